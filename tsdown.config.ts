@@ -18,7 +18,8 @@ function sourceOf(name: string): string {
 const targets: string[] = Object.values(JSON.parse(readFileSync("package.json", "utf8")).exports);
 const names = targets.flatMap((target) => /^\.\/dist\/(.+)\.js$/.exec(target)?.[1] ?? []);
 
-const ENGINE = /[\\/](src[\\/](errors|rules|file|format|location|model|storage)|env-paths|is-safe-filename)\b/;
+const ENGINE =
+  /[\\/](src[\\/](errors|rules|file|codec|plugin|format|changes|location|model|storage)|env-paths|is-safe-filename)\b/;
 const NOT_ENGINE = /node_modules[\\/]yaml|\.d\.ts$|\b(git|pako|byte-\w+)\.ts$/;
 
 /**

@@ -7,11 +7,12 @@ const BASE = ["errors", "rules"];
 
 /** The layers that each may import, besides itself. */
 const ALLOWED = {
-  index: [...BASE, "file", "format", "location", "model", "storage"],
+  index: [...BASE, "file", "format", "changes", "location", "model", "storage"],
   preferences: [...BASE, "file", "location", "model", "storage"],
-  file: [...BASE, "format", "location", "model", "storage"],
-  formats: [...BASE, "format", "model"],
-  format: [...BASE, "model"],
+  file: [...BASE, "changes", "format", "location", "model", "storage"],
+  formats: [...BASE, "changes", "format", "model"],
+  format: [...BASE, "changes", "model"],
+  changes: [...BASE, "model"],
   model: BASE,
   location: BASE,
   storage: BASE,

@@ -1,4 +1,4 @@
-import type { Change, ListChange, TableChange } from "../../src/format/contract.js";
+import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
 import { applySplices, type Splice } from "../../src/format/splice.js";
 import { isCollection } from "../../src/format/untyped.js";
 import { childOf, type Schema } from "../../src/model/schema.js";

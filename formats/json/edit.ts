@@ -1,5 +1,6 @@
 /** Changes values in JSON text, and leaves every other character as it is. */
-import type { Change, Edit, ListChange, TableChange } from "../../src/format/contract.js";
+import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
+import type { Edit } from "../../src/format/contract.js";
 import { type ListEdit, type ListSyntax, spliceList } from "../../src/format/delimited.js";
 import { applySplices, type Splice } from "../../src/format/splice.js";
 import type { Tree } from "../../src/model/tree.js";

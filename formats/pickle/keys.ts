@@ -1,6 +1,7 @@
 /** Python hashes a dict's keys. So a key must be made of tuples, and must not equal another by Python's rules. */
+
+import { fingerprint } from "../../src/changes/fingerprint.js";
 import { under, valueFault } from "../../src/errors.js";
-import { fingerprint } from "../../src/format/changes.js";
 import { whenNull } from "../../src/model/absence.js";
 import { childOf, type Schema, type StructSchema, shapeOf } from "../../src/model/schema.js";
 import { getKey, isTable, type Table, type Tree } from "../../src/model/tree.js";

@@ -1,7 +1,8 @@
 /** Changes a text in place, so that its comments, names, extensions and spellings stay. */
-import { align } from "../../src/format/align.js";
-import { changeBetween } from "../../src/format/changes.js";
-import type { Change, Context, ListChange, TableChange } from "../../src/format/contract.js";
+import { align } from "../../src/changes/align.js";
+import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
+import { changeBetween } from "../../src/changes/diff.js";
+import type { Context } from "../../src/format/contract.js";
 import { type ListSyntax, spliceList } from "../../src/format/delimited.js";
 import { applySplices, lineEnd, lineStart, type Splice } from "../../src/format/splice.js";
 import { childOf, type Schema } from "../../src/model/schema.js";

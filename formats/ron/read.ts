@@ -1,6 +1,6 @@
 /** Gives nodes their meaning. The type only guides: what does not fit is read as it stands, for the model to report. */
 
-import { fingerprint } from "../../src/format/changes.js";
+import { fingerprint } from "../../src/changes/fingerprint.js";
 import { repeatedKeyAt } from "../../src/format/repeated-keys.js";
 import { ANY, childOf, type Schema, type StructSchema } from "../../src/model/schema.js";
 import { setKey, type Table, type Tree } from "../../src/model/tree.js";

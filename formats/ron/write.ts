@@ -1,6 +1,7 @@
 /** Writes a tree as the crate's pretty printer does. A tree does not show options, tuples or variants: its type does. */
+
+import { fingerprint } from "../../src/changes/fingerprint.js";
 import { Fault, under, valueFault } from "../../src/errors.js";
-import { fingerprint } from "../../src/format/changes.js";
 import { whenNull } from "../../src/model/absence.js";
 import { ANY, childOf, type OptionSchema, type Schema, type Variant } from "../../src/model/schema.js";
 import type { Table, Tree } from "../../src/model/tree.js";

@@ -1,5 +1,5 @@
 /** Edits within what follows an `=`. */
-import type { Change, ListChange, TableChange } from "../../src/format/contract.js";
+import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
 import { spliceList } from "../../src/format/delimited.js";
 import { childOf, type Schema } from "../../src/model/schema.js";
 import { isTable, type Tree } from "../../src/model/tree.js";

@@ -1,5 +1,6 @@
 /** Edits the tables that headers and dotted keys make. What follows an `=` is left to `editValue`. */
-import type { Change, Context, Edit, ListChange, TableChange } from "../../src/format/contract.js";
+import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
+import type { Context, Edit } from "../../src/format/contract.js";
 import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
 import { isTable, type Table, type Tree } from "../../src/model/tree.js";
 import { editValue } from "./edit-value.js";

@@ -1,5 +1,6 @@
 import { XmlElement, type XmlNode, XmlText } from "@rgrove/parse-xml";
-import type { Change, Edit, ListChange, TableChange } from "../../src/format/contract.js";
+import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
+import type { Edit } from "../../src/format/contract.js";
 import { isCollection, scalarText } from "../../src/format/untyped.js";
 import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
 import type { Tree } from "../../src/model/tree.js";

@@ -1,6 +1,8 @@
 /** Walks a change and the document together, in the order of the text, and gathers the splices. */
-import { fingerprint } from "../../src/format/changes.js";
-import type { Change, Context, Edit, ListChange, TableChange } from "../../src/format/contract.js";
+
+import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
+import { fingerprint } from "../../src/changes/fingerprint.js";
+import type { Context, Edit } from "../../src/format/contract.js";
 import { applySplices, type Splice } from "../../src/format/splice.js";
 import { childOf, type Schema } from "../../src/model/schema.js";
 import { getKey, isTable, type Table, type Tree } from "../../src/model/tree.js";

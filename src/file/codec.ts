@@ -1,5 +1,5 @@
+import type { Normalise } from "../changes/diff.js";
 import { tooLarge, unlessFaulty, warn } from "../errors.js";
-import type { Normalise } from "../format/changes.js";
 import type { Context, DirectCodec, Plugin } from "../format/contract.js";
 import { explainEncoding } from "../model/checks.js";
 import { decoders, type Source } from "../model/decode.js";

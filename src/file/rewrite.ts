@@ -1,7 +1,7 @@
 /** Saving over text that a person may have edited. */
 
+import { changeBetween } from "../changes/diff.js";
 import { unlessFaulty } from "../errors.js";
-import { changeBetween } from "../format/changes.js";
 import type { TextPlugin } from "../format/contract.js";
 import { type DecodedText, encodeLike } from "../format/text.js";
 import type { Tree } from "../model/tree.js";

@@ -1,6 +1,8 @@
 /** From a value to the bytes that a new file would hold, in two steps: one at the call, and one at the write. */
+
+import { changeBetween, firstDifference } from "../changes/diff.js";
+import { fingerprint } from "../changes/fingerprint.js";
 import { Fault, tooLarge, unlessFaulty } from "../errors.js";
-import { changeBetween, fingerprint, firstDifference } from "../format/changes.js";
 import type { Plugin, TextPlugin } from "../format/contract.js";
 import { asBuffer } from "../model/spellings.js";
 import type { Tree } from "../model/tree.js";

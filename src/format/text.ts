@@ -1,7 +1,8 @@
 /** Between bytes and text: encodings, line ends and positions, for every text format. */
+
+import { align } from "../changes/align.js";
 import { corrupt, Fault } from "../errors.js";
 import { asBuffer } from "../model/spellings.js";
-import { align } from "./align.js";
 
 const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
 

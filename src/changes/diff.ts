@@ -1,10 +1,10 @@
 import type { Trail } from "../errors.js";
 import { whenNull } from "../model/absence.js";
 import { childOf, type Schema, shapeOf } from "../model/schema.js";
-import { asBuffer, writeNumber } from "../model/spellings.js";
-import { isTable, narrowInteger, type Table, type Tree } from "../model/tree.js";
+import { isTable, type Table, type Tree } from "../model/tree.js";
 import { align } from "./align.js";
-import type { Change } from "./contract.js";
+import type { Change } from "./change.js";
+import { fingerprint } from "./fingerprint.js";
 
 /** What a stored tree becomes by being loaded and saved, or `undefined` if it does not fit the type. */
 export type Normalise = (schema: Schema, stored: Tree) => Tree | undefined;
@@ -103,19 +103,4 @@ export function firstDifference(change: Change): Trail {
   for (const [key, inner] of change.changed) return [key, ...firstDifference(inner)];
   const [key] = [...(change.kind === "table" ? change.added : change.inserted.keys()), ...change.removed];
   return key === undefined ? [] : [key];
-}
-
-/** Text that is equal for equal trees, whatever the order of a table's keys. */
-export function fingerprint(tree: Tree): string {
-  if (typeof tree === "string") return `${tree.length}"${tree}`;
-  if (typeof tree === "number") return writeNumber(tree);
-  if (typeof tree === "bigint") return `${tree}${narrowInteger(tree) === tree ? "n" : ""}`;
-  if (typeof tree !== "object" || tree === null) return String(tree);
-  if (Array.isArray(tree)) return `[${tree.map(fingerprint).join()}]`;
-  // A format's own subclass says more than its time: a TOML date may be local, or have an offset.
-  if (tree instanceof Date) return `@${tree.constructor === Date ? tree.getTime() : tree.toJSON()}`;
-  if (tree instanceof Uint8Array) return `#${asBuffer(tree).toString("base64")}`;
-  if (tree instanceof Map) return `M${fingerprint([...tree])}`;
-  const keys = Object.keys(tree).sort();
-  return `{${keys.map((key) => `${fingerprint(key)}:${fingerprint(tree[key] as Tree)}`).join()}}`;
 }
