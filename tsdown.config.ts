@@ -19,8 +19,8 @@ const targets: string[] = Object.values(JSON.parse(readFileSync("package.json", 
 const names = targets.flatMap((target) => /^\.\/dist\/(.+)\.js$/.exec(target)?.[1] ?? []);
 
 const ENGINE =
-  /[\\/](src[\\/](errors|rules|file|codec|plugin|format|changes|location|model|storage)|env-paths|is-safe-filename)\b/;
-const NOT_ENGINE = /node_modules[\\/]yaml|\.d\.ts$|\b(git|pako|byte-\w+)\.ts$/;
+  /[\\/](src[\\/](errors|rules|file|codec|plugin|changes|location|model|storage)|env-paths|is-safe-filename)\b/;
+const NOT_ENGINE = /node_modules[\\/]yaml|\.d\.ts$|\b(git|pako|byte-\w+|plugin[\\/]index)\.ts$/;
 
 /**
  * What `env-paths` gets for its imports. Importing `node:process` loads all of Node's streams, which is a

@@ -1,9 +1,15 @@
-import { corrupt, Fault, invalidOptions } from "../src/errors.js";
-import type { ByteReader } from "../src/format/byte-reader.js";
-import type { ByteWriter } from "../src/format/byte-writer.js";
-import { asFormat, type Envelope, type Format } from "../src/format/contract.js";
-import { checkFormatOptions } from "../src/format/options.js";
-import { isWithin } from "../src/rules.js";
+import {
+  asFormat,
+  type ByteReader,
+  type ByteWriter,
+  checkFormatOptions,
+  corrupt,
+  type Envelope,
+  Fault,
+  type Format,
+  invalidOptions,
+  isWithin,
+} from "../src/plugin/index.js";
 import { positionalCodec } from "./positional/codec.js";
 import { tooWide, type Wire } from "./positional/wire.js";
 

@@ -1,7 +1,12 @@
-import { Fault } from "../src/errors.js";
-import { asFormat, type Format } from "../src/format/contract.js";
-import { checkFormatOptions, type NoOptions } from "../src/format/options.js";
-import { IN_MEMORY, isTable } from "../src/model/tree.js";
+import {
+  asFormat,
+  checkFormatOptions,
+  Fault,
+  type Format,
+  IN_MEMORY,
+  isTable,
+  type NoOptions,
+} from "../src/plugin/index.js";
 
 /** A file of zero bytes whose existence is the message. Its type is `t.unit`, or a class with no saved fields. */
 export function empty(options: NoOptions = {}): Format {

@@ -1,8 +1,14 @@
-import { corrupt, Fault, invalidOptions } from "../src/errors.js";
-import { enveloped, type Format, requireFormat } from "../src/format/contract.js";
-import { checkFormatOptions } from "../src/format/options.js";
-import { asBuffer } from "../src/model/spellings.js";
-import { CHECKED_IN_USE } from "../src/rules.js";
+import {
+  asBuffer,
+  CHECKED_IN_USE,
+  checkFormatOptions,
+  corrupt,
+  enveloped,
+  Fault,
+  type Format,
+  invalidOptions,
+  requireFormat,
+} from "../src/plugin/index.js";
 
 /** The options of `encrypted`. */
 export interface EncryptedOptions {

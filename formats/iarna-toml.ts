@@ -1,8 +1,18 @@
 import stringify from "@iarna/toml/stringify.js";
-import { asFormat, type Context, type Format } from "../src/format/contract.js";
-import { checkFormatOptions, type NoOptions } from "../src/format/options.js";
-import { childOf, type Schema, shapeOf } from "../src/model/schema.js";
-import { isTable, setKey, type Table, type Tree } from "../src/model/tree.js";
+import {
+  asFormat,
+  type Context,
+  checkFormatOptions,
+  childOf,
+  type Format,
+  isTable,
+  type NoOptions,
+  type Schema,
+  setKey,
+  shapeOf,
+  type Table,
+  type Tree,
+} from "../src/plugin/index.js";
 import { tomlPlugin } from "./toml/plugin.js";
 import { fitsSections, isOrdered, topLevel, writeDocument, writeInline } from "./toml/write.js";
 

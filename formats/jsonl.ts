@@ -1,8 +1,16 @@
-import { Fault, type Trail, under, valueFault } from "../src/errors.js";
-import { asFormat, type Context, type Format } from "../src/format/contract.js";
-import { checkFormatOptions, type NoOptions } from "../src/format/options.js";
-import { lineEnd } from "../src/format/splice.js";
-import type { Tree } from "../src/model/tree.js";
+import {
+  asFormat,
+  type Context,
+  checkFormatOptions,
+  Fault,
+  type Format,
+  lineEnd,
+  type NoOptions,
+  type Trail,
+  type Tree,
+  under,
+  valueFault,
+} from "../src/plugin/index.js";
 import { isFaithful, parseNatively } from "./json/native.js";
 import { locate } from "./json/outline.js";
 import { parseExactly } from "./json/parser.js";

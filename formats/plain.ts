@@ -1,8 +1,12 @@
-import { valueFault } from "../src/errors.js";
-import { asFormat, type Format } from "../src/format/contract.js";
-import { checkFormatOptions, type NoOptions } from "../src/format/options.js";
-import { writeNumber } from "../src/model/spellings.js";
-import type { Tree } from "../src/model/tree.js";
+import {
+  asFormat,
+  checkFormatOptions,
+  type Format,
+  type NoOptions,
+  type Tree,
+  valueFault,
+  writeNumber,
+} from "../src/plugin/index.js";
 
 /** One string, number or boolean as text and a newline, with no extension: a PID, a token, a version. */
 export function plain(options: NoOptions = {}): Format {

@@ -1,7 +1,11 @@
-import type { ByteReader } from "../src/format/byte-reader.js";
-import type { ByteWriter } from "../src/format/byte-writer.js";
-import { asFormat, type Format } from "../src/format/contract.js";
-import { checkFormatOptions, type NoOptions } from "../src/format/options.js";
+import {
+  asFormat,
+  type ByteReader,
+  type ByteWriter,
+  checkFormatOptions,
+  type Format,
+  type NoOptions,
+} from "../src/plugin/index.js";
 import { positionalCodec } from "./positional/codec.js";
 import { tooWide, type Wire } from "./positional/wire.js";
 

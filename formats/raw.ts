@@ -1,8 +1,12 @@
-import { valueFault } from "../src/errors.js";
-import { asFormat, type Format } from "../src/format/contract.js";
-import { checkFormatOptions, type NoOptions } from "../src/format/options.js";
-import { shapeOf } from "../src/model/schema.js";
-import { IN_MEMORY } from "../src/model/tree.js";
+import {
+  asFormat,
+  checkFormatOptions,
+  type Format,
+  IN_MEMORY,
+  type NoOptions,
+  shapeOf,
+  valueFault,
+} from "../src/plugin/index.js";
 
 /** Bytes as they are, with no extension. Its type is `t.bytes`, and it can be streamed. */
 export function raw(options: NoOptions = {}): Format {

@@ -7,11 +7,11 @@ const BASE = ["errors", "rules"];
 
 /** The layers that each may import, besides itself. */
 const ALLOWED = {
-  index: [...BASE, "file", "format", "changes", "location", "model", "storage"],
+  index: [...BASE, "file", "plugin", "changes", "location", "model", "storage"],
   preferences: [...BASE, "file", "location", "model", "storage"],
-  file: [...BASE, "changes", "format", "location", "model", "storage"],
-  formats: [...BASE, "changes", "format", "model"],
-  format: [...BASE, "changes", "model"],
+  file: [...BASE, "changes", "plugin", "location", "model", "storage"],
+  formats: ["plugin"],
+  plugin: [...BASE, "changes", "model"],
   changes: [...BASE, "model"],
   model: BASE,
   location: BASE,
@@ -58,4 +58,10 @@ it("no module imports itself by way of others, not even for types", () => {
 it("only storage touches the disk or starts a process", () => {
   const touching = [...modules].filter(([, { text }]) => /"node:(fs|child_process)/.test(text));
   expect([...new Set(touching.map(([path]) => layerOf(path)))]).toEqual(["storage"]);
+});
+
+it("formats reach the engine through one entry, which the engine itself never loads", () => {
+  const importsOf = (folder) => [...modules].flatMap(([from, { imports }]) => (from.startsWith(folder) ? imports : []));
+  expect([...new Set(importsOf("formats/"))].filter((to) => to.startsWith("src/"))).toEqual(["src/plugin/index.ts"]);
+  expect(importsOf("src/")).not.toContain("src/plugin/index.ts");
 });

@@ -1,5 +1,4 @@
-import { asFormat, type Format } from "../../src/format/contract.js";
-import { checkFormatOptions, type NoOptions } from "../../src/format/options.js";
+import { asFormat, checkFormatOptions, type Format, type NoOptions } from "../../src/plugin/index.js";
 import { isOwnType } from "./own-types.js";
 import { readBson } from "./read.js";
 import { writeBson } from "./write.js";

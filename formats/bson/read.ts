@@ -4,12 +4,19 @@
  */
 
 import { Binary, BSONSymbol, BSONType, Code, Decimal128, MaxKey, MinKey, ObjectId, Timestamp } from "bson";
-import { Fault, under, valueFault } from "../../src/errors.js";
-import { ByteReader } from "../../src/format/byte-reader.js";
-import type { Context } from "../../src/format/contract.js";
-import { repeatedKey } from "../../src/format/repeated-keys.js";
-import { deeper } from "../../src/model/encode-any.js";
-import { narrowInteger, setKey, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  ByteReader,
+  type Context,
+  deeper,
+  Fault,
+  narrowInteger,
+  repeatedKey,
+  setKey,
+  type Table,
+  type Tree,
+  under,
+  valueFault,
+} from "../../src/plugin/index.js";
 import { binaryOf, regExpOf } from "./own-types.js";
 
 const LITTLE_ENDIAN = true;

@@ -1,8 +1,16 @@
 import { calculateObjectSize, Double, serialize, setInternalBufferSize } from "bson";
-import { tooLarge, under, valueFault } from "../../src/errors.js";
-import type { Context } from "../../src/format/contract.js";
-import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { isTable, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  type Context,
+  childOf,
+  isTable,
+  type Schema,
+  shapeOf,
+  type Table,
+  type Tree,
+  tooLarge,
+  under,
+  valueFault,
+} from "../../src/plugin/index.js";
 
 /** A document states its size as a signed 32-bit integer. */
 const MAX_DOCUMENT_SIZE = 2 ** 31 - 1;

@@ -1,8 +1,14 @@
-import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
-import { applySplices, type Splice } from "../../src/format/splice.js";
-import { isCollection } from "../../src/format/untyped.js";
-import { childOf, type Schema } from "../../src/model/schema.js";
-import type { Tree } from "../../src/model/tree.js";
+import {
+  applySplices,
+  type Change,
+  childOf,
+  isCollection,
+  type ListChange,
+  type Schema,
+  type Splice,
+  type TableChange,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { itemsOf } from "./read.js";
 import { type Entry, type Group, headerLength, isGroup, type Member, type Span, scan } from "./scan.js";
 import { groupHeader, keepsOrder, type Pair, pathOf, writeEntry, writeMembers, writePrefs } from "./write.js";

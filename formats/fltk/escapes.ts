@@ -1,5 +1,5 @@
 /** FLTK escapes a value byte by byte, in UTF-8. */
-import { Fault, valueFault } from "../../src/errors.js";
+import { Fault, valueFault } from "../../src/plugin/index.js";
 
 const ESCAPES: Record<string, string> = { "\\": "\\\\", "\n": "\\n", "\r": "\\r" };
 const MEANINGS: Record<string, string> = { "\\": "\\", n: "\n", r: "\r" };

@@ -1,6 +1,4 @@
-import { asFormat, type Format } from "../../src/format/contract.js";
-import { checkFormatOptions } from "../../src/format/options.js";
-import type { Rule } from "../../src/rules.js";
+import { asFormat, checkFormatOptions, type Format, type Rule } from "../../src/plugin/index.js";
 import { editPrefs } from "./edit.js";
 import { mendCuts } from "./mend.js";
 import { locateInPrefs, readPrefs } from "./read.js";

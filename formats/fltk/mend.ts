@@ -1,4 +1,4 @@
-import { asBuffer } from "../../src/model/spellings.js";
+import { asBuffer } from "../../src/plugin/index.js";
 
 /**
  * Where FLTK leaves bytes above 127 unescaped, it may cut a long value in the middle of a character.

@@ -1,7 +1,14 @@
-import { type Trail, under } from "../../src/errors.js";
-import type { Context } from "../../src/format/contract.js";
-import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { setKey, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  type Context,
+  childOf,
+  type Schema,
+  setKey,
+  shapeOf,
+  type Table,
+  type Trail,
+  type Tree,
+  under,
+} from "../../src/plugin/index.js";
 import { unescapeValue } from "./escapes.js";
 import { type Group, isGroup, type Member, scan } from "./scan.js";
 

@@ -1,6 +1,5 @@
 /** Finds the groups and entries of a file, with their places in the text. */
-import { corrupt, Fault, tooDeep } from "../../src/errors.js";
-import { lineEnd } from "../../src/format/splice.js";
+import { corrupt, Fault, lineEnd, tooDeep } from "../../src/plugin/index.js";
 
 /** Tells a list from an object with numbers for keys. It is a comment, which FLTK keeps and shows to no program. */
 export const LIST_MARK = "; disk-file: list";

@@ -1,7 +1,14 @@
-import { under, valueFault } from "../../src/errors.js";
-import { isCollection, scalarText } from "../../src/format/untyped.js";
-import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import type { Table, Tree } from "../../src/model/tree.js";
+import {
+  childOf,
+  isCollection,
+  type Schema,
+  scalarText,
+  shapeOf,
+  type Table,
+  type Tree,
+  under,
+  valueFault,
+} from "../../src/plugin/index.js";
 import { escapeValue } from "./escapes.js";
 import { LIST_MARK } from "./scan.js";
 

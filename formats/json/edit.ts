@@ -1,9 +1,16 @@
 /** Changes values in JSON text, and leaves every other character as it is. */
-import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
-import type { Edit } from "../../src/format/contract.js";
-import { type ListEdit, type ListSyntax, spliceList } from "../../src/format/delimited.js";
-import { applySplices, type Splice } from "../../src/format/splice.js";
-import type { Tree } from "../../src/model/tree.js";
+import {
+  applySplices,
+  type Change,
+  type Edit,
+  type ListChange,
+  type ListEdit,
+  type ListSyntax,
+  type Splice,
+  spliceList,
+  type TableChange,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { type Entry, entriesAt, rootOf } from "./outline.js";
 import { type Layout, nativeLayout, write, writeEntry, writeExactly } from "./write.js";
 

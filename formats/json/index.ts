@@ -1,6 +1,4 @@
-import { asFormat, type Format } from "../../src/format/contract.js";
-import { checkFormatOptions } from "../../src/format/options.js";
-import { BOOLEAN, isWithin } from "../../src/rules.js";
+import { asFormat, BOOLEAN, checkFormatOptions, type Format, isWithin } from "../../src/plugin/index.js";
 import { edit } from "./edit.js";
 import { isFaithful, parseNatively } from "./native.js";
 import { locate } from "./outline.js";

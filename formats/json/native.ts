@@ -2,7 +2,7 @@
  * `JSON.parse` is several times faster than any parser of ours, but it rounds long integers and lets a
  * repeated key replace the first. Both show afterwards, for a small part of the cost of parsing.
  */
-import type { Table, Tree } from "../../src/model/tree.js";
+import type { Table, Tree } from "../../src/plugin/index.js";
 import { BACKSLASH, isSpace, QUOTE } from "./scanner.js";
 
 /** Gives `undefined` for what is not strict JSON. The runtime's own error would quote the text. */

@@ -1,5 +1,5 @@
 /** Finds values in text that is known to parse. */
-import type { Trail } from "../../src/errors.js";
+import type { Trail } from "../../src/plugin/index.js";
 import { Scanner } from "./scanner.js";
 
 /** An item of a list, or a key of an object with its value. */

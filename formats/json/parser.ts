@@ -1,8 +1,6 @@
 /** Our own parser, for what `JSON.parse` refuses or would misread, and for saying where a mistake lies. */
 
-import { Fault, tooDeep, under } from "../../src/errors.js";
-import { repeatedKey } from "../../src/format/repeated-keys.js";
-import { setKey, type Table, type Tree } from "../../src/model/tree.js";
+import { Fault, repeatedKey, setKey, type Table, type Tree, tooDeep, under } from "../../src/plugin/index.js";
 import { Scanner } from "./scanner.js";
 import { digitsIn, MAX_DIGITS } from "./traits.js";
 

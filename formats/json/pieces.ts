@@ -1,5 +1,5 @@
 /** Writes a large value a part at a time, each by the same writer as a small one. */
-import type { Table, Tree } from "../../src/model/tree.js";
+import type { Table, Tree } from "../../src/plugin/index.js";
 import { nativeLayout, write } from "./write.js";
 
 /** The fewest characters in a piece. V8 gives a string above 128 KiB pages of its own, which doubles the time. */

@@ -1,4 +1,4 @@
-import { Fault } from "../../src/errors.js";
+import { Fault } from "../../src/plugin/index.js";
 
 const TAB = 0x09;
 const NEWLINE = 0x0a;

@@ -1,4 +1,4 @@
-import type { Traits } from "../../src/model/tree.js";
+import type { Traits } from "../../src/plugin/index.js";
 
 /** The time to turn digits into a bigint grows faster than their count, so a file may not ask for more. */
 export const MAX_DIGITS = 100_000;

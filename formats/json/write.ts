@@ -1,5 +1,4 @@
-import { writeNumber } from "../../src/model/spellings.js";
-import type { Table, Tree } from "../../src/model/tree.js";
+import { type Table, type Tree, writeNumber } from "../../src/plugin/index.js";
 
 /** The spaces in JSON text. */
 export interface Layout {

@@ -6,7 +6,7 @@ import {
   encodeDateToTimeSpec,
   encodeTimeSpecToTimestamp,
 } from "@msgpack/msgpack";
-import { Fault, valueFault } from "../../src/errors.js";
+import { Fault, valueFault } from "../../src/plugin/index.js";
 
 const TIMESTAMP_LENGTHS = [4, 8, 12];
 

@@ -4,9 +4,7 @@
  * first of two equal keys, turns keys into strings and refuses `__proto__`.
  */
 
-import { asFormat, type Format } from "../../src/format/contract.js";
-import { checkFormatOptions } from "../../src/format/options.js";
-import { BOOLEAN } from "../../src/rules.js";
+import { asFormat, BOOLEAN, checkFormatOptions, type Format } from "../../src/plugin/index.js";
 import { isExtension } from "./extensions.js";
 import { readMessagePack } from "./read.js";
 import { writeMessagePack } from "./write.js";

@@ -1,10 +1,20 @@
-import { Fault, under } from "../../src/errors.js";
-import { ByteReader } from "../../src/format/byte-reader.js";
-import type { Context } from "../../src/format/contract.js";
-import { repeatedKey } from "../../src/format/repeated-keys.js";
-import { deeper } from "../../src/model/encode-any.js";
-import { ANY, childOf, type Schema, type StructSchema, shapeOf } from "../../src/model/schema.js";
-import { narrowInteger, setKey, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  ANY,
+  ByteReader,
+  type Context,
+  childOf,
+  deeper,
+  Fault,
+  narrowInteger,
+  repeatedKey,
+  type Schema,
+  type StructSchema,
+  setKey,
+  shapeOf,
+  type Table,
+  type Tree,
+  under,
+} from "../../src/plugin/index.js";
 import { fromExtension } from "./extensions.js";
 import * as Marker from "./markers.js";
 

@@ -1,7 +1,15 @@
-import { ByteWriter } from "../../src/format/byte-writer.js";
-import type { Context } from "../../src/format/contract.js";
-import { ANY, childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { isTable, narrowInteger, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  ANY,
+  ByteWriter,
+  type Context,
+  childOf,
+  isTable,
+  narrowInteger,
+  type Schema,
+  shapeOf,
+  type Table,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { type Extension, toTimestamp } from "./extensions.js";
 import * as Marker from "./markers.js";
 

@@ -1,5 +1,4 @@
-import { Fault, tooDeep } from "../../src/errors.js";
-import type { Context } from "../../src/format/contract.js";
+import { type Context, Fault, tooDeep } from "../../src/plugin/index.js";
 import { Collection, OldString, type Value } from "./values.js";
 
 /** Roughly the bytes of memory that a loaded value takes for each collection, and for each item in one. */

@@ -1,10 +1,19 @@
 /** Python hashes a dict's keys. So a key must be made of tuples, and must not equal another by Python's rules. */
 
-import { fingerprint } from "../../src/changes/fingerprint.js";
-import { under, valueFault } from "../../src/errors.js";
-import { whenNull } from "../../src/model/absence.js";
-import { childOf, type Schema, type StructSchema, shapeOf } from "../../src/model/schema.js";
-import { getKey, isTable, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  childOf,
+  fingerprint,
+  getKey,
+  isTable,
+  type Schema,
+  type StructSchema,
+  shapeOf,
+  type Table,
+  type Tree,
+  under,
+  valueFault,
+  whenNull,
+} from "../../src/plugin/index.js";
 
 /** The items of the tuple that stands for a collection in a key. serde reads a struct or a variant from one too. */
 export function tupleItems(collection: Tree, shape: Schema): [Tree, Schema][] {

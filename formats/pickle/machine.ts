@@ -1,6 +1,5 @@
 /** Runs a pickle's instructions, of any protocol from 0 to 5. Only those that build plain data are obeyed. */
-import { Fault, tooLarge } from "../../src/errors.js";
-import { ByteReader } from "../../src/format/byte-reader.js";
+import { ByteReader, Fault, tooLarge } from "../../src/plugin/index.js";
 import { construct, findGlobal } from "./globals.js";
 import * as op from "./opcodes.js";
 import {

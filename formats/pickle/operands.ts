@@ -1,7 +1,5 @@
 /** Reads what follows an instruction, where it is more than a fixed-width number. */
-import type { ByteReader } from "../../src/format/byte-reader.js";
-import { readNonFinite } from "../../src/model/spellings.js";
-import { narrowInteger } from "../../src/model/tree.js";
+import { type ByteReader, narrowInteger, readNonFinite } from "../../src/plugin/index.js";
 import { damaged, OldString } from "./values.js";
 
 /** Little-endian two's complement, of any length. */

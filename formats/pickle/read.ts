@@ -1,9 +1,18 @@
 /** Turns the machine's values into a tree. The type settles what Python leaves open, and never causes a refusal. */
-import { type Fault, under, valueFault } from "../../src/errors.js";
-import type { Context } from "../../src/format/contract.js";
-import { deeper } from "../../src/model/encode-any.js";
-import { ANY, childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { setKey, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  ANY,
+  type Context,
+  childOf,
+  deeper,
+  type Fault,
+  type Schema,
+  setKey,
+  shapeOf,
+  type Table,
+  type Tree,
+  under,
+  valueFault,
+} from "../../src/plugin/index.js";
 import { Collection, Global, needsPython, OldString, type Value } from "./values.js";
 
 const { isUtf8 } = process.getBuiltinModule("node:buffer");

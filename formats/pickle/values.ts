@@ -1,5 +1,5 @@
 /** What the pickle machine builds. Through the memo these may be shared, and may hold themselves. */
-import { Fault } from "../../src/errors.js";
+import { Fault } from "../../src/plugin/index.js";
 
 export type Value = null | boolean | number | bigint | string | Buffer | Collection | OldString | Global;
 

@@ -1,8 +1,15 @@
 /** Writes protocol 3 with no memo, in the shapes that serde-pickle writes. */
-import { under } from "../../src/errors.js";
-import { ByteWriter } from "../../src/format/byte-writer.js";
-import { ANY, childOf, type MapSchema, type Schema, shapeOf } from "../../src/model/schema.js";
-import type { Table, Tree } from "../../src/model/tree.js";
+import {
+  ANY,
+  ByteWriter,
+  childOf,
+  type MapSchema,
+  type Schema,
+  shapeOf,
+  type Table,
+  type Tree,
+  under,
+} from "../../src/plugin/index.js";
 import { checkKeysDiffer, tupleItems } from "./keys.js";
 import * as op from "./opcodes.js";
 

@@ -1,7 +1,5 @@
 /** What bincode and postcard share: values follow one another in the order of their type, with no names or tags. */
-import { ByteReader } from "../../src/format/byte-reader.js";
-import { ByteWriter } from "../../src/format/byte-writer.js";
-import type { Context, DirectCodec } from "../../src/format/contract.js";
+import { ByteReader, ByteWriter, type Context, type DirectCodec } from "../../src/plugin/index.js";
 import { readers } from "./read.js";
 import { refuseUndeclared } from "./undeclared.js";
 import type { Wire } from "./wire.js";

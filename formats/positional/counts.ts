@@ -1,8 +1,5 @@
 /** How many items a collection may have. Saving and loading apply the same rules. */
-import { valueFault } from "../../src/errors.js";
-import { ByteReader } from "../../src/format/byte-reader.js";
-import type { ByteWriter } from "../../src/format/byte-writer.js";
-import type { Schema } from "../../src/model/schema.js";
+import { ByteReader, type ByteWriter, type Schema, valueFault } from "../../src/plugin/index.js";
 
 /** V8 ends the process when an array grows much beyond this. */
 const MAX_ITEMS = 2 ** 26;

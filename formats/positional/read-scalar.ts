@@ -1,7 +1,12 @@
-import type { ByteReader } from "../../src/format/byte-reader.js";
-import { describeSchema, misfit } from "../../src/model/describe.js";
-import type { BigIntSchema, IntegerSchema, ScalarSchema } from "../../src/model/schema.js";
-import { readDate } from "../../src/model/spellings.js";
+import {
+  type BigIntSchema,
+  type ByteReader,
+  describeSchema,
+  type IntegerSchema,
+  misfit,
+  readDate,
+  type ScalarSchema,
+} from "../../src/plugin/index.js";
 import { garbled, type Wire } from "./wire.js";
 
 type ReadScalar = (reader: ByteReader) => unknown;

@@ -1,20 +1,21 @@
-import { under } from "../../src/errors.js";
-import type { ByteReader } from "../../src/format/byte-reader.js";
-import type { Context } from "../../src/format/contract.js";
-import { defaultOf, suppliesDefaults } from "../../src/model/absence.js";
-import { convert } from "../../src/model/checks.js";
-import { describeSchema } from "../../src/model/describe.js";
-import { deeper } from "../../src/model/encode-any.js";
 import {
+  type ByteReader,
+  type Context,
   compiler,
+  convert,
+  deeper,
+  defaultOf,
+  describeSchema,
   type Fields,
   type MapSchema,
   type ScalarSchema,
   type Schema,
   type StructSchema,
+  setKey,
+  suppliesDefaults,
+  under,
   type VariantsSchema,
-} from "../../src/model/schema.js";
-import { setKey } from "../../src/model/tree.js";
+} from "../../src/plugin/index.js";
 import { countCheck } from "./counts.js";
 import { scalarReader } from "./read-scalar.js";
 import { garbled, type Wire } from "./wire.js";

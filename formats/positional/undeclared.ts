@@ -1,5 +1,4 @@
-import { Fault, type Trail } from "../../src/errors.js";
-import type { Schema } from "../../src/model/schema.js";
+import { Fault, type Schema, type Trail } from "../../src/plugin/index.js";
 
 const EXAMPLES: Partial<Record<Schema["kind"], string>> = {
   array: "t.array(t.string)",

@@ -1,6 +1,4 @@
-import { type Fault, valueFault } from "../../src/errors.js";
-import type { ByteReader } from "../../src/format/byte-reader.js";
-import type { ByteWriter } from "../../src/format/byte-writer.js";
+import { type ByteReader, type ByteWriter, type Fault, valueFault } from "../../src/plugin/index.js";
 
 /** All that bincode and postcard disagree on: how to spell an unsigned integer, and a character. */
 export interface Wire {

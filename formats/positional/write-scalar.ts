@@ -1,7 +1,11 @@
-import { valueFault } from "../../src/errors.js";
-import type { ByteWriter } from "../../src/format/byte-writer.js";
-import { scalarCheck } from "../../src/model/checks.js";
-import type { BigIntSchema, IntegerSchema, ScalarSchema } from "../../src/model/schema.js";
+import {
+  type BigIntSchema,
+  type ByteWriter,
+  type IntegerSchema,
+  type ScalarSchema,
+  scalarCheck,
+  valueFault,
+} from "../../src/plugin/index.js";
 import type { Wire } from "./wire.js";
 
 type WriteScalar = (writer: ByteWriter, value: unknown) => void;

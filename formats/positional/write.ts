@@ -1,19 +1,25 @@
-import { under, valueFault } from "../../src/errors.js";
-import type { ByteWriter } from "../../src/format/byte-writer.js";
-import type { Context } from "../../src/format/contract.js";
-import { checkArray, checkStruct, checkVariant, convert, isExactly } from "../../src/model/checks.js";
-import { mismatch } from "../../src/model/describe.js";
-import { deeper } from "../../src/model/encode-any.js";
 import {
+  type ByteWriter,
+  type Context,
+  checkArray,
+  checkStruct,
+  checkVariant,
   compiler,
+  convert,
+  deeper,
+  isExactly,
+  isTable,
   type MapSchema,
+  mismatch,
+  namelessKey,
   type ScalarSchema,
   type Schema,
   type StructSchema,
+  under,
+  unknownEntries,
   type VariantsSchema,
-} from "../../src/model/schema.js";
-import { isTable } from "../../src/model/tree.js";
-import { namelessKey, unknownEntries } from "../../src/model/unknown-keys.js";
+  valueFault,
+} from "../../src/plugin/index.js";
 import { countCheck } from "./counts.js";
 import type { Wire } from "./wire.js";
 import { scalarWriter } from "./write-scalar.js";

@@ -1,12 +1,21 @@
 /** Changes a text in place, so that its comments, names, extensions and spellings stay. */
-import { align } from "../../src/changes/align.js";
-import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
-import { changeBetween } from "../../src/changes/diff.js";
-import type { Context } from "../../src/format/contract.js";
-import { type ListSyntax, spliceList } from "../../src/format/delimited.js";
-import { applySplices, lineEnd, lineStart, type Splice } from "../../src/format/splice.js";
-import { childOf, type Schema } from "../../src/model/schema.js";
-import type { Tree } from "../../src/model/tree.js";
+import {
+  align,
+  applySplices,
+  type Change,
+  type Context,
+  changeBetween,
+  childOf,
+  type ListChange,
+  type ListSyntax,
+  lineEnd,
+  lineStart,
+  type Schema,
+  type Splice,
+  spliceList,
+  type TableChange,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { keyIdentity, read, readKeys, rootPlace, valueSchema } from "./read.js";
 import { isName } from "./spell.js";
 import { type Document, type Extensions, type Group, isGroup, type Node, parseDocument } from "./syntax.js";

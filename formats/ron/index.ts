@@ -1,7 +1,12 @@
-import { asFormat, type Context, type Format } from "../../src/format/contract.js";
-import { checkFormatOptions, type NoOptions } from "../../src/format/options.js";
-import { asBuffer } from "../../src/model/spellings.js";
-import type { Tree } from "../../src/model/tree.js";
+import {
+  asBuffer,
+  asFormat,
+  type Context,
+  checkFormatOptions,
+  type Format,
+  type NoOptions,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { edit } from "./edit.js";
 import { locate } from "./locate.js";
 import { clarify } from "./migration.js";

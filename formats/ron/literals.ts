@@ -1,6 +1,5 @@
 /** Reads numbers, strings, chars and byte strings. */
-import { Fault } from "../../src/errors.js";
-import { narrowInteger } from "../../src/model/tree.js";
+import { Fault, narrowInteger } from "../../src/plugin/index.js";
 import { type Scanner, syntaxFault } from "./scanner.js";
 
 export type LiteralValue = number | bigint | string | Uint8Array;

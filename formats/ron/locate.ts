@@ -1,4 +1,4 @@
-import type { Trail } from "../../src/errors.js";
+import type { Trail } from "../../src/plugin/index.js";
 import { isGroup, type Node, parseDocument } from "./syntax.js";
 import { onlyItem, withoutName } from "./wrappers.js";
 

@@ -2,7 +2,7 @@
  * A migration reads with no type, but `A(x: 1)` may be a variant or a named struct, and `(1)` a newtype or
  * a tuple. Most of an old file has the shape of the current type, so that settles such cases.
  */
-import { childOf } from "../../src/model/schema.js";
+import { childOf } from "../../src/plugin/index.js";
 import { readKeys, valueSchema } from "./read.js";
 import { type Extensions, type Group, isGroup, type Node } from "./syntax.js";
 import { isTuple, type Place, payloadOf, unwrap, variantName } from "./wrappers.js";

@@ -1,9 +1,16 @@
 /** Gives nodes their meaning. The type only guides: what does not fit is read as it stands, for the model to report. */
 
-import { fingerprint } from "../../src/changes/fingerprint.js";
-import { repeatedKeyAt } from "../../src/format/repeated-keys.js";
-import { ANY, childOf, type Schema, type StructSchema } from "../../src/model/schema.js";
-import { setKey, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  ANY,
+  childOf,
+  fingerprint,
+  repeatedKeyAt,
+  type Schema,
+  type StructSchema,
+  setKey,
+  type Table,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { readNonFinite } from "./literals.js";
 import type { Word } from "./scanner.js";
 import type { Document, Extensions, Group, Node } from "./syntax.js";

@@ -1,4 +1,4 @@
-import { Fault } from "../../src/errors.js";
+import { Fault } from "../../src/plugin/index.js";
 
 /** An identifier. What it means depends on the type: `None` may be an option or a variant. */
 export interface Word {

@@ -1,5 +1,5 @@
 /** The text of scalars and names, as the crate spells them. */
-import { valueFault } from "../../src/errors.js";
+import { valueFault } from "../../src/plugin/index.js";
 import { readKeyword } from "./read.js";
 
 /** Every digit and no exponent, with `.0` on a whole value. */

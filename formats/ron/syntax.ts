@@ -1,5 +1,5 @@
 /** Parses RON into nodes that know their place in the text. What they mean depends on the type: see read.ts. */
-import { tooDeep } from "../../src/errors.js";
+import { tooDeep } from "../../src/plugin/index.js";
 import { type LiteralValue, scanLiteral } from "./literals.js";
 import { Scanner, syntaxFault, type Word } from "./scanner.js";
 

@@ -3,8 +3,7 @@
  * not as the `"Fast"` that the loaded value holds. So the type that a file shows for such a key is remembered.
  * No value is: the memory grows only with the names of fields and variants.
  */
-import { plainStruct } from "../../src/model/analyse.js";
-import { ANY, type Schema, type StructSchema, type Variant } from "../../src/model/schema.js";
+import { ANY, plainStruct, type Schema, type StructSchema, type Variant } from "../../src/plugin/index.js";
 import { readKeyword } from "./read.js";
 import type { Word } from "./scanner.js";
 import type { Group, Literal, Node } from "./syntax.js";

@@ -1,5 +1,5 @@
 /** Finds a value inside the brackets that leave no trace in a tree: `Some(x)`, a newtype's and a variant's. */
-import { ANY, type Schema } from "../../src/model/schema.js";
+import { ANY, type Schema } from "../../src/plugin/index.js";
 import type { Word } from "./scanner.js";
 import type { Extensions, Group, Node } from "./syntax.js";
 

@@ -1,10 +1,19 @@
 /** Writes a tree as the crate's pretty printer does. A tree does not show options, tuples or variants: its type does. */
 
-import { fingerprint } from "../../src/changes/fingerprint.js";
-import { Fault, under, valueFault } from "../../src/errors.js";
-import { whenNull } from "../../src/model/absence.js";
-import { ANY, childOf, type OptionSchema, type Schema, type Variant } from "../../src/model/schema.js";
-import type { Table, Tree } from "../../src/model/tree.js";
+import {
+  ANY,
+  childOf,
+  Fault,
+  fingerprint,
+  type OptionSchema,
+  type Schema,
+  type Table,
+  type Tree,
+  under,
+  type Variant,
+  valueFault,
+  whenNull,
+} from "../../src/plugin/index.js";
 import { keyIdentity, read, valueSchema } from "./read.js";
 import { spellChar, spellField, spellFloat, spellString, spellVariant } from "./spell.js";
 import { type Extensions, type Node, parseDocument } from "./syntax.js";

@@ -1,8 +1,15 @@
-import { corrupt, Fault } from "../../src/errors.js";
-import { enveloped, type Format, lacksFieldNames, requireFormat, type Unwrapped } from "../../src/format/contract.js";
-import { checkFormatOptions } from "../../src/format/options.js";
-import type { Schema } from "../../src/model/schema.js";
-import { asBuffer } from "../../src/model/spellings.js";
+import {
+  asBuffer,
+  checkFormatOptions,
+  corrupt,
+  enveloped,
+  Fault,
+  type Format,
+  lacksFieldNames,
+  requireFormat,
+  type Schema,
+  type Unwrapped,
+} from "../../src/plugin/index.js";
 import { signatureOf } from "./signature.js";
 
 /** The options of `sealed`. */

@@ -1,4 +1,4 @@
-import type { Schema } from "../../src/model/schema.js";
+import type { Schema } from "../../src/plugin/index.js";
 
 /**
  * Text that changes whenever the meaning of a type's bytes does. It has no class names, which minifiers

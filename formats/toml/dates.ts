@@ -1,4 +1,4 @@
-import { readDate } from "../../src/model/spellings.js";
+import { readDate } from "../../src/plugin/index.js";
 
 /**
  * What TOML can say and a `Date` cannot: a local date or time, an offset, or more than milliseconds.

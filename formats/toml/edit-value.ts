@@ -1,8 +1,14 @@
 /** Edits within what follows an `=`. */
-import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
-import { spliceList } from "../../src/format/delimited.js";
-import { childOf, type Schema } from "../../src/model/schema.js";
-import { isTable, type Tree } from "../../src/model/tree.js";
+import {
+  type Change,
+  childOf,
+  isTable,
+  type ListChange,
+  type Schema,
+  spliceList,
+  type TableChange,
+  type Tree,
+} from "../../src/plugin/index.js";
 import type { Lines } from "./lines.js";
 import {
   type InlineList,

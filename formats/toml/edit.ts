@@ -1,8 +1,17 @@
 /** Edits the tables that headers and dotted keys make. What follows an `=` is left to `editValue`. */
-import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
-import type { Context, Edit } from "../../src/format/contract.js";
-import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { isTable, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  type Change,
+  type Context,
+  childOf,
+  type Edit,
+  isTable,
+  type ListChange,
+  type Schema,
+  shapeOf,
+  type Table,
+  type TableChange,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { editValue } from "./edit-value.js";
 import { Lines } from "./lines.js";
 import {

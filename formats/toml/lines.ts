@@ -1,4 +1,4 @@
-import { applySplices, lineEnd, lineStart, type Splice } from "../../src/format/splice.js";
+import { applySplices, lineEnd, lineStart, type Splice } from "../../src/plugin/index.js";
 import type { Section, Value } from "./outline.js";
 import type { Indents } from "./write.js";
 

@@ -1,7 +1,6 @@
 /** Where everything stands in a TOML text. It checks nothing: the text must have been parsed already. */
 import { parse } from "smol-toml";
-import type { Trail } from "../../src/errors.js";
-import { lineEnd } from "../../src/format/splice.js";
+import { lineEnd, type Trail } from "../../src/plugin/index.js";
 
 export type Node = Value | OpenTable | TableList;
 

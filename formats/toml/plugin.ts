@@ -1,4 +1,4 @@
-import type { TextPlugin } from "../../src/format/contract.js";
+import type { TextPlugin } from "../../src/plugin/index.js";
 import { hasFourDigitYear, TomlDate } from "./dates.js";
 import { editDocument } from "./edit.js";
 import { locate } from "./outline.js";

@@ -1,8 +1,5 @@
 import { parse, TomlError } from "smol-toml";
-import { Fault, tooDeep, under } from "../../src/errors.js";
-import type { Context } from "../../src/format/contract.js";
-import { offsetAt } from "../../src/format/text.js";
-import type { Table, Tree } from "../../src/model/tree.js";
+import { type Context, Fault, offsetAt, type Table, type Tree, tooDeep, under } from "../../src/plugin/index.js";
 import { readTomlDate } from "./dates.js";
 import { type Node, outline, type Scalar } from "./outline.js";
 

@@ -1,7 +1,5 @@
 /** The text of keys and scalars, in TOML 1.0. */
-import { type Schema, shapeOf } from "../../src/model/schema.js";
-import { writeNumber } from "../../src/model/spellings.js";
-import type { Tree } from "../../src/model/tree.js";
+import { type Schema, shapeOf, type Tree, writeNumber } from "../../src/plugin/index.js";
 import { hasFourDigitYear, writeDate } from "./dates.js";
 
 export function writeScalar(value: Tree, schema: Schema): string {

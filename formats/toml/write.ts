@@ -1,9 +1,15 @@
 /** The layout of whole documents, and of the parts that an edit adds. */
-import { valueFault } from "../../src/errors.js";
-import type { Context } from "../../src/format/contract.js";
-import { describeValue } from "../../src/model/describe.js";
-import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { isTable, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  type Context,
+  childOf,
+  describeValue,
+  isTable,
+  type Schema,
+  shapeOf,
+  type Table,
+  type Tree,
+  valueFault,
+} from "../../src/plugin/index.js";
 import { writeKey, writeMultilineString, writeScalar } from "./scalars.js";
 
 /** What goes before each header, and before each pair. */

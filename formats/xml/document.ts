@@ -1,5 +1,5 @@
 import { parseXml, type XmlElement, XmlError } from "@rgrove/parse-xml";
-import { Fault } from "../../src/errors.js";
+import { Fault } from "../../src/plugin/index.js";
 import { isBlank } from "./spelling.js";
 
 /**

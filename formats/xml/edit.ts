@@ -1,9 +1,16 @@
 import { XmlElement, type XmlNode, XmlText } from "@rgrove/parse-xml";
-import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
-import type { Edit } from "../../src/format/contract.js";
-import { isCollection, scalarText } from "../../src/format/untyped.js";
-import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import type { Tree } from "../../src/model/tree.js";
+import {
+  type Change,
+  childOf,
+  type Edit,
+  isCollection,
+  type ListChange,
+  type Schema,
+  scalarText,
+  shapeOf,
+  type TableChange,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { parseRoot } from "./document.js";
 import { declaresLegacyEncoding } from "./encoding.js";
 import { Layout, type Markup } from "./layout.js";

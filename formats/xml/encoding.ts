@@ -1,6 +1,5 @@
 /** Keeps the `encoding` of an XML declaration true. The engine itself reads and writes only Unicode. */
-import { Fault } from "../../src/errors.js";
-import { asBuffer } from "../../src/model/spellings.js";
+import { asBuffer, Fault } from "../../src/plugin/index.js";
 
 const DECLARED_ENCODING = /^(<\?xml\s[^>]*?encoding\s*=\s*["'])([\w.-]+)/;
 

@@ -1,5 +1,4 @@
-import { asFormat, type Format } from "../../src/format/contract.js";
-import { checkFormatOptions } from "../../src/format/options.js";
+import { asFormat, checkFormatOptions, type Format } from "../../src/plugin/index.js";
 import { editXml } from "./edit.js";
 import { transcodeLegacy } from "./encoding.js";
 import { locateInXml } from "./locate.js";

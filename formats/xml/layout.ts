@@ -1,5 +1,5 @@
 import { XmlElement, type XmlNode, XmlText } from "@rgrove/parse-xml";
-import { applySplices, type Splice } from "../../src/format/splice.js";
+import { applySplices, type Splice } from "../../src/plugin/index.js";
 import { isBlank } from "./spelling.js";
 import { isStructural, textOf } from "./structure.js";
 import { type AttributePlace, type Tags, tagsOf } from "./tags.js";

@@ -1,5 +1,5 @@
 import { XmlElement } from "@rgrove/parse-xml";
-import type { Trail } from "../../src/errors.js";
+import type { Trail } from "../../src/plugin/index.js";
 import { parseRoot } from "./document.js";
 import { fieldsOf, type Part } from "./structure.js";
 import { tagsOf } from "./tags.js";

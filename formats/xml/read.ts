@@ -1,8 +1,15 @@
 import { XmlElement } from "@rgrove/parse-xml";
-import { tooDeep } from "../../src/errors.js";
-import type { Context } from "../../src/format/contract.js";
-import { ANY, childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { setKey, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  ANY,
+  type Context,
+  childOf,
+  type Schema,
+  setKey,
+  shapeOf,
+  type Table,
+  type Tree,
+  tooDeep,
+} from "../../src/plugin/index.js";
 import { parseRoot } from "./document.js";
 import { isBlank } from "./spelling.js";
 import { contentOf, expectedForm, isRepeated, type Part } from "./structure.js";

@@ -1,5 +1,5 @@
 /** How keys, text and the marks of our own are spelt in XML. */
-import { valueFault } from "../../src/errors.js";
+import { valueFault } from "../../src/plugin/index.js";
 
 /** The name of a list's items where no field lends its own: at the top, and in another list. */
 export const ITEM = "item";

@@ -1,6 +1,6 @@
 /** What an element means. Reading, locating and editing must agree on this exactly. */
 import { XmlElement, XmlProcessingInstruction, XmlText } from "@rgrove/parse-xml";
-import { type Schema, shapeOf } from "../../src/model/schema.js";
+import { type Schema, shapeOf } from "../../src/plugin/index.js";
 import { ENTRY, ITEM, isBlank, keyInListMark, LIST_MARK, NIL, OBJECT_MARK, TEXT } from "./spelling.js";
 
 /** An attribute, or with no `attribute` the text that an element has beside its fields. */

@@ -1,6 +1,4 @@
-import { under } from "../../src/errors.js";
-import { isCollection, scalarText } from "../../src/format/untyped.js";
-import type { Tree } from "../../src/model/tree.js";
+import { isCollection, scalarText, type Tree, under } from "../../src/plugin/index.js";
 import {
   ENTRY,
   escapeAttribute,

@@ -1,6 +1,6 @@
 /** Parses any YAML with the `yaml` package, and turns its tokens into our nodes. */
 import { Composer, CST, Lexer, Parser } from "yaml";
-import { Fault, tooDeep } from "../../src/errors.js";
+import { Fault, tooDeep } from "../../src/plugin/index.js";
 import { invalidAt, syntaxFault } from "./messages.js";
 import {
   type Alias,

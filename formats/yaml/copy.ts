@@ -2,7 +2,7 @@
  * Puts a copy of an anchor's text in the place of an alias. To write its value anew would lose what other readers
  * may need: the tag of `!Ref x`, or the spelling of `0644`.
  */
-import { lineEnd, type Splice } from "../../src/format/splice.js";
+import { lineEnd, type Splice } from "../../src/plugin/index.js";
 import { type Collection, isBlockScalar, isCollection, isEmpty, lastWithin, type Scalar } from "./nodes.js";
 import { fitsPlain } from "./scalars.js";
 import type { Place, Source } from "./source.js";

@@ -1,4 +1,4 @@
-import { Fault } from "../../src/errors.js";
+import { Fault } from "../../src/plugin/index.js";
 import { compose } from "./compose.js";
 import type { Document } from "./nodes.js";
 import { scan } from "./scan.js";

@@ -1,11 +1,21 @@
 /** Walks a change and the document together, in the order of the text, and gathers the splices. */
 
-import type { Change, ListChange, TableChange } from "../../src/changes/change.js";
-import { fingerprint } from "../../src/changes/fingerprint.js";
-import type { Context, Edit } from "../../src/format/contract.js";
-import { applySplices, type Splice } from "../../src/format/splice.js";
-import { childOf, type Schema } from "../../src/model/schema.js";
-import { getKey, isTable, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  applySplices,
+  type Change,
+  type Context,
+  childOf,
+  type Edit,
+  fingerprint,
+  getKey,
+  isTable,
+  type ListChange,
+  type Schema,
+  type Splice,
+  type Table,
+  type TableChange,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { copyAnchor } from "./copy.js";
 import { parseDocument } from "./document.js";
 import {

@@ -1,4 +1,4 @@
-import { Fault } from "../../src/errors.js";
+import { Fault } from "../../src/plugin/index.js";
 import { type Document, isCollection, type Node, resolved } from "./nodes.js";
 
 /** What a value counts for, beside its text. */

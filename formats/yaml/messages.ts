@@ -1,6 +1,6 @@
 /** Our own words for the package's errors, whose messages may quote the file. */
 import type { ErrorCode, YAMLError } from "yaml";
-import { Fault } from "../../src/errors.js";
+import { Fault } from "../../src/plugin/index.js";
 
 const REASONS: Partial<Record<ErrorCode, string>> = {
   ALIAS_PROPS: "an alias has a tag or an anchor. Remove it",

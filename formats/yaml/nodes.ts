@@ -1,5 +1,5 @@
 /** A document's syntax, with the place of each part in the text. Reading and editing both work from this. */
-import { lineStart } from "../../src/format/splice.js";
+import { lineStart } from "../../src/plugin/index.js";
 
 export interface Document {
   /** Absent if the text holds only comments. */

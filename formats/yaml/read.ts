@@ -1,11 +1,20 @@
 /** From nodes to a tree. The schema settles what YAML leaves open, and never causes a failure. */
 
-import { Fault, type Trail, tooDeep } from "../../src/errors.js";
-import type { Context } from "../../src/format/contract.js";
-import { repeatedKeyAt } from "../../src/format/repeated-keys.js";
-import { ANY, childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { writeNumber } from "../../src/model/spellings.js";
-import { setKey, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  ANY,
+  type Context,
+  childOf,
+  Fault,
+  repeatedKeyAt,
+  type Schema,
+  setKey,
+  shapeOf,
+  type Table,
+  type Trail,
+  type Tree,
+  tooDeep,
+  writeNumber,
+} from "../../src/plugin/index.js";
 import { parseDocument } from "./document.js";
 import { checkExpansion } from "./expansion.js";
 import {

@@ -1,8 +1,5 @@
 /** Removes entries from a collection and adds others, in the collection's own style. */
-import { spliceList } from "../../src/format/delimited.js";
-import { lineEnd, lineStart } from "../../src/format/splice.js";
-import { childOf } from "../../src/model/schema.js";
-import type { Tree } from "../../src/model/tree.js";
+import { childOf, lineEnd, lineStart, spliceList, type Tree } from "../../src/plugin/index.js";
 import { type Collection, type Entry, headerOf, isBlockScalar, lastWithin, type Node } from "./nodes.js";
 import type { Place, Source } from "./source.js";
 import { newLine, ROOT, writeFlow, writeFlowPair, writeItem, writePair } from "./write.js";

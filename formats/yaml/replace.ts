@@ -1,7 +1,5 @@
 /** Puts a new value in the place of an old one. The key, the anchor and the comments around it stay. */
-import { lineEnd, lineStart } from "../../src/format/splice.js";
-import { shapeOf } from "../../src/model/schema.js";
-import type { Tree } from "../../src/model/tree.js";
+import { lineEnd, lineStart, shapeOf, type Tree } from "../../src/plugin/index.js";
 import {
   coreType,
   headerOf,

@@ -1,6 +1,5 @@
 /** What the text of a scalar means, and how to spell a value so that every reader takes it the same way. */
-import { writeNumber } from "../../src/model/spellings.js";
-import { narrowInteger } from "../../src/model/tree.js";
+import { narrowInteger, writeNumber } from "../../src/plugin/index.js";
 
 export type Primitive = null | boolean | number | bigint | string;
 

@@ -3,7 +3,7 @@
  * bytes of memory for each byte of text, which large files cannot afford. This one judges nothing: at anything
  * unusual or wrong it gives up, and otherwise it gives exactly the nodes that `compose` would.
  */
-import { tooDeep } from "../../src/errors.js";
+import { tooDeep } from "../../src/plugin/index.js";
 import { Cursor, UNUSUAL } from "./cursor.js";
 import {
   type Alias,

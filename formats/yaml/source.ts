@@ -1,6 +1,5 @@
 /** The text under edit: what its lines look like, and the splices gathered so far. */
-import { lineEnd, type Splice } from "../../src/format/splice.js";
-import type { Schema } from "../../src/model/schema.js";
+import { lineEnd, type Schema, type Splice } from "../../src/plugin/index.js";
 import { type Collection, columnOf, type Entry, isCollection, type Node } from "./nodes.js";
 import { type Layout, SERDE_LAYOUT } from "./write.js";
 

@@ -1,8 +1,14 @@
 /** From a tree to text: whole documents, and the parts that the editor puts in. */
-import type { Context } from "../../src/format/contract.js";
-import { childOf, type Schema, shapeOf } from "../../src/model/schema.js";
-import { writeNumber } from "../../src/model/spellings.js";
-import { isTable, type Table, type Tree } from "../../src/model/tree.js";
+import {
+  type Context,
+  childOf,
+  isTable,
+  type Schema,
+  shapeOf,
+  type Table,
+  type Tree,
+  writeNumber,
+} from "../../src/plugin/index.js";
 import { LONGEST_KEY } from "./nodes.js";
 import { blockLines, chomping, fitsBlock, readPlain, spellNumber, spellString } from "./scalars.js";
 

@@ -1,6 +1,5 @@
 import type { Normalise } from "../changes/diff.js";
 import { tooLarge, unlessFaulty, warn } from "../errors.js";
-import type { Context, DirectCodec, Plugin } from "../format/contract.js";
 import { explainEncoding } from "../model/checks.js";
 import { decoders, type Source } from "../model/decode.js";
 import { encoders } from "../model/encode.js";
@@ -8,6 +7,7 @@ import { ownTreeTests } from "../model/own-tree.js";
 import { ANY, type Schema } from "../model/schema.js";
 import { startingValue } from "../model/starting-value.js";
 import { IN_MEMORY, isTable, type Tree } from "../model/tree.js";
+import type { Context, DirectCodec, Plugin } from "../plugin/contract.js";
 import { type Document, explain, explainRange, parse, unwrap } from "./document.js";
 import type { Versions } from "./versions.js";
 

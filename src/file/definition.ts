@@ -1,9 +1,9 @@
 import { invalidOptions } from "../errors.js";
-import type { Plugin } from "../format/contract.js";
 import { expand, Location } from "../location/location.js";
 import { analyse } from "../model/analyse.js";
 import { deepCopy } from "../model/copy.js";
 import type { Schema } from "../model/schema.js";
+import type { Plugin } from "../plugin/contract.js";
 import { type BackupStore, backupFolder } from "../storage/backups.js";
 import type { GzipOptions } from "../storage/gzip.js";
 import { Codec } from "./codec.js";

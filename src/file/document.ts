@@ -1,9 +1,9 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 import { corrupt, Fault, isDamage } from "../errors.js";
-import type { Context, Plugin, Unwrapped } from "../format/contract.js";
-import { type DecodedText, decodeText, positionAt } from "../format/text.js";
 import type { Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
+import type { Context, Plugin, Unwrapped } from "../plugin/contract.js";
+import { type DecodedText, decodeText, positionAt } from "../plugin/text.js";
 import { isGzip } from "../storage/gunzip.js";
 
 /** A file's content, opened as far as it can be without making a value of it. */

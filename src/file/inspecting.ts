@@ -1,8 +1,8 @@
 /** Looking at a file without making a value of it. */
 import { Fault, tooLarge } from "../errors.js";
-import { decodeText } from "../format/text.js";
 import { globMatcher } from "../location/glob.js";
 import { flawIn } from "../location/names.js";
+import { decodeText } from "../plugin/text.js";
 import { gunzip } from "../storage/gunzip.js";
 import { namesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from "../storage/read.js";
 import { inside, isSibling } from "../storage/siblings.js";

@@ -1,6 +1,6 @@
 import { Fault, itemTooLarge } from "../errors.js";
-import type { TextPlugin } from "../format/contract.js";
 import type { Tree } from "../model/tree.js";
+import type { TextPlugin } from "../plugin/contract.js";
 import { checkOptions, FUNCTION, SIGNAL } from "../rules.js";
 import type { StreamOptions } from "./api.js";
 import type { Definition } from "./definition.js";

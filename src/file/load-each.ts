@@ -1,5 +1,5 @@
 import { Fault, publicError, under } from "../errors.js";
-import { linesOf } from "../format/lines.js";
+import { linesOf } from "../plugin/lines.js";
 import { chunksOf, gunzipChunks } from "../storage/chunks.js";
 import { runInTurn } from "../storage/queue.js";
 import { openToRead } from "../storage/read.js";

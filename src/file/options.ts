@@ -1,8 +1,8 @@
 import type { DiskError } from "../errors.js";
-import { type Format, requireFormat } from "../format/contract.js";
 import { checkDirectory, type LocationOptions } from "../location/location.js";
 import { checkName } from "../location/names.js";
 import { isTable } from "../model/tree.js";
+import { type Format, requireFormat } from "../plugin/contract.js";
 import { CHECKED_IN_USE, checkOptions, DURATION, FUNCTION, isWithin, POSITIVE, type Rule } from "../rules.js";
 import type { Backup, GitBackups } from "../storage/backups.js";
 import type { GzipOptions } from "../storage/gzip.js";

@@ -2,9 +2,9 @@
 
 import { changeBetween } from "../changes/diff.js";
 import { unlessFaulty } from "../errors.js";
-import type { TextPlugin } from "../format/contract.js";
-import { type DecodedText, encodeLike } from "../format/text.js";
 import type { Tree } from "../model/tree.js";
+import type { TextPlugin } from "../plugin/contract.js";
+import { type DecodedText, encodeLike } from "../plugin/text.js";
 import type { Codec } from "./codec.js";
 import type { Document } from "./document.js";
 import { bytesOf, type Snapshot, textOf } from "./snapshot.js";

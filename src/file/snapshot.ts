@@ -3,9 +3,9 @@
 import { changeBetween, firstDifference } from "../changes/diff.js";
 import { fingerprint } from "../changes/fingerprint.js";
 import { Fault, tooLarge, unlessFaulty } from "../errors.js";
-import type { Plugin, TextPlugin } from "../format/contract.js";
 import { asBuffer } from "../model/spellings.js";
 import type { Tree } from "../model/tree.js";
+import type { Plugin, TextPlugin } from "../plugin/contract.js";
 import { type GzipOptions, gzipAtOnce } from "../storage/gzip.js";
 import type { Content } from "../storage/read.js";
 import type { Codec } from "./codec.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { spliceList } from "../../src/format/delimited.js";
-import { applySplices } from "../../src/format/splice.js";
+import { spliceList } from "../../src/plugin/delimited.js";
+import { applySplices } from "../../src/plugin/splice.js";
 
 const SYNTAX = { lineComment: "#", blockComment: ["/*", "*/"] };
 const COMMENT = /#.*|\/\*[\s\S]*?\*\//g;
