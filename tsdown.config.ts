@@ -5,8 +5,8 @@ import { defineConfig } from "tsdown";
 const OUTSIDE_FORMATS: Record<string, string> = {
   index: "src/index.ts",
   preferences: "src/preferences/index.ts",
-  pako: "src/storage/pako.ts",
-  git: "src/storage/git.ts",
+  pako: "src/storage/gzip/pako.ts",
+  git: "src/storage/backups/git.ts",
 };
 
 function sourceOf(name: string): string {

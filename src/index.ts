@@ -8,5 +8,5 @@ export { Dir } from "./location/dir.js";
 export { type Infer, type Type, type TypeLike, type Types, t } from "./model/types.js";
 export type { Format } from "./plugin/contract.js";
 export { defineFormat } from "./plugin/define-format.js";
-export type { Backup, GitBackups } from "./storage/backups.js";
-export type { GzipEngine } from "./storage/gzip.js";
+export type { Backup, GitBackups } from "./storage/backups/store.js";
+export type { GzipEngine } from "./storage/gzip/gzip.js";

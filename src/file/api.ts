@@ -1,6 +1,6 @@
 /** The public face of a file. `handle.ts` and `class-form.ts` stand behind it. */
 import type { DiskError } from "../errors.js";
-import type { Backup } from "../storage/backups.js";
+import type { Backup } from "../storage/backups/store.js";
 import type { FileOptions } from "./options.js";
 
 /** What a save or a removal did. */

@@ -2,8 +2,8 @@
 
 import { Fault } from "../errors.js";
 import { asBuffer } from "../model/spellings.js";
-import { gunzip, isGzip } from "../storage/gunzip.js";
-import { runNow, type Task } from "../storage/task.js";
+import { gunzip, isGzip } from "../storage/gzip/gunzip.js";
+import { runNow, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { requireText } from "./inspecting.js";
 import { decodeDocument } from "./loading.js";

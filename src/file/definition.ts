@@ -4,8 +4,9 @@ import { analyse } from "../model/analyse.js";
 import { deepCopy } from "../model/copy.js";
 import type { Schema } from "../model/schema.js";
 import type { Plugin } from "../plugin/contract.js";
-import { type BackupStore, backupFolder } from "../storage/backups.js";
-import type { GzipOptions } from "../storage/gzip.js";
+import { backupFolder } from "../storage/backups/folder.js";
+import type { BackupStore } from "../storage/backups/store.js";
+import type { GzipOptions } from "../storage/gzip/gzip.js";
 import { Codec } from "./codec.js";
 import { checkFileOptions, type FileOptions, isGitBackups } from "./options.js";
 import { Versions } from "./versions.js";
@@ -24,7 +25,7 @@ export class Definition {
   readonly backups: BackupStore | undefined;
   readonly formers: readonly Definition[];
   readonly maxBytes: number;
-  readonly patience: number;
+  readonly lockTimeout: number;
   #codec: Codec | undefined;
   #gzipTwin: Definition | undefined;
 
@@ -40,7 +41,7 @@ export class Definition {
     this.versions.requirePlaceIn(typeof type === "function" ? { kind: "struct" } : (type as Schema));
     this.backups = backupStore(options.backups);
     this.maxBytes = limits?.maxBytes ?? 256 * 2 ** 20;
-    this.patience = lockTimeout;
+    this.lockTimeout = lockTimeout;
     this.formers = formerly.map((changes) => this.with({ ...changes, formerly: undefined }));
   }
 

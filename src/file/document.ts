@@ -4,7 +4,7 @@ import type { Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
 import type { Context, Plugin, Unwrapped } from "../plugin/contract.js";
 import { type DecodedText, decodeText, positionAt } from "../plugin/text.js";
-import { isGzip } from "../storage/gunzip.js";
+import { isGzip } from "../storage/gzip/gunzip.js";
 
 /** A file's content, opened as far as it can be without making a value of it. */
 export interface Document {

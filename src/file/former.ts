@@ -1,9 +1,9 @@
 /** The files that `formerly` names, from the side of saves and removals. */
 
-import { renameAside } from "../storage/copies.js";
+import { renameAside } from "../storage/backups/copies.js";
 import { statsOf } from "../storage/read.js";
 import { findTarget } from "../storage/target.js";
-import type { Task } from "../storage/task.js";
+import type { Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import type { Document } from "./document.js";
 import { blaming } from "./loading.js";

@@ -1,7 +1,7 @@
 /** The object behind `DiskFile`. It is where a `Fault` becomes a `DiskError`, with the caller's frame near. */
 import { publicError, unlessFaulty } from "../errors.js";
-import type { Claim } from "../storage/claim.js";
-import { runInTurn, runInTurnNow } from "../storage/queue.js";
+import type { Claim } from "../storage/tasks/claim.js";
+import { runInTurn, runInTurnNow } from "../storage/tasks/queue.js";
 import type { Metadata, StreamOptions, WatchOptions } from "./api.js";
 import { fromBytes, fromText, toBytes, toText } from "./converting.js";
 import type { Definition } from "./definition.js";
@@ -147,8 +147,8 @@ function savers(durable: boolean, choose: (file: Definition) => Definition): [no
   ];
 }
 
-function claimOf({ patience }: Definition, path: string, { intent, folder, paths = [path] }: Operation): Claim {
-  return { paths, folder, intent, patience };
+function claimOf({ lockTimeout }: Definition, path: string, { intent, folder, paths = [path] }: Operation): Claim {
+  return { paths, folder, intent, lockTimeout };
 }
 
 function attempt<Result>(file: Definition, action: string, run: () => Result): Result {

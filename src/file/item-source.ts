@@ -1,6 +1,6 @@
 import { Fault, under } from "../errors.js";
 import { explainEncoding } from "../model/checks.js";
-import { isPromise } from "../storage/task.js";
+import { isPromise } from "../storage/tasks/task.js";
 import type { Progress, StreamOptions } from "./api.js";
 import type { ItemCodec } from "./items.js";
 

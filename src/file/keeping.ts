@@ -1,10 +1,10 @@
 /** The copies that keep what a write would otherwise lose. */
 import { type DiskError, Fault, publicError, warn } from "../errors.js";
-import { addBackup } from "../storage/backups.js";
-import { keepCopy } from "../storage/copies.js";
+import { keepCopy } from "../storage/backups/copies.js";
+import { addBackup } from "../storage/backups/store.js";
 import { type Content, contentOf } from "../storage/read.js";
 import type { Target } from "../storage/target.js";
-import { type Task, tolerate } from "../storage/task.js";
+import { type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import type { Previous } from "./previous.js";
 

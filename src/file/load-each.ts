@@ -1,9 +1,9 @@
 import { Fault, publicError, under } from "../errors.js";
 import { linesOf } from "../plugin/lines.js";
 import { chunksOf, gunzipChunks } from "../storage/chunks.js";
-import { runInTurn } from "../storage/queue.js";
 import { openToRead } from "../storage/read.js";
-import type { Task } from "../storage/task.js";
+import { runInTurn } from "../storage/tasks/queue.js";
+import type { Task } from "../storage/tasks/task.js";
 import type { StreamOptions } from "./api.js";
 import type { Definition } from "./definition.js";
 import { itemCodec } from "./items.js";
@@ -22,7 +22,9 @@ export async function* loadEach(
     const { signal, onProgress } = options;
     signal?.throwIfAborted();
     // Only the opening takes a turn. An open file stays as it is, whatever replaces it.
-    const opened = await runInTurn({ paths: [path], intent: "read", patience: file.patience }, () => open(file, path));
+    const opened = await runInTurn({ paths: [path], intent: "read", lockTimeout: file.lockTimeout }, () =>
+      open(file, path),
+    );
     const chunks = typeof opened === "number" ? chunksOf(opened) : undefined;
     const content = chunks ? (file.gzip ? gunzipChunks(chunks) : chunks) : [opened as Uint8Array];
 

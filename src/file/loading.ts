@@ -1,8 +1,8 @@
 /** Reading a value: from the file, from a former place, from a backup, or from the defaults. It writes nothing. */
 import { type DiskError, Fault, isDamage, publicError, warn } from "../errors.js";
-import { gunzip } from "../storage/gunzip.js";
+import { gunzip } from "../storage/gzip/gunzip.js";
 import { collect, readFile, statsOf } from "../storage/read.js";
-import { type Task, tolerate } from "../storage/task.js";
+import { type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { type Document, emptyFile } from "./document.js";
 import { migrate } from "./migrate.js";

@@ -3,7 +3,7 @@ import { analyse } from "../model/analyse.js";
 import { decoders } from "../model/decode.js";
 import { ANY } from "../model/schema.js";
 import { IN_MEMORY } from "../model/tree.js";
-import { type Task, userCode } from "../storage/task.js";
+import { type Task, userCode } from "../storage/tasks/task.js";
 import type { Codec } from "./codec.js";
 import type { Document } from "./document.js";
 import type { Versions } from "./versions.js";

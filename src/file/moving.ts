@@ -1,10 +1,10 @@
 import { Fault } from "../errors.js";
-import { addBackup, type Backup } from "../storage/backups.js";
+import { addBackup, type Backup } from "../storage/backups/store.js";
 import { syncDirectory } from "../storage/directories.js";
 import { type Content, collect, contentAt, contentOf, statsOf } from "../storage/read.js";
 import { create, replace } from "../storage/replace.js";
 import { findTarget } from "../storage/target.js";
-import { call, type Task } from "../storage/task.js";
+import { call, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { findFormers, retire } from "./former.js";
 import { keepEdited, type Site, setAside } from "./keeping.js";
@@ -33,7 +33,7 @@ function* moveLocked(from: Definition, fromPath: string, to: Definition, toPath:
 
   if (fromPath !== toPath) {
     const target = { path: toPath, stats: yield* statsOf(toPath, "lstat"), access };
-    if (!(yield* create(target, content, to.patience))) {
+    if (!(yield* create(target, content, to.lockTimeout))) {
       throw new Fault("EXISTS", `${toPath} already exists. Remove that, or choose another name`);
     }
   }

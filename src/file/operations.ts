@@ -1,14 +1,14 @@
 /** Each method that has a `Sync` twin, written once. Saves are apart, in `save-queue.ts`. */
 import { Fault, unlessFaulty } from "../errors.js";
-import type { Backup } from "../storage/backups.js";
-import type { Claim } from "../storage/claim.js";
+import type { Backup } from "../storage/backups/store.js";
 import { makeDirectories } from "../storage/directories.js";
-import type { Turn } from "../storage/queue.js";
 import { contentOf, readFile } from "../storage/read.js";
 import { treeSize } from "../storage/remove.js";
 import { create } from "../storage/replace.js";
 import { findTarget } from "../storage/target.js";
-import type { Task } from "../storage/task.js";
+import type { Claim } from "../storage/tasks/claim.js";
+import type { Turn } from "../storage/tasks/queue.js";
+import type { Task } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import { decodeContent } from "./converting.js";
 import type { Definition } from "./definition.js";
@@ -148,7 +148,7 @@ function* loadFrom(file: Definition, path: string): Task<Loaded> {
 function* touch(file: Definition, path: string, turn: Turn): Task<Metadata> {
   // An empty file would hide a former one.
   if (!turn.superseded && (yield* findFormers(file, path)).length === 0) {
-    yield* create(yield* findTarget(path, file.options.mode), contentOf(new Uint8Array()), file.patience);
+    yield* create(yield* findTarget(path, file.options.mode), contentOf(new Uint8Array()), file.lockTimeout);
   }
   return yield* currentMetadata(path);
 }

@@ -4,8 +4,8 @@ import { checkName } from "../location/names.js";
 import { isTable } from "../model/tree.js";
 import { type Format, requireFormat } from "../plugin/contract.js";
 import { CHECKED_IN_USE, checkOptions, DURATION, FUNCTION, isWithin, POSITIVE, type Rule } from "../rules.js";
-import type { Backup, GitBackups } from "../storage/backups.js";
-import type { GzipOptions } from "../storage/gzip.js";
+import type { Backup, GitBackups } from "../storage/backups/store.js";
+import type { GzipOptions } from "../storage/gzip/gzip.js";
 import type { StandardSchema } from "./validation.js";
 import type { Migrations } from "./versions.js";
 

@@ -5,7 +5,7 @@ import { explainEncoding } from "../model/checks.js";
 import { decoders } from "../model/decode.js";
 import { encoders } from "../model/encode.js";
 import { IN_MEMORY } from "../model/tree.js";
-import { runNow } from "../storage/task.js";
+import { runNow } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { type Loaded, openStored } from "./loading.js";
 import { fingerprintOf } from "./snapshot.js";

@@ -1,10 +1,10 @@
 /** What a save finds in its file's place. */
 
 import { Fault } from "../errors.js";
-import { zlib } from "../storage/gzip.js";
+import { zlib } from "../storage/gzip/gzip.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Target } from "../storage/target.js";
-import type { Task } from "../storage/task.js";
+import type { Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import type { Document } from "./document.js";
 import { openStored } from "./loading.js";

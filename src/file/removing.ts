@@ -1,12 +1,12 @@
 import { Fault } from "../errors.js";
 import { syncDirectory } from "../storage/directories.js";
 import { sweep } from "../storage/leftovers.js";
-import type { Turn } from "../storage/queue.js";
 import { requireFile, statsOf } from "../storage/read.js";
 import { removeTree } from "../storage/remove.js";
 import { hiddenStem } from "../storage/siblings.js";
 import { findTarget } from "../storage/target.js";
-import { refusal, type Task, tolerate } from "../storage/task.js";
+import type { Turn } from "../storage/tasks/queue.js";
+import { refusal, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
 import { findFormers, retire } from "./former.js";

@@ -1,9 +1,9 @@
 import { DiskError } from "../errors.js";
-import { gzipped } from "../storage/gzip.js";
-import { runInTurn, type Turn } from "../storage/queue.js";
+import { gzipped } from "../storage/gzip/gzip.js";
 import { type Content, contentAt, identityOf, statsOf } from "../storage/read.js";
 import { replace } from "../storage/replace.js";
-import { type Task, tolerate, userCode } from "../storage/task.js";
+import { runInTurn, type Turn } from "../storage/tasks/queue.js";
+import { type Task, tolerate, userCode } from "../storage/tasks/task.js";
 import type { Metadata, StreamOptions } from "./api.js";
 import type { Definition } from "./definition.js";
 import { ItemSource, type Items } from "./item-source.js";
@@ -27,7 +27,7 @@ export async function saveEach(
 ): Promise<Metadata> {
   const source = new ItemSource(items, itemCodec(file, options), options);
   try {
-    return await runInTurn({ paths: [path], intent: "replace", patience: file.patience }, (turn) =>
+    return await runInTurn({ paths: [path], intent: "replace", lockTimeout: file.lockTimeout }, (turn) =>
       write(file, path, source, turn),
     );
   } finally {

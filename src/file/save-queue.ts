@@ -1,9 +1,9 @@
 /** From a call of `save` to its turn: the value is captured at once, and waiting saves share one write. */
 
-import type { Claim } from "../storage/claim.js";
-import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../storage/queue.js";
 import { statsOf } from "../storage/read.js";
-import { isPromise, runNow, type Task, userCode } from "../storage/task.js";
+import type { Claim } from "../storage/tasks/claim.js";
+import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../storage/tasks/queue.js";
+import { isPromise, runNow, type Task, userCode } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
 import { clone, noteStored } from "./origins.js";
@@ -44,8 +44,8 @@ export async function saveLater(file: Definition, path: string, value: unknown, 
   return outcome.metadata;
 }
 
-function claimOf({ patience }: Definition, path: string): Claim {
-  return { paths: [path], intent: "replace", patience };
+function claimOf({ lockTimeout }: Definition, path: string): Claim {
+  return { paths: [path], intent: "replace", lockTimeout };
 }
 
 /** One write answers them all. If that fails, each gets its own try: the fault may be the last value's alone. */

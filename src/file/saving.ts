@@ -1,9 +1,9 @@
 import { isDamage, warn } from "../errors.js";
-import { gzipped } from "../storage/gzip.js";
+import { gzipped } from "../storage/gzip/gzip.js";
 import { type Content, collect, contentOf } from "../storage/read.js";
 import { create, replace, replaceOrOverwrite } from "../storage/replace.js";
 import { findTarget, requireWritable } from "../storage/target.js";
-import { type Task, tolerate } from "../storage/task.js";
+import { type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import type { Document } from "./document.js";
 import { type Former, findFormers, inspectFormer, retire } from "./former.js";
@@ -49,7 +49,7 @@ export function* save(file: Definition, path: string, data: Captured | Uint8Arra
 export function* saveIfMissing(file: Definition, path: string, snapshot: Snapshot): Task<Uint8Array | undefined> {
   const target = yield* findTarget(path, file.options.mode);
   const { bytes } = yield* render(file, snapshot, undefined);
-  if (!(yield* create(target, contentOf(bytes), file.patience))) return undefined;
+  if (!(yield* create(target, contentOf(bytes), file.lockTimeout))) return undefined;
   rememberWrite(file, bytes, undefined);
   // Defaults must not push out the backups of a file that was removed.
   yield* finish({ file, path, target, formers: [] }, contentOf(bytes), bytes.length, Number.POSITIVE_INFINITY);
@@ -71,11 +71,11 @@ export function* render(file: Definition, snapshot: Captured, model: Document | 
   return { bytes: bytesOf(codec, snapshot) };
 }
 
-/** What follows a write. Pruning spares the `spared` newest backups. */
-export function* finish(site: SaveSite, content: Content, size: number, spared: number): Task<void> {
+/** What follows a write. Pruning spares the `minimumKept` newest backups. */
+export function* finish(site: SaveSite, content: Content, size: number, minimumKept: number): Task<void> {
   const { file, path, formers } = site;
   if (file.backups && (yield* backUp(site, content, size))) {
-    yield* warnOnFailure("BACKUP_FAILED", "prune the backups of", path, file.backups.prune(path, spared));
+    yield* warnOnFailure("BACKUP_FAILED", "prune the backups of", path, file.backups.prune(path, minimumKept));
   }
   if (formers.length > 0) yield* warnOnFailure("FORMER_KEPT", "rename aside", path, retire(formers));
 }

@@ -6,7 +6,7 @@ import { Fault, tooLarge, unlessFaulty } from "../errors.js";
 import { asBuffer } from "../model/spellings.js";
 import type { Tree } from "../model/tree.js";
 import type { Plugin, TextPlugin } from "../plugin/contract.js";
-import { type GzipOptions, gzipAtOnce } from "../storage/gzip.js";
+import { type GzipOptions, gzipAtOnce } from "../storage/gzip/gzip.js";
 import type { Content } from "../storage/read.js";
 import type { Codec } from "./codec.js";
 import { explainRange, parse, wrap } from "./document.js";

@@ -2,12 +2,12 @@
 
 import { Fault, warn } from "../errors.js";
 import { isTable } from "../model/tree.js";
-import type { Backup } from "../storage/backups.js";
-import { acquireLock, type Lock } from "../storage/lock.js";
-import type { Turn } from "../storage/queue.js";
+import type { Backup } from "../storage/backups/store.js";
+import { acquireLock, type Lock } from "../storage/lock/lock.js";
 import { collect } from "../storage/read.js";
 import { findTarget } from "../storage/target.js";
-import { type Task, userCode } from "../storage/task.js";
+import type { Turn } from "../storage/tasks/queue.js";
+import { type Task, userCode } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
 import { blaming, decodeStored, type Loaded, loadIfPresent, loadOrDefault, startFresh } from "./loading.js";
@@ -53,7 +53,7 @@ function looksMeantToReplace(returned: unknown, value: object, itemsBefore: unkn
 }
 
 export function* underLock<Result>(file: Definition, path: string, task: (lock: Lock) => Task<Result>): Task<Result> {
-  const lock = yield* acquireLock(yield* findTarget(path, file.options.mode), file.patience);
+  const lock = yield* acquireLock(yield* findTarget(path, file.options.mode), file.lockTimeout);
   try {
     return yield* task(lock);
   } finally {

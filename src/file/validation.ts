@@ -1,5 +1,5 @@
 import { Fault } from "../errors.js";
-import { type Task, userCode } from "../storage/task.js";
+import { type Task, userCode } from "../storage/tasks/task.js";
 
 /** The part of the Standard Schema interface (standardschema.dev) that disk-file uses. */
 export interface StandardSchema {

@@ -1,8 +1,8 @@
 import { type DiskError, Fault, publicError, unlessFaulty, warn } from "../errors.js";
 import { checkOptions, FUNCTION, SIGNAL } from "../rules.js";
-import { runInTurn } from "../storage/queue.js";
 import { isSameRead, readFile } from "../storage/read.js";
-import { runNow, type Task } from "../storage/task.js";
+import { runInTurn } from "../storage/tasks/queue.js";
+import { runNow, type Task } from "../storage/tasks/task.js";
 import { watchPath } from "../storage/watch.js";
 import type { WatchOptions } from "./api.js";
 import type { Definition } from "./definition.js";
@@ -31,7 +31,7 @@ export function watch(
   }
 
   const stopWatching = watchPath(path, () => {
-    runInTurn({ paths: [path], intent: "read", patience: Number.POSITIVE_INFINITY }, loadIfChanged).then(
+    runInTurn({ paths: [path], intent: "read", lockTimeout: Number.POSITIVE_INFINITY }, loadIfChanged).then(
       (loaded) => loaded && !isStopped && listener(adopt(file, loaded)),
       (error: unknown) => isStopped || onError(publicError(error, "load", path) as DiskError),
     );

@@ -7,11 +7,11 @@ import { bytesOf, capture } from "../file/snapshot.js";
 import { update } from "../file/updating.js";
 import { validate } from "../file/validation.js";
 import { deepCopy } from "../model/copy.js";
-import { acquireLock, type Lock, requireNotHeld } from "../storage/lock.js";
-import { runInTurnNow, type Turn } from "../storage/queue.js";
+import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
 import { identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";
 import { findTarget } from "../storage/target.js";
-import { runNow, type Task } from "../storage/task.js";
+import { runInTurnNow, type Turn } from "../storage/tasks/queue.js";
+import { runNow, type Task } from "../storage/tasks/task.js";
 import { watchPath } from "../storage/watch.js";
 
 export interface Backing {
@@ -65,7 +65,7 @@ export class InFile implements Backing {
     this.paths = [path];
     this.#file = file;
     this.#path = path;
-    runInTurnNow({ paths: this.paths, intent: "read", patience: file.patience }, () => this.#open(exclusive));
+    runInTurnNow({ paths: this.paths, intent: "read", lockTimeout: file.lockTimeout }, () => this.#open(exclusive));
   }
 
   current(): unknown {
@@ -106,7 +106,7 @@ export class InFile implements Backing {
 
   *#open(exclusive: boolean): Task<void> {
     const target = yield* findTarget(this.#path, this.#file.options.mode);
-    if (exclusive) this.#lock = yield* acquireLock(target, this.#file.patience, true);
+    if (exclusive) this.#lock = yield* acquireLock(target, this.#file.lockTimeout, true);
     else yield* requireNotHeld(target);
     try {
       yield* this.#refresh();

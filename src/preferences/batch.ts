@@ -1,4 +1,4 @@
-import { refusePromise } from "../storage/task.js";
+import { refusePromise } from "../storage/tasks/task.js";
 import { isSame, readAt } from "./layers.js";
 import type { Store, Write } from "./store.js";
 import { Draft } from "./view.js";

@@ -9,7 +9,7 @@ import { encoders } from "../model/encode.js";
 import type { Fields, Schema } from "../model/schema.js";
 import { IN_MEMORY, isTable } from "../model/tree.js";
 import { BOOLEAN, checkOptions, type Rule } from "../rules.js";
-import { refusePromise } from "../storage/task.js";
+import { refusePromise } from "../storage/tasks/task.js";
 import type { Preferences, PreferencesOptions } from "./api.js";
 import { InFile, inMemory } from "./backing.js";
 import { asChoice } from "./change.js";

@@ -1,10 +1,10 @@
 /** The state of an open store: what is stored, the writes on their way, and the batches being put together. */
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { type Caller, currentCaller, runUserCode } from "../storage/callers.js";
-import type { Claim } from "../storage/claim.js";
-import { runInBatch, runInTurnNow, type Turn } from "../storage/queue.js";
-import { nothing, type Task } from "../storage/task.js";
+import { type Caller, currentCaller, runUserCode } from "../storage/tasks/callers.js";
+import type { Claim } from "../storage/tasks/claim.js";
+import { runInBatch, runInTurnNow, type Turn } from "../storage/tasks/queue.js";
+import { nothing, type Task } from "../storage/tasks/task.js";
 import type { Backing } from "./backing.js";
 import { applyAll, type Change, changeTo } from "./change.js";
 import { type Path, type Place, type Reading, readAt } from "./layers.js";
@@ -33,7 +33,7 @@ export class Store {
     this.file = file;
     this.backing = backing;
     this.#defaults = defaults;
-    this.#claim = { paths: backing.paths, intent: "modify", patience: file.patience };
+    this.#claim = { paths: backing.paths, intent: "modify", lockTimeout: file.lockTimeout };
   }
 
   /** What the caller should see: its own batch if it is in one, else the file and the writes on their way. */

@@ -1,6 +1,6 @@
-import { gzipFault, requireGzip } from "./gunzip.js";
-import { runLater } from "./job.js";
+import { gzipFault, requireGzip } from "./gzip/gunzip.js";
 import { close, readRange } from "./read.js";
+import { runLater } from "./tasks/job.js";
 
 const CHUNK_BYTES = 1 << 17;
 

@@ -1,5 +1,5 @@
 import { close } from "./read.js";
-import { call, constants, type Task, tolerate } from "./task.js";
+import { call, constants, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 

@@ -1,9 +1,9 @@
 /** The temporary file in which new content is made ready, beside the file that it will become. */
 import { type Access, makeDirectories } from "./directories.js";
-import { ownToken, uniqueToken } from "./owner.js";
+import { ownToken, uniqueToken } from "./lock/owner.js";
 import { type Content, close } from "./read.js";
 import { hiddenStem, inside } from "./siblings.js";
-import { call, constants, failedWith, refusal, type Task, tolerate } from "./task.js";
+import { call, constants, failedWith, refusal, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 

@@ -1,6 +1,6 @@
 import { writeAll } from "./draft.js";
 import { close, readWhole } from "./read.js";
-import { call, constants, type Task, tolerate } from "./task.js";
+import { call, constants, type Task, tolerate } from "./tasks/task.js";
 
 /** Overwrites a file that cannot be renamed over. A failed write is undone; a crash may tear it. */
 export function* overwriteInPlace(path: string, bytes: Uint8Array): Task<void> {

@@ -1,9 +1,9 @@
 /** Removes what killed writers left behind, and never what a live one is using. */
-import { lifeOf, ownerIn } from "./owner.js";
+import { lifeOf, ownerIn } from "./lock/owner.js";
 import { namesIn, statsOf } from "./read.js";
 import { removeTree } from "./remove.js";
 import { inside } from "./siblings.js";
-import { call, type Task, tolerate } from "./task.js";
+import { call, type Task, tolerate } from "./tasks/task.js";
 
 const SWEEP_EVERY_MS = 60_000;
 /** How long a draft must lie untouched when its owner's life cannot be checked. */

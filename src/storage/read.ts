@@ -1,6 +1,6 @@
 import type { Stats } from "node:fs";
 import { tooLarge } from "../errors.js";
-import { call, constants, failedWith, refusal, type Task, tolerate } from "./task.js";
+import { call, constants, failedWith, refusal, type Task, tolerate } from "./tasks/task.js";
 
 /** Hands its bytes to `write`, a part at a time. */
 export type Content = (write: (bytes: Uint8Array) => Task<void>) => Task<void>;

@@ -1,6 +1,6 @@
 import { namesIn, statsOf } from "./read.js";
 import { inside } from "./siblings.js";
-import { call, type Task, tolerate } from "./task.js";
+import { call, type Task, tolerate } from "./tasks/task.js";
 
 /** Removes a file or a whole folder, and returns the bytes removed. A link is removed, never followed. */
 export function* removeTree(path: string): Task<number> {

@@ -2,10 +2,10 @@ import { noteNewFileIn, syncDirectory } from "./directories.js";
 import { Draft } from "./draft.js";
 import { overwriteInPlace } from "./in-place.js";
 import { isSweepDue, sweep } from "./leftovers.js";
-import { acquireLock } from "./lock.js";
+import { acquireLock } from "./lock/lock.js";
 import { type Content, close, contentOf, statsOf } from "./read.js";
 import type { Target } from "./target.js";
-import { call, constants, failedWith, runNow, sleep, type Task, tolerate } from "./task.js";
+import { call, constants, failedWith, runNow, sleep, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -65,17 +65,17 @@ export function* replaceOrOverwrite(target: Target, bytes: Uint8Array): Task<boo
 }
 
 /** Writes the file durably unless it exists, even if it appears meanwhile. Returns whether it did. */
-export function* create(target: Target, content: Content, patience = 10_000): Task<boolean> {
+export function* create(target: Target, content: Content, lockTimeout = 10_000): Task<boolean> {
   let created = false;
   if (target.stats) return created;
   yield* writeThroughDraft(target, content, true, function* (draft) {
-    created = yield* claimName(draft, target, patience);
+    created = yield* claimName(draft, target, lockTimeout);
     yield* tolerate(call("unlink", draft));
   });
   return created;
 }
 
-function* claimName(draft: string, target: Target, patience: number): Task<boolean> {
+function* claimName(draft: string, target: Target, lockTimeout: number): Task<boolean> {
   try {
     // Unlike a rename, a link fails when the name is taken.
     yield* call("link", draft, target.path);
@@ -84,7 +84,7 @@ function* claimName(draft: string, target: Target, patience: number): Task<boole
     if (failedWith(error, "EEXIST")) return false;
     if (!lacksHardLinks(error)) throw error;
   }
-  const lock = yield* acquireLock({ ...target, path: `${target.path}+` }, patience);
+  const lock = yield* acquireLock({ ...target, path: `${target.path}+` }, lockTimeout);
   try {
     if (yield* statsOf(target.path, "lstat")) return false;
     yield* rename(draft, target.path);

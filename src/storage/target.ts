@@ -2,7 +2,7 @@ import type { Stats } from "node:fs";
 import type { Access } from "./directories.js";
 import { requireFile, statsOf } from "./read.js";
 import { inside } from "./siblings.js";
-import { call, constants, refusal, type Task } from "./task.js";
+import { call, constants, refusal, type Task } from "./tasks/task.js";
 
 const { dirname, isAbsolute } = process.getBuiltinModule("node:path");
 

@@ -1,7 +1,7 @@
 import type { FSWatcher } from "node:fs";
 import { identityOf, statsOf } from "./read.js";
 import { findTarget } from "./target.js";
-import { runNow, tolerate } from "./task.js";
+import { runNow, tolerate } from "./tasks/task.js";
 
 const fs = process.getBuiltinModule("node:fs");
 const { basename, dirname } = process.getBuiltinModule("node:path");

@@ -7,7 +7,7 @@ import { fltk } from "../../formats/fltk/index.js";
 import { json } from "../../formats/json/index.js";
 import { postcard } from "../../formats/postcard.js";
 import { toml } from "../../formats/toml/index.js";
-import { gitBackups } from "../../src/storage/git.js";
+import { gitBackups } from "../../src/storage/backups/git.js";
 import { collectWarnings, errorOf, fileOf, plant, scratch, textOf } from "../support/files.js";
 import { SimulatedDisk, systemError } from "../support/simulated-disk.js";
 

@@ -2,11 +2,11 @@ import { readdirSync } from "node:fs";
 import { setTimeout as delay, setImmediate as turn } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { json } from "../../formats/json/index.js";
-import { t } from "../../src/index.js";
-import { seeded } from "../support/conformance.js";
-import { errorOf, fileOf } from "../support/files.js";
-import { SimulatedDisk } from "../support/simulated-disk.js";
+import { json } from "../../../formats/json/index.js";
+import { t } from "../../../src/index.js";
+import { seeded } from "../../support/conformance.js";
+import { errorOf, fileOf } from "../../support/files.js";
+import { SimulatedDisk } from "../../support/simulated-disk.js";
 
 const listFile = (options = {}) => fileOf(t.array(t.number), json(), options);
 

@@ -3,16 +3,16 @@
  * It is taken by renaming a prepared directory into place, which fails while the lock is not empty.
  * A dead owner's lock is broken by unlinking that owner's file alone, which cannot hit a successor.
  */
-import { Fault } from "../errors.js";
-import { makeDirectories, makeFolderFor } from "./directories.js";
-import { draftPath } from "./draft.js";
+import { Fault } from "../../errors.js";
+import { makeDirectories, makeFolderFor } from "../directories.js";
+import { draftPath } from "../draft.js";
+import { namesIn, statsOf } from "../read.js";
+import { removeTree } from "../remove.js";
+import { hiddenStem, inside } from "../siblings.js";
+import type { Target } from "../target.js";
+import { selfLocked } from "../tasks/queue.js";
+import { call, constants, failedWith, runNow, sleep, type Task, tolerate, work } from "../tasks/task.js";
 import { describeOwner, lifeOf, ownerIn, uniqueToken } from "./owner.js";
-import { selfLocked } from "./queue.js";
-import { namesIn, statsOf } from "./read.js";
-import { removeTree } from "./remove.js";
-import { hiddenStem, inside } from "./siblings.js";
-import type { Target } from "./target.js";
-import { call, constants, failedWith, runNow, sleep, type Task, tolerate, work } from "./task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -31,15 +31,15 @@ const FOR_GOOD = ".held";
 /** This thread's own tokens: true while it holds the lock, false if it failed to release it. */
 const ours = new Map<string, boolean>();
 
-/** `patience` counts for each holder in turn, so a line that moves never times out. */
-export function* acquireLock(target: Target, patience: number, forGood = false): Task<Lock> {
+/** `lockTimeout` counts for each holder in turn, so a line that moves never times out. */
+export function* acquireLock(target: Target, lockTimeout: number, forGood = false): Task<Lock> {
   const folder = lockFolder(target);
   const unique = uniqueToken();
   const token = forGood ? unique + FOR_GOOD : unique;
   const prepared = draftPath(target.path, unique);
   try {
     yield* prepare(prepared, token, target);
-    yield* takeWhenFree(prepared, token, folder, patience);
+    yield* takeWhenFree(prepared, token, folder, lockTimeout);
   } catch (error) {
     yield* tolerate(removeTree(prepared));
     throw error;
@@ -71,7 +71,7 @@ function* prepare(prepared: string, token: string, { access }: Target): Task<voi
   yield* call("close", yield* call("open", inside(prepared, token), create, (access.mode ?? 0o666) & 0o666));
 }
 
-function* takeWhenFree(prepared: string, token: string, folder: string, patience: number): Task<void> {
+function* takeWhenFree(prepared: string, token: string, folder: string, lockTimeout: number): Task<void> {
   // Windows refuses to rename over any directory, in the same words as when a scanner is in the way.
   const taken = ["ENOTEMPTY", "EEXIST", ...(process.platform === "win32" ? ["EPERM", "EACCES", "EBUSY"] : [])];
   let waitingFor: { holder: string | undefined; since: number } | undefined;
@@ -87,7 +87,7 @@ function* takeWhenFree(prepared: string, token: string, folder: string, patience
     if (isNew && holder === undefined) continue;
 
     const waited = Date.now() - waitingFor.since;
-    if (waited >= patience || holder?.endsWith(FOR_GOOD)) throw locked(holder ?? "");
+    if (waited >= lockTimeout || holder?.endsWith(FOR_GOOD)) throw locked(holder ?? "");
     if (holder && ours.get(holder)) yield* work(refuseToWaitForOurselves, () => undefined);
     yield* sleep(1 + Math.random() * Math.min(4 + waited / 4, 40));
     // The lease must not have run out by the time that the lock is ours.

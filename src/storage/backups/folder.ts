@@ -1,41 +1,12 @@
-/** What the engine needs of a place for backups, and the usual one: a folder of copies. */
-import { type Access, makeDirectories, makeFolderFor, syncDirectory } from "./directories.js";
-import { type Content, contentAt, digest, namesIn, statsOf } from "./read.js";
-import { removeTree } from "./remove.js";
-import { replace } from "./replace.js";
-import { bounded, inside, shortHash, siblingOf } from "./siblings.js";
-import { call, type Task, tolerate } from "./task.js";
+import { makeDirectories, makeFolderFor, syncDirectory } from "../directories.js";
+import { contentAt, namesIn, statsOf } from "../read.js";
+import { removeTree } from "../remove.js";
+import { replace } from "../replace.js";
+import { bounded, inside, shortHash, siblingOf } from "../siblings.js";
+import { call, type Task, tolerate } from "../tasks/task.js";
+import type { Backup, BackupStore } from "./store.js";
 
 const { basename, dirname, relative, resolve } = process.getBuiltinModule("node:path");
-
-/** One saved state of a file. */
-export interface Backup {
-  /** Where it is. For a Git backup: the repository, `#` and the commit. */
-  readonly path: string;
-  /** In bytes. */
-  readonly size: number;
-  /** When it was made. */
-  readonly time: Date;
-}
-
-/** What `gitBackups()` from `disk-file/git` returns. */
-export interface GitBackups {
-  /** Tells it from `BackupOptions`. */
-  readonly kind: "git";
-}
-
-/** Each method takes the path of the live file. */
-export interface BackupStore {
-  readonly kind: "folder" | "git";
-  /** Newest first. */
-  list(file: string): Task<Backup[]>;
-  contentOf(file: string, backup: Backup): Content;
-  /** Adds it durably. `time` is later than that of any other. */
-  add(file: string, content: Content, access: Access, time: Date): Task<void>;
-  /** Removes those that are too many or too old, but never one of the `spared` newest. */
-  prune(file: string, spared: number): Task<void>;
-  removeAll(file: string): Task<{ path: string; size: number }>;
-}
 
 export interface FolderRules {
   readonly keep: number;
@@ -44,23 +15,6 @@ export interface FolderRules {
   directory(): string | undefined;
   /** With its dot. */
   readonly extension: string;
-}
-
-/** Adds a backup, unless the newest is the same: saving without a change must not push out the history. */
-export function* addBackup(
-  store: BackupStore,
-  file: string,
-  content: Content,
-  size: number,
-  access: Access,
-  time = new Date(),
-): Task<boolean> {
-  const [newest] = yield* store.list(file);
-  if (newest?.size === size && (yield* tolerate(digest(store.contentOf(file, newest)))) === (yield* digest(content)))
-    return false;
-  // The newest must sort first even after the clock was set back.
-  yield* store.add(file, content, access, new Date(Math.max(time.getTime(), (newest?.time.getTime() ?? 0) + 1)));
-  return true;
 }
 
 const STAMP = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)(\d{3})Z-[0-9a-z]{6}$/;
@@ -105,9 +59,9 @@ export function backupFolder({ keep, maxAge, directory, extension }: FolderRules
       const name = `${prefix}${time.toISOString().replace(/[-:.]/g, "")}-${random}${extension}`;
       yield* replace({ path: inside(folder, name), stats: undefined, access }, content, true);
     },
-    *prune(file, spared) {
+    *prune(file, minimumKept) {
       for (const [index, { path, time }] of (yield* list(file)).entries()) {
-        if (index >= spared && (index >= keep || Date.now() - time.getTime() > maxAge)) yield* removeTree(path);
+        if (index >= minimumKept && (index >= keep || Date.now() - time.getTime() > maxAge)) yield* removeTree(path);
       }
     },
     *removeAll(file) {

@@ -1,5 +1,5 @@
 /** Names the thread that owns a lock or a temporary file, and finds out whether it still lives. */
-import { shortHash } from "./siblings.js";
+import { shortHash } from "../siblings.js";
 
 const fs = process.getBuiltinModule("node:fs");
 

@@ -1,6 +1,6 @@
 /** Knows whether a call comes from inside the user's function of another operation, such as `update`. */
 import type { AsyncLocalStorage } from "node:async_hooks";
-import { Fault } from "../errors.js";
+import { Fault } from "../../errors.js";
 import { type Claim, overlap } from "./claim.js";
 import { isPromise } from "./task.js";
 

@@ -1,5 +1,5 @@
 /** Makes the operations on each file take effect in the order of their calls, sync and async alike. */
-import { Fault } from "../errors.js";
+import { Fault } from "../../errors.js";
 import { type Caller, currentCaller, isInside, runUserCode } from "./callers.js";
 import { type Claim, overlap } from "./claim.js";
 import { Job } from "./job.js";
@@ -114,7 +114,7 @@ function enqueue(claim: Claim, task: (turn: Turn) => Task<unknown>): Ticket {
     giveUp() {
       ticket.gaveUp = true;
       ticket.batch = undefined;
-      const reason = `an update in this process (${process.pid}) has held it for over ${claim.patience} ms`;
+      const reason = `an update in this process (${process.pid}) has held it for over ${claim.lockTimeout} ms`;
       settle.reject(new Fault("LOCKED", `${reason}. Shorten that update, or raise lockTimeout`));
     },
   });
@@ -168,7 +168,7 @@ function watchForLongWaits(): void {
     watchdog = undefined;
     for (const holder of parked) {
       for (const waiter of waitersFor(holder)) {
-        if (Date.now() - Math.max(holder.since, waiter.since) >= waiter.claim.patience) waiter.giveUp();
+        if (Date.now() - Math.max(holder.since, waiter.since) >= waiter.claim.lockTimeout) waiter.giveUp();
       }
     }
     watchForLongWaits();

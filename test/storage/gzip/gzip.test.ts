@@ -2,11 +2,11 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { gunzipSync, gzipSync, inflateRawSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { json } from "../../formats/json/index.js";
-import { raw } from "../../formats/raw.js";
-import { t } from "../../src/index.js";
-import { pako } from "../../src/storage/pako.js";
-import { errorOf, fileOf, plant } from "../support/files.js";
+import { json } from "../../../formats/json/index.js";
+import { raw } from "../../../formats/raw.js";
+import { t } from "../../../src/index.js";
+import { pako } from "../../../src/storage/gzip/pako.js";
+import { errorOf, fileOf, plant } from "../../support/files.js";
 
 const records = (count) => Array.from({ length: count }, (_, id) => ({ id, name: `récord ${(id * 7919) % 1000}` }));
 

@@ -1,11 +1,11 @@
 import type { SpawnSyncReturns } from "node:child_process";
-import { Fault } from "../errors.js";
-import type { Backup, BackupStore, GitBackups } from "./backups.js";
-import { type Access, makeDirectories, makeFolderFor, syncDirectory } from "./directories.js";
-import { collect, statsOf } from "./read.js";
-import { removeTree } from "./remove.js";
-import { inside, siblingOf } from "./siblings.js";
-import { sleep, type Task, tolerate, work } from "./task.js";
+import { Fault } from "../../errors.js";
+import { type Access, makeDirectories, makeFolderFor, syncDirectory } from "../directories.js";
+import { collect, statsOf } from "../read.js";
+import { removeTree } from "../remove.js";
+import { inside, siblingOf } from "../siblings.js";
+import { sleep, type Task, tolerate, work } from "../tasks/task.js";
+import type { Backup, BackupStore, GitBackups } from "./store.js";
 
 const { basename, dirname } = process.getBuiltinModule("node:path");
 

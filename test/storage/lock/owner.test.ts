@@ -7,7 +7,7 @@ const hasPs = process.platform !== "win32" && spawnSync("ps", ["-p", String(proc
 async function withoutProc() {
   const real = Object.getOwnPropertyDescriptor(process, "platform");
   vi.resetModules();
-  const { lifeOf, ownerIn, ownToken } = await import("../../src/storage/owner.js");
+  const { lifeOf, ownerIn, ownToken } = await import("../../../src/storage/lock/owner.js");
   Object.defineProperty(process, "platform", { value: "darwin" });
   const self = { ...ownerIn(ownToken()), thread: 0 };
   Object.defineProperty(process, "platform", real);

@@ -8,7 +8,7 @@ export interface Claim {
   /** What `replace` leaves does not depend on what was there. */
   readonly intent: "read" | "replace" | "modify";
   /** How long to wait behind the user's own code, in milliseconds. */
-  readonly patience: number;
+  readonly lockTimeout: number;
 }
 
 export function overlap(first: Claim, second: Claim): boolean {

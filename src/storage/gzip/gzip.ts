@@ -1,6 +1,6 @@
 /** Writes one standard gzip member from blocks that are compressed apart, and so on all cores. */
-import type { Content } from "./read.js";
-import { type Task, work } from "./task.js";
+import type { Content } from "../read.js";
+import { type Task, work } from "../tasks/task.js";
 
 /** What compresses a gzip file, such as `pako()` from `disk-file/pako`. */
 export interface GzipEngine {

@@ -1,6 +1,6 @@
-import { corrupt, Fault, tooLarge } from "../errors.js";
+import { corrupt, Fault, tooLarge } from "../../errors.js";
+import { type Task, work } from "../tasks/task.js";
 import { zlib } from "./gzip.js";
-import { type Task, work } from "./task.js";
 
 /** The most that deflate can shrink anything. */
 const MAX_RATIO = 1032;

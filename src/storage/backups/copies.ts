@@ -1,9 +1,9 @@
 /** Copies that keep what a save would otherwise lose. They are named `<file>.<label>-<hash of the content>`. */
-import { type Access, syncDirectory } from "./directories.js";
-import { type Content, contentAt, digest } from "./read.js";
-import { rename, replace } from "./replace.js";
-import { siblingOf } from "./siblings.js";
-import { type Task, tolerate } from "./task.js";
+import { type Access, syncDirectory } from "../directories.js";
+import { type Content, contentAt, digest } from "../read.js";
+import { rename, replace } from "../replace.js";
+import { siblingOf } from "../siblings.js";
+import { type Task, tolerate } from "../tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 

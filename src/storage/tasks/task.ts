@@ -5,7 +5,7 @@
  * On busy paths, generators are declared at the top level: V8 makes a new prototype for each generator closure.
  */
 import type { Stats } from "node:fs";
-import { Fault } from "../errors.js";
+import { Fault } from "../../errors.js";
 
 export type Task<Result> = Generator<Step, Result, unknown>;
 
