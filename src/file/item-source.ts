@@ -1,5 +1,6 @@
 import { Fault, under } from "../errors.js";
 import { explainEncoding } from "../model/checks.js";
+import { timers } from "../storage/tasks/host.js";
 import { isPromise } from "../storage/tasks/task.js";
 import type { Progress, StreamOptions } from "./api.js";
 import type { ItemCodec } from "./items.js";
@@ -62,7 +63,7 @@ export class ItemSource {
     this.#progress.bytes += bytes.length;
     this.#onProgress?.({ ...this.#progress });
     // Until gzip has a whole block, nothing else lets timers and I/O run.
-    await new Promise(setImmediate);
+    await new Promise(timers.setImmediate);
     return bytes;
   }
 

@@ -1,9 +1,9 @@
 import type { FSWatcher } from "node:fs";
 import { identityOf, statsOf } from "./read.js";
 import { findTarget } from "./target.js";
+import { fs, timers } from "./tasks/host.js";
 import { runNow, tolerate } from "./tasks/task.js";
 
-const fs = process.getBuiltinModule("node:fs");
 const { basename, dirname } = process.getBuiltinModule("node:path");
 
 /** An editor's save is several events. A change has settled when they pause for this long. */
@@ -21,7 +21,7 @@ export function watchPath(path: string, onSettled: () => void): () => void {
   const currentIdentity = (): string => identityOf(runNow(tolerate(statsOf(path))));
 
   function onEvent(): void {
-    if (!settling) settling = { timer: setTimeout(settle, SETTLE_MS), since: Date.now() };
+    if (!settling) settling = { timer: timers.setTimeout(settle, SETTLE_MS), since: Date.now() };
     else if (Date.now() - settling.since < LONGEST_WAIT_MS) settling.timer.refresh();
   }
 
@@ -40,11 +40,11 @@ export function watchPath(path: string, onSettled: () => void): () => void {
     for (const watcher of stale) watcher.close();
   }
 
-  const poll = setInterval(() => currentIdentity() === identity || onEvent(), POLL_MS);
+  const poll = timers.setInterval(() => currentIdentity() === identity || onEvent(), POLL_MS);
   rearm();
   return () => {
-    clearInterval(poll);
-    clearTimeout(settling?.timer);
+    timers.clearInterval(poll);
+    timers.clearTimeout(settling?.timer);
     for (const watcher of watchers.splice(0)) watcher.close();
   };
 }

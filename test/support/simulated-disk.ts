@@ -5,7 +5,7 @@
  */
 import { constants } from "node:fs";
 import { parse, sep } from "node:path";
-import { host } from "../../src/storage/tasks/task.js";
+import { host } from "../../src/storage/tasks/host.js";
 
 export const systemError = (code) => Object.assign(new Error(`${code}: simulated`), { code });
 

@@ -1,5 +1,7 @@
 /** Writes one standard gzip member from blocks that are compressed apart, and so on all cores. */
+
 import type { Content } from "../read.js";
+import { timers } from "../tasks/host.js";
 import { type Task, work } from "../tasks/task.js";
 
 /** What compresses a gzip file, such as `pako()` from `disk-file/pako`. */
@@ -136,7 +138,7 @@ function deflateNow(block: Uint8Array, { level = 1, engine }: GzipOptions): Uint
 }
 
 function deflateLater(block: Uint8Array, options: GzipOptions): Promise<Uint8Array> {
-  if (options.engine) return new Promise(setImmediate).then(() => deflateNow(block, options));
+  if (options.engine) return new Promise(timers.setImmediate).then(() => deflateNow(block, options));
   return new Promise((resolve, reject) => {
     zlib().deflateRaw(block, zlibOptions(block, options.level ?? 1), (error, bytes) =>
       error ? reject(error) : resolve(bytes),

@@ -3,6 +3,7 @@
  * It is taken by renaming a prepared directory into place, which fails while the lock is not empty.
  * A dead owner's lock is broken by unlinking that owner's file alone, which cannot hit a successor.
  */
+
 import { Fault } from "../../errors.js";
 import { makeDirectories, makeFolderFor } from "../directories.js";
 import { draftPath } from "../draft.js";
@@ -10,6 +11,7 @@ import { namesIn, statsOf } from "../read.js";
 import { removeTree } from "../remove.js";
 import { hiddenStem, inside } from "../siblings.js";
 import type { Target } from "../target.js";
+import { timers } from "../tasks/host.js";
 import { selfLocked } from "../tasks/queue.js";
 import { call, constants, failedWith, runNow, sleep, type Task, tolerate, work } from "../tasks/task.js";
 import { describeOwner, lifeOf, ownerIn, uniqueToken } from "./owner.js";
@@ -116,7 +118,7 @@ function* stillHolds(folder: string, token: string): Task<boolean> {
 
 function hold(folder: string, token: string): Lock {
   const path = inside(folder, token);
-  const heartbeat = setInterval(() => runNow(touch(path)), HEARTBEAT_MS);
+  const heartbeat = timers.setInterval(() => runNow(touch(path)), HEARTBEAT_MS);
   heartbeat.unref();
   ours.set(token, true);
   return { confirm: () => confirm(path), release: () => release(folder, token, heartbeat) };
@@ -128,7 +130,7 @@ function* confirm(path: string): Task<void> {
 }
 
 function* release(folder: string, token: string, heartbeat: NodeJS.Timeout): Task<void> {
-  clearInterval(heartbeat);
+  timers.clearInterval(heartbeat);
   ours.set(token, false);
   // Others take a live owner's word for it, so a passing failure here is worth a second try.
   for (let tries = 0; tries < 2 && ours.has(token); tries++) {

@@ -1,7 +1,7 @@
 /** Names the thread that owns a lock or a temporary file, and finds out whether it still lives. */
-import { shortHash } from "../siblings.js";
 
-const fs = process.getBuiltinModule("node:fs");
+import { shortHash } from "../siblings.js";
+import { fs } from "../tasks/host.js";
 
 export interface Owner {
   /** The same for threads that can look each other up: one host, boot and PID namespace. */

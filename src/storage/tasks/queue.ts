@@ -1,7 +1,9 @@
 /** Makes the operations on each file take effect in the order of their calls, sync and async alike. */
+
 import { Fault } from "../../errors.js";
 import { type Caller, currentCaller, isInside, runUserCode } from "./callers.js";
 import { type Claim, overlap } from "./claim.js";
+import { timers } from "./host.js";
 import { Job } from "./job.js";
 import { nothing, refusePromise, runNow, type Task, takeNow } from "./task.js";
 
@@ -131,7 +133,7 @@ function enqueue(claim: Claim, task: (turn: Turn) => Task<unknown>): Ticket {
 
 function startWhenFree(ticket: Ticket): void {
   // Starting in a microtask lets the saves of one tick share a write.
-  if (ticket.earlier.size === 0) queueMicrotask(() => ticket.job.start());
+  if (ticket.earlier.size === 0) Promise.resolve().then(() => ticket.job.start());
 }
 
 function leave(ticket: Ticket): void {
@@ -164,7 +166,7 @@ function finishEarlier(claim: Claim): Ticket[] {
 /** Two updates may each await the other's file. Such a wait ends in `LOCKED`, as it does between processes. */
 function watchForLongWaits(): void {
   if (watchdog || ![...parked].some((holder) => waitersFor(holder).length > 0)) return;
-  watchdog = setTimeout(() => {
+  watchdog = timers.setTimeout(() => {
     watchdog = undefined;
     for (const holder of parked) {
       for (const waiter of waitersFor(holder)) {

@@ -1,11 +1,12 @@
 /**
  * Each operation is written once, as a generator that yields its steps. `runNow` takes them on this
- * thread, and a `Job` takes them on the thread pool. Tests put their own file system in `host`.
+ * thread, and a `Job` takes them on the thread pool.
  *
  * On busy paths, generators are declared at the top level: V8 makes a new prototype for each generator closure.
  */
 import type { Stats } from "node:fs";
 import { Fault } from "../../errors.js";
+import { fs, host, timers } from "./host.js";
 
 export type Task<Result> = Generator<Step, Result, unknown>;
 
@@ -44,10 +45,6 @@ export interface Calls {
 
 type Functions = Record<string, (...args: unknown[]) => unknown>;
 
-const fs = process.getBuiltinModule("node:fs");
-
-export const host: { fs: object } = { fs };
-
 export const { constants } = fs;
 
 export function* call<Name extends keyof Calls>(
@@ -70,7 +67,7 @@ export function* nothing(): Task<void> {}
 export function sleep(milliseconds: number): Task<unknown> {
   return work<unknown>(
     () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds),
-    () => new Promise((resolve) => setTimeout(resolve, milliseconds)),
+    () => new Promise((resolve) => timers.setTimeout(resolve, milliseconds)),
   );
 }
 
