@@ -7,7 +7,8 @@ import { ownTreeTests } from "../model/own-tree.js";
 import { ANY, type Schema } from "../model/schema.js";
 import { startingValue } from "../model/starting-value.js";
 import { IN_MEMORY, isTable, type Tree } from "../model/tree.js";
-import type { Context, DirectCodec, Plugin } from "../plugin/contract.js";
+import type { Context } from "../plugin/context.js";
+import type { DirectCodec, Plugin } from "../plugin/contract.js";
 import { type Document, explain, explainRange, parse, unwrap } from "./document.js";
 import type { Versions } from "./versions.js";
 

@@ -2,7 +2,8 @@
 import { corrupt, Fault, isDamage } from "../errors.js";
 import type { Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
-import type { Context, Plugin, Unwrapped } from "../plugin/contract.js";
+import type { Context } from "../plugin/context.js";
+import type { Plugin, Unwrapped } from "../plugin/contract.js";
 import { type DecodedText, decodeText, positionAt } from "../plugin/text.js";
 import { isGzip } from "../storage/gzip/gunzip.js";
 

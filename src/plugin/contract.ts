@@ -1,7 +1,8 @@
-import type { Change } from "../changes/change.js";
 import { invalidOptions, type Trail } from "../errors.js";
 import type { Schema } from "../model/schema.js";
 import type { Traits, Tree } from "../model/tree.js";
+import type { Context } from "./context.js";
+import type { Editor } from "./editing.js";
 
 /** A file format, as `json()` or `defineFormat()` returns it. */
 export interface Format {
@@ -15,20 +16,6 @@ export interface Format {
 
 /** What stands behind a `Format`. Plugins do no I/O, and report bad input by throwing a `Fault`. */
 export type Plugin = TextPlugin | BinaryPlugin | DirectPlugin;
-
-export interface Context {
-  /** The type of the document. It is `ANY` with `migrating` set while an older version is read. */
-  readonly schema: Schema;
-  /** The tree is for a migration, so it must keep what only the old type could have explained. */
-  readonly migrating?: boolean;
-  /** The type that an older version is on its way to: a hint for text that has two meanings with no type. */
-  readonly currentSchema?: Schema;
-  /** The top-level key that may hold the file's version, whatever the schema says of it. */
-  readonly versionKey?: string | undefined;
-  /** The most collections that may lie one inside another. */
-  readonly maxDepth: number;
-  readonly maxBytes: number;
-}
 
 interface PluginBase extends Format {
   /** Wrappers around the bytes, innermost first. */
@@ -48,7 +35,7 @@ interface TreePlugin extends PluginBase {
 }
 
 /** Gets its text decoded, with no byte-order mark and with `\n` for every line end. */
-export interface TextPlugin extends TreePlugin {
+export interface TextPlugin extends TreePlugin, Editor {
   readonly kind: "text";
   /** Gives `undefined` for a document with no value in it. A fault's `offset` becomes its line and column. */
   parse(text: string, context: Context): Tree | undefined;
@@ -60,12 +47,18 @@ export interface TextPlugin extends TreePlugin {
   pieces?(tree: Tree, context: Context): Iterable<string>;
   /** The offset of the value at `trail`, or of the nearest one that holds it. */
   locate?(text: string, trail: Trail): number | undefined;
-  /** Applies the changes and touches nothing else. The result is read back, and may be wrong or throw. */
-  edit?(text: string, edit: Edit, context: Context): string;
+  /** What parses, but is probably not what a person meant. It is asked once for each load, and must be quick. */
+  doubts?(text: string, context: Context): Iterable<Doubt>;
   /** Repairs, before they are decoded, bytes that the format's own writers leave as invalid text. */
   mend?(bytes: Uint8Array): Uint8Array;
   /** Line ends and NUL characters are data, and stay as they are. */
   readonly verbatim?: boolean;
+}
+
+export interface Doubt {
+  readonly offset: number;
+  /** What is read there and what to write instead, with no value quoted and no full stop. */
+  readonly message: string;
 }
 
 export interface BinaryPlugin extends TreePlugin {
@@ -103,14 +96,6 @@ export interface Unwrapped {
   version?: number;
   /** Throws if the payload was written for another type than the one that is about to read it. */
   checkType?(schema: Schema): void;
-}
-
-export interface Edit {
-  /** What `parse` gave for the text. */
-  readonly before: Tree | undefined;
-  /** What the text must mean afterwards. */
-  readonly after: Tree;
-  readonly change: Change;
 }
 
 /** Hides a plugin's workings from the public types. */

@@ -1,0 +1,16 @@
+import type { Schema } from "../model/schema.js";
+
+/** What a format is told of the file at hand. */
+export interface Context {
+  /** The type of the document. It is `ANY` with `migrating` set while an older version is read. */
+  readonly schema: Schema;
+  /** The tree is for a migration, so it must keep what only the old type could have explained. */
+  readonly migrating?: boolean;
+  /** The type that an older version is on its way to: a hint for text that has two meanings with no type. */
+  readonly currentSchema?: Schema;
+  /** The top-level key that may hold the file's version, whatever the schema says of it. */
+  readonly versionKey?: string | undefined;
+  /** The most collections that may lie one inside another. */
+  readonly maxDepth: number;
+  readonly maxBytes: number;
+}
