@@ -1,9 +1,9 @@
+export type { Migration } from "./codec/versions.js";
 export { DiskError, type DiskErrorCode } from "./errors.js";
 export type { DiskFile, Metadata, Progress, StreamOptions, WatchOptions } from "./file/api.js";
 export type { FileClass, FileInstance } from "./file/class-api.js";
 export { defineFile } from "./file/define-file.js";
 export type { BackupOptions, FileOptions, Recovery } from "./file/options.js";
-export type { Migration } from "./file/versions.js";
 export { Dir } from "./location/dir.js";
 export { type Infer, type Type, type TypeLike, type Types, t } from "./model/types.js";
 export type { Format } from "./plugin/contract.js";

@@ -7,9 +7,10 @@ const BASE = ["errors", "rules"];
 
 /** The layers that each may import, besides itself. */
 const ALLOWED = {
-  index: [...BASE, "file", "plugin", "changes", "location", "model", "storage"],
-  preferences: [...BASE, "file", "location", "model", "storage"],
-  file: [...BASE, "changes", "plugin", "location", "model", "storage"],
+  index: [...BASE, "file", "codec", "plugin", "changes", "location", "model", "storage"],
+  preferences: [...BASE, "file", "codec", "location", "model", "storage"],
+  file: [...BASE, "codec", "changes", "plugin", "location", "model", "storage"],
+  codec: [...BASE, "changes", "plugin", "model", "storage"],
   formats: ["plugin"],
   plugin: [...BASE, "changes", "model"],
   changes: [...BASE, "model"],

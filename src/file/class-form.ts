@@ -2,7 +2,7 @@ import { invalidOptions } from "../errors.js";
 import { Definition } from "./definition.js";
 import { Handle, handleOf } from "./handle.js";
 import type { FileOptions } from "./options.js";
-import { originOf } from "./origins.js";
+import { originOf } from "./origin.js";
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 

@@ -1,3 +1,5 @@
+import { Codec } from "../codec/codec.js";
+import { Versions } from "../codec/versions.js";
 import { invalidOptions } from "../errors.js";
 import { expand, Location } from "../location/location.js";
 import { analyse } from "../model/analyse.js";
@@ -7,9 +9,7 @@ import type { Plugin } from "../plugin/contract.js";
 import { backupFolder } from "../storage/backups/folder.js";
 import type { BackupStore } from "../storage/backups/store.js";
 import type { GzipOptions } from "../storage/gzip/gzip.js";
-import { Codec } from "./codec.js";
 import { checkFileOptions, type FileOptions, isGitBackups } from "./options.js";
-import { Versions } from "./versions.js";
 
 const PLACE = ["project", "name", "dir", "subdirs", "author", "root"] as const;
 

@@ -3,16 +3,16 @@ import { publicError, unlessFaulty } from "../errors.js";
 import type { Claim } from "../storage/tasks/claim.js";
 import { runInTurn, runInTurnNow } from "../storage/tasks/queue.js";
 import type { Metadata, StreamOptions, WatchOptions } from "./api.js";
-import { fromBytes, fromText, toBytes, toText } from "./converting.js";
+import { fromBytes, fromText, toBytes, toText } from "./convert.js";
 import type { Definition } from "./definition.js";
-import { loadEach } from "./load-each.js";
-import { move } from "./moving.js";
-import { OPERATIONS, type Operation, type Subject } from "./operations.js";
+import { OPERATIONS, type Operation, type Subject } from "./methods.js";
+import { move } from "./move.js";
 import type { FileOptions } from "./options.js";
-import { clone, isDirty } from "./origins.js";
-import { saveEach } from "./save-each.js";
-import { saveLater, saveNow } from "./save-queue.js";
-import { watch } from "./watching.js";
+import { clone, isDirty } from "./origin.js";
+import { saveLater, saveNow } from "./save/queue.js";
+import { loadEach } from "./stream/load-each.js";
+import { saveEach } from "./stream/save-each.js";
+import { watch } from "./watch.js";
 
 type Plan = (subject: Subject, ...args: never[]) => Operation;
 

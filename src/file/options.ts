@@ -1,3 +1,5 @@
+import type { StandardSchema } from "../codec/validation.js";
+import type { Migrations } from "../codec/versions.js";
 import type { DiskError } from "../errors.js";
 import { checkDirectory, type LocationOptions } from "../location/location.js";
 import { checkName } from "../location/names.js";
@@ -6,8 +8,6 @@ import { type Format, requireFormat } from "../plugin/contract.js";
 import { CHECKED_IN_USE, checkOptions, DURATION, FUNCTION, isWithin, POSITIVE, type Rule } from "../rules.js";
 import type { Backup, GitBackups } from "../storage/backups/store.js";
 import type { GzipOptions } from "../storage/gzip/gzip.js";
-import type { StandardSchema } from "./validation.js";
-import type { Migrations } from "./versions.js";
 
 /** Where a file is, and how it is stored. `T` is the type of its value. */
 export interface FileOptions<T = unknown> extends LocationOptions {

@@ -1,11 +1,11 @@
 /** Where a store's choices are kept: in a file that others may change, or in memory. */
 
+import { bytesOf, capture } from "../codec/snapshot.js";
+import { validate } from "../codec/validation.js";
 import { type DiskError, Fault, publicError, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { loadOrDefault } from "../file/loading.js";
-import { bytesOf, capture } from "../file/snapshot.js";
-import { update } from "../file/updating.js";
-import { validate } from "../file/validation.js";
+import { loadOrDefault } from "../file/load/load.js";
+import { update } from "../file/save/update.js";
 import { deepCopy } from "../model/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
 import { identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";

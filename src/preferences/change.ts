@@ -1,6 +1,7 @@
 /** One change to the choices: how it is checked, and how it is applied. */
+
+import type { Codec } from "../codec/codec.js";
 import { Fault, under, underAll, valueFault } from "../errors.js";
-import type { Codec } from "../file/codec.js";
 import { explainEncoding } from "../model/checks.js";
 import { deepCopy } from "../model/copy.js";
 import { type Fields, type Schema, shapeOf } from "../model/schema.js";

@@ -1,7 +1,7 @@
+import type { StandardSchema } from "../codec/validation.js";
 import { Fault, publicError } from "../errors.js";
 import { Definition } from "../file/definition.js";
 import type { FileOptions } from "../file/options.js";
-import type { StandardSchema } from "../file/validation.js";
 import { Dir } from "../location/dir.js";
 import { asType } from "../model/analyse.js";
 import { deepCopy } from "../model/copy.js";

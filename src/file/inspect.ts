@@ -1,4 +1,6 @@
 /** Looking at a file without making a value of it. */
+
+import { unwrap } from "../codec/document.js";
 import { Fault, tooLarge } from "../errors.js";
 import { globMatcher } from "../location/glob.js";
 import { flawIn } from "../location/names.js";
@@ -8,8 +10,7 @@ import { namesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from
 import { inside, isSibling } from "../storage/siblings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
-import { unwrap } from "./document.js";
-import { throwNotFound } from "./loading.js";
+import { throwNotFound } from "./load/load.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 

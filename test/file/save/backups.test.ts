@@ -2,14 +2,14 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { encrypted } from "../../formats/encrypted.js";
-import { fltk } from "../../formats/fltk/index.js";
-import { json } from "../../formats/json/index.js";
-import { postcard } from "../../formats/postcard.js";
-import { toml } from "../../formats/toml/index.js";
-import { gitBackups } from "../../src/storage/backups/git.js";
-import { collectWarnings, errorOf, fileOf, plant, scratch, textOf } from "../support/files.js";
-import { SimulatedDisk, systemError } from "../support/simulated-disk.js";
+import { encrypted } from "../../../formats/encrypted.js";
+import { fltk } from "../../../formats/fltk/index.js";
+import { json } from "../../../formats/json/index.js";
+import { postcard } from "../../../formats/postcard.js";
+import { toml } from "../../../formats/toml/index.js";
+import { gitBackups } from "../../../src/storage/backups/git.js";
+import { collectWarnings, errorOf, fileOf, plant, scratch, textOf } from "../../support/files.js";
+import { SimulatedDisk, systemError } from "../../support/simulated-disk.js";
 
 class Game {
   level = 0;

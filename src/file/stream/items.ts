@@ -1,9 +1,9 @@
-import { Fault, itemTooLarge } from "../errors.js";
-import type { Tree } from "../model/tree.js";
-import type { TextPlugin } from "../plugin/contract.js";
-import { checkOptions, FUNCTION, SIGNAL } from "../rules.js";
-import type { StreamOptions } from "./api.js";
-import type { Definition } from "./definition.js";
+import { Fault, itemTooLarge } from "../../errors.js";
+import type { Tree } from "../../model/tree.js";
+import type { TextPlugin } from "../../plugin/contract.js";
+import { checkOptions, FUNCTION, SIGNAL } from "../../rules.js";
+import type { StreamOptions } from "../api.js";
+import type { Definition } from "../definition.js";
 
 /** One item of a stream: a line of text, or a chunk of bytes. */
 export interface ItemCodec {

@@ -1,14 +1,14 @@
-import { Fault, publicError, under } from "../errors.js";
-import { linesOf } from "../plugin/lines.js";
-import { chunksOf, gunzipChunks } from "../storage/chunks.js";
-import { openToRead } from "../storage/read.js";
-import { runInTurn } from "../storage/tasks/queue.js";
-import type { Task } from "../storage/tasks/task.js";
-import type { StreamOptions } from "./api.js";
-import type { Definition } from "./definition.js";
+import { bytesOf, capture } from "../../codec/snapshot.js";
+import { Fault, publicError, under } from "../../errors.js";
+import { linesOf } from "../../plugin/lines.js";
+import { chunksOf, gunzipChunks } from "../../storage/chunks.js";
+import { openToRead } from "../../storage/read.js";
+import { runInTurn } from "../../storage/tasks/queue.js";
+import type { Task } from "../../storage/tasks/task.js";
+import type { StreamOptions } from "../api.js";
+import type { Definition } from "../definition.js";
+import { load } from "../load/load.js";
 import { itemCodec } from "./items.js";
-import { load } from "./loading.js";
-import { bytesOf, capture } from "./snapshot.js";
 
 export async function* loadEach(
   file: Definition,

@@ -1,15 +1,15 @@
 /** From a call of `save` to its turn: the value is captured at once, and waiting saves share one write. */
 
-import { statsOf } from "../storage/read.js";
-import type { Claim } from "../storage/tasks/claim.js";
-import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../storage/tasks/queue.js";
-import { isPromise, runNow, type Task, userCode } from "../storage/tasks/task.js";
-import type { Metadata } from "./api.js";
-import type { Definition } from "./definition.js";
-import { clone, noteStored } from "./origins.js";
-import { save } from "./saving.js";
-import { type Captured, capture, captureAndPack } from "./snapshot.js";
-import { requireValid, validate } from "./validation.js";
+import { type Captured, capture, captureAndPack } from "../../codec/snapshot.js";
+import { requireValid, validate } from "../../codec/validation.js";
+import { statsOf } from "../../storage/read.js";
+import type { Claim } from "../../storage/tasks/claim.js";
+import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../../storage/tasks/queue.js";
+import { isPromise, runNow, type Task, userCode } from "../../storage/tasks/task.js";
+import type { Metadata } from "../api.js";
+import type { Definition } from "../definition.js";
+import { clone, noteStored } from "../origin.js";
+import { save } from "./save.js";
 
 interface Request {
   readonly value: unknown;

@@ -1,17 +1,17 @@
-import { isDamage, warn } from "../errors.js";
-import { gzipped } from "../storage/gzip/gzip.js";
-import { type Content, collect, contentOf } from "../storage/read.js";
-import { create, replace, replaceOrOverwrite } from "../storage/replace.js";
-import { findTarget, requireWritable } from "../storage/target.js";
-import { type Task, tolerate } from "../storage/tasks/task.js";
-import type { Definition } from "./definition.js";
-import type { Document } from "./document.js";
-import { type Former, findFormers, inspectFormer, retire } from "./former.js";
-import { backUp, keepEdited, keepForeign, type Site, setAside, warnOnFailure } from "./keeping.js";
-import { openStored } from "./loading.js";
-import { inspect, type Previous, rememberWrite } from "./previous.js";
-import { type Rewritten, rewrite } from "./rewrite.js";
-import { bytesOf, type Captured, partsOf, type Snapshot } from "./snapshot.js";
+import type { Document } from "../../codec/document.js";
+import { type Rewritten, rewrite } from "../../codec/edit-text.js";
+import { bytesOf, type Captured, partsOf, type Snapshot } from "../../codec/snapshot.js";
+import { isDamage, warn } from "../../errors.js";
+import { gzipped } from "../../storage/gzip/gzip.js";
+import { type Content, collect, contentOf } from "../../storage/read.js";
+import { create, replace, replaceOrOverwrite } from "../../storage/replace.js";
+import { findTarget, requireWritable } from "../../storage/target.js";
+import { type Task, tolerate } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
+import { type Former, findFormers, inspectFormer, retire } from "../load/formerly.js";
+import { openStored } from "../load/load.js";
+import { inspect, type Previous, rememberWrite } from "./existing-file.js";
+import { backUp, keepEdited, keepForeign, type Site, setAside, warnOnFailure } from "./safety-copies.js";
 
 export interface SaveSite extends Site {
   readonly formers: readonly Former[];
@@ -28,7 +28,7 @@ export function* save(file: Definition, path: string, data: Captured | Uint8Arra
   const site = yield* findSite(file, path);
   const { target, formers } = site;
   const old = yield* inspect(file, target);
-  const model = old && old.state !== "damaged" ? old.document : yield* standIn(site);
+  const model = old && old.state !== "damaged" ? old.document : yield* fallbackDocument(site);
   const { bytes, document, isLossy }: Rewritten =
     data instanceof Uint8Array ? { bytes: data } : yield* render(file, data, model);
 
@@ -86,7 +86,7 @@ function* preserve(site: Site, old: Previous): Task<boolean> {
 }
 
 /** Where the file is missing or damaged, its comments live on in what a load took in its place. */
-function* standIn({ file, path, target, formers: [former] }: SaveSite): Task<Document | undefined> {
+function* fallbackDocument({ file, path, target, formers: [former] }: SaveSite): Task<Document | undefined> {
   const { backups, isPlainText } = file;
   if (!target.stats) return former && (yield* inspectFormer(file, former));
   if (!backups || !isPlainText) return undefined;

@@ -1,5 +1,6 @@
 /** What is remembered of a value: the file that it came from, and what that file last held for it. */
 
+import { fingerprintOf } from "../codec/snapshot.js";
 import { unlessFaulty } from "../errors.js";
 import { explainEncoding } from "../model/checks.js";
 import { decoders } from "../model/decode.js";
@@ -7,8 +8,7 @@ import { encoders } from "../model/encode.js";
 import { IN_MEMORY } from "../model/tree.js";
 import { runNow } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
-import { type Loaded, openStored } from "./loading.js";
-import { fingerprintOf } from "./snapshot.js";
+import { type Loaded, openStored } from "./load/load.js";
 
 const origins = new WeakMap<object, Definition>();
 /** A primitive has no identity, so all share one entry, under the definition itself. */

@@ -2,12 +2,12 @@ import { readdirSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { json } from "../../formats/json/index.js";
-import { jsonl } from "../../formats/jsonl.js";
-import { raw } from "../../formats/raw.js";
-import { t } from "../../src/index.js";
-import { collectWarnings, fileOf, plant } from "../support/files.js";
-import { SimulatedDisk } from "../support/simulated-disk.js";
+import { json } from "../../../formats/json/index.js";
+import { jsonl } from "../../../formats/jsonl.js";
+import { raw } from "../../../formats/raw.js";
+import { t } from "../../../src/index.js";
+import { collectWarnings, fileOf, plant } from "../../support/files.js";
+import { SimulatedDisk } from "../../support/simulated-disk.js";
 
 class Entry {
   id = 0n;

@@ -1,13 +1,13 @@
 /** The files that `formerly` names, from the side of saves and removals. */
 
-import { renameAside } from "../storage/backups/copies.js";
-import { statsOf } from "../storage/read.js";
-import { findTarget } from "../storage/target.js";
-import type { Task } from "../storage/tasks/task.js";
-import type { Definition } from "./definition.js";
-import type { Document } from "./document.js";
-import { blaming } from "./loading.js";
-import { inspect } from "./previous.js";
+import type { Document } from "../../codec/document.js";
+import { renameAside } from "../../storage/backups/copies.js";
+import { statsOf } from "../../storage/read.js";
+import { findTarget } from "../../storage/target.js";
+import type { Task } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
+import { inspect } from "../save/existing-file.js";
+import { withPath } from "./load.js";
 
 export interface Former {
   readonly file: Definition;
@@ -20,7 +20,7 @@ export function* findFormers(file: Definition, path: string): Task<Former[]> {
   const own = file.formers.length > 0 ? yield* statsOf(path) : undefined;
   for (const former of file.formers) {
     const formerPath = former.location.path();
-    const stats = formerPath === path ? undefined : yield* blaming(formerPath, statsOf(formerPath));
+    const stats = formerPath === path ? undefined : yield* withPath(formerPath, statsOf(formerPath));
     const isOwn = stats?.ino === own?.ino && stats?.dev === own?.dev;
     if (stats?.isFile() && !isOwn) found.push({ file: former, path: formerPath });
   }
@@ -29,11 +29,11 @@ export function* findFormers(file: Definition, path: string): Task<Former[]> {
 
 /** Refuses to succeed a former file that is not ours to replace. One in the same format hands its comments on. */
 export function* inspectFormer(file: Definition, former: Former): Task<Document | undefined> {
-  const old = yield* blaming(former.path, inspect(former.file, yield* findTarget(former.path, undefined)));
+  const old = yield* withPath(former.path, inspect(former.file, yield* findTarget(former.path, undefined)));
   return former.file.isPlainText && former.file.plugin.name === file.plugin.name ? old?.document : undefined;
 }
 
 /** Renames them aside, so that they cannot come back when the file is removed. */
 export function* retire(formers: readonly Former[]): Task<void> {
-  for (const { path } of formers) yield* blaming(path, renameAside(path, "former"));
+  for (const { path } of formers) yield* withPath(path, renameAside(path, "former"));
 }

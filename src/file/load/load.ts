@@ -1,12 +1,13 @@
 /** Reading a value: from the file, from a former place, from a backup, or from the defaults. It writes nothing. */
-import { type DiskError, Fault, isDamage, publicError, warn } from "../errors.js";
-import { gunzip } from "../storage/gzip/gunzip.js";
-import { collect, readFile, statsOf } from "../storage/read.js";
-import { type Task, tolerate } from "../storage/tasks/task.js";
-import type { Definition } from "./definition.js";
-import { type Document, emptyFile } from "./document.js";
-import { migrate } from "./migrate.js";
-import { validate } from "./validation.js";
+
+import { type Document, emptyFile } from "../../codec/document.js";
+import { migrate } from "../../codec/migrate.js";
+import { validate } from "../../codec/validation.js";
+import { type DiskError, Fault, isDamage, publicError, warn } from "../../errors.js";
+import { gunzip } from "../../storage/gzip/gunzip.js";
+import { collect, readFile, statsOf } from "../../storage/read.js";
+import { type Task, tolerate } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
 
 export interface Loaded {
   readonly value: unknown;
@@ -27,7 +28,7 @@ export function* loadIfPresent(file: Definition, path: string): Task<Loaded | un
   if (own || file.formers.length === 0) return own;
   for (const former of file.formers) {
     const formerPath = former.location.path();
-    const loaded = yield* blaming(formerPath, loadOrRecover(former, formerPath));
+    const loaded = yield* withPath(formerPath, loadOrRecover(former, formerPath));
     if (loaded) return { value: loaded.value };
   }
   // Another process may have made the first save, and put the former file aside, between our two looks.
@@ -97,7 +98,7 @@ function* recover(file: Definition, path: string, damage: Fault): Task<Loaded | 
       // Another process may have pruned it.
       const stored = yield* tolerate(collect(backups.contentOf(path, backup)), "ENOENT");
       if (!stored) continue;
-      ({ value } = yield* blaming(backup.path, decodeStored(file, stored)));
+      ({ value } = yield* withPath(backup.path, decodeStored(file, stored)));
     } catch (error) {
       // A read error, a wrong key or a newer version says nothing against this backup, so no older one may win.
       if (isDamage(error) || (error instanceof Fault && ["TYPE", "UNSUPPORTED"].includes(error.code))) continue;
@@ -112,7 +113,7 @@ function* recover(file: Definition, path: string, damage: Fault): Task<Loaded | 
 }
 
 /** Makes the task's faults name `path`. */
-export function* blaming<Result>(path: string, task: Task<Result>): Task<Result> {
+export function* withPath<Result>(path: string, task: Task<Result>): Task<Result> {
   try {
     return yield* task;
   } catch (error) {

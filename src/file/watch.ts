@@ -6,8 +6,8 @@ import { runNow, type Task } from "../storage/tasks/task.js";
 import { watchPath } from "../storage/watch.js";
 import type { WatchOptions } from "./api.js";
 import type { Definition } from "./definition.js";
-import { decodeStored, type Loaded } from "./loading.js";
-import { adopt } from "./origins.js";
+import { decodeStored, type Loaded } from "./load/load.js";
+import { adopt } from "./origin.js";
 
 export function watch(
   file: Definition,

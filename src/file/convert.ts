@@ -1,15 +1,15 @@
 /** Between values and content that is not the file's own. */
 
+import { bytesOf, capture } from "../codec/snapshot.js";
+import { validate } from "../codec/validation.js";
 import { Fault } from "../errors.js";
 import { asBuffer } from "../model/spellings.js";
 import { gunzip, isGzip } from "../storage/gzip/gunzip.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
-import { requireText } from "./inspecting.js";
-import { decodeDocument } from "./loading.js";
-import { adopt } from "./origins.js";
-import { bytesOf, capture } from "./snapshot.js";
-import { validate } from "./validation.js";
+import { requireText } from "./inspect.js";
+import { decodeDocument } from "./load/load.js";
+import { adopt } from "./origin.js";
 
 export function toBytes(file: Definition, value: unknown): Uint8Array {
   const snapshot = capture(file.codec, value);

@@ -1,20 +1,20 @@
 /** The operations that read a file and then write it. */
 
-import { Fault, warn } from "../errors.js";
-import { isTable } from "../model/tree.js";
-import type { Backup } from "../storage/backups/store.js";
-import { acquireLock, type Lock } from "../storage/lock/lock.js";
-import { collect } from "../storage/read.js";
-import { findTarget } from "../storage/target.js";
-import type { Turn } from "../storage/tasks/queue.js";
-import { type Task, userCode } from "../storage/tasks/task.js";
-import type { Metadata } from "./api.js";
-import type { Definition } from "./definition.js";
-import { blaming, decodeStored, type Loaded, loadIfPresent, loadOrDefault, startFresh } from "./loading.js";
-import { adopt, isObject } from "./origins.js";
-import { save, saveIfMissing } from "./saving.js";
-import { capture } from "./snapshot.js";
-import { validate } from "./validation.js";
+import { capture } from "../../codec/snapshot.js";
+import { validate } from "../../codec/validation.js";
+import { Fault, warn } from "../../errors.js";
+import { isTable } from "../../model/tree.js";
+import type { Backup } from "../../storage/backups/store.js";
+import { acquireLock, type Lock } from "../../storage/lock/lock.js";
+import { collect } from "../../storage/read.js";
+import { findTarget } from "../../storage/target.js";
+import type { Turn } from "../../storage/tasks/queue.js";
+import { type Task, userCode } from "../../storage/tasks/task.js";
+import type { Metadata } from "../api.js";
+import type { Definition } from "../definition.js";
+import { decodeStored, type Loaded, loadIfPresent, loadOrDefault, startFresh, withPath } from "../load/load.js";
+import { adopt, isObject } from "../origin.js";
+import { save, saveIfMissing } from "./save.js";
 
 /** `held` is the lock, if the caller has it already. */
 export function update(
@@ -78,7 +78,7 @@ export function* restore(file: Definition, path: string, wanted: Backup, turn: T
   const backup = backups && (yield* backups.list(path)).find((listed) => listed.path === wanted?.path);
   if (!backup) throw new Fault("NOT_FOUND", "it has no such backup. Pass one of those that backups() lists");
   const stored = yield* collect(backups.contentOf(path, backup));
-  yield* blaming(backup.path, decodeStored(file, stored));
+  yield* withPath(backup.path, decodeStored(file, stored));
   if (!turn.superseded) yield* save(file, path, stored, { durable: true });
   return { path, size: stored.length };
 }

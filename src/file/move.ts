@@ -1,3 +1,5 @@
+import { isBare } from "../codec/edit-text.js";
+import { capture } from "../codec/snapshot.js";
 import { Fault } from "../errors.js";
 import { addBackup, type Backup } from "../storage/backups/store.js";
 import { syncDirectory } from "../storage/directories.js";
@@ -6,14 +8,12 @@ import { create, replace } from "../storage/replace.js";
 import { findTarget } from "../storage/target.js";
 import { call, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
-import { findFormers, retire } from "./former.js";
-import { keepEdited, type Site, setAside } from "./keeping.js";
-import { decodeStored, load, throwNotFound } from "./loading.js";
-import { inspect } from "./previous.js";
-import { isBare } from "./rewrite.js";
-import { render } from "./saving.js";
-import { capture } from "./snapshot.js";
-import { underLock } from "./updating.js";
+import { findFormers, retire } from "./load/formerly.js";
+import { decodeStored, load, throwNotFound } from "./load/load.js";
+import { inspect } from "./save/existing-file.js";
+import { keepEdited, type Site, setAside } from "./save/safety-copies.js";
+import { render } from "./save/save.js";
+import { underLock } from "./save/update.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 

@@ -1,8 +1,8 @@
-import { Fault, under } from "../errors.js";
-import { explainEncoding } from "../model/checks.js";
-import { timers } from "../storage/tasks/host.js";
-import { isPromise } from "../storage/tasks/task.js";
-import type { Progress, StreamOptions } from "./api.js";
+import { Fault, under } from "../../errors.js";
+import { explainEncoding } from "../../model/checks.js";
+import { timers } from "../../storage/tasks/host.js";
+import { isPromise } from "../../storage/tasks/task.js";
+import type { Progress, StreamOptions } from "../api.js";
 import type { ItemCodec } from "./items.js";
 
 export type Items = Iterable<unknown> | AsyncIterable<unknown>;

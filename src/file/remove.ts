@@ -9,7 +9,7 @@ import type { Turn } from "../storage/tasks/queue.js";
 import { refusal, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
-import { findFormers, retire } from "./former.js";
+import { findFormers, retire } from "./load/formerly.js";
 
 const { dirname, extname } = process.getBuiltinModule("node:path");
 

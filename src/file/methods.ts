@@ -10,15 +10,15 @@ import type { Claim } from "../storage/tasks/claim.js";
 import type { Turn } from "../storage/tasks/queue.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
-import { decodeContent } from "./converting.js";
+import { decodeContent } from "./convert.js";
 import type { Definition } from "./definition.js";
-import { findFormers } from "./former.js";
-import { exists, fileVersion, list, readBytes, readText, size } from "./inspecting.js";
-import { blaming, type Loaded, load, loadOrDefault } from "./loading.js";
-import { adopt } from "./origins.js";
-import { removeFile, removeFolder, removeLeftovers, requireSubdirs } from "./removing.js";
-import { currentMetadata } from "./save-queue.js";
-import { loadOrCreate, restore, update } from "./updating.js";
+import { exists, fileVersion, list, readBytes, readText, size } from "./inspect.js";
+import { findFormers } from "./load/formerly.js";
+import { type Loaded, load, loadOrDefault, withPath } from "./load/load.js";
+import { adopt } from "./origin.js";
+import { removeFile, removeFolder, removeLeftovers, requireSubdirs } from "./remove.js";
+import { currentMetadata } from "./save/queue.js";
+import { loadOrCreate, restore, update } from "./save/update.js";
 
 const { resolve } = process.getBuiltinModule("node:path");
 
@@ -53,7 +53,12 @@ function loading({ file, path }: Subject, read: typeof load): Operation {
 }
 
 function removing({ file, path }: Subject, folder: string): Operation {
-  return { action: "remove", intent: "replace", folder, task: () => blaming(folder, removeFolder(file, path, folder)) };
+  return {
+    action: "remove",
+    intent: "replace",
+    folder,
+    task: () => withPath(folder, removeFolder(file, path, folder)),
+  };
 }
 
 export const OPERATIONS = {
@@ -75,7 +80,7 @@ export const OPERATIONS = {
   loadFrom({ file }, given: string) {
     if (typeof given !== "string" || given.includes("\0")) throw new Fault("INVALID_OPTIONS", "loadFrom needs a path");
     const other = resolve(given);
-    return { ...reading("load", adopting(file, blaming(other, loadFrom(file, other)))), paths: [other] };
+    return { ...reading("load", adopting(file, withPath(other, loadFrom(file, other)))), paths: [other] };
   },
 
   update({ file, path }, change: (value: unknown) => unknown) {
@@ -120,7 +125,7 @@ export const OPERATIONS = {
 } satisfies Record<string, (subject: Subject, ...args: never[]) => Operation>;
 
 function measuring(folder: string): Operation {
-  return reading("measure", blaming(folder, treeSize(folder)), folder);
+  return reading("measure", withPath(folder, treeSize(folder)), folder);
 }
 
 function* adopting(file: Definition, task: Task<Loaded>): Task<unknown> {

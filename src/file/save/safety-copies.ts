@@ -1,12 +1,12 @@
 /** The copies that keep what a write would otherwise lose. */
-import { type DiskError, Fault, publicError, warn } from "../errors.js";
-import { keepCopy } from "../storage/backups/copies.js";
-import { addBackup } from "../storage/backups/store.js";
-import { type Content, contentOf } from "../storage/read.js";
-import type { Target } from "../storage/target.js";
-import { type Task, tolerate } from "../storage/tasks/task.js";
-import type { Definition } from "./definition.js";
-import type { Previous } from "./previous.js";
+import { type DiskError, Fault, publicError, warn } from "../../errors.js";
+import { keepCopy } from "../../storage/backups/copies.js";
+import { addBackup } from "../../storage/backups/store.js";
+import { type Content, contentOf } from "../../storage/read.js";
+import type { Target } from "../../storage/target.js";
+import { type Task, tolerate } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
+import type { Previous } from "./existing-file.js";
 
 /** A file that is about to be replaced or moved. */
 export interface Site {

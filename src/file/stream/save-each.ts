@@ -1,17 +1,17 @@
-import { DiskError } from "../errors.js";
-import { gzipped } from "../storage/gzip/gzip.js";
-import { type Content, contentAt, identityOf, statsOf } from "../storage/read.js";
-import { replace } from "../storage/replace.js";
-import { runInTurn, type Turn } from "../storage/tasks/queue.js";
-import { type Task, tolerate, userCode } from "../storage/tasks/task.js";
-import type { Metadata, StreamOptions } from "./api.js";
-import type { Definition } from "./definition.js";
+import { DiskError } from "../../errors.js";
+import { gzipped } from "../../storage/gzip/gzip.js";
+import { type Content, contentAt, identityOf, statsOf } from "../../storage/read.js";
+import { replace } from "../../storage/replace.js";
+import { runInTurn, type Turn } from "../../storage/tasks/queue.js";
+import { type Task, tolerate, userCode } from "../../storage/tasks/task.js";
+import type { Metadata, StreamOptions } from "../api.js";
+import type { Definition } from "../definition.js";
+import { currentMetadata } from "../save/queue.js";
+import { keepDamaged, keepForeign, type Site } from "../save/safety-copies.js";
+import { findSite, finish } from "../save/save.js";
 import { ItemSource, type Items } from "./item-source.js";
 import { itemCodec } from "./items.js";
-import { keepDamaged, keepForeign, type Site } from "./keeping.js";
 import { loadEach } from "./load-each.js";
-import { currentMetadata } from "./save-queue.js";
-import { findSite, finish } from "./saving.js";
 
 const SUPERSEDED = Symbol("superseded");
 

@@ -1,13 +1,13 @@
 /** What a save finds in its file's place. */
 
-import { Fault } from "../errors.js";
-import { zlib } from "../storage/gzip/gzip.js";
-import { isSameRead, readFile } from "../storage/read.js";
-import type { Target } from "../storage/target.js";
-import type { Task } from "../storage/tasks/task.js";
-import type { Definition } from "./definition.js";
-import type { Document } from "./document.js";
-import { openStored } from "./loading.js";
+import type { Document } from "../../codec/document.js";
+import { Fault } from "../../errors.js";
+import { zlib } from "../../storage/gzip/gzip.js";
+import { isSameRead, readFile } from "../../storage/read.js";
+import type { Target } from "../../storage/target.js";
+import type { Task } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
+import { openStored } from "../load/load.js";
 
 export interface Previous {
   readonly stored: Uint8Array;
