@@ -66,3 +66,24 @@ it("formats reach the engine through one entry, which the engine itself never lo
   expect([...new Set(importsOf("formats/"))].filter((to) => to.startsWith("src/"))).toEqual(["src/plugin/index.ts"]);
   expect(importsOf("src/")).not.toContain("src/plugin/index.ts");
 });
+
+it("the codec knows nothing of the disk or of gzip", () => {
+  const texts = [...modules].filter(([path]) => layerOf(path) === "codec").map(([, { text }]) => text);
+  const taken = texts.flatMap((text) =>
+    Array.from(text.matchAll(/\{([^{}]*)\} from "\.\.\/storage\//g), ([, names]) => names.match(/\w+/g)).flat(),
+  );
+  // A migration or a schema may be async, so it is a step of a task.
+  expect(new Set(taken)).toEqual(new Set(["type", "Task", "userCode"]));
+});
+
+it("only the codec sees its own parts", () => {
+  const parts = ["src/codec/coding.ts", "src/codec/converter.ts"];
+  const users = [...modules].filter(([, { imports }]) => imports.some((to) => parts.includes(to)));
+  expect([...new Set(users.map(([path]) => layerOf(path)))]).toEqual(["codec"]);
+});
+
+it("a load does not depend on saving", () => {
+  const imports = [...modules].flatMap(([from, { imports }]) => (from.startsWith("src/file/load/") ? imports : []));
+  expect(imports.length).toBeGreaterThan(0);
+  expect(imports.filter((to) => /^src\/file\/(save|stream)\//.test(to))).toEqual([]);
+});

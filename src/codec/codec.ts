@@ -1,15 +1,16 @@
-import type { Normalise } from "../changes/diff.js";
-import { tooLarge, unlessFaulty, warn } from "../errors.js";
+import { fingerprint } from "../changes/fingerprint.js";
 import { explainEncoding } from "../model/checks.js";
-import { decoders, type Source } from "../model/decode.js";
-import { encoders } from "../model/encode.js";
-import { ownTreeTests } from "../model/own-tree.js";
-import { ANY, type Schema } from "../model/schema.js";
-import { startingValue } from "../model/starting-value.js";
-import { IN_MEMORY, isTable, type Tree } from "../model/tree.js";
-import type { Context } from "../plugin/context.js";
-import type { DirectCodec, Plugin } from "../plugin/contract.js";
-import { type Document, explain, explainRange, parse, unwrap } from "./document.js";
+import type { Schema } from "../model/schema.js";
+import { IN_MEMORY, type Tree } from "../model/tree.js";
+import type { Plugin, TextPlugin } from "../plugin/contract.js";
+import type { Task } from "../storage/tasks/task.js";
+import type { Coding } from "./coding.js";
+import { Converter } from "./converter.js";
+import { type Document, openDocument, readDocument, unwrap } from "./document.js";
+import { type Edited, editText, isBare } from "./edit-text.js";
+import { migrate } from "./migrate.js";
+import { bytesOf, capture, partsOf, type Snapshot } from "./snapshot.js";
+import { type StandardSchema, validate } from "./validation.js";
 import type { Versions } from "./versions.js";
 
 export interface CodecRules {
@@ -17,143 +18,126 @@ export interface CodecRules {
   readonly maxDepth: number;
   readonly rejectUnknownKeys: boolean;
   readonly versions: Versions;
+  readonly validate: StandardSchema | undefined;
   /** Gives a new starting value each time. */
   readonly start: (() => unknown) | undefined;
   /** For warnings. */
   path(): string;
 }
 
-/** Joins the model and a format: between the values of one type and that format's documents. */
+/** Between the values of one type and the bytes of one format. It knows nothing of the disk or of gzip. */
 export class Codec {
-  readonly plugin: Plugin;
   readonly schema: Schema;
-  readonly version: number;
-  readonly context: Context;
-  readonly source: Source;
-  readonly encoderOf: ReturnType<typeof encoders>;
-  readonly decoderOf: ReturnType<typeof decoders>;
-  readonly #borrowerOf: ReturnType<typeof encoders>;
-  readonly #consumerOf: ReturnType<typeof decoders>;
+  readonly #coding: Coding;
   readonly #rules: CodecRules;
-  readonly #versionKey: string | undefined;
-  readonly #direct: DirectCodec | undefined;
-  readonly #defaults: unknown;
-  #borrowed = 0;
-  /** Misspelt keys and their fields. It is unset while decoding only to compare. */
-  #nearMisses: Map<string, string> | undefined;
+  #inMemory: Converter | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
-    const { maxBytes, maxDepth, rejectUnknownKeys } = rules;
+    const { maxBytes, maxDepth, versions, start } = rules;
+    const context = { schema, maxBytes, maxDepth, versionKey: versions.keyFor(schema) };
     const traits = plugin.kind === "direct" ? IN_MEMORY : plugin.traits;
-    const onNearMiss = (key: string, field: string): unknown => this.#nearMisses?.set(key, field);
-    this.plugin = plugin;
+    const converter = new Converter(schema, { ...rules, name: plugin.name, traits });
+    const direct = plugin.kind === "direct" ? plugin.compile(context) : undefined;
     this.schema = schema;
-    this.version = rules.versions.current;
-    this.#versionKey = rules.versions.keyFor(schema);
-    this.context = { schema, maxBytes, maxDepth, versionKey: this.#versionKey };
-    this.source = { name: plugin.name, traits, maxDepth, rejectUnknownKeys, onNearMiss };
-    this.encoderOf = encoders(this.source);
-    this.decoderOf = decoders(this.source);
-    const testOf = ownTreeTests(this.source);
-    const borrows = (array: Schema, items: unknown[], depth: number): boolean =>
-      testOf(array)(items, maxDepth - depth) && ++this.#borrowed > 0;
-    this.#borrowerOf = encoders({ ...this.source, borrows });
-    this.#consumerOf = traits.unshared ? decoders({ ...this.source, consumesTree: true }) : this.decoderOf;
+    this.#coding = { plugin, context, versions, converter, direct, start };
     this.#rules = rules;
-    this.#direct = plugin.kind === "direct" ? plugin.compile(this.context) : undefined;
-    this.#defaults = rules.start?.();
   }
 
-  /** Checks the value, and copies it. */
-  encode(value: unknown, encoderOf: Codec["encoderOf"] = this.encoderOf): { tree: Tree } | { payload: Uint8Array } {
-    try {
-      if (this.#direct) return { payload: this.#direct.encode(value) };
-      const tree = encoderOf(this.schema)(value, 0, this.#defaults);
-      return { tree: this.#versionKey === undefined ? tree : this.#rules.versions.stamp(tree, this.#versionKey) };
-    } catch (error) {
-      throw explainRange(explainEncoding(error, value));
-    }
+  /** Checks the value against its type, and fixes it as it is now. */
+  capture(value: unknown): Snapshot {
+    return capture(this.#coding, value, (parts) => ({ payload: Buffer.concat([...parts]) }));
   }
 
-  /** Like `encode`, but a long array that needs no conversion is not copied. The tree must then be used at once. */
-  encodeBorrowing(value: unknown): { tree: Tree; isBorrowed: boolean } {
-    const before = this.#borrowed;
-    const { tree } = this.encode(value, this.#borrowerOf) as { tree: Tree };
-    return { tree, isBorrowed: this.#borrowed > before };
+  /** Like `capture`, but bytes that are made at once go to `take`, which must use them up. Not for envelopes. */
+  captureInto<Taken>(value: unknown, take: (parts: Iterable<Uint8Array>) => Taken): Snapshot | Taken {
+    return capture(this.#coding, value, take);
   }
 
-  withinLimit(bytes: Uint8Array): Uint8Array {
-    if (bytes.length > this.context.maxBytes) throw tooLarge(this.context.maxBytes);
-    return bytes;
+  validate(value: unknown): Task<void> {
+    return validate(this.#rules.validate, value);
+  }
+
+  /** The bytes of a new file. */
+  write(snapshot: Snapshot): Uint8Array {
+    return bytesOf(this.#coding, snapshot);
+  }
+
+  /** The same bytes, in parts where the format can make them so. */
+  writeInParts(snapshot: Snapshot): Iterable<Uint8Array> {
+    return partsOf(this.#coding, snapshot);
+  }
+
+  /** The bytes of a text that has the snapshot's value, and all else of `old`. */
+  edit(old: Document, snapshot: Snapshot): Edited {
+    return editText(this.#coding, old, snapshot);
+  }
+
+  /** True if the text has no comments or spellings of its own, so that writing it afresh loses only spaces. */
+  isBare(document: Document): boolean {
+    return isBare(this.#coding, document);
   }
 
   open(bytes: Uint8Array): Document {
-    const { versions } = this.#rules;
-    const { payload, version, checkType } = unwrap(this.plugin, this.withinLimit(bytes));
-    // What a newer program wrote need not parse, and must not pass for damage.
-    if (version !== undefined && version > versions.current)
-      return { payload, version, checkType, text: undefined, tree: undefined };
-    const { text, tree } = parse(this.plugin, payload, this.context);
-    const stated = this.#versionKey === undefined ? undefined : versions.statedIn(tree, this.#versionKey);
-    return {
-      payload,
-      checkType,
-      text,
-      tree,
-      version: version ?? stated ?? (tree === undefined ? versions.current : 1),
-    };
+    return openDocument(this.#coding, bytes);
   }
 
-  /** The value of a document, as the current type or as an older one. It may use the document up. */
-  read(document: Document, oldSchema?: Schema): unknown {
-    const { plugin } = this;
-    const [schema, isCurrent] = [oldSchema ?? this.schema, !oldSchema];
-    document.checkType(schema);
-    try {
-      const context = { ...this.context, schema, migrating: oldSchema === ANY, currentSchema: this.schema };
-      if (plugin.kind === "direct" && oldSchema) return plugin.compile(context).decode(document.payload);
-      if (this.#direct) return this.#direct.decode(document.payload, this.#rules.start?.());
-      const tree = this.#unstamped(isCurrent ? document.tree : parse(plugin, document.payload, context).tree);
-      if (!isCurrent) return this.decoderOf(schema)(tree, 0);
-      return tree === undefined ? this.startingValue() : this.decode(tree, this.#consumerOf);
-    } catch (error) {
-      throw explain(error, plugin, document.payload, document.text);
-    }
+  versionOf(bytes: Uint8Array): number {
+    return unwrap(this.#coding.plugin, bytes).version ?? this.open(bytes).version;
   }
 
-  /** A value of the current type from whatever `decoderOf` reads. */
-  decode(tree: unknown, decoderOf: Codec["decoderOf"]): unknown {
-    const nearMisses = new Map<string, string>();
-    this.#nearMisses = nearMisses;
-    try {
-      return decoderOf(this.schema)(tree, 0, this.#rules.start?.());
-    } finally {
-      this.#nearMisses = undefined;
-      for (const [key, field] of nearMisses) {
-        warn("MISSPELT_KEY", `${this.#rules.path()} has the key ${key}, which is not used. Did you mean ${field}?`);
-      }
-    }
+  /** The document's value: migrated, over the defaults, and validated. It may use the document up. */
+  *read(document: Document): Task<unknown> {
+    const { versions } = this.#coding;
+    versions.requireNotNewer(document.version);
+    const isCurrent = document.version === versions.current;
+    const value = isCurrent ? readDocument(this.#coding, document, "load") : yield* migrate(this.#coding, document);
+    yield* this.validate(value);
+    return value;
+  }
+
+  /** The value of a document of the current version, to compare with. It runs no `validate`, and gives no warning. */
+  peek(document: Document): unknown {
+    return readDocument(this.#coding, document, "peek");
   }
 
   startingValue(): unknown {
-    return this.#rules.start ? this.#rules.start() : startingValue(this.schema, this.decoderOf);
+    return this.#coding.converter.startingValue();
   }
 
-  /** What a document would become by being loaded and saved, or `undefined` if it does not load. */
-  resaved(tree: Tree | undefined): Tree | undefined {
-    return unlessFaulty(() => {
-      const value = this.decoderOf(this.schema)(this.#unstamped(tree), 0, this.#rules.start?.());
-      return (this.encode(value) as { tree: Tree }).tree;
-    });
+  /** A copy as a save and a load would make it, but without the limits of any format. */
+  clone(value: unknown): unknown {
+    const rules = { name: "a clone", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY, path: this.#rules.path };
+    this.#inMemory ??= new Converter(this.schema, rules);
+    try {
+      return this.#inMemory.toValue(this.#inMemory.toTree(value));
+    } catch (error) {
+      throw explainEncoding(error, value);
+    }
   }
 
-  readonly normalise: Normalise = (schema, stored) =>
-    unlessFaulty(() => this.encoderOf(schema)(this.decoderOf(schema)(stored, 0), 0));
+  /** Text that is equal for values that would be stored alike. */
+  fingerprint(value: unknown): string {
+    const { converter, direct } = this.#coding;
+    return fingerprint(direct ? direct.encode(value) : converter.toTree(value));
+  }
 
-  #unstamped(tree: Tree | undefined): Tree | undefined {
-    const key = this.#versionKey;
-    if (key === undefined || !isTable(tree) || this.#rules.versions.statedIn(tree, key) === undefined) return tree;
-    const { [key]: _version, ...rest } = tree;
-    return rest;
+  /** A part of a value, such as one preference, as the format would be given it. */
+  encodePart(schema: Schema, value: unknown, depth: number): Tree {
+    return this.#coding.converter.encodeAs(schema, value, depth);
+  }
+
+  decodePart(schema: Schema, tree: unknown, depth: number, byDefault?: unknown): unknown {
+    return this.#coding.converter.decodeAs(schema, tree, depth, byDefault);
+  }
+
+  /** For a format that holds one item a line. */
+  encodeLine(item: Schema, value: unknown): string {
+    return (this.#coding.plugin as TextPlugin).stringify([this.encodePart(item, value, 1)], this.#coding.context);
+  }
+
+  /** A blank line gives no item. */
+  decodeLine(item: Schema, line: string): unknown[] {
+    const trees = (this.#coding.plugin as TextPlugin).parse(line, this.#coding.context) as Tree[];
+    return trees.map((tree) => this.decodePart(item, tree, 1));
   }
 }

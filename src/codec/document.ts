@@ -1,11 +1,12 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
-import { corrupt, Fault, isDamage } from "../errors.js";
+
+import { corrupt, Fault, tooLarge } from "../errors.js";
 import type { Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
 import type { Context } from "../plugin/context.js";
 import type { Plugin, Unwrapped } from "../plugin/contract.js";
 import { type DecodedText, decodeText, positionAt } from "../plugin/text.js";
-import { isGzip } from "../storage/gzip/gunzip.js";
+import type { Coding } from "./coding.js";
 
 /** A file's content, opened as far as it can be without making a value of it. */
 export interface Document {
@@ -15,6 +16,34 @@ export interface Document {
   readonly tree: Tree | undefined;
   readonly version: number;
   checkType(schema: Schema): void;
+}
+
+export function openDocument({ plugin, context, versions }: Coding, bytes: Uint8Array): Document {
+  const { payload, version, checkType } = unwrap(plugin, withinLimit(bytes, context));
+  // What a newer program wrote need not parse, and must not pass for damage.
+  if (version !== undefined && version > versions.current)
+    return { payload, version, checkType, text: undefined, tree: undefined };
+  const { text, tree } = parse(plugin, payload, context);
+  const stated = context.versionKey === undefined ? undefined : versions.statedIn(tree, context.versionKey);
+  return { payload, checkType, text, tree, version: version ?? stated ?? (tree === undefined ? versions.current : 1) };
+}
+
+/** The value of a document of the current version. A load may use the document up. */
+export function readDocument(coding: Coding, document: Document, purpose: "load" | "peek"): unknown {
+  const { context, versions, converter, direct } = coding;
+  document.checkType(context.schema);
+  try {
+    if (direct) return direct.decode(document.payload, coding.start?.());
+    const tree = versions.unstamp(document.tree, context.versionKey);
+    return purpose === "load" ? converter.toValueWithWarnings(tree, "spent tree") : converter.toValue(tree);
+  } catch (error) {
+    throw explain(error, coding.plugin, document.text);
+  }
+}
+
+export function withinLimit(bytes: Uint8Array, { maxBytes }: Context): Uint8Array {
+  if (bytes.length > maxBytes) throw tooLarge(maxBytes);
+  return bytes;
 }
 
 export function unwrap(plugin: Plugin, bytes: Uint8Array): Required<Pick<Unwrapped, "checkType">> & Unwrapped {
@@ -30,10 +59,6 @@ export function unwrap(plugin: Plugin, bytes: Uint8Array): Required<Pick<Unwrapp
   };
 }
 
-export function wrap(plugin: Plugin, payload: Uint8Array, contents: { version: number; schema: Schema }): Uint8Array {
-  return plugin.envelopes?.reduce((bytes, envelope) => envelope.wrap(bytes, contents), payload) ?? payload;
-}
-
 export function parse(plugin: Plugin, payload: Uint8Array, context: Context): Pick<Document, "text" | "tree"> {
   let text: DecodedText | undefined;
   try {
@@ -45,7 +70,7 @@ export function parse(plugin: Plugin, payload: Uint8Array, context: Context): Pi
     text = decodeText(plugin.mend?.(payload) ?? payload, plugin.verbatim);
     return { text, tree: text.text === "" && !plugin.mayBeEmpty ? undefined : plugin.parse(text.text, context) };
   } catch (error) {
-    throw explain(error, plugin, payload, text);
+    throw explain(error, plugin, text);
   }
 }
 
@@ -53,12 +78,9 @@ export function emptyFile(): Fault {
   return corrupt("it is empty, as a power cut or touch leaves a file");
 }
 
-/** Gives an error from reading a document its line, or a better reason. */
-export function explain(error: unknown, plugin: Plugin, payload: Uint8Array, text: DecodedText | undefined): unknown {
+/** Gives an error from reading a document its line. */
+export function explain(error: unknown, plugin: Plugin, text: DecodedText | undefined): unknown {
   if (!(error instanceof Fault)) return explainRange(error);
-  if (isDamage(error) && isGzip(payload)) {
-    return new Fault("CORRUPT", "it seems to hold gzip data under a plain name. Add .gz to its name, and use loadGzip");
-  }
   if (text && plugin.kind === "text" && !error.position) {
     const offset = error.offset ?? (error.trail && plugin.locate?.(text.text, error.trail));
     if (offset !== undefined) error.position = positionAt(text.text, offset);

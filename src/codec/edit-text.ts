@@ -1,15 +1,16 @@
 /** Saving over text that a person may have edited. */
 
+import type { Change } from "../changes/change.js";
 import { changeBetween } from "../changes/diff.js";
 import { unlessFaulty } from "../errors.js";
 import type { Tree } from "../model/tree.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { type DecodedText, encodeLike } from "../plugin/text.js";
-import type { Codec } from "./codec.js";
-import type { Document } from "./document.js";
+import { type Coding, resaved } from "./coding.js";
+import { type Document, openDocument } from "./document.js";
 import { bytesOf, type Snapshot, textOf } from "./snapshot.js";
 
-export interface Rewritten {
+export interface Edited {
   readonly bytes: Uint8Array;
   /** The new content, if it holds something of a person's that the next save must keep too. */
   readonly document?: Document | undefined;
@@ -17,25 +18,24 @@ export interface Rewritten {
   readonly isLossy?: boolean;
 }
 
-export function rewrite(codec: Codec, old: Document, snapshot: Snapshot): Rewritten {
-  const plugin = codec.plugin as TextPlugin;
+export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edited {
+  const plugin = coding.plugin as TextPlugin;
   const text = old.text as DecodedText;
-  const afresh = (): Rewritten => inStyleOf(codec, text, bytesOf(codec, snapshot));
+  const afresh = (): Edited => inStyleOf(coding, text, bytesOf(coding, snapshot));
 
   // Text that is just what we would write holds nothing of a person's.
-  if (spelledOut(codec, codec.resaved(old.tree)) === text.text) return afresh();
+  if (spelledOut(coding, resaved(coding, old.tree)) === text.text) return afresh();
 
-  const tree = "tree" in snapshot ? snapshot.tree : (codec.open(snapshot.payload).tree as Tree);
-  const isEmpty = old.tree === undefined;
-  const change = isEmpty
-    ? { kind: "replace" as const, value: tree }
-    : changeBetween(codec.schema, old.tree, tree, codec.normalise);
+  const tree = "tree" in snapshot ? snapshot.tree : (openDocument(coding, snapshot.payload).tree as Tree);
+  const changeFrom = (before: Tree): Change | undefined =>
+    changeBetween(coding.context.schema, before, tree, coding.converter.normalise);
+  const change = old.tree === undefined ? { kind: "replace" as const, value: tree } : changeFrom(old.tree);
   if (!change) return { bytes: old.payload, document: old };
-  if (!plugin.edit) return { ...afresh(), isLossy: !isBare(codec, old) };
+  if (!plugin.edit) return { ...afresh(), isLossy: !isBare(coding, old) };
   try {
-    const bytes = encodeLike(text, plugin.edit(text.text, { before: old.tree, after: tree, change }, codec.context));
-    const document = codec.open(bytes);
-    const isRight = document.tree !== undefined && !changeBetween(codec.schema, document.tree, tree, codec.normalise);
+    const bytes = encodeLike(text, plugin.edit(text.text, { before: old.tree, after: tree, change }, coding.context));
+    const document = openDocument(coding, bytes);
+    const isRight = document.tree !== undefined && !changeFrom(document.tree);
     if (isRight) return { bytes, document };
   } catch {
     // If the value itself is at fault, writing it afresh says so.
@@ -44,19 +44,18 @@ export function rewrite(codec: Codec, old: Document, snapshot: Snapshot): Rewrit
 }
 
 /** Keeps the old file's encoding and line ends. */
-function inStyleOf(codec: Codec, old: DecodedText, fresh: Uint8Array): Rewritten {
+function inStyleOf(coding: Coding, old: DecodedText, fresh: Uint8Array): Edited {
   const isUsual = old.encoding === "utf-8" && !old.hasMark && old.text === old.original;
-  if (isUsual || (codec.plugin as TextPlugin).verbatim) return { bytes: fresh };
+  if (isUsual || (coding.plugin as TextPlugin).verbatim) return { bytes: fresh };
   const bytes = encodeLike(old, Buffer.from(fresh).toString());
-  return { bytes, document: codec.open(bytes) };
+  return { bytes, document: openDocument(coding, bytes) };
 }
 
-/** True if the text has no comments or spellings of its own, so that writing it afresh loses only spaces. */
-export function isBare(codec: Codec, { tree, text }: Document): boolean {
-  const [ours, theirs] = [spelledOut(codec, tree), text?.text].map((each = "") => each.replace(/\s+/g, ""));
-  return Boolean(codec.plugin.mayBeEmpty) || ours === theirs;
+export function isBare(coding: Coding, { tree, text }: Document): boolean {
+  const [ours, theirs] = [spelledOut(coding, tree), text?.text].map((each = "") => each.replace(/\s+/g, ""));
+  return Boolean(coding.plugin.mayBeEmpty) || ours === theirs;
 }
 
-function spelledOut(codec: Codec, tree: Tree | undefined): string | undefined {
-  return tree === undefined ? undefined : unlessFaulty(() => textOf(codec, codec.plugin as TextPlugin, tree));
+function spelledOut(coding: Coding, tree: Tree | undefined): string | undefined {
+  return tree === undefined ? undefined : unlessFaulty(() => textOf(coding, coding.plugin as TextPlugin, tree));
 }

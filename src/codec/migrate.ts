@@ -1,19 +1,17 @@
 import { Fault } from "../errors.js";
 import { analyse } from "../model/analyse.js";
-import { decoders } from "../model/decode.js";
-import { ANY } from "../model/schema.js";
-import { IN_MEMORY } from "../model/tree.js";
+import { ANY, type Schema } from "../model/schema.js";
 import { type Task, userCode } from "../storage/tasks/task.js";
-import type { Codec } from "./codec.js";
-import type { Document } from "./document.js";
-import type { Versions } from "./versions.js";
+import type { Coding } from "./coding.js";
+import type { Input } from "./converter.js";
+import { type Document, explain, parse } from "./document.js";
 
 /** Takes an older document through each step, in memory, to a value of the current type. */
-export function* migrate(codec: Codec, { steps, current }: Versions, document: Document): Task<unknown> {
-  const fromValue = decoders({ ...codec.source, traits: IN_MEMORY, live: true });
+export function* migrate(coding: Coding, document: Document): Task<unknown> {
+  const { steps, current } = coding.versions;
   let data: unknown;
   // A step that was given a tree returns one, and a step that was given a value returns a value.
-  let decoderOf = codec.decoderOf;
+  let input: Input = "tree";
   for (let version = document.version + 1; version <= current; version++) {
     const step = steps.get(version);
     if (!step) {
@@ -21,16 +19,28 @@ export function* migrate(codec: Codec, { steps, current }: Versions, document: D
       throw new Fault("VERSION", `${reason}. Add migrations[${version}] to read it`);
     }
     const from = typeof step === "function" ? ANY : analyse(step.from);
-    if (version === document.version + 1) data = codec.read(document, from);
-    else if (from !== ANY) data = decoderOf(from)(data, 0);
-    if (from !== ANY) decoderOf = fromValue;
+    if (version === document.version + 1) data = readAs(coding, document, from);
+    else if (from !== ANY) data = coding.converter.decodeAs(from, data, 0, undefined, input);
+    if (from !== ANY) input = "value";
     data = yield* runStep(version, () => (typeof step === "function" ? step(data) : step.up(data)));
   }
   try {
-    return codec.decode(data, decoderOf);
+    return coding.converter.toValueWithWarnings(data, input);
   } catch (error) {
     if (error instanceof Fault) error.message += `, after the migration to version ${current}`;
     throw error;
+  }
+}
+
+function readAs({ plugin, context: usual, versions, converter }: Coding, document: Document, schema: Schema): unknown {
+  const context = { ...usual, schema, migrating: schema === ANY, currentSchema: usual.schema };
+  document.checkType(schema);
+  try {
+    if (plugin.kind === "direct") return plugin.compile(context).decode(document.payload);
+    const { tree } = parse(plugin, document.payload, context);
+    return converter.decodeAs(schema, versions.unstamp(tree, context.versionKey));
+  } catch (error) {
+    throw explain(error, plugin, document.text);
   }
 }
 

@@ -1,75 +1,59 @@
 /** From a value to the bytes that a new file would hold, in two steps: one at the call, and one at the write. */
 
+import type { Change } from "../changes/change.js";
 import { changeBetween, firstDifference } from "../changes/diff.js";
-import { fingerprint } from "../changes/fingerprint.js";
 import { Fault, tooLarge, unlessFaulty } from "../errors.js";
-import { asBuffer } from "../model/spellings.js";
+import { explainEncoding } from "../model/checks.js";
 import type { Tree } from "../model/tree.js";
 import type { Plugin, TextPlugin } from "../plugin/contract.js";
-import { type GzipOptions, gzipAtOnce } from "../storage/gzip/gzip.js";
-import type { Content } from "../storage/read.js";
-import type { Codec } from "./codec.js";
-import { explainRange, parse, wrap } from "./document.js";
+import { type Coding, resaved } from "./coding.js";
+import { explainRange, parse, withinLimit } from "./document.js";
 
 /** A value as it was when a save was called. A tree becomes bytes only if it is really written. */
 export type Snapshot = { readonly tree: Tree } | { readonly payload: Uint8Array };
 
-/** A snapshot, or the content of a `.gz` file that is already being compressed. */
-export type Captured = Snapshot | { readonly packed: Content };
-
-export function capture(codec: Codec, value: unknown): Snapshot {
-  return captureWith(codec, value, (pieces) => ({ payload: Buffer.concat([...pieces]) }));
-}
-
-/** `capture` for an async save, where the thread pool can compress long arrays while they are written out. */
-export function captureAndPack(codec: Codec, value: unknown, gzip: GzipOptions | undefined): Captured {
-  if (!gzip || codec.plugin.envelopes) return capture(codec, value);
-  return captureWith(codec, value, (pieces) => ({ packed: gzipAtOnce(pieces, gzip) }));
-}
-
 /** Writing long arrays out at once costs no more than copying them would. `take` must use up their pieces now. */
-function captureWith<Taken>(
-  codec: Codec,
+export function capture<Taken>(
+  coding: Coding,
   value: unknown,
   take: (pieces: Iterable<Uint8Array>) => Taken,
 ): Snapshot | Taken {
-  const { plugin } = codec;
-  if (plugin.kind !== "text" || !plugin.pieces) return codec.encode(value);
-  const { tree, isBorrowed } = codec.encodeBorrowing(value);
-  return isBorrowed ? take(piecesOf(codec, plugin, tree)) : { tree };
+  const { plugin, converter, direct, versions, context } = coding;
+  let made: { tree: Tree; isBorrowed?: boolean };
+  try {
+    if (direct) return { payload: direct.encode(value) };
+    made = plugin.kind === "text" && plugin.pieces ? converter.borrowTree(value) : { tree: converter.toTree(value) };
+  } catch (error) {
+    throw explainRange(explainEncoding(error, value));
+  }
+  const tree = versions.stamp(made.tree, context.versionKey);
+  return made.isBorrowed ? take(piecesOf(coding, plugin as TextPlugin, tree)) : { tree };
 }
 
-export function bytesOf(codec: Codec, snapshot: Snapshot): Uint8Array {
+export function bytesOf(coding: Coding, snapshot: Snapshot): Uint8Array {
+  const { plugin, context, versions } = coding;
+  const contents = { version: versions.current, schema: context.schema };
   try {
-    const payload = "payload" in snapshot ? snapshot.payload : payloadOf(codec, snapshot.tree);
-    return codec.withinLimit(wrap(codec.plugin, payload, { version: codec.version, schema: codec.schema }));
+    const payload = "payload" in snapshot ? snapshot.payload : payloadOf(coding, snapshot.tree);
+    const bytes = plugin.envelopes?.reduce((inner, envelope) => envelope.wrap(inner, contents), payload);
+    return withinLimit(bytes ?? payload, context);
   } catch (error) {
     throw explainRange(error);
   }
 }
 
-/** The same bytes, in parts where the format can make them so. */
-export function partsOf(codec: Codec, snapshot: Snapshot): Content {
-  const { plugin } = codec;
-  return function* (write) {
-    const isSplit = plugin.kind === "text" && plugin.pieces && !plugin.envelopes && "tree" in snapshot;
-    for (const part of isSplit ? piecesOf(codec, plugin, snapshot.tree) : [bytesOf(codec, snapshot)])
-      yield* write(part);
-  };
+export function partsOf(coding: Coding, snapshot: Snapshot): Iterable<Uint8Array> {
+  const { plugin } = coding;
+  const isSplit = plugin.kind === "text" && plugin.pieces && !plugin.envelopes && "tree" in snapshot;
+  return isSplit ? piecesOf(coding, plugin, snapshot.tree) : [bytesOf(coding, snapshot)];
 }
 
-export function textOf({ context }: Codec, plugin: TextPlugin, tree: Tree): string {
+export function textOf({ context }: Coding, plugin: TextPlugin, tree: Tree): string {
   // A file of zero bytes must only ever mean a power cut.
   return plugin.stringify(tree, context) || (plugin.mayBeEmpty ? "" : "\n");
 }
 
-/** Text that is equal for values that would be stored alike. */
-export function fingerprintOf(codec: Codec, value: unknown): string {
-  const snapshot = codec.encode(value);
-  return "tree" in snapshot ? fingerprint(snapshot.tree) : asBuffer(snapshot.payload).toString("latin1");
-}
-
-function* piecesOf({ context }: Codec, plugin: TextPlugin, tree: Tree): Iterable<Uint8Array> {
+function* piecesOf({ context }: Coding, plugin: TextPlugin, tree: Tree): Iterable<Uint8Array> {
   let size = 0;
   try {
     for (const piece of plugin.pieces?.(tree, context) ?? []) {
@@ -83,20 +67,21 @@ function* piecesOf({ context }: Codec, plugin: TextPlugin, tree: Tree): Iterable
   }
 }
 
-function payloadOf(codec: Codec, tree: Tree): Uint8Array {
-  const plugin = codec.plugin as Exclude<Plugin, { kind: "direct" }>;
+function payloadOf(coding: Coding, tree: Tree): Uint8Array {
+  const plugin = coding.plugin as Exclude<Plugin, { kind: "direct" }>;
   const payload =
-    plugin.kind === "text" ? Buffer.from(textOf(codec, plugin, tree)) : plugin.encode(tree, codec.context);
-  if (plugin.readBack) requireSame(codec, payload, tree);
+    plugin.kind === "text" ? Buffer.from(textOf(coding, plugin, tree)) : plugin.encode(tree, coding.context);
+  if (plugin.readBack) requireSame(coding, payload, tree);
   return payload;
 }
 
-function requireSame(codec: Codec, payload: Uint8Array, tree: Tree): void {
-  const { plugin, schema, context, normalise } = codec;
+function requireSame(coding: Coding, payload: Uint8Array, tree: Tree): void {
+  const { plugin, context, converter } = coding;
+  const changeFrom = (before: Tree): Change | undefined =>
+    changeBetween(context.schema, before, tree, converter.normalise);
   const read = unlessFaulty(() => parse(plugin, payload, context).tree) ?? null;
   // A key that the format dropped is no loss if a load restores it.
-  const change =
-    changeBetween(schema, read, tree, normalise) && changeBetween(schema, codec.resaved(read) ?? read, tree, normalise);
+  const change = changeFrom(read) && changeFrom(resaved(coding, read) ?? read);
   if (!change) return;
   const advice = "Declare another type for it, or use another format";
   throw new Fault("UNSUPPORTED", `would not come back as it is from ${plugin.name}. ${advice}`, {

@@ -74,14 +74,21 @@ export class Versions {
     throw new Fault("VERSION", "is not a version, which is a whole number from 1", { trail: [key] });
   }
 
-  /** Puts the current version first in the tree. */
-  stamp(tree: Tree, key: string): Tree {
+  /** Puts the current version first in the tree, if there is a key for it. */
+  stamp(tree: Tree, key: string | undefined): Tree {
+    if (key === undefined) return tree;
     const isTaken = this.steps.size > 0 ? isTable(tree) && Object.hasOwn(tree, key) : this.statedIn(tree, key);
     if (isTaken) throw under(key, valueFault("TYPE", "is where the file's version is kept. Choose another versionKey"));
     if (this.steps.size === 0) return tree;
     if (!isTable(tree)) throw valueFault("UNSUPPORTED", "is not an object, so it has no place for its version");
     const isText = this.#plugin.kind === "text" && this.#plugin.traits.untyped;
     return { [key]: isText ? String(this.current) : this.current, ...tree };
+  }
+
+  unstamp(tree: Tree | undefined, key: string | undefined): Tree | undefined {
+    if (key === undefined || !isTable(tree) || this.statedIn(tree, key) === undefined) return tree;
+    const { [key]: _version, ...rest } = tree;
+    return rest;
   }
 
   requireNotNewer(version: number): void {

@@ -1,12 +1,10 @@
 import { invalidOptions } from "../errors.js";
 import { Definition } from "./definition.js";
-import { Handle, handleOf } from "./handle.js";
+import { addMethods } from "./handle.js";
 import type { FileOptions } from "./options.js";
-import { originOf } from "./origin.js";
+import { fileOf } from "./origin.js";
 
-type Methods = Record<string, (...args: unknown[]) => unknown>;
-
-/** A base class whose statics and saves go to a handle for whichever subclass they are called on. */
+/** A base class whose statics and saves go to the file of whichever subclass they are called on. */
 export function fileClass(options: FileOptions): object {
   class DiskFileBase {}
   // Bad options are refused now, though the class that they are for does not exist yet.
@@ -21,20 +19,11 @@ export function fileClass(options: FileOptions): object {
     return definition;
   }
 
-  for (const name of Object.getOwnPropertyNames(Handle.prototype)) {
-    if (name === "constructor") continue;
-    const method = (Handle.prototype as unknown as Methods)[name] as Methods[string];
-    addMethod(DiskFileBase, name, function (...args) {
-      return method.apply(handleOf(definitionOf(this)), args);
-    });
-    if (!name.startsWith("save") || name === "saveEach") continue;
-    addMethod(DiskFileBase.prototype, name, function () {
-      return method.call(handleOf(originOf(this) ?? definitionOf(this?.constructor)), this);
-    });
-  }
+  addMethods(DiskFileBase, (subclass, given) => [definitionOf(subclass), ...given]);
+  addMethods(
+    DiskFileBase.prototype,
+    (instance) => [fileOf(instance) ?? definitionOf(instance?.constructor), instance],
+    (name) => name.startsWith("save") && name !== "saveEach",
+  );
   return DiskFileBase;
-}
-
-function addMethod(target: object, name: string, value: (this: object, ...args: unknown[]) => unknown): void {
-  Object.defineProperty(target, name, { value, writable: true, configurable: true });
 }

@@ -1,25 +1,24 @@
 /** Between values and content that is not the file's own. */
 
-import { bytesOf, capture } from "../codec/snapshot.js";
-import { validate } from "../codec/validation.js";
 import { Fault } from "../errors.js";
 import { asBuffer } from "../model/spellings.js";
 import { gunzip, isGzip } from "../storage/gzip/gunzip.js";
+import { readFile } from "../storage/read.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { requireText } from "./inspect.js";
-import { decodeDocument } from "./load/load.js";
+import { explainGzip } from "./load/decode.js";
 import { adopt } from "./origin.js";
 
-export function toBytes(file: Definition, value: unknown): Uint8Array {
-  const snapshot = capture(file.codec, value);
-  runNow(validate(file.options.validate, value));
-  return bytesOf(file.codec, snapshot);
+export function toBytes({ codec }: Definition, value: unknown): Uint8Array {
+  const snapshot = codec.capture(value);
+  runNow(codec.validate(value));
+  return codec.write(snapshot);
 }
 
 export function fromBytes(file: Definition, bytes: Uint8Array): unknown {
   if (!ArrayBuffer.isView(bytes)) throw new Fault("INVALID_OPTIONS", "fromBytes needs a Uint8Array");
-  return adopt(file, { value: runNow(decodeContent(file, bytes)) });
+  return runNow(decodeContent(file, bytes, false));
 }
 
 export function toText(file: Definition, value: unknown): string {
@@ -34,9 +33,19 @@ export function fromText(file: Definition, text: string): unknown {
   return fromBytes(file, Buffer.from(text));
 }
 
+export function* loadFrom(file: Definition, path: string): Task<unknown> {
+  const bytes = yield* readFile(path, file.maxStoredBytes);
+  if (!bytes) throw new Fault("NOT_FOUND", "it does not exist");
+  return yield* decodeContent(file, bytes, Boolean(file.gzip) || path.endsWith(".gz"));
+}
+
 /** Unpacks gzip wherever the bytes cannot be meant as they are: text never starts so, but a binary format may. */
-export function* decodeContent(file: Definition, bytes: Uint8Array, path?: string): Task<unknown> {
-  const mayBePacked = file.plugin.kind === "text" || (path !== undefined && (file.gzip || path.endsWith(".gz")));
-  const content = mayBePacked && isGzip(bytes) ? yield* gunzip(bytes, file.maxBytes) : bytes;
-  return yield* decodeDocument(file, file.codec.open(content));
+function* decodeContent(file: Definition, bytes: Uint8Array, isNamedGzip: boolean): Task<unknown> {
+  const isPacked = (isNamedGzip || file.plugin.kind === "text") && isGzip(bytes);
+  const content = isPacked ? yield* gunzip(bytes, file.maxBytes) : bytes;
+  try {
+    return adopt(file, yield* file.codec.read(file.codec.open(content)));
+  } catch (error) {
+    throw explainGzip(error, content);
+  }
 }

@@ -47,12 +47,13 @@ export class Definition {
 
   /** Made at first use, since a class does not exist yet when `defineFile` runs. */
   get codec(): Codec {
-    const { default: start, limits, unknownKeys } = this.options;
+    const { default: start, limits, unknownKeys, validate } = this.options;
     this.#codec ??= new Codec(this.plugin, analyse(this.type), {
       maxBytes: this.maxBytes,
       maxDepth: limits?.maxDepth ?? 256,
       rejectUnknownKeys: unknownKeys === "reject",
       versions: this.versions,
+      validate,
       // `default: () => DEFAULTS` must not let one value change another.
       start: start && ((): unknown => deepCopy(start(), analyse(this.type))),
       path: () => this.location.path(),
@@ -68,6 +69,11 @@ export class Definition {
   /** The most bytes on disk. gzip makes what it cannot compress a little larger. */
   get maxStoredBytes(): number {
     return this.gzip ? Math.ceil(this.maxBytes * 1.1) + 1024 : this.maxBytes;
+  }
+
+  /** Otherwise a key whose value is null is left out. */
+  get holdsNull(): boolean {
+    return this.plugin.kind === "direct" || this.plugin.traits.null;
   }
 
   get gzipTwin(): Definition {

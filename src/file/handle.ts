@@ -1,178 +1,205 @@
-/** The object behind `DiskFile`. It is where a `Fault` becomes a `DiskError`, with the caller's frame near. */
-import { publicError, unlessFaulty } from "../errors.js";
-import type { Claim } from "../storage/tasks/claim.js";
-import { runInTurn, runInTurnNow } from "../storage/tasks/queue.js";
-import type { Metadata, StreamOptions, WatchOptions } from "./api.js";
-import { fromBytes, fromText, toBytes, toText } from "./convert.js";
+/** The object behind `DiskFile`: a definition, and a table of methods that the compiler checks against that interface. */
+
+import { Fault, unlessFaulty } from "../errors.js";
+import type { Backup } from "../storage/backups/store.js";
+import { treeSize } from "../storage/remove.js";
+import type { Task } from "../storage/tasks/task.js";
+import type { DiskFile, Metadata } from "./api.js";
+import { listBackups, removeBackups, restore } from "./backups.js";
+import { fromBytes, fromText, loadFrom, toBytes, toText } from "./convert.js";
 import type { Definition } from "./definition.js";
-import { OPERATIONS, type Operation, type Subject } from "./methods.js";
+import { exists, fileVersion, list, readBytes, readText, sizeOf } from "./inspect.js";
+import { withPath } from "./load/decode.js";
+import { load, loadOrDefault, loadShared } from "./load/load.js";
 import { move } from "./move.js";
+import {
+  type AtPath,
+  anywhere,
+  later,
+  type Method,
+  named,
+  now,
+  type Operation,
+  type Twins,
+  twins,
+} from "./operation.js";
 import type { FileOptions } from "./options.js";
 import { clone, isDirty } from "./origin.js";
+import { removeFile, removeFolder, removeLeftovers, requireSubdirs } from "./remove.js";
+import { loadOrCreate, mkdir, touch } from "./save/create.js";
 import { saveLater, saveNow } from "./save/queue.js";
+import { update } from "./save/update.js";
 import { loadEach } from "./stream/load-each.js";
 import { saveEach } from "./stream/save-each.js";
 import { watch } from "./watch.js";
 
-type Plan = (subject: Subject, ...args: never[]) => Operation;
+const { resolve } = process.getBuiltinModule("node:path");
 
-const handles = new WeakMap<Definition, Handle>();
+/** `unknown` is no list, so its stream would have no items. */
+type Api = Omit<DiskFile<unknown>, "loadEach" | "saveEach"> & Pick<DiskFile<unknown[]>, "loadEach" | "saveEach">;
 
-export function handleOf(file: Definition): Handle {
-  const handle = handles.get(file) ?? new Handle(file);
-  handles.set(file, handle);
-  return handle;
+const loading = twins("load", "load", loader(load));
+const saving = saves("save", { durable: false });
+const savingDurably = saves("saveAtomic", { durable: true });
+
+const METHODS: { [Name in keyof Api]: Method<Parameters<Api[Name]>, ReturnType<Api[Name]>> } = {
+  path: anywhere("find", ({ location }) => location.path()),
+  basePath: anywhere("find", ({ location }) => location.basePath()),
+  subDirPath: anywhere("find", ({ location }) => location.subDirPath()),
+  projectPath: anywhere("find", ({ location }) => location.projectPath()),
+  with: (file, options) => handleOf(file.with(options)),
+  gzip: (file) => handleOf(file.gzipTwin),
+
+  toBytes: anywhere("encode a value for", toBytes),
+  fromBytes: anywhere("decode bytes as", fromBytes),
+  toText: anywhere("encode a value for", toText),
+  fromText: anywhere("decode text as", fromText),
+  clone: anywhere("clone a value of", clone),
+  isDirty: anywhere("compare a value with", isDirty),
+
+  ...twins("exists", "look for", (_file, path) => reading(exists(path))),
+  ...twins("size", "measure", (file, path) => reading(sizeOf(file, path))),
+  ...twins("subDirSize", "measure", ({ location }) => measuring(location.subDirPath())),
+  ...twins("projectSize", "measure", ({ location }) => measuring(location.projectPath())),
+  ...twins("fileVersion", "read the version of", (file, path) => reading(fileVersion(file, path))),
+  ...twins("list", "list the files beside", (file, path, glob?: string) => ({
+    ...reading(list(file, path, glob)),
+    folder: file.location.basePath(),
+  })),
+  ...twins("readBytes", "read", (file, path, start?: number, end?: number) =>
+    reading(readBytes(file, path, start, end)),
+  ),
+  ...twins("readText", "read", (file, path) => reading(readText(file, path))),
+
+  ...loading,
+  ...onGzipTwin("loadGzip", loading.load, loading.loadSync),
+  ...twins("loadOrDefault", "load", loader(loadOrDefault)),
+  // It never replaces anything, so it need not wait as a write does.
+  ...twins("loadOrCreate", "load", loader(loadOrCreate)),
+  ...twins("shared", "load", (file, path) => reading(loadShared(file, path))),
+  ...twins("loadFrom", "load", (file, _path, given: string) => {
+    if (typeof given !== "string" || given.includes("\0")) throw new Fault("INVALID_OPTIONS", "loadFrom needs a path");
+    const other = resolve(given);
+    return { ...reading(withPath(other, loadFrom(file, other))), paths: [other] };
+  }),
+  loadEach: now("load", loadEach),
+  watch: now("watch", watch),
+
+  ...saving,
+  ...savingDurably,
+  ...onGzipTwin("saveGzip", saving.save, saving.saveSync),
+  ...onGzipTwin("saveAtomicGzip", savingDurably.saveAtomic, savingDurably.saveAtomicSync),
+  saveEach: later("save", saveEach),
+  ...twins("update", "update", (file, path, change: (value: unknown) => unknown) => {
+    if (typeof change !== "function") throw new Fault("INVALID_OPTIONS", "update needs a function");
+    return { intent: "modify", task: (turn) => update(file, path, change, turn) };
+  }),
+  ...twins("touch", "touch", (file, path) => ({ intent: "modify", task: (turn) => touch(file, path, turn) })),
+  ...twins("mkdir", "make the folder of", ({ location }) => reading(mkdir(location.basePath()))),
+  ...twins("moveTo", "move", moving),
+
+  ...twins("rm", "remove", remover({ durable: false })),
+  ...twins("rmAtomic", "remove", remover({ durable: true })),
+  ...twins("rmTmp", "remove the leftovers of", (file, path) => reading(removeLeftovers(file, path))),
+  ...twins("rmBase", "remove", (file, path) => removing(file, path, requireSubdirs(file).basePath())),
+  ...twins("rmSub", "remove", (file, path) => removing(file, path, requireSubdirs(file).subDirPath())),
+  ...twins("rmProject", "remove", (file, path) => removing(file, path, file.location.projectPath())),
+
+  ...twins("backups", "list the backups of", (file, path) => reading(listBackups(file, path))),
+  ...twins("restore", "restore", (file, path, backup: Backup) => ({
+    intent: "replace",
+    task: (turn) => restore(file, path, backup, turn),
+  })),
+  ...twins("rmBackups", "remove the backups of", (file, path) => ({
+    intent: "modify",
+    task: () => removeBackups(file, path),
+  })),
+};
+
+/** Gives `target` the methods that `isWanted` names. `argumentsOf` finds their file in what they are called on. */
+export function addMethods(
+  target: object,
+  argumentsOf: (self: object, given: unknown[]) => [Definition, ...unknown[]],
+  isWanted: (name: string) => boolean = () => true,
+): void {
+  for (const [name, method] of Object.entries(METHODS)) {
+    const value = function (this: object, ...given: unknown[]): unknown {
+      return (method as Method<unknown[], unknown>)(...argumentsOf(this, given));
+    };
+    if (isWanted(name)) Object.defineProperty(target, name, { value, writable: true, configurable: true });
+  }
 }
 
-export class Handle {
+class Handle {
   readonly #file: Definition;
 
   constructor(file: Definition) {
     this.#file = file;
   }
 
-  path(): string {
-    return attempt(this.#file, "find", () => this.#file.location.path());
-  }
-  basePath(): string {
-    return attempt(this.#file, "find", () => this.#file.location.basePath());
-  }
-  subDirPath(): string {
-    return attempt(this.#file, "find", () => this.#file.location.subDirPath());
-  }
-  projectPath(): string {
-    return attempt(this.#file, "find", () => this.#file.location.projectPath());
-  }
-
-  with(options: Partial<FileOptions>): Handle {
-    return handleOf(this.#file.with(options));
-  }
-  gzip(): Handle {
-    return handleOf(this.#file.gzipTwin);
-  }
-
-  toBytes(value: unknown): Uint8Array {
-    return attempt(this.#file, "encode a value for", () => toBytes(this.#file, value));
-  }
-  fromBytes(bytes: Uint8Array): unknown {
-    return attempt(this.#file, "decode bytes as", () => fromBytes(this.#file, bytes));
-  }
-  toText(value: unknown): string {
-    return attempt(this.#file, "encode a value for", () => toText(this.#file, value));
-  }
-  fromText(text: string): unknown {
-    return attempt(this.#file, "decode text as", () => fromText(this.#file, text));
-  }
-  clone(value: unknown): unknown {
-    return attempt(this.#file, "clone a value of", () => clone(this.#file, value));
-  }
-  isDirty(value: unknown): boolean {
-    return attempt(this.#file, "compare a value with", () => isDirty(this.#file, value));
-  }
-
-  saveEach(items: Iterable<unknown> | AsyncIterable<unknown>, options?: StreamOptions): Promise<Metadata> {
-    return attemptLater(this.#file, "save", (path) => saveEach(this.#file, path, items, options));
-  }
-  loadEach(options?: StreamOptions): AsyncGenerator<unknown, void, undefined> {
-    return loadEach(this.#file, this.path(), options);
-  }
-  watch(listener: (value: unknown) => void, options?: WatchOptions): () => void {
-    return attempt(this.#file, "watch", () => watch(this.#file, this.path(), listener, options));
-  }
-
   static {
-    const same = (file: Definition): Definition => file;
-    const twin = (file: Definition): Definition => file.gzipTwin;
-    const define = (name: string, now: Method, later: Method): void => {
-      for (const [key, method] of [
-        [name, later],
-        [`${name}Sync`, now],
-      ] as const) {
-        const value = function (this: Handle, ...args: never[]): unknown {
-          return method(this.#file, ...args);
-        };
-        Object.defineProperty(Handle.prototype, key, { value, writable: true, configurable: true });
-      }
-    };
-    for (const [name, plan] of Object.entries({ ...OPERATIONS, moveTo })) define(name, ...performers(plan, same));
-    define("loadGzip", ...performers(OPERATIONS.load, twin));
-    define("save", ...savers(false, same));
-    define("saveAtomic", ...savers(true, same));
-    define("saveGzip", ...savers(false, twin));
-    define("saveAtomicGzip", ...savers(true, twin));
+    addMethods(Handle.prototype, (self, given) => [(self as Handle).#file, ...given]);
   }
 }
 
-type Method = (file: Definition, ...args: never[]) => unknown;
+const handles = new WeakMap<Definition, Handle>();
 
-function moveTo({ file, path }: Subject, options: Partial<FileOptions>): Operation {
+export function handleOf(file: Definition): DiskFile<unknown> {
+  const handle = handles.get(file) ?? new Handle(file);
+  handles.set(file, handle);
+  return handle as unknown as DiskFile<unknown>;
+}
+
+function reading<Result>(task: Task<Result>): Operation<Result> {
+  return { intent: "read", task: () => task };
+}
+
+function measuring(folder: string): Operation<number> {
+  return { ...reading(withPath(folder, treeSize(folder))), folder };
+}
+
+function loader(read: AtPath<[], Task<unknown>>): AtPath<[], Operation<unknown>> {
+  return (file, path) => {
+    // A former place may need a variable that is not set, which matters only if the file is missing.
+    const formers = file.formers.flatMap(({ location }) => unlessFaulty(() => location.path()) ?? []);
+    return { ...reading(read(file, path)), paths: [path, ...formers] };
+  };
+}
+
+function saves<Name extends string>(name: Name, { durable }: { durable: boolean }): Twins<Name, [unknown], Metadata> {
+  return named(
+    name,
+    later("save", (file, path, value: unknown) => saveLater(file, path, { value, durable })),
+    now("save", (file, path, value: unknown) => saveNow(file, path, { value, durable })),
+  );
+}
+
+function onGzipTwin<Name extends string, Args extends unknown[], Result>(
+  name: Name,
+  method: Method<Args, Promise<Result>>,
+  twin: Method<Args, Result>,
+): Twins<Name, Args, Result> {
+  return named(
+    name,
+    async (file, ...args: Args) => await method(file.gzipTwin, ...args),
+    (file, ...args: Args) => twin(file.gzipTwin, ...args),
+  );
+}
+
+function moving(file: Definition, path: string, options: Partial<FileOptions>): Operation<DiskFile<unknown>> {
   const moved = file.with(options);
   const movedPath = moved.location.path();
-  function* task(): ReturnType<Operation["task"]> {
+  function* task(): Task<DiskFile<unknown>> {
     yield* move(file, path, moved, movedPath);
     return handleOf(moved);
   }
-  return { action: "move", intent: "modify", paths: [path, movedPath], task };
+  return { intent: "modify", paths: [path, movedPath], task };
 }
 
-function performers(plan: Plan, choose: (file: Definition) => Definition): [now: Method, later: Method] {
-  return [
-    (given, ...args) => {
-      const file = choose(given);
-      const path = attempt(file, "find", () => file.location.path());
-      const operation = attempt(file, "use", () => plan({ file, path }, ...args));
-      return attempt(file, operation.action, () => runInTurnNow(claimOf(file, path, operation), operation.task));
-    },
-    async (given, ...args) => {
-      const file = choose(given);
-      const path = attempt(file, "find", () => file.location.path());
-      const operation = attempt(file, "use", () => plan({ file, path }, ...args));
-      return await attemptLater(file, operation.action, () =>
-        runInTurn(claimOf(file, path, operation), operation.task),
-      );
-    },
-  ];
+function remover(safety: { durable: boolean }): AtPath<[], Operation<Metadata>> {
+  return (file, path) => ({ intent: "replace", task: (turn) => removeFile(file, path, safety, turn) });
 }
 
-function savers(durable: boolean, choose: (file: Definition) => Definition): [now: Method, later: Method] {
-  return [
-    (given, value: unknown) => {
-      const file = choose(given);
-      return attempt(file, "save", () => saveNow(file, file.location.path(), value, durable));
-    },
-    async (given, value: unknown) => {
-      const file = choose(given);
-      return await attemptLater(file, "save", (path) => saveLater(file, path, value, durable));
-    },
-  ];
-}
-
-function claimOf({ lockTimeout }: Definition, path: string, { intent, folder, paths = [path] }: Operation): Claim {
-  return { paths, folder, intent, lockTimeout };
-}
-
-function attempt<Result>(file: Definition, action: string, run: () => Result): Result {
-  try {
-    return run();
-  } catch (error) {
-    throw publicError(
-      error,
-      action,
-      unlessFaulty(() => file.location.path()),
-    );
-  }
-}
-
-async function attemptLater<Result>(
-  file: Definition,
-  action: string,
-  run: (path: string) => Promise<Result>,
-): Promise<Result> {
-  let path: string | undefined;
-  try {
-    path = file.location.path();
-    return await run(path);
-  } catch (error) {
-    throw publicError(error, action, path);
-  }
+function removing(file: Definition, path: string, folder: string): Operation<Metadata> {
+  return { intent: "replace", folder, task: () => withPath(folder, removeFolder(file, path, folder)) };
 }

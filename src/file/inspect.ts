@@ -1,6 +1,5 @@
 /** Looking at a file without making a value of it. */
 
-import { unwrap } from "../codec/document.js";
 import { Fault, tooLarge } from "../errors.js";
 import { globMatcher } from "../location/glob.js";
 import { flawIn } from "../location/names.js";
@@ -9,6 +8,7 @@ import { gunzip } from "../storage/gzip/gunzip.js";
 import { namesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from "../storage/read.js";
 import { inside, isSibling } from "../storage/siblings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
+import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
 import { throwNotFound } from "./load/load.js";
 
@@ -18,13 +18,12 @@ export function* exists(path: string): Task<boolean> {
   return (yield* tolerate(statsOf(path), "ENOTDIR"))?.isFile() ?? false;
 }
 
-export function* size(file: Definition, path: string): Task<number> {
+export function* sizeOf(file: Definition, path: string): Task<number> {
   return requireFile((yield* statsOf(path)) ?? (yield* throwNotFound(file, path))).size;
 }
 
 export function* fileVersion(file: Definition, path: string): Task<number> {
-  const content = yield* readContent(file, path);
-  return unwrap(file.plugin, content).version ?? file.codec.open(content).version;
+  return file.codec.versionOf(yield* readContent(file, path));
 }
 
 export function* readBytes(
@@ -78,4 +77,8 @@ export function* list({ location, options }: Definition, path: string, glob = "*
   }
   // The first sort settles ties, such as 01 and 1.
   return names.sort().sort(new Intl.Collator("en", { numeric: true }).compare);
+}
+
+export function* currentMetadata(path: string): Task<Metadata> {
+  return { path, size: (yield* statsOf(path))?.size ?? 0 };
 }

@@ -1,5 +1,3 @@
-import { isBare } from "../codec/edit-text.js";
-import { capture } from "../codec/snapshot.js";
 import { Fault } from "../errors.js";
 import { addBackup, type Backup } from "../storage/backups/store.js";
 import { syncDirectory } from "../storage/directories.js";
@@ -8,11 +6,12 @@ import { create, replace } from "../storage/replace.js";
 import { findTarget } from "../storage/target.js";
 import { call, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
+import { decodeStored } from "./load/decode.js";
 import { findFormers, retire } from "./load/formerly.js";
-import { decodeStored, load, throwNotFound } from "./load/load.js";
-import { inspect } from "./save/existing-file.js";
-import { keepEdited, type Site, setAside } from "./save/safety-copies.js";
-import { render } from "./save/save.js";
+import { load, throwNotFound } from "./load/load.js";
+import { render } from "./save/content.js";
+import { readExisting, type Site } from "./save/existing-file.js";
+import { keepEdited, setAside } from "./save/safety-copies.js";
 import { underLock } from "./save/update.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
@@ -25,11 +24,11 @@ export function* move(from: Definition, fromPath: string, to: Definition, toPath
 
 /** The file is safe under its new name before it loses its old one, so a crash can leave two but never none. */
 function* moveLocked(from: Definition, fromPath: string, to: Definition, toPath: string): Task<void> {
-  const source = { file: from, path: fromPath, target: yield* findTarget(fromPath, to.options.mode) };
-  const { stats, access } = source.target;
   const formers = yield* findFormers(from, fromPath);
+  const source = { file: from, path: fromPath, target: yield* findTarget(fromPath, to.options.mode), formers };
+  const { stats, access } = source.target;
   const converts = !storesAlike(from, to) || !stats;
-  const content = converts ? yield* convert(to, (yield* load(from, fromPath)).value) : contentAt(fromPath);
+  const content = converts ? yield* convert(to, yield* load(from, fromPath)) : contentAt(fromPath);
 
   if (fromPath !== toPath) {
     const target = { path: toPath, stats: yield* statsOf(toPath, "lstat"), access };
@@ -52,15 +51,15 @@ function storesAlike(from: Definition, to: Definition): boolean {
 }
 
 function* convert(to: Definition, value: unknown): Task<Content> {
-  return contentOf((yield* render(to, capture(to.codec, value), undefined)).bytes);
+  return contentOf((yield* render(to, to.codec.capture(value))).bytes);
 }
 
 function* keepWhatConvertingLoses(source: Site): Task<void> {
   const { file, target } = source;
-  const old = yield* inspect(file, target);
+  const old = yield* readExisting(file, target);
   if (old) yield* setAside(source, old);
   const isCurrent = old?.document?.version === file.versions.current;
-  if (old?.document && isCurrent && file.isPlainText && !isBare(file.codec, old.document)) {
+  if (old?.document && isCurrent && file.isPlainText && !file.codec.isBare(old.document)) {
     yield* keepEdited(source, contentOf(old.stored));
   }
 }

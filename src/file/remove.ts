@@ -1,4 +1,5 @@
 import { Fault } from "../errors.js";
+import type { Location } from "../location/location.js";
 import { syncDirectory } from "../storage/directories.js";
 import { sweep } from "../storage/leftovers.js";
 import { requireFile, statsOf } from "../storage/read.js";
@@ -13,7 +14,12 @@ import { findFormers, retire } from "./load/formerly.js";
 
 const { dirname, extname } = process.getBuiltinModule("node:path");
 
-export function* removeFile(file: Definition, path: string, durable: boolean, turn: Turn): Task<Metadata> {
+export function* removeFile(
+  file: Definition,
+  path: string,
+  { durable }: { durable: boolean },
+  turn: Turn,
+): Task<Metadata> {
   if (turn.superseded) return { path, size: 0 };
   const stats = yield* statsOf(path, "lstat");
   if (stats?.isDirectory()) requireFile(stats);
@@ -34,8 +40,8 @@ export function* removeFolder(file: Definition, path: string, folder: string): T
   return { path: folder, size: yield* removeTree(folder) };
 }
 
-export function requireSubdirs({ location }: Definition): void {
-  if (location.subdirs.length > 0) return;
+export function requireSubdirs({ location }: Definition): Location {
+  if (location.subdirs.length > 0) return location;
   throw new Fault(
     "INVALID_OPTIONS",
     "there are no subdirs, so this would remove the whole project. Use rmProject for that",

@@ -6,8 +6,8 @@ import { runNow, type Task } from "../storage/tasks/task.js";
 import { watchPath } from "../storage/watch.js";
 import type { WatchOptions } from "./api.js";
 import type { Definition } from "./definition.js";
-import { decodeStored, type Loaded } from "./load/load.js";
-import { adopt } from "./origin.js";
+import { decodeStored, type Loaded } from "./load/decode.js";
+import { adopt, noteBaseline } from "./origin.js";
 
 export function watch(
   file: Definition,
@@ -27,12 +27,14 @@ export function watch(
     if (isSameRead(stored, before)) return undefined;
     seen = stored;
     if (!stored) throw new Fault("NOT_FOUND", "it was removed");
-    return yield* decodeStored(file, stored);
+    const loaded = yield* decodeStored(file, stored);
+    noteBaseline(loaded.value, path, { file, stored: loaded.stored });
+    return loaded;
   }
 
   const stopWatching = watchPath(path, () => {
     runInTurn({ paths: [path], intent: "read", lockTimeout: Number.POSITIVE_INFINITY }, loadIfChanged).then(
-      (loaded) => loaded && !isStopped && listener(adopt(file, loaded)),
+      (loaded) => loaded && !isStopped && listener(adopt(file, loaded.value)),
       (error: unknown) => isStopped || onError(publicError(error, "load", path) as DiskError),
     );
   });

@@ -1,10 +1,9 @@
 /** Where a store's choices are kept: in a file that others may change, or in memory. */
 
-import { bytesOf, capture } from "../codec/snapshot.js";
-import { validate } from "../codec/validation.js";
 import { type DiskError, Fault, publicError, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { loadOrDefault } from "../file/load/load.js";
+import { baselineOf } from "../file/origin.js";
 import { update } from "../file/save/update.js";
 import { deepCopy } from "../model/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
@@ -36,8 +35,8 @@ export function inMemory(file: Definition): Backing {
       const next = deepCopy(chosen, file.codec.schema);
       change(next);
       // What the format would refuse is refused here too, so that a test in memory means something.
-      bytesOf(file.codec, capture(file.codec, next));
-      yield* validate(file.options.validate, next);
+      file.codec.write(file.codec.capture(next));
+      yield* file.codec.validate(next);
       chosen = next;
     },
     watch: () => () => {},
@@ -54,8 +53,6 @@ export class InFile implements Backing {
   readonly #path: string;
   #lock: Lock | undefined;
   #chosen: unknown;
-  /** The bytes that `#chosen` came from: `undefined` for no file, `null` before the first look. */
-  #seen: Uint8Array | undefined | null = null;
   #identity = "";
   /** A second change within one tick of the file system's clock leaves the identity as it was, so we look again. */
   #lookAgainAt = Number.POSITIVE_INFINITY;
@@ -86,8 +83,8 @@ export class InFile implements Backing {
   }
 
   *write(change: (chosen: unknown) => void, turn: Turn): Task<void> {
-    const { value, stored } = yield* update(this.#file, this.#path, change, turn, this.#lock);
-    if (stored) [this.#chosen, this.#seen] = [value, stored];
+    const value = yield* update(this.#file, this.#path, change, turn, this.#lock);
+    if (!turn.superseded) this.#chosen = value;
     this.#identity = "";
     writes++;
   }
@@ -123,11 +120,11 @@ export class InFile implements Backing {
     this.#identity = identityOf(stats);
     this.#lookAgainAt = tickEnds > Date.now() ? tickEnds : Number.POSITIVE_INFINITY;
 
-    const [before, stored] = [this.#seen, yield* readFile(this.#path, this.#file.maxStoredBytes)];
-    if (isSameRead(stored, before)) return;
+    const before = baselineOf(this.#chosen, this.#path)?.stored;
+    const stored = yield* readFile(this.#path, this.#file.maxStoredBytes);
+    if (stored && isSameRead(stored, before)) return;
     // An editor empties a file before it fills it.
     if (stored?.length === 0 && before && !this.#file.backups && tickEnds > Date.now()) return;
-    this.#chosen = (yield* loadOrDefault(this.#file, this.#path)).value;
-    this.#seen = stored;
+    this.#chosen = yield* loadOrDefault(this.#file, this.#path);
   }
 }

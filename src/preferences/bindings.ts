@@ -52,10 +52,14 @@ export class Binding {
   }
 
   #changeOf({ name, schema, isInferred, startsNull, known: { value } }: BoundField): Change {
-    const encode = this.#store.file.codec.encoderOf(schema);
+    const { codec, holdsNull } = this.#store.file;
     // As in the store itself, a format with no null leaves the key out where that reads the same.
-    const isAbsent = value === null && startsNull && !this.#store.file.codec.source.traits.null;
-    const stored = !isInferred ? value : isAbsent ? undefined : this.#converted(name, () => encode(value, 0));
+    const isAbsent = value === null && startsNull && !holdsNull;
+    const stored = !isInferred
+      ? value
+      : isAbsent
+        ? undefined
+        : this.#converted(name, () => codec.encodePart(schema, value, 0));
     return this.#store.changeTo([...this.#group, name], stored);
   }
 
@@ -63,7 +67,7 @@ export class Binding {
     const { schema: declared, value: stored } = this.#store.view().read([...this.#group, name]);
     const isInferred = shapeOf(declared).kind === "any";
     const schema = isInferred ? inferFrom(held) : declared;
-    const decode = (): unknown => this.#store.file.codec.decoderOf(schema)(stored, 0, deepCopy(held, schema));
+    const decode = (): unknown => this.#store.file.codec.decodePart(schema, stored, 0, deepCopy(held, schema));
     const value =
       stored !== undefined && isInferred
         ? this.#converted(name, decode)

@@ -1,7 +1,7 @@
 /** One change to the choices: how it is checked, and how it is applied. */
 
-import type { Codec } from "../codec/codec.js";
 import { Fault, under, underAll, valueFault } from "../errors.js";
+import type { Definition } from "../file/definition.js";
 import { explainEncoding } from "../model/checks.js";
 import { deepCopy } from "../model/copy.js";
 import { type Fields, type Schema, shapeOf } from "../model/schema.js";
@@ -15,17 +15,15 @@ export interface Change {
 }
 
 /** Checks a value against its type and the format, and copies it as a load would bring it back. */
-export function changeTo(codec: Codec, root: Place, path: Path, value: unknown): Change {
+export function changeTo({ codec, holdsNull }: Definition, root: Place, path: Path, value: unknown): Change {
   const place = placeAt(root, path);
   try {
     if (isSkipped(placeAt(root, path.slice(0, -1)).schema, path.at(-1) as string))
       throw valueFault("TYPE", "is never saved, so it cannot be set");
-    const choice = asChoice(place, value, codec.source.traits.null);
+    const choice = asChoice(place, value, holdsNull);
     if (choice === undefined) return { path, value: choice };
-    return {
-      path,
-      value: codec.decoderOf(place.schema)(codec.encoderOf(place.schema)(choice, path.length), path.length),
-    };
+    const tree = codec.encodePart(place.schema, choice, path.length);
+    return { path, value: codec.decodePart(place.schema, tree, path.length) };
   } catch (error) {
     throw underAll(path, explainEncoding(error, value));
   }

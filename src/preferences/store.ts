@@ -1,4 +1,5 @@
 /** The state of an open store: what is stored, the writes on their way, and the batches being put together. */
+
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { type Caller, currentCaller, runUserCode } from "../storage/tasks/callers.js";
@@ -74,7 +75,7 @@ export class Store {
   }
 
   changeTo(path: Path, value: unknown): Change {
-    return changeTo(this.file.codec, this.view().root, path, value);
+    return changeTo(this.file, this.view().root, path, value);
   }
 
   /** Shows the changes at once, and resolves when they are stored. */

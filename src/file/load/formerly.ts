@@ -1,13 +1,10 @@
-/** The files that `formerly` names, from the side of saves and removals. */
+/** The files that `formerly` names. */
 
-import type { Document } from "../../codec/document.js";
 import { renameAside } from "../../storage/backups/copies.js";
 import { statsOf } from "../../storage/read.js";
-import { findTarget } from "../../storage/target.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { inspect } from "../save/existing-file.js";
-import { withPath } from "./load.js";
+import { withPath } from "./decode.js";
 
 export interface Former {
   readonly file: Definition;
@@ -25,12 +22,6 @@ export function* findFormers(file: Definition, path: string): Task<Former[]> {
     if (stats?.isFile() && !isOwn) found.push({ file: former, path: formerPath });
   }
   return found;
-}
-
-/** Refuses to succeed a former file that is not ours to replace. One in the same format hands its comments on. */
-export function* inspectFormer(file: Definition, former: Former): Task<Document | undefined> {
-  const old = yield* withPath(former.path, inspect(former.file, yield* findTarget(former.path, undefined)));
-  return former.file.isPlainText && former.file.plugin.name === file.plugin.name ? old?.document : undefined;
 }
 
 /** Renames them aside, so that they cannot come back when the file is removed. */

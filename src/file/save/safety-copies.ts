@@ -1,22 +1,22 @@
 /** The copies that keep what a write would otherwise lose. */
+
 import { type DiskError, Fault, publicError, warn } from "../../errors.js";
 import { keepCopy } from "../../storage/backups/copies.js";
 import { addBackup } from "../../storage/backups/store.js";
 import { type Content, contentOf } from "../../storage/read.js";
-import type { Target } from "../../storage/target.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
-import type { Definition } from "../definition.js";
-import type { Previous } from "./existing-file.js";
+import type { Existing, Site } from "./existing-file.js";
 
-/** A file that is about to be replaced or moved. */
-export interface Site {
-  readonly file: Definition;
-  readonly path: string;
-  readonly target: Target;
+/** Returns whether that added a backup. `isLossy` if the new text lacks some of the old one's comments or layout. */
+export function* keepExisting(site: Site, old: Existing, isLossy = false): Task<boolean> {
+  const content = contentOf(old.stored);
+  if (old.state !== "ours") yield* setAside(site, old);
+  if (old.document && isLossy) yield* keepEdited(site, content);
+  return old.state === "good" && (yield* keepForeign(site, content, old.stored.length));
 }
 
 /** Keeps a copy of a file that is damaged or of an older version. */
-export function* setAside(site: Site, { stored, state, document }: Previous): Task<void> {
+export function* setAside(site: Site, { stored, state, document }: Existing): Task<void> {
   if (state === "damaged") yield* keepDamaged(site, contentOf(stored));
   if (document && document.version < site.file.versions.current) {
     yield* keepCopy(site.path, `v${document.version}`, contentOf(stored), site.target.access);

@@ -1,20 +1,13 @@
-/** The operations that read a file and then write it. */
-
-import { capture } from "../../codec/snapshot.js";
-import { validate } from "../../codec/validation.js";
-import { Fault, warn } from "../../errors.js";
+import { warn } from "../../errors.js";
 import { isTable } from "../../model/tree.js";
-import type { Backup } from "../../storage/backups/store.js";
 import { acquireLock, type Lock } from "../../storage/lock/lock.js";
-import { collect } from "../../storage/read.js";
 import { findTarget } from "../../storage/target.js";
 import type { Turn } from "../../storage/tasks/queue.js";
 import { type Task, userCode } from "../../storage/tasks/task.js";
-import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
-import { decodeStored, type Loaded, loadIfPresent, loadOrDefault, startFresh, withPath } from "../load/load.js";
-import { adopt, isObject } from "../origin.js";
-import { save, saveIfMissing } from "./save.js";
+import { loadOrDefault } from "../load/load.js";
+import { isObject } from "../origin.js";
+import { save } from "./save.js";
 
 /** `held` is the lock, if the caller has it already. */
 export function update(
@@ -23,19 +16,17 @@ export function update(
   change: (value: unknown) => unknown,
   turn: Turn,
   held?: Lock,
-): Task<Loaded> {
-  function* readAndWrite({ confirm }: Lock): Task<Loaded> {
-    const old = adopt(file, yield* loadOrDefault(file, path));
+): Task<unknown> {
+  function* readAndWrite({ confirm }: Lock): Task<unknown> {
+    const old = yield* loadOrDefault(file, path);
     const before = Array.isArray(old) ? [...old] : undefined;
     const returned = yield* userCode("update's function", () => change(old), true);
     const value = isObject(old) ? old : returned;
     if (isObject(old) && looksMeantToReplace(returned, old, before)) {
       warn("RESULT_IGNORED", `update ignores what its function returns. To change ${path}, change the value in place.`);
     }
-    const snapshot = capture(file.codec, value);
-    yield* validate(file.options.validate, value);
-    if (turn.superseded) return { value };
-    return { value, stored: yield* save(file, path, snapshot, { durable: true, confirm }) };
+    yield* save(file, path, { value, durable: true, confirm }, turn);
+    return value;
   }
   return held ? readAndWrite(held) : underLock(file, path, readAndWrite);
 }
@@ -59,26 +50,4 @@ export function* underLock<Result>(file: Definition, path: string, task: (lock: 
   } finally {
     yield* lock.release();
   }
-}
-
-export function* loadOrCreate(file: Definition, path: string): Task<Loaded> {
-  for (;;) {
-    const loaded = yield* loadIfPresent(file, path);
-    if (loaded) return loaded;
-    const value = yield* startFresh(file, path);
-    const snapshot = capture(file.codec, value);
-    yield* validate(file.options.validate, value);
-    const stored = yield* saveIfMissing(file, path, snapshot);
-    if (stored) return { value, stored };
-  }
-}
-
-export function* restore(file: Definition, path: string, wanted: Backup, turn: Turn): Task<Metadata> {
-  const { backups } = file;
-  const backup = backups && (yield* backups.list(path)).find((listed) => listed.path === wanted?.path);
-  if (!backup) throw new Fault("NOT_FOUND", "it has no such backup. Pass one of those that backups() lists");
-  const stored = yield* collect(backups.contentOf(path, backup));
-  yield* withPath(backup.path, decodeStored(file, stored));
-  if (!turn.superseded) yield* save(file, path, stored, { durable: true });
-  return { path, size: stored.length };
 }

@@ -1,6 +1,4 @@
 import { Fault, itemTooLarge } from "../../errors.js";
-import type { Tree } from "../../model/tree.js";
-import type { TextPlugin } from "../../plugin/contract.js";
 import { checkOptions, FUNCTION, SIGNAL } from "../../rules.js";
 import type { StreamOptions } from "../api.js";
 import type { Definition } from "../definition.js";
@@ -15,7 +13,7 @@ export interface ItemCodec {
 export function itemCodec(file: Definition, options: StreamOptions): ItemCodec {
   checkOptions(options, { signal: SIGNAL, onProgress: FUNCTION });
   const { plugin, codec, maxBytes } = file;
-  const { schema, context } = codec;
+  const { schema } = codec;
   if (file.options.validate) {
     throw new Fault(
       "INVALID_OPTIONS",
@@ -29,19 +27,16 @@ export function itemCodec(file: Definition, options: StreamOptions): ItemCodec {
   };
 
   if (plugin.streams === "chunks" && !plugin.envelopes && schema.kind === "bytes") {
-    const copy = codec.encoderOf(schema);
-    return { encode: (chunk) => withinLimit(copy(chunk, 0) as Uint8Array) };
+    return { encode: (chunk) => withinLimit(codec.encodePart(schema, chunk, 0) as Uint8Array) };
   }
   if (
     plugin.streams === "lines" &&
     !plugin.envelopes &&
     (schema.kind === "set" || (schema.kind === "array" && schema.length === undefined))
   ) {
-    const { stringify, parse } = plugin as TextPlugin;
-    const [encode, decode] = [codec.encoderOf(schema.item), codec.decoderOf(schema.item)];
     return {
-      encode: (item) => withinLimit(stringify([encode(item, 1)], context)),
-      decodeLine: (line) => (parse(withinLimit(line), context) as Tree[]).map((tree) => decode(tree, 1)),
+      encode: (item) => withinLimit(codec.encodeLine(schema.item, item)),
+      decodeLine: (line) => codec.decodeLine(schema.item, withinLimit(line)),
     };
   }
   throw new Fault(

@@ -1,4 +1,3 @@
-import { bytesOf, capture } from "../../codec/snapshot.js";
 import { Fault, publicError, under } from "../../errors.js";
 import { linesOf } from "../../plugin/lines.js";
 import { chunksOf, gunzipChunks } from "../../storage/chunks.js";
@@ -62,5 +61,5 @@ export async function* loadEach(
 /** A descriptor, or the content of a former file, which may be in a format that cannot be streamed. */
 function* open(file: Definition, path: string): Task<number | Uint8Array> {
   const opened = yield* openToRead(path);
-  return opened ? opened.descriptor : bytesOf(file.codec, capture(file.codec, (yield* load(file, path)).value));
+  return opened ? opened.descriptor : file.codec.write(file.codec.capture(yield* load(file, path)));
 }

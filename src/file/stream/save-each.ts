@@ -6,17 +6,18 @@ import { runInTurn, type Turn } from "../../storage/tasks/queue.js";
 import { type Task, tolerate, userCode } from "../../storage/tasks/task.js";
 import type { Metadata, StreamOptions } from "../api.js";
 import type { Definition } from "../definition.js";
-import { currentMetadata } from "../save/queue.js";
-import { keepDamaged, keepForeign, type Site } from "../save/safety-copies.js";
-import { findSite, finish } from "../save/save.js";
+import { lastWrites } from "../history.js";
+import { currentMetadata } from "../inspect.js";
+import { findSite, type Site } from "../save/existing-file.js";
+import { keepDamaged, keepForeign } from "../save/safety-copies.js";
+import { finish } from "../save/save.js";
 import { ItemSource, type Items } from "./item-source.js";
 import { itemCodec } from "./items.js";
 import { loadEach } from "./load-each.js";
 
 const SUPERSEDED = Symbol("superseded");
 
-/** The identity of the large file that each definition last streamed, which need not be read again. */
-const lastStreamed = new WeakMap<Definition, string>();
+/** A file above this is known by its identity, and need not be read again. */
 const LARGE_BYTES = 1 << 20;
 
 export async function saveEach(
@@ -47,9 +48,8 @@ function* write(file: Definition, path: string, source: ItemSource, turn: Turn):
       source.signal?.throwIfAborted();
       if (turn.superseded) throw SUPERSEDED;
     });
-    if (size > LARGE_BYTES) lastStreamed.set(file, identityOf(yield* tolerate(statsOf(path))));
-    yield* finish(site, contentAt(path), size, addedBackup ? 2 : 1);
-    return { path, size };
+    if (size > LARGE_BYTES) lastWrites.set(file, { identity: identityOf(yield* tolerate(statsOf(path))) });
+    return yield* finish(site, contentAt(path), { size, minimumKept: addedBackup ? 2 : 1 });
   } catch (error) {
     if (error !== SUPERSEDED) throw error;
     return yield* currentMetadata(path);
@@ -60,7 +60,7 @@ function* write(file: Definition, path: string, source: ItemSource, turn: Turn):
 function* preserveOld(site: Site): Task<boolean> {
   const { file, path } = site;
   const stats = file.isPlainText || file.backups ? yield* statsOf(path) : undefined;
-  if (!stats?.size || identityOf(stats) === lastStreamed.get(file)) return false;
+  if (!stats?.size || identityOf(stats) === lastWrites.get(file)?.identity) return false;
   if (!(yield* userCode("the check", () => isDamaged(file, path), true)))
     return yield* keepForeign(site, contentAt(path), stats.size);
   yield* keepDamaged(site, contentAt(path));

@@ -1,0 +1,25 @@
+import { unlessFaulty } from "../errors.js";
+import type { Tree } from "../model/tree.js";
+import type { Context } from "../plugin/context.js";
+import type { DirectCodec, Plugin } from "../plugin/contract.js";
+import type { Converter } from "./converter.js";
+import type { Versions } from "./versions.js";
+
+/** The parts of a `Codec`, which only this folder sees. */
+export interface Coding {
+  readonly plugin: Plugin;
+  readonly context: Context;
+  readonly versions: Versions;
+  readonly converter: Converter;
+  /** Present for a format that has no tree. */
+  readonly direct: DirectCodec | undefined;
+  readonly start: (() => unknown) | undefined;
+}
+
+/** What a document's tree would become by being loaded and saved, or `undefined` if it does not load. */
+export function resaved({ converter, versions, context }: Coding, tree: Tree | undefined): Tree | undefined {
+  return unlessFaulty(() => {
+    const value = converter.toValue(versions.unstamp(tree, context.versionKey));
+    return versions.stamp(converter.toTree(value), context.versionKey);
+  });
+}

@@ -1,0 +1,45 @@
+/** The writes that never replace a file. */
+
+import { makeDirectories } from "../../storage/directories.js";
+import { contentOf } from "../../storage/read.js";
+import { create } from "../../storage/replace.js";
+import { findTarget } from "../../storage/target.js";
+import type { Turn } from "../../storage/tasks/queue.js";
+import type { Task } from "../../storage/tasks/task.js";
+import type { Metadata } from "../api.js";
+import type { Definition } from "../definition.js";
+import { currentMetadata } from "../inspect.js";
+import type { Loaded } from "../load/decode.js";
+import { findFormers } from "../load/formerly.js";
+import { load, startFresh } from "../load/load.js";
+import { render } from "./content.js";
+import { capture, finish, noteWrite } from "./save.js";
+
+export function loadOrCreate(file: Definition, path: string): Task<unknown> {
+  return load(file, path, createFromDefaults);
+}
+
+/** Gives `undefined` if the file has appeared meanwhile. */
+function* createFromDefaults(file: Definition, path: string): Task<Loaded | undefined> {
+  const { value } = yield* startFresh(file, path);
+  const { bytes } = yield* render(file, yield* capture(file, value));
+  const site = { file, path, target: yield* findTarget(path, file.options.mode), formers: [] };
+  if (!(yield* create(site.target, contentOf(bytes), file.lockTimeout))) return undefined;
+  noteWrite(file, bytes);
+  // Defaults must not push out the backups of a file that was removed.
+  yield* finish(site, contentOf(bytes), { size: bytes.length, minimumKept: Number.POSITIVE_INFINITY });
+  return { value, stored: bytes };
+}
+
+export function* touch(file: Definition, path: string, turn: Turn): Task<Metadata> {
+  // An empty file would hide a former one.
+  if (!turn.superseded && (yield* findFormers(file, path)).length === 0) {
+    yield* create(yield* findTarget(path, file.options.mode), contentOf(new Uint8Array()), file.lockTimeout);
+  }
+  return yield* currentMetadata(path);
+}
+
+export function* mkdir(folder: string): Task<string> {
+  yield* makeDirectories(folder);
+  return folder;
+}
