@@ -4,6 +4,8 @@ import type { Traits, Tree } from "../model/tree.js";
 import type { Context } from "./context.js";
 import type { Editor } from "./editing.js";
 
+export { claimEntry, claimHeap, claimItem } from "../model/heap.js";
+
 /** A file format, as `json()` or `defineFormat()` returns it. */
 export interface Format {
   /** Its name in messages. */

@@ -1,0 +1,81 @@
+/**
+ * V8 ends the process when its heap is full, and a few bytes of a file can stand for a large object. So whatever
+ * builds from a file says so here, and gets a `LIMIT` fault while there is still room to throw one.
+ */
+import { Fault } from "../errors.js";
+
+const MEBIBYTE = 2 ** 20;
+
+/** How much may be claimed before the first look at the heap, and between looks. A small file never loads `node:v8`. */
+const FIRST_ALLOWANCE = 8 * MEBIBYTE;
+const ALLOWANCE = MEBIBYTE;
+
+/** A generous guess. It only decides how often the heap is looked at. */
+const ITEM_BYTES = 256;
+
+/** A collection that grows is copied into a larger one, which takes this much for each item that it has. */
+const LIST_GROWTH = 12;
+const TABLE_GROWTH = 72;
+const GROWTH_CHECKED_EVERY = 2 ** 14;
+
+/** V8 ends the process when an array grows beyond this, whatever room there is. */
+const MAX_ITEMS = 112_000_000;
+
+/** Shares of the old generation. They lie apart so that collections are not forced one after another. */
+const COLLECT_ABOVE = 0.9;
+const REFUSE_ABOVE = 0.85;
+
+let allowance = FIRST_ALLOWANCE;
+
+/** Call it before adding to an array that has `length` items. With no length, it counts any small object. */
+export function claimItem(length = 0): void {
+  if (length % GROWTH_CHECKED_EVERY !== 0 || length === 0) claimHeap(ITEM_BYTES);
+  else if (length < MAX_ITEMS) claimHeap(length * LIST_GROWTH);
+  else throw new Fault("LIMIT", "it has a list that is longer than JavaScript can hold. Split it");
+}
+
+/** Call it before adding to an object, a `Map` or a `Set` that has `size` entries. */
+export function claimEntry(size: number): void {
+  claimHeap(size % GROWTH_CHECKED_EVERY !== 0 || size === 0 ? ITEM_BYTES : size * TABLE_GROWTH);
+}
+
+/** Call it before a step that takes about `bytes` at once, and cannot be interrupted. */
+export function claimHeap(bytes: number): void {
+  allowance -= bytes;
+  if (allowance < 0) requireRoom(bytes);
+}
+
+/** Starts the count for another file, so that a small one loads however full the program keeps its heap. */
+export function resetClaims(): void {
+  allowance = FIRST_ALLOWANCE;
+}
+
+function requireRoom(bytes: number): void {
+  allowance = ALLOWANCE;
+  // Bun has no heap limit, and the figures that it gives for one are made up.
+  if (process.versions.bun || shareUsedWith(bytes) <= COLLECT_ABOVE) return;
+  collectGarbage();
+  if (shareUsedWith(bytes) <= REFUSE_ABOVE) return;
+  throw new Fault("LIMIT", "it needs more memory than this process has left. Raise Node's --max-old-space-size");
+}
+
+function shareUsedWith(bytes: number): number {
+  const v8 = process.getBuiltinModule("node:v8");
+  const { used_heap_size: used, heap_size_limit: limit } = v8.getHeapStatistics();
+  // The limit includes the young generation, in which nothing can stay. V8 13 made that four times as large.
+  const young = (Number.parseInt(process.versions.v8, 10) < 13 ? 48 : 192) * MEBIBYTE;
+  return (used + bytes) / Math.max(limit - young, limit / 4);
+}
+
+/** What is used includes garbage, which must not count against a file. Only a context made under the flag has `gc`. */
+function collectGarbage(): void {
+  const { setFlagsFromString } = process.getBuiltinModule("node:v8");
+  const findCollector = (): unknown => process.getBuiltinModule("node:vm").runInNewContext("globalThis.gc");
+  let collect = findCollector();
+  if (!collect) {
+    setFlagsFromString("--expose-gc");
+    collect = findCollector();
+    setFlagsFromString("--no-expose-gc");
+  }
+  if (typeof collect === "function") collect();
+}
