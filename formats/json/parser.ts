@@ -1,6 +1,16 @@
 /** Our own parser, for what `JSON.parse` refuses or would misread, and for saying where a mistake lies. */
 
-import { Fault, repeatedKey, setKey, type Table, type Tree, tooDeep, under } from "../../src/plugin/index.js";
+import {
+  claimEntry,
+  claimItem,
+  Fault,
+  repeatedKey,
+  setKey,
+  type Table,
+  type Tree,
+  tooDeep,
+  under,
+} from "../../src/plugin/index.js";
 import { Scanner } from "./scanner.js";
 import { digitsIn, MAX_DIGITS } from "./traits.js";
 
@@ -55,7 +65,9 @@ class Parser extends Scanner {
   private table(depth: number): Table {
     const table: Table = {};
     if (this.take("}")) return table;
+    let size = 0;
     do {
+      claimEntry(size++);
       if (this.peek() !== '"') throw this.expected("a key in double quotes");
       const { offset } = this;
       const key = this.string();
@@ -69,8 +81,10 @@ class Parser extends Scanner {
   private list(depth: number): Tree[] {
     const list: Tree[] = [];
     if (this.take("]")) return list;
-    do list.push(this.item(list.length, depth));
-    while (this.continues("]"));
+    do {
+      claimItem(list.length);
+      list.push(this.item(list.length, depth));
+    } while (this.continues("]"));
     return list;
   }
 

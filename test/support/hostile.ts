@@ -1,0 +1,74 @@
+/** Loads a file that was made to do harm, in a process of its own with a small heap. */
+import { execFile } from "node:child_process";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { buildSync } from "esbuild";
+import { scratch } from "./files.js";
+
+const FORMATS = join(import.meta.dirname, "../../formats");
+
+/** It counts processor time, which a busy machine does not stretch. The clock only ends a process that hangs. */
+const MAX_SECONDS = 30;
+const HANG_MILLISECONDS = 110_000;
+
+/**
+ * Gives the `DiskError`'s `{ code, message, line }`, or `{ code: "loaded" }`. It throws if the process dies, throws
+ * anything else or takes too long. `format` names a module in formats/. `type`, `options` (the format's) and `then`
+ * are source text; `then` runs after a load that succeeds, and may use `file` and `value`.
+ */
+export async function loadHostile(format, content, { type = "t.any", options = "", then = "", heap = 512 } = {}) {
+  const root = scratch();
+  const entry = [`${format}.ts`, `${format}/index.ts`].map((name) => join(FORMATS, name)).find(existsSync);
+  const contents = `
+    import { mkdirSync, renameSync } from "node:fs";
+    import * as formats from ${JSON.stringify(entry)};
+    import { DiskError, defineFile, t } from "../../src/index.js";
+    const format = Object.values(formats)[0](${options});
+    const file = defineFile(${type}, { root: process.cwd(), project: "app", name: "data", format });
+    mkdirSync("app");
+    renameSync("content", file.path());
+    let outcome = { code: "loaded" };
+    try {
+      const value = await file.load();
+      ${then};
+    } catch (error) {
+      if (!(error instanceof DiskError)) throw error;
+      outcome = { code: error.code, message: error.message, line: error.line };
+    }
+    console.log(JSON.stringify([outcome, process.cpuUsage().user / 1e6]));
+  `;
+  buildSync({
+    stdin: { contents, resolveDir: import.meta.dirname },
+    outfile: join(root, "program.mjs"),
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    logLevel: "error",
+  });
+  writeFileSync(join(root, "content"), content);
+  try {
+    const flags = [`--max-old-space-size=${heap}`, "--single-threaded-gc"];
+    const { stdout } = await promisify(execFile)(process.execPath, [...flags, "program.mjs"], {
+      cwd: root,
+      timeout: HANG_MILLISECONDS,
+      killSignal: "SIGKILL",
+    });
+    const [outcome, seconds] = JSON.parse(stdout);
+    if (seconds > MAX_SECONDS) throw new Error(`It took ${Math.round(seconds)} s to give ${outcome.code}`);
+    return outcome;
+  } finally {
+    rmSync(root, { recursive: true, force: true });
+  }
+}
+
+/** `part` over and over, as bytes. In a string, each character is one byte. */
+export function repeated(part, count) {
+  return Buffer.alloc(part.length * count, Buffer.from(part, "latin1"));
+}
+
+/** The parts one after another, each as `repeated` takes it. */
+export function joined(...parts) {
+  return Buffer.concat(parts.map((part) => (Buffer.isBuffer(part) ? part : Buffer.from(part, "latin1"))));
+}
