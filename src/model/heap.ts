@@ -13,13 +13,15 @@ const ALLOWANCE = MEBIBYTE;
 /** A generous guess. It only decides how often the heap is looked at. */
 const ITEM_BYTES = 256;
 
-/** A collection that grows is copied into a larger one, which takes this much for each item that it has. */
-const LIST_GROWTH = 12;
-const TABLE_GROWTH = 72;
+const SLOT_BYTES = 8;
+
+/** A collection that grows is copied into a larger one, with up to this many slots for each item that it has. */
+const LIST_GROWTH = 1.5;
+const TABLE_GROWTH = 9;
 const GROWTH_CHECKED_EVERY = 2 ** 14;
 
-/** V8 ends the process when an array grows beyond this, whatever room there is. */
-const MAX_ITEMS = 112_000_000;
+/** V8 ends the process when an array needs more slots than about this, whatever room there is. */
+const MAX_SLOTS = 2 ** 27 - 2 ** 15;
 
 /** Shares of the old generation. They lie apart so that collections are not forced one after another. */
 const COLLECT_ABOVE = 0.9;
@@ -30,19 +32,42 @@ let allowance = FIRST_ALLOWANCE;
 /** Call it before adding to an array that has `length` items. With no length, it counts any small object. */
 export function claimItem(length = 0): void {
   if (length % GROWTH_CHECKED_EVERY !== 0 || length === 0) claimHeap(ITEM_BYTES);
-  else if (length < MAX_ITEMS) claimHeap(length * LIST_GROWTH);
-  else throw new Fault("LIMIT", "it has a list that is longer than JavaScript can hold. Split it");
+  else claimList(length * LIST_GROWTH);
+}
+
+/** Call it before making an array of `length` items in one step. */
+export function claimList(length: number): void {
+  if (length > MAX_SLOTS) throw new Fault("LIMIT", "it has a list that is longer than JavaScript can hold. Split it");
+  claimHeap(length * SLOT_BYTES);
 }
 
 /** Call it before adding to an object, a `Map` or a `Set` that has `size` entries. */
 export function claimEntry(size: number): void {
-  claimHeap(size % GROWTH_CHECKED_EVERY !== 0 || size === 0 ? ITEM_BYTES : size * TABLE_GROWTH);
+  claimHeap(size % GROWTH_CHECKED_EVERY !== 0 || size === 0 ? ITEM_BYTES : size * TABLE_GROWTH * SLOT_BYTES);
 }
 
 /** Call it before a step that takes about `bytes` at once, and cannot be interrupted. */
 export function claimHeap(bytes: number): void {
   allowance -= bytes;
   if (allowance < 0) requireRoom(bytes);
+}
+
+export function setOf(items: readonly unknown[]): Set<unknown> {
+  const set = new Set<unknown>();
+  for (const item of items) {
+    claimEntry(set.size);
+    set.add(item);
+  }
+  return set;
+}
+
+export function mapOf(pairs: readonly [unknown, unknown][]): Map<unknown, unknown> {
+  const map = new Map<unknown, unknown>();
+  for (const [key, item] of pairs) {
+    claimEntry(map.size);
+    map.set(key, item);
+  }
+  return map;
 }
 
 /** Starts the count for another file, so that a small one loads however full the program keeps its heap. */

@@ -4,7 +4,7 @@ import type { Traits, Tree } from "../model/tree.js";
 import type { Context } from "./context.js";
 import type { Editor } from "./editing.js";
 
-export { claimEntry, claimHeap, claimItem } from "../model/heap.js";
+export { claimEntry, claimHeap, claimItem, claimList, setOf } from "../model/heap.js";
 
 /** A file format, as `json()` or `defineFormat()` returns it. */
 export interface Format {
