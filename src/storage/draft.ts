@@ -1,8 +1,9 @@
 /** The temporary file in which new content is made ready, beside the file that it will become. */
-import { type Access, makeDirectories } from "./directories.js";
+import type { Access } from "./directories.js";
 import { ownToken, uniqueToken } from "./lock/owner.js";
 import { type Content, close } from "./read.js";
 import { hiddenStem, inside } from "./siblings.js";
+import { makeFoldersOf, type Target } from "./target.js";
 import { call, constants, failedWith, refusal, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
@@ -25,19 +26,20 @@ export class Draft {
   }
 
   /** Makes the target's folders too, if they are missing. */
-  static *create(target: string, { mode = 0o666, gid }: Access): Task<Draft> {
+  static *create(target: Target): Task<Draft> {
+    const { mode = 0o666, gid } = target.access;
     // Until it has the target's group, bits that only the group has would let the wrong people in.
     const favoursGroup = ((mode >> 3) & ~mode & 0o7) !== 0;
     const startMode = mode & (favoursGroup && gid !== undefined && gid !== process.getegid?.() ? 0o700 : 0o777);
     // A name that the kernel has seen before is cheaper than a new one.
-    const usual = draftPath(target, ownToken());
+    const usual = draftPath(target.path, ownToken());
     try {
       return new Draft(usual, yield* call("open", usual, CREATE, startMode));
     } catch (error) {
-      if (failedWith(error, "ENOENT")) yield* makeDirectories(dirname(target));
+      if (failedWith(error, "ENOENT")) yield* makeFoldersOf(target);
       else if (!failedWith(error, "EEXIST")) throw error;
     }
-    const spare = draftPath(target, uniqueToken());
+    const spare = draftPath(target.path, uniqueToken());
     return new Draft(spare, yield* call("open", spare, CREATE, startMode));
   }
 

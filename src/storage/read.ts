@@ -1,5 +1,6 @@
 import type { Stats } from "node:fs";
 import { tooLarge } from "../errors.js";
+import { requireReachable } from "./links.js";
 import { call, constants, failedWith, refusal, type Task, tolerate } from "./tasks/task.js";
 
 /** Hands its bytes to `write`, a part at a time. */
@@ -42,9 +43,10 @@ export function* openToRead(path: string, recent?: Stats): Task<OpenFile | undef
     return { descriptor, stats: requireFile(recent ?? (yield* call("fstat", descriptor))) };
   } catch (error) {
     if (descriptor !== undefined) yield* close(descriptor);
-    else if (failedWith(error, "ENOENT")) return undefined;
-    throw error;
+    if (descriptor !== undefined || !failedWith(error, "ENOENT")) throw error;
   }
+  yield* requireReachable(path);
+  return undefined;
 }
 
 /** For a descriptor through which nothing is still to be written, where a failure loses nothing. */

@@ -35,7 +35,7 @@ function* renameOver(draft: string, target: Target, confirm: (() => Task<void>) 
 function* writeThroughDraft(target: Target, content: Content, durable: boolean, commit: Commit): Task<number> {
   const directory = dirname(target.path);
   if (isSweepDue(directory)) yield* tolerate(sweep(directory, "."));
-  const draft = yield* Draft.create(target.path, target.access);
+  const draft = yield* Draft.create(target);
   try {
     yield* draft.fill(content, target.access, durable);
     yield* commit(draft.path);

@@ -1,10 +1,10 @@
 import type { Stats } from "node:fs";
-import type { Access } from "./directories.js";
+import { type Access, makeDirectories } from "./directories.js";
+import { follow, MAX_LINKS, requireReachable } from "./links.js";
 import { requireFile, statsOf } from "./read.js";
-import { inside } from "./siblings.js";
 import { call, constants, refusal, type Task } from "./tasks/task.js";
 
-const { dirname, isAbsolute } = process.getBuiltinModule("node:path");
+const { dirname } = process.getBuiltinModule("node:path");
 
 /** Where a write to a path really goes. */
 export interface Target {
@@ -13,24 +13,32 @@ export interface Target {
   readonly stats: Stats | undefined;
   /** What the new file gets. */
   readonly access: Access;
+  /** The link that led here, if one did. */
+  readonly link?: string | undefined;
 }
-
-/** Linux's own limit. */
-const MAX_LINKS = 40;
 
 /** Follows links, so that a save replaces the file and leaves a link to it a link. */
 export function* findTarget(path: string, mode: number | undefined): Task<Target> {
   for (let links = 0, current = path; links <= MAX_LINKS; links++) {
     const stats = yield* statsOf(current, "lstat");
-    if (!stats) return { path: current, stats, access: { mode } };
+    const link = links > 0 ? path : undefined;
+    if (!stats) {
+      yield* requireReachable(path);
+      return { path: current, stats, access: { mode }, link };
+    }
     if (!stats.isSymbolicLink()) {
       const { uid, gid } = requireFile(stats);
-      return { path: current, stats, access: { mode: mode ?? stats.mode & 0o7777, uid, gid } };
+      return { path: current, stats, access: { mode: mode ?? stats.mode & 0o7777, uid, gid }, link };
     }
-    const next = yield* call("readlink", current);
-    current = isAbsolute(next) ? next : inside(dirname(current), next);
+    current = yield* follow(current);
   }
   throw refusal("ELOOP", "its symbolic links lead in a circle");
+}
+
+/** The disk may have gone since the target was found, and a folder made in its place would hide it. */
+export function* makeFoldersOf({ path, link }: Target): Task<void> {
+  if (link) yield* requireReachable(link);
+  else yield* makeDirectories(dirname(path));
 }
 
 /** A rename would replace a read-only file without asking, and root may write to anything. */

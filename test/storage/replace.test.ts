@@ -13,7 +13,7 @@ describe.skipIf(process.platform === "win32")("a save", () => {
   it("goes through relative, chained and dangling links, and leaves them links", async () => {
     const file = numberFile();
     const elsewhere = scratch();
-    mkdirSync(join(elsewhere, "deep"));
+    for (const folder of ["deep", "new"]) mkdirSync(join(elsewhere, folder));
     await file.mkdir();
     symlinkSync(join(elsewhere, "deep"), join(file.basePath(), "folder"));
     symlinkSync("folder/second", file.path());

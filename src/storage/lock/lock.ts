@@ -5,12 +5,12 @@
  */
 
 import { Fault } from "../../errors.js";
-import { makeDirectories, makeFolderFor } from "../directories.js";
+import { makeFolderFor } from "../directories.js";
 import { draftPath } from "../draft.js";
 import { namesIn, statsOf } from "../read.js";
 import { removeTree } from "../remove.js";
 import { hiddenStem, inside } from "../siblings.js";
-import type { Target } from "../target.js";
+import { makeFoldersOf, type Target } from "../target.js";
 import { timers } from "../tasks/host.js";
 import { selfLocked } from "../tasks/queue.js";
 import { call, constants, failedWith, runNow, sleep, type Task, tolerate, work } from "../tasks/task.js";
@@ -61,12 +61,13 @@ function lockFolder({ path }: Target): string {
   return inside(dirname(path), `${hiddenStem(path)}.disk-lock`);
 }
 
-function* prepare(prepared: string, token: string, { access }: Target): Task<void> {
+function* prepare(prepared: string, token: string, target: Target): Task<void> {
+  const { access } = target;
   try {
     yield* makeFolderFor(prepared, access);
   } catch (error) {
     if (!failedWith(error, "ENOENT")) throw error;
-    yield* makeDirectories(dirname(prepared));
+    yield* makeFoldersOf(target);
     yield* makeFolderFor(prepared, access);
   }
   const create = constants.O_WRONLY | constants.O_CREAT;
