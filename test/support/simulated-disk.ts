@@ -25,6 +25,8 @@ export class SimulatedDisk {
   /** `"file"` or `"directory"`: the kind of sync that does nothing. */
   ignoredSync = undefined;
   mostBytesPerWrite = Number.POSITIVE_INFINITY;
+  /** Names keep their case, but any case finds them. */
+  ignoresCase = false;
   #nextDescriptor = 1000;
 
   constructor(root = newFolder(0o755)) {
@@ -88,7 +90,11 @@ export class SimulatedDisk {
   }
 
   #find(path) {
-    return partsOf(path).reduce((node, name) => node && (node.entries ?? fail("ENOTDIR")).get(name), this.root);
+    const child = (node, name) => node && (node.entries ?? fail("ENOTDIR")).get(this.#spelling(node, name));
+    return partsOf(path).reduce(child, this.root);
+  }
+  #spelling({ entries }, name) {
+    return (this.ignoresCase && [...entries.keys()].find((own) => own.toLowerCase() === name.toLowerCase())) || name;
   }
   #existing(path) {
     return this.#find(path) ?? fail("ENOENT");
@@ -99,7 +105,10 @@ export class SimulatedDisk {
   /** Sets or removes names in one folder, as one atomic step. */
   #name(...assignments) {
     const folder = this.#existing(parse(assignments[0][0]).dir);
-    const step = assignments.map(([path, node]) => [parse(path).base, node]);
+    const step = assignments.flatMap(([path, node]) => [
+      [this.#spelling(folder, parse(path).base), undefined],
+      [parse(path).base, node],
+    ]);
     assign(folder.entries, step);
     folder.unsynced.push(step);
   }
@@ -121,6 +130,9 @@ export class SimulatedDisk {
   }
   lstat(path) {
     return statsOf(this.#existing(path));
+  }
+  realpath(path) {
+    return this.#existing(path) && path;
   }
   readdir(path) {
     return [...this.#existing(path).entries.keys()];
@@ -163,7 +175,7 @@ export class SimulatedDisk {
   rename(from, to) {
     if (parse(from).dir !== parse(to).dir) fail("EXDEV");
     if (this.#find(to)?.entries?.size) fail("ENOTEMPTY");
-    this.#name([to, this.#existing(from)], [from, undefined]);
+    this.#name([from, undefined], [to, this.#existing(from)]);
   }
   unlink(path) {
     this.#existing(path);

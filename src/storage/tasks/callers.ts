@@ -31,6 +31,13 @@ export function isInside(claim: Claim): boolean {
   return false;
 }
 
+/** True if the call comes from the user code of this very operation. */
+export function isEnclosedBy(operation: Caller): boolean {
+  let caller = currentCaller();
+  while (caller && caller !== operation) caller = caller.outer;
+  return caller?.inUserCode === true;
+}
+
 /** With `follow`, the calls that `run` makes after an `await` are known as its own too. */
 export function runUserCode(caller: Caller, run: () => unknown, follow: boolean): unknown {
   const leave = (): void => {

@@ -2,7 +2,7 @@
 
 import { Fault } from "../../errors.js";
 import { type Caller, currentCaller, isInside, runUserCode } from "./callers.js";
-import { type Claim, overlap } from "./claim.js";
+import { type Claim, Claims, overlap } from "./claim.js";
 import { timers } from "./host.js";
 import { Job } from "./job.js";
 import { nothing, refusePromise, runNow, type Task, takeNow } from "./task.js";
@@ -13,9 +13,11 @@ export interface Turn {
   superseded: boolean;
   /** This write overtakes others, so it must be as safe as any of them could have asked. */
   overtakes: boolean;
+  /** For `flushSync`. A task that catches an error, to give it to one of its callers, also leaves it here. */
+  failure?: { error: unknown } | undefined;
 }
 
-interface Ticket extends Turn, Caller {
+export interface Ticket extends Turn, Caller {
   readonly number: number;
   readonly job: Job;
   readonly result: Promise<unknown>;
@@ -29,8 +31,9 @@ interface Ticket extends Turn, Caller {
   giveUp(): void;
 }
 
-const lastByPath = new Map<string, Ticket>();
-const folderTickets = new Set<Ticket>();
+/** In the order of their calls. */
+export const unfinished = new Set<Ticket>();
+const claims = new Claims<Ticket>();
 const parked = new Set<Ticket>();
 let watchdog: NodeJS.Timeout | undefined;
 let issued = 0;
@@ -47,7 +50,7 @@ export function runInBatch<Item>(
   item: Item,
   task: (items: Item[], turn: Turn) => Task<void>,
 ): Promise<unknown> {
-  const last = lastByPath.get(claim.paths[0] as string);
+  const last = claims.lastAt(claim.paths[0] as string);
   const isOpen = last?.job.state === "new" && last.later.length === 0 && !last.superseded && !isInside(claim);
   if (isOpen && last.batch?.key === key) {
     last.batch.items.push(item);
@@ -73,8 +76,14 @@ export function runInTurnNow<Result>(claim: Claim, task: (turn: Turn) => Task<Re
   const result = runNow(task(turn), (step) =>
     step.kind === "user" ? runUserCode(turn, () => refusePromise(step.what, step.run()), false) : takeNow(step),
   );
-  for (const earlier of overtaken) earlier.superseded = true;
+  // To remove a link is not to remove the file that it led to.
+  for (const earlier of overtaken.filter(conflicts)) earlier.superseded = true;
   return result;
+}
+
+/** Takes each as far as it can go without the event loop. They must be in the order of their calls. */
+export function hurryAll(tickets: readonly Ticket[]): void {
+  for (const ticket of tickets) if (ticket.earlier.size === 0) ticket.job.hurry();
 }
 
 export function selfLocked(): Fault {
@@ -89,7 +98,6 @@ function newTurn(claim: Claim): Turn & Caller {
 function enqueue(claim: Claim, task: (turn: Turn) => Task<unknown>): Ticket {
   // A read from inside an update cannot wait for that update to end.
   const skipsQueue = isInside(claim);
-  const earlier = skipsQueue ? [] : lastOverlapping(claim);
   let settle: { resolve(value: unknown): void; reject(error: unknown): void };
   const job = new Job(() => (ticket.gaveUp ? nothing() : task(ticket)), {
     runUserCode: ({ run, mayUseFile }) => runUserCode(ticket, run, mayUseFile),
@@ -100,6 +108,7 @@ function enqueue(claim: Claim, task: (turn: Turn) => Task<unknown>): Ticket {
     },
     onEnd(outcome) {
       leave(ticket);
+      if ("error" in outcome) ticket.failure = outcome;
       if ("error" in outcome) settle.reject(outcome.error);
       else settle.resolve(outcome.value);
     },
@@ -107,7 +116,7 @@ function enqueue(claim: Claim, task: (turn: Turn) => Task<unknown>): Ticket {
   const ticket: Ticket = Object.assign(newTurn(claim), {
     number: issued++,
     job,
-    earlier: new Set(earlier),
+    earlier: new Set<Ticket>(),
     later: [],
     since: Date.now(),
     result: new Promise((resolve, reject) => {
@@ -120,12 +129,14 @@ function enqueue(claim: Claim, task: (turn: Turn) => Task<unknown>): Ticket {
       settle.reject(new Fault("LOCKED", `${reason}. Shorten that update, or raise lockTimeout`));
     },
   });
-  for (const other of earlier) other.later.push(ticket);
   // Nothing waits for a look at a whole folder, or every file in it would wait for every other.
-  if (!skipsQueue && !(claim.intent === "read" && claim.folder !== undefined)) {
-    for (const path of claim.paths) lastByPath.set(path, ticket);
-    if (claim.folder !== undefined) folderTickets.add(ticket);
+  const isWaitedFor = claim.intent !== "read" || claim.folder === undefined;
+  const earlier = skipsQueue ? [] : isWaitedFor ? claims.add(ticket) : claims.before(claim);
+  for (const other of earlier) {
+    ticket.earlier.add(other);
+    other.later.push(ticket);
   }
+  unfinished.add(ticket);
   startWhenFree(ticket);
   if (earlier.length > 0) watchForLongWaits();
   return ticket;
@@ -137,8 +148,8 @@ function startWhenFree(ticket: Ticket): void {
 }
 
 function leave(ticket: Ticket): void {
-  for (const path of ticket.claim.paths) if (lastByPath.get(path) === ticket) lastByPath.delete(path);
-  folderTickets.delete(ticket);
+  claims.delete(ticket);
+  unfinished.delete(ticket);
   parked.delete(ticket);
   for (const next of ticket.later.splice(0)) {
     next.earlier.delete(ticket);
@@ -146,20 +157,13 @@ function leave(ticket: Ticket): void {
   }
 }
 
-function lastOverlapping(claim: Claim): Ticket[] {
-  const candidates = claim.folder === undefined ? claim.paths.map((path) => lastByPath.get(path)) : lastByPath.values();
-  return [...new Set([...candidates, ...folderTickets])].filter(
-    (other): other is Ticket => other !== undefined && overlap(claim, other.claim),
-  );
-}
-
 /** Hurries the earlier operations to their end, and returns those that wait for the user's code. */
 function finishEarlier(claim: Claim): Ticket[] {
-  if (lastByPath.size === 0 && folderTickets.size === 0) return [];
-  const found = new Set<Ticket>(lastOverlapping(claim));
+  if (unfinished.size === 0) return [];
+  const found = new Set(claims.before(claim));
   for (const ticket of found) for (const earlier of ticket.earlier) found.add(earlier);
   const inOrder = [...found].sort((first, second) => first.number - second.number);
-  for (const ticket of inOrder) if (ticket.earlier.size === 0) ticket.job.hurry();
+  hurryAll(inOrder);
   return inOrder.filter(({ job }) => job.state !== "done");
 }
 

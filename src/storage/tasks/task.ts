@@ -35,6 +35,7 @@ export interface Calls {
   read(descriptor: number, into: Uint8Array, offset: number, length: number, position: number): number;
   readdir(path: string): string[];
   readlink(path: string): string;
+  realpath(path: string): string;
   rename(from: string, to: string): void;
   rmdir(path: string): void;
   stat(path: string, options: { throwIfNoEntry: false }): Stats | undefined;
@@ -43,7 +44,7 @@ export interface Calls {
   write(descriptor: number, bytes: Uint8Array, offset: number, length: number, position: number): number;
 }
 
-type Functions = Record<string, (...args: unknown[]) => unknown>;
+type SystemFunction = ((...args: unknown[]) => unknown) & { native?: SystemFunction };
 
 export const { constants } = fs;
 
@@ -91,7 +92,7 @@ export function takeNow(step: Step): unknown {
   if (step.kind === "work") return step.now();
   if (step.kind === "user") return refusePromise(step.what, step.run());
   try {
-    return (host.fs as Functions)[`${step.name}Sync`]?.(...step.args);
+    return systemFunction(`${step.name}Sync`)(...step.args);
   } catch (cause) {
     throw systemFault(cause);
   }
@@ -100,8 +101,18 @@ export function takeNow(step: Step): unknown {
 export function callLater(name: keyof Calls, args: unknown[]): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const done = (cause: unknown, result: unknown): void => (cause ? reject(systemFault(cause)) : resolve(result));
-    (host.fs as Functions)[name]?.(...args, done);
+    try {
+      systemFunction(name)(...args, done);
+    } catch (cause) {
+      done(cause, undefined);
+    }
   });
+}
+
+/** Only the native `realpath` gives a name's own case, and expands Windows' short names. */
+function systemFunction(name: string): SystemFunction {
+  const found = (host.fs as Record<string, SystemFunction>)[name] as SystemFunction;
+  return found.native ?? found;
 }
 
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
