@@ -10,3 +10,4 @@ export type { Format } from "./plugin/contract.js";
 export { defineFormat } from "./plugin/define-format.js";
 export type { Backup, GitBackups } from "./storage/backups/store.js";
 export type { GzipEngine } from "./storage/gzip/gzip.js";
+export { flush, flushSync } from "./storage/tasks/flush.js";

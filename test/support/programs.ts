@@ -10,7 +10,7 @@ import { scratch } from "./files.js";
 const PRELUDE = `
   import fs from "node:fs";
   import { json } from "../../formats/json/index.js";
-  import { defineFile, t } from "../../src/index.js";
+  import { defineFile, flush, flushSync, t } from "../../src/index.js";
   import { openPreferences } from "../../src/preferences/index.js";
   const [given, ...args] = JSON.parse(process.argv[2]);
   const options = { ...given, format: json() };
@@ -49,7 +49,10 @@ export function start(path, options, args = [], { wrapper = [], flags = [] } = {
     if (code) throw new Error(`The program failed:\n${errors}`);
     return lines;
   });
-  return { child, lines, ended, firstLine: Promise.race([once(output, "line"), ended]) };
+  const firstLine = Promise.race([once(output, "line"), ended]);
+  // A test that expects the program to fail awaits only its end.
+  firstLine.catch(() => {});
+  return { child, lines, ended, firstLine };
 }
 
 export async function kill({ child, ended }) {

@@ -1,0 +1,42 @@
+/** For the end of a program, which would otherwise take the saves that nobody awaits with it. */
+import { Fault, publicError } from "../../errors.js";
+import { isEnclosedBy } from "./callers.js";
+import { timers } from "./host.js";
+import { hurryAll, type Ticket, unfinished } from "./queue.js";
+
+/**
+ * Waits until every write that this thread has begun has ended, those of preferences too.
+ * A write that fails rejects its own promise, not this one.
+ */
+export async function flush(): Promise<void> {
+  const tickets = [...unfinished];
+  const enclosing = tickets.find(isEnclosedBy);
+  if (enclosing) {
+    const reason = "flush was called inside an operation on it, and would wait for that for ever. Call it afterwards";
+    throw failureOf(enclosing, new Fault("LOCKED", reason));
+  }
+  await Promise.allSettled(tickets.map(({ result }) => result));
+  // A failure that nobody handles is reported in between, and so before a `process.exit` that follows.
+  await new Promise(timers.setImmediate);
+}
+
+/**
+ * Finishes every write that this thread has begun, those of preferences too. It works in an `exit` listener, where no
+ * promise settles any more, so it throws the first failure once it has done the rest. A write that waits for a promise
+ * of yours, as an async `update` does, cannot be finished: that is `LOCKED`.
+ */
+export function flushSync(): void {
+  const tickets = [...unfinished];
+  hurryAll(tickets);
+  for (const ticket of tickets) {
+    if (ticket.claim.intent === "read" || ticket.superseded || ticket.gaveUp) continue;
+    if (ticket.failure) throw failureOf(ticket, ticket.failure.error);
+    if (ticket.job.state === "done") continue;
+    const reason = "that waits for an async function of yours, which flushSync cannot wait for. Await flush() first";
+    throw failureOf(ticket, new Fault("LOCKED", reason));
+  }
+}
+
+function failureOf({ claim }: Ticket, error: unknown): unknown {
+  return publicError(error, "finish writing", claim.folder ?? claim.paths[0]);
+}
