@@ -1,11 +1,14 @@
 /** Small programs that use disk-file from processes of their own. */
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { buildSync } from "esbuild";
 import { onTestFinished } from "vitest";
 import { scratch } from "./files.js";
+
+/** Wine has none. */
+export const hasGit = spawnSync("git", ["--version"]).status === 0;
 
 const PRELUDE = `
   import fs from "node:fs";

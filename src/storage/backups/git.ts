@@ -1,20 +1,20 @@
-import type { SpawnSyncReturns } from "node:child_process";
 import { Fault } from "../../errors.js";
 import { type Access, makeDirectories, makeFolderFor, syncDirectory } from "../directories.js";
-import { collect, statsOf } from "../read.js";
+import { collect, readFile, statsOf } from "../read.js";
 import { removeTree } from "../remove.js";
 import { inside, siblingOf } from "../siblings.js";
 import { sleep, type Task, tolerate, work } from "../tasks/task.js";
-import type { Backup, BackupStore, GitBackups } from "./store.js";
+import { commitsIn, fileIn, isInitialised } from "./read-git.js";
+import { askGit, git, type Invocation } from "./run-git.js";
+import type { BackupStore, GitBackups } from "./store.js";
 
-const { basename, dirname } = process.getBuiltinModule("node:path");
+const { basename } = process.getBuiltinModule("node:path");
 
 const BRANCH = "refs/heads/main";
-/** The subject of each commit, so that one `git log` gives the whole list. */
-const SUBJECT = /^([0-9a-f]+) Save (\d+) bytes at (\S+)$/gm;
+/** Where Git keeps a branch and its lock: in files, or in a reftable. */
+const BRANCH_FOLDERS = ["refs/heads", "reftable"];
+const BRANCH_LOCKS = [`${BRANCH}.lock`, "reftable/tables.list.lock"];
 const TRIES = 20;
-/** Git for Windows knows this name too. */
-const NOWHERE = "/dev/null";
 
 /**
  * For `backups: gitBackups()`: commits each save to a bare repository of its own, `<file>.git`, and keeps
@@ -23,11 +23,13 @@ const NOWHERE = "/dev/null";
 export function gitBackups(): GitBackups {
   const store = {
     kind: "git",
-    list: (file) => list(repositoryOf(file)),
+    *list(file) {
+      const repository = repositoryOf(file);
+      return (yield* commitsIn(repository)).map(({ id, size, time }) => ({ path: `${repository}#${id}`, size, time }));
+    },
     contentOf: (file, { path }) =>
       function* (write) {
-        const commit = path.slice(path.lastIndexOf("#") + 1);
-        yield* write(yield* git(repositoryOf(file), ["cat-file", "blob", `${commit}:${entryName(file)}`]));
+        yield* write(yield* fileIn(repositoryOf(file), path.slice(path.lastIndexOf("#") + 1)));
       },
     *add(file, content, access, time) {
       const repository = repositoryOf(file);
@@ -51,22 +53,6 @@ function entryName(file: string): string {
   return basename(file).replace(/^\.git/i, "_git");
 }
 
-function* list(repository: string): Task<Backup[]> {
-  if (!(yield* isInitialised(repository))) return [];
-  // Unlike a branch's name, `--branches` is no error before the first commit.
-  const log = String(yield* git(repository, ["log", "--branches", "--topo-order", "--format=%H %s"]));
-  return Array.from(log.matchAll(SUBJECT), ([, id, size, time = ""]) => ({
-    path: `${repository}#${id}`,
-    size: Number(size),
-    time: new Date(time),
-  }));
-}
-
-/** `git init` makes this folder last. */
-function* isInitialised(repository: string): Task<boolean> {
-  return (yield* statsOf(inside(repository, "objects"))) !== undefined;
-}
-
 function* initialise(repository: string, access: Access): Task<void> {
   // The folder's own mode keeps all that is in it as private as the file.
   yield* tolerate(makeFolderFor(repository, access), "EEXIST");
@@ -80,31 +66,73 @@ function* initialise(repository: string, access: Access): Task<void> {
 
 /** Each command gives the same result when it is repeated, as a `Sync` method that takes over may do. */
 function* commit(repository: string, name: string, bytes: Buffer, time: Date, access: Access): Task<void> {
-  const run = function* (args: string[], input?: Uint8Array | string): Task<string> {
-    return String(yield* git(repository, args, { input, time, access })).trim();
-  };
-  const blob = yield* run(["hash-object", "-w", "--no-filters", "--stdin"], bytes);
-  const tree = yield* run(["mktree", "-z"], `100644 blob ${blob}\t${name}\0`);
+  const as = { time, access };
+  const blob = yield* writeObject(repository, ["hash-object", "-w", "--no-filters", "--stdin"], {
+    ...as,
+    input: bytes,
+  });
+  const tree = yield* writeObject(repository, ["mktree", "-z"], { ...as, input: `100644 blob ${blob}\t${name}\0` });
+  const subject = `Save ${bytes.length} bytes at ${time.toISOString()}`;
   let ours: string | undefined;
   yield* withRetries(function* () {
-    const head = yield* run(["for-each-ref", "--format=%(objectname)", BRANCH]);
+    const { head, parent } = yield* findHead(repository);
     if (head === ours) return;
-    const subject = `Save ${bytes.length} bytes at ${time.toISOString()}`;
-    ours = yield* run(["commit-tree", tree, ...(head ? ["-p", head] : []), "-m", subject]);
-    // Git syncs its files, but not their names.
-    for (const id of [blob, tree, ours])
-      yield* tolerate(syncDirectory(inside(repository, `objects/${id.slice(0, 2)}`)), "ENOENT");
+    ours = yield* writeObject(repository, ["commit-tree", tree, ...(parent ? ["-p", parent] : []), "-m", subject], as);
     yield* syncDirectory(inside(repository, "objects"));
-    yield* breakStaleLock(inside(repository, `${BRANCH}.lock`));
+    for (const lock of BRANCH_LOCKS) yield* breakStaleLock(inside(repository, lock));
     // This fails if another process has committed meanwhile.
-    yield* run(["update-ref", BRANCH, ours, head]);
+    yield* git(repository, ["update-ref", BRANCH, ours, head], as);
   });
-  yield* tolerate(syncDirectory(dirname(inside(repository, BRANCH))));
+  for (const folder of BRANCH_FOLDERS) yield* tolerate(syncDirectory(inside(repository, folder)));
+}
+
+/** Gives its ID. Git does not write an object that it has already, even if what it has is damaged. */
+function* writeObject(repository: string, args: string[], invocation: Invocation): Task<string> {
+  const id = String(yield* git(repository, args, invocation)).trim();
+  const folder = inside(repository, `objects/${id.slice(0, 2)}`);
+  const path = inside(folder, id.slice(2));
+  // It has no file of its own once `git gc` has packed it.
+  const stored = yield* readFile(path, Number.MAX_SAFE_INTEGER);
+  if (stored && !(yield* inflates(stored))) {
+    yield* removeTree(path);
+    yield* git(repository, args, invocation);
+  }
+  // Git syncs its files, but not their names.
+  if (stored) yield* syncDirectory(folder);
+  return id;
+}
+
+function* inflates(bytes: Buffer): Task<boolean> {
+  const { inflate, inflateSync } = process.getBuiltinModule("node:zlib");
+  try {
+    yield* work<unknown>(
+      () => inflateSync(bytes),
+      () => new Promise((resolve, reject) => inflate(bytes, (error) => (error ? reject(error) : resolve(undefined)))),
+    );
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** What the branch names, and what the next commit follows: that, or the newest one that is whole. */
+function* findHead(repository: string): Task<{ head: string; parent: string | undefined }> {
+  // Asking for the subject makes Git read the commit.
+  const branch = yield* askGit(repository, ["for-each-ref", "--format=%(objectname) %(subject)", BRANCH]);
+  const isBroken = branch.complaints.includes("broken ref");
+  const [head = ""] = String(branch.output).split(" ");
+  if (!branch.isDamaged && !isBroken) return { head, parent: head };
+
+  const [rescued] = isBroken ? yield* commitsIn(repository) : [];
+  // Git neither reads nor replaces the file of a branch that names nothing.
+  if (isBroken) yield* removeTree(inside(repository, BRANCH));
+  const named = String(yield* git(repository, ["for-each-ref", "--format=%(objectname)", BRANCH])).trim();
+  return { head: named, parent: (rescued ?? (yield* commitsIn(repository))[0])?.id };
 }
 
 /** Git holds this for a moment, and never clears one that a crash left. */
 function* breakStaleLock(lock: string): Task<void> {
-  const stats = yield* statsOf(lock);
+  const stats = yield* tolerate(statsOf(lock), "ENOTDIR");
   if (stats && Date.now() - stats.mtimeMs > 10_000) yield* removeTree(lock);
 }
 
@@ -118,60 +146,4 @@ function* withRetries(attempt: () => Task<void>): Task<void> {
     }
     yield* sleep(Math.random() * 10 * tries);
   }
-}
-
-interface Invocation {
-  input?: Uint8Array | string | undefined;
-  time?: Date;
-  access?: Access;
-}
-
-type Finished = Pick<SpawnSyncReturns<Buffer>, "stdout" | "stderr"> & { error?: unknown; status?: number | null };
-
-function* git(
-  repository: string,
-  args: string[],
-  { input = "", time = new Date(), access }: Invocation = {},
-): Task<Buffer> {
-  const { execFile, spawnSync } = process.getBuiltinModule("node:child_process");
-  const command = [`--git-dir=${repository}`, "-c", "core.fsync=all", "-c", `core.hooksPath=${NOWHERE}`, ...args];
-  // What root commits must stay usable by the file's owner.
-  const user = process.geteuid?.() === 0 && access?.uid ? { uid: access.uid, gid: access.gid } : {};
-  const options = { ...user, env: environment(time), maxBuffer: Number.POSITIVE_INFINITY, windowsHide: true };
-  const { error, status, stdout, stderr } = yield* work<Finished>(
-    () => spawnSync("git", command, { ...options, input }),
-    () =>
-      new Promise((resolve) => {
-        const child = execFile("git", command, { ...options, encoding: "buffer" }, (error, stdout, stderr) =>
-          resolve({ error, stdout, stderr }),
-        );
-        // If git ends early, its exit status says why.
-        child.stdin?.on("error", () => {}).end(input);
-      }),
-  );
-  if (status === 0 || (!error && status === undefined)) return stdout;
-  const reason =
-    String(stderr ?? "")
-      .trim()
-      .split("\n")[0] || "it could not be run. Install Git, or use a folder of backups";
-  if (args[0] === "cat-file" && /corrupt|is empty|inflate|bad file|unable to unpack/.test(reason)) {
-    throw new Fault("CORRUPT", `its commit is damaged (${reason})`);
-  }
-  // A cause of ENOENT would pass for a missing backup.
-  throw new Fault("IO", `git failed: ${reason}`, { cause: new Error(reason, { cause: error }) });
-}
-
-/** Inside a Git hook, the user's `GIT_*` variables would aim these commands at the user's own repository. */
-function environment(time: Date): NodeJS.ProcessEnv {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^GIT_/i.test(name));
-  const identity = { NAME: "disk-file", EMAIL: "", DATE: `@${Math.floor(time.getTime() / 1000)} +0000` };
-  const roles = ["AUTHOR", "COMMITTER"].flatMap((role) =>
-    Object.entries(identity).map(([part, value]) => [`GIT_${role}_${part}`, value]),
-  );
-  return {
-    ...Object.fromEntries([...inherited, ...roles]),
-    GIT_CONFIG_NOSYSTEM: "1",
-    GIT_CONFIG_GLOBAL: NOWHERE,
-    LC_ALL: "C",
-  };
 }

@@ -1,7 +1,8 @@
 /** What the engine needs of a place for backups. */
+import { Fault } from "../../errors.js";
 import type { Access } from "../directories.js";
 import { type Content, digest } from "../read.js";
-import { type Task, tolerate } from "../tasks/task.js";
+import type { Task } from "../tasks/task.js";
 
 /** One saved state of a file. */
 export interface Backup {
@@ -42,9 +43,18 @@ export function* addBackup(
   time = new Date(),
 ): Task<boolean> {
   const [newest] = yield* store.list(file);
-  if (newest?.size === size && (yield* tolerate(digest(store.contentOf(file, newest)))) === (yield* digest(content)))
-    return false;
+  if (newest?.size === size && (yield* isSame(store.contentOf(file, newest), content))) return false;
   // The newest must sort first even after the clock was set back.
   yield* store.add(file, content, access, new Date(Math.max(time.getTime(), (newest?.time.getTime() ?? 0) + 1)));
   return true;
+}
+
+function* isSame(backup: Content, content: Content): Task<boolean> {
+  try {
+    return (yield* digest(backup)) === (yield* digest(content));
+  } catch (error) {
+    // One that is damaged, or cannot be read, is all the more reason for another.
+    if (error instanceof Fault) return false;
+    throw error;
+  }
 }
