@@ -15,7 +15,8 @@ const anchored = new Map<string, boolean>();
 
 export function* makeDirectories(directory: string): Task<void> {
   anchored.set(directory, false);
-  yield* call("mkdir", directory, { recursive: true });
+  // Windows refuses to make the root of a drive, even one that is there.
+  if (dirname(directory) !== directory) yield* call("mkdir", directory, { recursive: true });
 }
 
 /** Makes one folder, which the users of a file with this access can use, and nobody else. */

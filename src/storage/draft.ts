@@ -3,7 +3,9 @@ import type { Access } from "./directories.js";
 import { ownToken, uniqueToken } from "./lock/owner.js";
 import { type Content, close } from "./read.js";
 import { hiddenStem, inside } from "./siblings.js";
+import { foldCase } from "./spellings.js";
 import { makeFoldersOf, type Target } from "./target.js";
+import { NOT_OFFERED } from "./tasks/advice.js";
 import { call, constants, failedWith, refusal, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
@@ -13,6 +15,10 @@ const CREATE = constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL;
 /** Its name says who owns it, so that a dead writer's can be swept. */
 export function draftPath(target: string, token: string): string {
   return inside(dirname(target), `${hiddenStem(target)}.${token}.tmp`);
+}
+
+export function isDraftOf(target: string, name: string): boolean {
+  return foldCase(name).startsWith(foldCase(`${hiddenStem(target)}.`)) && name.endsWith(".tmp");
 }
 
 export class Draft {
@@ -73,12 +79,12 @@ export function* writeAll(descriptor: number, bytes: Uint8Array, position: numbe
   }
 }
 
-/** Only root may give a file away, and FAT and some network file systems have no owners or modes. */
-const REFUSALS = ["EPERM", "EACCES", "EINVAL", "ENOTSUP", "ENOSYS"];
+/** Only root may give a file away, and FAT and shared folders have no owners or modes. Some of those say ENOENT. */
+const REFUSALS = [...NOT_OFFERED, "ENOENT"];
 
 function* grant(descriptor: number, mode: number, { uid, gid }: Access): Task<void> {
   const now = yield* call("fstat", descriptor);
   if (gid !== undefined && gid !== now.gid) yield* tolerate(call("fchown", descriptor, -1, gid), ...REFUSALS);
   if (uid !== undefined && uid !== now.uid) yield* tolerate(call("fchown", descriptor, uid, -1), ...REFUSALS);
-  if ((now.mode & 0o7777) !== mode) yield* tolerate(call("fchmod", descriptor, mode), "EPERM", "ENOTSUP", "ENOSYS");
+  if ((now.mode & 0o7777) !== mode) yield* tolerate(call("fchmod", descriptor, mode), ...REFUSALS);
 }

@@ -1,9 +1,10 @@
 /** Removes what killed writers left behind, and never what a live one is using. */
-import { lifeOf, ownerIn } from "./lock/owner.js";
+import { isAbandoned } from "./lock/abandoned.js";
+import { ownerIn } from "./lock/owner.js";
 import { namesIn, statsOf } from "./read.js";
 import { removeTree } from "./remove.js";
 import { inside } from "./siblings.js";
-import { call, type Task, tolerate } from "./tasks/task.js";
+import { callOnce, type Task, tolerate } from "./tasks/task.js";
 
 const SWEEP_EVERY_MS = 60_000;
 /** How long a draft must lie untouched when its owner's life cannot be checked. */
@@ -29,7 +30,7 @@ export function* sweep(directory: string, stem: string): Task<number> {
     if (!name.endsWith(".disk-lock")) continue;
     for (const token of yield* namesIn(path)) yield* removeIfOrphaned(inside(path, token), token);
     // This fails, as it must, while the lock has an owner.
-    yield* tolerate(call("rmdir", path));
+    yield* tolerate(callOnce("rmdir", path));
   }
   return freed;
 }
@@ -37,8 +38,5 @@ export function* sweep(directory: string, stem: string): Task<number> {
 function* removeIfOrphaned(path: string, name: string): Task<number> {
   const owner = ownerIn(name);
   const stats = owner && (yield* statsOf(path, "lstat"));
-  if (!stats) return 0;
-  const age = Date.now() - stats.mtimeMs;
-  const life = lifeOf(owner, age / 1000);
-  return life === "dead" || (life === "unknown" && age > FORGOTTEN_AFTER_MS) ? yield* removeTree(path) : 0;
+  return stats && (yield* isAbandoned(path, stats, owner, FORGOTTEN_AFTER_MS)) ? yield* removeTree(path) : 0;
 }

@@ -1,3 +1,4 @@
+import { makeWayAt } from "./open-streams.js";
 import { namesIn, statsOf } from "./read.js";
 import { inside } from "./siblings.js";
 import { call, type Task, tolerate } from "./tasks/task.js";
@@ -7,6 +8,7 @@ export function* removeTree(path: string): Task<number> {
   const stats = yield* statsOf(path, "lstat");
   if (!stats) return 0;
   if (!stats.isDirectory()) {
+    yield* makeWayAt(path);
     yield* tolerate(call("unlink", path), "ENOENT");
     return stats.isFile() ? stats.size : 0;
   }

@@ -3,9 +3,10 @@ import { Draft } from "./draft.js";
 import { overwriteInPlace } from "./in-place.js";
 import { isSweepDue, sweep } from "./leftovers.js";
 import { acquireLock } from "./lock/lock.js";
+import { makeWayAt } from "./open-streams.js";
 import { type Content, close, contentOf, statsOf } from "./read.js";
 import type { Target } from "./target.js";
-import { call, constants, failedWith, runNow, sleep, type Task, tolerate } from "./tasks/task.js";
+import { call, callOnce, constants, failedWith, runNow, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -100,20 +101,25 @@ function lacksHardLinks(error: unknown): boolean {
 }
 
 export function rename(from: string, to: string): Task<void> {
-  return process.platform === "win32" ? renamePatiently(from, to) : call("rename", from, to);
+  return process.platform === "win32" ? renameOnWindows(from, to) : call("rename", from, to);
 }
 
-const WINDOWS_RETRIES = [5, 10, 20, 40, 80, 160, 250, 250, 250, 250, 250, 250, 250];
-
-/** Windows refuses a rename while a virus scanner or an indexer has the file open. */
-function* renamePatiently(from: string, to: string): Task<void> {
-  for (const pause of WINDOWS_RETRIES) {
-    try {
-      return yield* call("rename", from, to);
-    } catch (error) {
-      if (!failedWith(error, "EPERM", "EACCES", "EBUSY")) throw error;
-    }
-    yield* sleep(pause);
+/** Windows replaces no file that is open or read-only. Whether a read-only one may go is decided before. */
+function* renameOnWindows(from: string, to: string): Task<void> {
+  if (yield* tolerate(renameAtOnce(from, to))) return;
+  yield* makeWayAt(to);
+  const mode = (yield* statsOf(to, "lstat"))?.mode ?? 0o666;
+  const isReadOnly = (mode & 0o200) === 0;
+  if (isReadOnly) yield* call("chmod", to, 0o666);
+  try {
+    yield* call("rename", from, to);
+  } catch (error) {
+    if (isReadOnly) yield* tolerate(call("chmod", to, mode));
+    throw error;
   }
-  yield* call("rename", from, to);
+}
+
+function* renameAtOnce(from: string, to: string): Task<boolean> {
+  yield* callOnce("rename", from, to);
+  return true;
 }

@@ -43,7 +43,9 @@ export function* makeFoldersOf({ path, link }: Target): Task<void> {
 
 /** A rename would replace a read-only file without asking, and root may write to anything. */
 export function* requireWritable({ path, stats }: Target, mode: number | undefined): Task<void> {
-  if (!stats || (stats.mode & 0o7777) === mode) return;
+  // Of a mode, Windows keeps only whether the owner may write.
+  const kept = process.platform === "win32" ? 0o200 : 0o7777;
+  if (!stats || (mode !== undefined && (stats.mode & kept) === (mode & kept))) return;
   const user = process.geteuid?.() ?? stats.uid;
   if ((stats.mode & (user === stats.uid ? 0o200 : 0o222)) === 0) {
     throw refusal("EACCES", "it is read-only. Make it writable to save it");

@@ -5,7 +5,8 @@ import { SCENARIOS, stage } from "../support/scenarios.js";
 import { systemError } from "../support/simulated-disk.js";
 
 const PLAIN_SAVE = { run: (file, method) => file[method("save")](Object.assign(file.fromText("{}"), { text: "new" })) };
-const cases = ["ENOSPC", "EIO", "EACCES", "EMFILE"].flatMap((code) => [
+// Windows would try again for two seconds after each EACCES.
+const cases = ["ENOSPC", "EIO", process.platform === "win32" ? "EDQUOT" : "EACCES", "EMFILE"].flatMap((code) => [
   [code, "once"],
   [code, "for good"],
 ]);
@@ -50,10 +51,11 @@ describe.each(Object.entries({ ...SCENARIOS, "a plain save": PLAIN_SAVE }))("%s"
   it.each(cases)("succeeds or reports IO, and leaks nothing, when any call fails with %s %s", async (code, lasts) => {
     const warnings = collectWarnings();
     // The drivers share every step, so each takes half of the cases.
-    const suffix = code === "ENOSPC" || code === "EACCES" ? "" : "Sync";
+    const suffix = code === "EIO" || code === "EMFILE" ? "Sync" : "";
     let failAt = 0;
     while (await survives(scenario, suffix, failAt, code, lasts, warnings)) failAt++;
-    expect(failAt).toBeGreaterThan(3);
+    // The least is a removal on Windows, which syncs no directory.
+    expect(failAt).toBeGreaterThanOrEqual(3);
   });
 });
 
@@ -121,6 +123,18 @@ describe("on other systems", () => {
       };
       await run(suffix);
       expect(look(disk)).toBe("new");
+    }),
+  );
+
+  it.each(["readdir", "lstat", "open", "unlink"])("outwaits a removal that is pending on Windows, in %s", (call) =>
+    asWindows(async () => {
+      const { disk, run, look } = stage(SCENARIOS["saveAtomic with one backup"]);
+      let calls = 0;
+      disk.beforeCall = (name) => {
+        if (name === call && calls++ % 2 === 0) throw systemError("EPERM");
+      };
+      await run("Sync");
+      expect([look(disk), calls > 0]).toEqual(["new, backup: new", true]);
     }),
   );
 

@@ -28,6 +28,7 @@ class Counter {
 const increment = (value) => value.count++;
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const isLinux = process.platform === "linux";
+const isWindows = process.platform === "win32";
 
 function setUp(more = {}) {
   const options = place(json(), more);
@@ -91,11 +92,13 @@ describe("update, between processes", () => {
     expect(listing()).toEqual(["data.json"]);
   });
 
-  it.skipIf(!isLinux)("takes over a terminated worker's lock", async () => {
+  it.runIf(isLinux || isWindows)("takes over a terminated worker's lock", async () => {
     const { options, file } = setUp({ lockTimeout: 1000 });
-    const source = `await counter.update(() => new Promise(() => setInterval(() => {}, 1000)));`;
+    const source = `
+      import { parentPort } from "node:worker_threads";
+      await counter.update(() => new Promise(() => setInterval(() => parentPort.postMessage("holding"), 10)));`;
     const worker = new Worker(program(source), { argv: [JSON.stringify([{ ...options, format: undefined }])] });
-    await expect.poll(() => existsSync(join(file.basePath(), ".data.json.disk-lock")), { timeout: 30_000 }).toBe(true);
+    await once(worker, "message");
     await worker.terminate();
     expect(file.updateSync(increment).count).toBe(1);
   });
@@ -113,7 +116,7 @@ describe("update, between processes", () => {
     expect(file.updateSync(increment).count).toBe(1);
   });
 
-  it("honours another host's lease until it runs out, and never commits without the lock", async () => {
+  it("honours another host's lease until it runs out", async () => {
     const { file } = setUp({ lockTimeout: 20 });
     const lock = join(file.basePath(), ".data.json.disk-lock");
     const token = join(lock, "0badcafe-7-7-1-a");
@@ -121,8 +124,15 @@ describe("update, between processes", () => {
     writeFileSync(token, "");
     await expect(file.update(increment)).rejects.toThrow("process 7 of another host or container");
     utimesSync(token, 0, 0);
-    await file.update(increment);
+    expect((await file.update(increment)).count).toBe(1);
+  });
 
+  // On Windows, nobody can take a token from its holder.
+  it.skipIf(isWindows)("never commits without the lock", async () => {
+    const { file } = setUp();
+    const lock = join(file.basePath(), ".data.json.disk-lock");
+    const token = join(lock, "0badcafe-7-7-1-a");
+    await file.update(increment);
     const takenOver = file.update((value) => {
       renameSync(join(lock, readdirSync(lock)[0]), token);
       increment(value);
@@ -191,7 +201,8 @@ describe("a process", () => {
       ),
       options,
     );
-    for (let count = 0; count < 150; await delay(0)) {
+    // A writer that fails must end the loop too.
+    for (let count = 0; count < 150; await Promise.race([delay(0), writer.ended])) {
       const value = file.loadSync();
       expect(value.padding).toHaveLength(value.count * 1000);
       ({ count } = value);

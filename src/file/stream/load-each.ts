@@ -24,7 +24,7 @@ export async function* loadEach(
     const opened = await runInTurn({ paths: [path], intent: "read", lockTimeout: file.lockTimeout }, () =>
       open(file, path),
     );
-    const chunks = typeof opened === "number" ? chunksOf(opened) : undefined;
+    const chunks = typeof opened === "number" ? chunksOf(opened, path) : undefined;
     const content = chunks ? (file.gzip ? gunzipChunks(chunks) : chunks) : [opened as Uint8Array];
 
     if (!decodeLine) {

@@ -3,7 +3,7 @@ import { contentAt, namesIn, statsOf } from "../read.js";
 import { removeTree } from "../remove.js";
 import { replace } from "../replace.js";
 import { bounded, inside, shortHash, siblingOf } from "../siblings.js";
-import { call, type Task, tolerate } from "../tasks/task.js";
+import { callOnce, type Task, tolerate } from "../tasks/task.js";
 import type { Backup, BackupStore } from "./store.js";
 
 const { basename, dirname, relative, resolve } = process.getBuiltinModule("node:path");
@@ -69,7 +69,7 @@ export function backupFolder({ keep, maxAge, directory, extension }: FolderRules
       let size = 0;
       for (const { path } of yield* list(file)) size += yield* removeTree(path);
       yield* tolerate(syncDirectory(folder), "ENOENT", "ENOTDIR");
-      if (directory() === undefined) yield* tolerate(call("rmdir", folder));
+      if (directory() === undefined) yield* tolerate(callOnce("rmdir", folder));
       return { path: folder, size };
     },
   };

@@ -2,19 +2,22 @@
  * A lock between processes and threads: a directory that holds one empty file, named for its owner.
  * It is taken by renaming a prepared directory into place, which fails while the lock is not empty.
  * A dead owner's lock is broken by unlinking that owner's file alone, which cannot hit a successor.
+ *
+ * Programs on other releases share the lock, so its names and these steps must not change.
  */
 
 import { Fault } from "../../errors.js";
 import { makeFolderFor } from "../directories.js";
 import { draftPath } from "../draft.js";
-import { namesIn, statsOf } from "../read.js";
+import { close, namesIn, statsOf } from "../read.js";
 import { removeTree } from "../remove.js";
 import { hiddenStem, inside } from "../siblings.js";
 import { makeFoldersOf, type Target } from "../target.js";
 import { timers } from "../tasks/host.js";
 import { selfLocked } from "../tasks/queue.js";
-import { call, constants, failedWith, runNow, sleep, type Task, tolerate, work } from "../tasks/task.js";
-import { describeOwner, lifeOf, ownerIn, uniqueToken } from "./owner.js";
+import { call, callOnce, constants, failedWith, runNow, sleep, type Task, tolerate, work } from "../tasks/task.js";
+import { holdOpen, isAbandoned } from "./abandoned.js";
+import { describeOwner, ownerIn, uniqueToken } from "./owner.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -46,7 +49,7 @@ export function* acquireLock(target: Target, lockTimeout: number, forGood = fals
     yield* tolerate(removeTree(prepared));
     throw error;
   }
-  return hold(folder, token);
+  return hold(folder, token, yield* holdOpen(inside(folder, token)));
 }
 
 /** Throws `LOCKED` if someone holds the lock for good. It writes nothing. */
@@ -71,7 +74,9 @@ function* prepare(prepared: string, token: string, target: Target): Task<void> {
     yield* makeFolderFor(prepared, access);
   }
   const create = constants.O_WRONLY | constants.O_CREAT;
-  yield* call("close", yield* call("open", inside(prepared, token), create, (access.mode ?? 0o666) & 0o666));
+  // Windows deletes no read-only file on close.
+  const mode = ((access.mode ?? 0o666) & 0o666) | 0o200;
+  yield* call("close", yield* call("open", inside(prepared, token), create, mode));
 }
 
 function* takeWhenFree(prepared: string, token: string, folder: string, lockTimeout: number): Task<void> {
@@ -80,7 +85,7 @@ function* takeWhenFree(prepared: string, token: string, folder: string, lockTime
   let waitingFor: { holder: string | undefined; since: number } | undefined;
   for (;;) {
     try {
-      return yield* call("rename", prepared, folder);
+      return yield* callOnce("rename", prepared, folder);
     } catch (error) {
       if (!failedWith(error, ...taken)) throw error;
     }
@@ -105,24 +110,22 @@ function* evictTheDead(folder: string): Task<string | undefined> {
     yield* removeTree(inside(folder, token));
     ours.delete(token);
   }
-  yield* tolerate(call("rmdir", folder));
+  yield* tolerate(callOnce("rmdir", folder));
   return undefined;
 }
 
 function* stillHolds(folder: string, token: string): Task<boolean> {
   const stats = yield* statsOf(inside(folder, token), "lstat");
   if (!stats || ours.has(token)) return ours.get(token) ?? false;
-  const age = Date.now() - stats.mtimeMs;
-  const life = lifeOf(ownerIn(token), age / 1000);
-  return life === "alive" || (life === "unknown" && age < LEASE_MS);
+  return !(yield* isAbandoned(inside(folder, token), stats, ownerIn(token), LEASE_MS));
 }
 
-function hold(folder: string, token: string): Lock {
+function hold(folder: string, token: string, descriptor: number | undefined): Lock {
   const path = inside(folder, token);
   const heartbeat = timers.setInterval(() => runNow(touch(path)), HEARTBEAT_MS);
   heartbeat.unref();
   ours.set(token, true);
-  return { confirm: () => confirm(path), release: () => release(folder, token, heartbeat) };
+  return { confirm: () => confirm(path), release: () => release(folder, token, heartbeat, descriptor) };
 }
 
 function* confirm(path: string): Task<void> {
@@ -130,14 +133,20 @@ function* confirm(path: string): Task<void> {
   throw new Fault("LOCKED", "its lock was removed or taken over meanwhile, so nothing was saved. Try again");
 }
 
-function* release(folder: string, token: string, heartbeat: NodeJS.Timeout): Task<void> {
+function* release(
+  folder: string,
+  token: string,
+  heartbeat: NodeJS.Timeout,
+  descriptor: number | undefined,
+): Task<void> {
   timers.clearInterval(heartbeat);
+  if (descriptor !== undefined && ours.get(token)) yield* close(descriptor);
   ours.set(token, false);
   // Others take a live owner's word for it, so a passing failure here is worth a second try.
   for (let tries = 0; tries < 2 && ours.has(token); tries++) {
     if ((yield* tolerate(removeTree(inside(folder, token)))) !== undefined) ours.delete(token);
   }
-  yield* tolerate(call("rmdir", folder));
+  yield* tolerate(callOnce("rmdir", folder));
 }
 
 function touch(path: string): Task<void> {

@@ -41,13 +41,14 @@ export function describeOwner(owner: Owner | undefined): string {
   return owner.pid === self.pid ? `this process (${owner.pid})` : `process ${owner.pid}`;
 }
 
-/** "unknown" is for another host or container, and for a worker thread where there is no /proc. */
+/** "unknown" is for another host or container, a worker thread where there is no /proc, and a PID in use on Windows. */
 export function lifeOf(owner: Owner | undefined, secondsHeld: number): "alive" | "dead" | "unknown" {
   self ??= identify();
   if (owner?.scope !== self.scope) return "unknown";
   if (!processExists(owner.pid)) return "dead";
   if (self.hasProc) return lifeInProc(owner);
   if (owner.pid === self.pid && owner.start + 2 < performance.timeOrigin / 1000) return "dead";
+  if (process.platform === "win32") return "unknown";
   // Asking for a start time costs a process, so a lock that is merely busy is not worth it.
   if (secondsHeld > 0.5 && owner.pid !== self.pid && startedAt(owner.pid) > owner.start + 2) return "dead";
   return owner.thread === 0 ? "alive" : "unknown";
@@ -111,16 +112,8 @@ function startedAt(pid: number): number {
 
 function secondsRunning(pid: number): number {
   const { spawnSync } = process.getBuiltinModule("node:child_process");
-  const [command = "", ...args] =
-    process.platform === "win32"
-      ? [
-          "powershell.exe",
-          "-NoProfile",
-          "-Command",
-          `[int]((Get-Date) - (Get-Process -Id ${pid}).StartTime).TotalSeconds`,
-        ]
-      : ["ps", "-o", "etime=", "-p", String(pid)];
-  const elapsed = spawnSync(command, args, { encoding: "latin1", timeout: 5000, windowsHide: true }).stdout?.trim();
+  const options = { encoding: "latin1", timeout: 5000 } as const;
+  const elapsed = spawnSync("ps", ["-o", "etime=", "-p", String(pid)], options).stdout?.trim();
   // `ps` prints [[days-]hours:]minutes:seconds.
   const [seconds = Number.NaN, minutes = 0, hours = 0, days = 0] = elapsed
     ? elapsed.split(/[-:]/).map(Number).reverse()

@@ -1,4 +1,6 @@
+import { timers } from "./host.js";
 import { callLater, constants, isPromise, type Step, type Task, takeNow } from "./task.js";
+import { keepsFileOpen } from "./windows.js";
 
 type Outcome = { value: unknown } | { error: unknown };
 
@@ -7,6 +9,9 @@ type Outcome = { value: unknown } | { error: unknown };
  * method finish a job that is under way, and what keeps an old rename from landing on a newer save.
  */
 const REPEATABLE = new Set(["access", "fstat", "fsync", "lstat", "read", "readdir", "readlink", "stat", "write"]);
+
+/** The most that this thread reads or writes for an async method, before the event loop gets a turn. */
+const SLICE_BYTES = 1 << 20;
 
 /** Descriptors that the pool still uses for a job that went on without it. Closing one would free its number. */
 const stillInUse = new Map<unknown, Promise<unknown>>();
@@ -36,7 +41,7 @@ export class Job {
     if (!this.#pooled) return;
     const { step, result } = this.#pooled;
     this.#pooled = undefined;
-    if (step.kind === "call" && step.name === "fsync") this.#overtakenSyncs.push(result);
+    if (step.kind === "call" && step.name === "fsync" && holdsDescriptor()) this.#overtakenSyncs.push(result);
     this.#advance(
       attempt(() => takeOver(step, result)),
       true,
@@ -63,6 +68,7 @@ export class Job {
   #take(step: Step, hurried: boolean): Outcome | undefined {
     if (step.kind === "user") return this.#park(attempt(() => this.#events.runUserCode(step)));
     if (closeWhenFree(step)) return { value: undefined };
+    if (!hurried && step.kind === "call" && isSliced(step)) return this.#take(inSlice(step), false);
     if (hurried || (step.kind === "call" && !goesToPool(step))) return attempt(() => takeNow(step));
     const outcome = attempt(() => (step.kind === "call" ? callLater(step.name, step.args) : step.later()));
     if (!("value" in outcome && outcome.value instanceof Promise)) return outcome;
@@ -107,8 +113,32 @@ export function runLater<Result>(task: Task<Result>): Promise<Result> {
 }
 
 function goesToPool({ name, args }: Step & { kind: "call" }): boolean {
+  if (keepsFileOpen(name)) return false;
   if (name === "open") return ((args[1] as number) & (constants.O_WRONLY | constants.O_RDWR)) === 0;
   return name === "close" || REPEATABLE.has(name);
+}
+
+function isSliced({ name }: Step & { kind: "call" }): boolean {
+  return (name === "read" || name === "write") && keepsFileOpen(name);
+}
+
+/** Reads or writes a part at once, and answers after a turn of the event loop. The task asks again for the rest. */
+function inSlice(step: Step & { kind: "call" }): Step {
+  const now = (): unknown =>
+    takeNow({ ...step, args: step.args.with(3, Math.min(step.args[3] as number, SLICE_BYTES)) });
+  return {
+    kind: "work",
+    now,
+    later() {
+      const count = now();
+      return new Promise((resolve) => timers.setImmediate(resolve, count));
+    },
+  };
+}
+
+/** On Windows, only `fsync` takes a descriptor to the pool. That harms no file which has got its number since. */
+function holdsDescriptor(): boolean {
+  return !keepsFileOpen("close");
 }
 
 /** Gets the result of a step that the pool has not answered yet. */
@@ -117,7 +147,7 @@ function takeOver(step: Step, pending: Promise<unknown>): unknown {
   const [descriptor] = step.args;
   if (step.name === "close") return undefined;
   if (step.name === "open") pending.then((spare) => callLater("close", [spare])).catch(() => {});
-  if (typeof descriptor === "number")
+  if (typeof descriptor === "number" && holdsDescriptor())
     stillInUse.set(descriptor, Promise.allSettled([stillInUse.get(descriptor), pending]));
   return takeNow(step);
 }

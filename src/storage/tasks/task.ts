@@ -6,7 +6,9 @@
  */
 import type { Stats } from "node:fs";
 import { Fault } from "../../errors.js";
+import { systemFault } from "./advice.js";
 import { fs, host, timers } from "./host.js";
+import { passingErrorsOf, RETRY_FOR_MS } from "./windows.js";
 
 export type Task<Result> = Generator<Step, Result, unknown>;
 
@@ -48,7 +50,26 @@ type SystemFunction = ((...args: unknown[]) => unknown) & { native?: SystemFunct
 
 export const { constants } = fs;
 
+/** A call of the file system. On Windows, it outwaits whoever has the file open for a moment. */
 export function* call<Name extends keyof Calls>(
+  name: Name,
+  ...args: Parameters<Calls[Name]>
+): Task<ReturnType<Calls[Name]>> {
+  for (let since: number | undefined; ; ) {
+    try {
+      return (yield { kind: "call", name, args }) as ReturnType<Calls[Name]>;
+    } catch (error) {
+      since ??= process.uptime() * 1000;
+      const mayPass = passingErrorsOf(name).some((code) => failedWith(error, code));
+      if (!mayPass || process.uptime() * 1000 - since > RETRY_FOR_MS) throw error;
+    }
+    // Many tries at uneven times find the gaps that a busy reader leaves. A few that back off do not.
+    yield* sleep(1 + Math.random() * 8);
+  }
+}
+
+/** For a call whose failure is an answer. */
+export function* callOnce<Name extends keyof Calls>(
   name: Name,
   ...args: Parameters<Calls[Name]>
 ): Task<ReturnType<Calls[Name]>> {
@@ -94,13 +115,14 @@ export function takeNow(step: Step): unknown {
   try {
     return systemFunction(`${step.name}Sync`)(...step.args);
   } catch (cause) {
-    throw systemFault(cause);
+    throw systemFault(step.name, cause);
   }
 }
 
 export function callLater(name: keyof Calls, args: unknown[]): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    const done = (cause: unknown, result: unknown): void => (cause ? reject(systemFault(cause)) : resolve(result));
+    const done = (cause: unknown, result: unknown): void =>
+      cause ? reject(systemFault(name, cause)) : resolve(result);
     try {
       systemFunction(name)(...args, done);
     } catch (cause) {
@@ -124,19 +146,6 @@ export function refusePromise(what: string, result: unknown): unknown {
   // Nobody waits for it, so its failure must not end the process.
   result.then(undefined, () => {});
   throw new Fault("INVALID_OPTIONS", `${what} returned a promise, which a synchronous method cannot wait for`);
-}
-
-const ADVICE: Readonly<Record<string, string>> = {
-  EACCES: "Check the permissions of the file and its folders",
-  EPERM: "Check the permissions of the file and its folders",
-  ENOSPC: "Free some space, and try again",
-  EDQUOT: "Free some space, and try again",
-  ENOTDIR: "A file stands where one of its folders should be",
-};
-
-function systemFault(cause: unknown): Fault {
-  const { code = "", message } = cause as NodeJS.ErrnoException;
-  return new Fault("IO", ADVICE[code] ? `${message}. ${ADVICE[code]}` : message, { cause });
 }
 
 /** A refusal of our own, with a `cause` like the system's so that callers can treat both alike. */
