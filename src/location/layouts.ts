@@ -3,7 +3,10 @@ import envPaths from "env-paths";
 import { Fault } from "../errors.js";
 import type { Dir } from "./dir.js";
 
-const { dirname, join, resolve, win32 } = process.getBuiltinModule("node:path");
+const { basename, dirname, join, resolve, win32 } = process.getBuiltinModule("node:path");
+
+/** Read at import, as `env-paths` reads the home directory. */
+const userName = basename(homeDirectory());
 
 export const linuxName = (name: string): string => name.replace(/\s/g, "").toLowerCase();
 export const macName = (name: string): string => name.replaceAll(" ", "-");
@@ -26,8 +29,13 @@ export function homeDirectory(): string {
 }
 
 /** `env-paths` knows the system's directories, but names the folder in them differently from the crate. */
-function systemDirectory(kind: "data" | "config" | "cache" | "log" | "temp"): string {
+function systemDirectory(kind: "data" | "config" | "cache" | "log"): string {
   return dirname(envPaths("_", { suffix: "" })[kind]);
+}
+
+/** `env-paths` reads this once, at import. */
+function temporaryDirectory(): string {
+  return process.getBuiltinModule("node:os").tmpdir();
 }
 
 function linux(dir: Dir, project: string): string {
@@ -44,7 +52,7 @@ function linux(dir: Dir, project: string): string {
     case "state":
       return join(xdg("log", ".local/state"), name);
     case "temp":
-      return resolve(systemDirectory("temp"), name);
+      return resolve(temporaryDirectory(), userName, name);
     case "project":
       return resolve(name);
     case "shared-config":
@@ -71,8 +79,9 @@ function mac(dir: Dir, project: string, author: string | undefined): string {
     case "preference":
       return join(systemDirectory("config"), name);
     case "cache":
-    case "temp":
       return join(systemDirectory(dir), name);
+    case "temp":
+      return join(temporaryDirectory(), name);
     case "project":
       return resolve(name);
     case "shared-config":
@@ -99,7 +108,7 @@ function windows(dir: Dir, project: string, author: string | undefined): string 
     case "state":
       return join(local, name, dir);
     case "temp":
-      return join(systemDirectory("temp"), name);
+      return join(temporaryDirectory(), name);
     case "project":
       return resolve(name);
     case "shared-config":

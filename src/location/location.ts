@@ -17,7 +17,7 @@ export interface LocationOptions {
   subdirs?: string | undefined;
   /** The vendor's part of the path on macOS and Windows. */
   author?: string | undefined;
-  /** Replaces the system's directory: `<root>/<project>/...`. A leading `~` or `$VAR` is expanded. */
+  /** Replaces the system's directory: `<root>/<project>/...`. A leading `~`, `$VAR` or `%VAR%` is expanded. */
   root?: string | undefined;
   /** Replaces the format's extension. The dot is optional. */
   extension?: string | undefined;
@@ -73,12 +73,14 @@ export function checkDirectory(option: string, directory: unknown): void {
   }
 }
 
-/** Expands a leading `~`, `$VAR` or `${VAR}`. An unset variable must not turn `$DATA/app` into `/app`. */
+/** Expands a leading `~`, `$VAR`, `${VAR}` or `%VAR%`. An unset variable must not turn `$DATA/app` into `/app`. */
 export function expand(directory: string): string {
-  return directory.replace(/^(?:~(?=$|[/\\])|\$(\w+)|\$\{(\w+)\})/, (_start, bare?: string, braced?: string) => {
-    const variable = bare ?? braced;
-    const value = variable ? process.env[variable] : homeDirectory();
-    if (value) return value;
-    throw new Fault("INVALID_OPTIONS", `${directory} needs the variable ${variable ?? "HOME"}, which is not set`);
-  });
+  const [start = "", bare, braced, windows] = /^(?:~(?=$|[/\\])|\$(\w+)|\$\{(\w+)\}|%([\w()]+)%)/.exec(directory) ?? [];
+  if (start === "") return directory;
+  const variable = bare ?? braced ?? windows;
+  const value = variable ? process.env[variable] : homeDirectory();
+  if (value) return value + directory.slice(start.length);
+  // Elsewhere, `%` is a character like any other, and a folder may have that name.
+  if (windows && process.platform !== "win32") return directory;
+  throw new Fault("INVALID_OPTIONS", `${directory} needs the variable ${variable ?? "HOME"}, which is not set`);
 }

@@ -7,7 +7,8 @@ const FLAWS: readonly [RegExp, string][] = [
   [/^\s*$/, "is blank"],
   [/[/\\]/, "has a path separator. It must be one name; only subdirs may have several"],
   [/[<>:"|?*]/, 'has one of <>:"|?*, which Windows forbids'],
-  [/[\p{Cc}\p{Cs}]/u, "has a control character or half of a surrogate pair"],
+  // Unicode's own classes for these are slow to compile.
+  [/[^ -~\xa0-\ud7ff\ue000-\u{10ffff}]/u, "has a control character or half of a surrogate pair"],
   [/^\s|[\s.]$/, "starts with a space, or ends with a space or a dot"],
   [/^(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9\xb9\xb2\xb3]) *(?:\.|$)/i, "is the name of a Windows device"],
 ];

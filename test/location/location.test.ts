@@ -113,6 +113,21 @@ describe("what the crate does not have", () => {
     expect(fileWith({ root: "~/x" }).projectPath()).toBe(join(homedir(), "x", "MyApp"));
   });
 
+  it("expands %VAR%, which must be set on Windows and may be a folder's name elsewhere", async () => {
+    const { locate } = await on("win32", WINDOWS);
+    const pathIn = (root) => locate({ project: "App", root }).projectPath();
+    expect(pathIn("%APPDATA%\\portable")).toBe(`${WINDOWS.APPDATA}\\portable\\App`);
+    expect(() => pathIn("%NOT_SET%\\portable")).toThrow("NOT_SET");
+    const linux = await on("linux", { HOME: "/h" });
+    expect(linux.locate({ project: "App", root: "%NOT_SET%" }).projectPath()).toMatch(/\/%NOT_SET%\/App$/);
+  });
+
+  it("reads the temporary directory at each call", () => {
+    const file = fileWith({ dir: Dir.Temp });
+    for (const name of ["TMPDIR", "TEMP"]) vi.stubEnv(name, resolve("/moved"));
+    expect(file.path().startsWith(resolve("/moved"))).toBe(true);
+  });
+
   it("takes an extension with or without its dot", () => {
     const names = ["cfg", ".cfg", ""].map((extension) => fileWith({ extension }).gzip().path());
     expect(names.map((path) => posix.basename(path.replaceAll("\\", "/")))).toEqual([
