@@ -136,3 +136,9 @@ export function isSameRead(first: Uint8Array | undefined, second: Uint8Array | u
 export function identityOf(stats: Stats | undefined): string {
   return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : "missing";
 }
+
+/** When that tick ends, or 0 if it has. FAT's and exFAT's may last 2 s, and their times are then whole seconds. */
+export function endOfTick(stats: Stats | undefined): number {
+  const end = stats ? Math.max(stats.ctimeMs, stats.mtimeMs) + (stats.mtimeMs % 1000 === 0 ? 2000 : 20) : 0;
+  return end > Date.now() ? end : 0;
+}

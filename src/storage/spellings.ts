@@ -53,7 +53,8 @@ export function* resolveLinks(path: string): Task<{ real: string; existing: stri
   return next ? yield* resolveLinks(next) : { real, existing };
 }
 
-function* inRealFolder(path: string): Task<string> {
+/** The path of the name itself, even if that is a link. */
+export function* inRealFolder(path: string): Task<string> {
   return inside((yield* resolveLinks(dirname(path))).real, basename(path));
 }
 

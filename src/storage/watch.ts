@@ -1,7 +1,7 @@
-import type { FSWatcher } from "node:fs";
-import { identityOf, statsOf } from "./read.js";
-import { findTarget } from "./target.js";
-import { fs, timers } from "./tasks/host.js";
+import type { FSWatcher, Stats } from "node:fs";
+import { endOfTick, identityOf, statsOf } from "./read.js";
+import { foldCase, inRealFolder, resolveLinks } from "./spellings.js";
+import { fs, timers, uptime } from "./tasks/host.js";
 import { runNow, tolerate } from "./tasks/task.js";
 
 const { basename, dirname } = process.getBuiltinModule("node:path");
@@ -18,11 +18,12 @@ export function watchPath(path: string, onSettled: () => void): () => void {
   let watchers: FSWatcher[] = [];
   let settling: { timer: NodeJS.Timeout; since: number } | undefined;
   let identity = "";
-  const currentIdentity = (): string => identityOf(runNow(tolerate(statsOf(path))));
+  let lookAgainAt = 0;
+  const currentStats = (): Stats | undefined => runNow(tolerate(statsOf(path)));
 
   function onEvent(): void {
-    if (!settling) settling = { timer: timers.setTimeout(settle, SETTLE_MS), since: Date.now() };
-    else if (Date.now() - settling.since < LONGEST_WAIT_MS) settling.timer.refresh();
+    if (!settling) settling = { timer: timers.setTimeout(settle, SETTLE_MS), since: uptime() };
+    else if (uptime() - settling.since < LONGEST_WAIT_MS) settling.timer.refresh();
   }
 
   function settle(): void {
@@ -34,13 +35,20 @@ export function watchPath(path: string, onSettled: () => void): () => void {
   /** A watch follows an inode, and a save or a removed folder brings a new one. */
   function rearm(): void {
     const stale = watchers;
-    const target = runNow(tolerate(findTarget(path, undefined)))?.path ?? path;
-    watchers = [...new Set([path, target])].flatMap((watched) => watchNearestFolder(watched, onEvent));
-    identity = currentIdentity();
+    // On Windows, a watch below a short name such as RUNNER~1 can abort the process (libuv issue 5010).
+    const paths = new Set([runNow(inRealFolder(path)), runNow(resolveLinks(path)).real]);
+    watchers = [...paths].flatMap((watched) => watchNearestFolder(watched, onEvent));
+    const stats = currentStats();
+    [identity, lookAgainAt] = [identityOf(stats), endOfTick(stats)];
     for (const watcher of stale) watcher.close();
   }
 
-  const poll = timers.setInterval(() => currentIdentity() === identity || onEvent(), POLL_MS);
+  function look(): void {
+    // A second change within one tick of a coarse clock leaves the identity as it was.
+    if (identityOf(currentStats()) !== identity || (lookAgainAt > 0 && Date.now() >= lookAgainAt)) onEvent();
+  }
+
+  const poll = timers.setInterval(look, POLL_MS);
   rearm();
   return () => {
     timers.clearInterval(poll);
@@ -53,8 +61,10 @@ function watchNearestFolder(path: string, onEvent: () => void): FSWatcher[] {
   const folder = dirname(path);
   try {
     // The folder's own removal comes under its own name.
-    const names = [null, basename(path), basename(folder)];
-    return [fs.watch(folder, (_kind, name) => names.includes(name) && onEvent()).on("error", onEvent)];
+    const names = [basename(path), basename(folder)].map(foldCase);
+    const onChange = (_kind: string, name: string | null): unknown =>
+      (!name || names.includes(foldCase(basename(name)))) && onEvent();
+    return [fs.watch(folder, onChange).on("error", onEvent)];
   } catch (error) {
     const isMissing = ["ENOENT", "ENOTDIR"].includes((error as NodeJS.ErrnoException).code ?? "");
     return isMissing && folder !== path ? watchNearestFolder(folder, onEvent) : [];

@@ -129,3 +129,28 @@ it("no path is looked up while operations come for one path only", async () => {
     expect(calls).toContain("realpath");
   });
 });
+
+describe("where case is ignored", () => {
+  const onSuchADisk = (action) => Object.assign(new SimulatedDisk(), { ignoresCase: true }).use(action);
+
+  it.each([
+    ["beside it", {}],
+    ["in a directory of their own", { directory: "../../backups" }],
+  ])("two spellings have one history of backups %s", (_where, rules) =>
+    onSuchADisk(() => {
+      const file = listFile({ subdirs: "saves", backups: { keep: 3, ...rules } });
+      const other = inOtherCase(file).with({ subdirs: "Saves" });
+      for (const number of [1, 2, 3, 4]) (number % 2 ? file : other).saveSync([number]);
+      for (const each of [file, other]) {
+        expect(each.backupsSync().map(({ path }) => each.loadFromSync(path))).toEqual([[4], [3], [2]]);
+      }
+    }),
+  );
+});
+
+it.skipIf(ignoresCase())("where case counts, two names keep their backups apart in one directory", () => {
+  const file = listFile({ backups: { keep: 1, directory: "backups" } });
+  const files = [file, file.with({ name: "Data" })];
+  for (const [number, each] of files.entries()) each.saveSync([number]);
+  expect(files.map((each) => each.backupsSync().map(({ path }) => each.loadFromSync(path)))).toEqual([[[0]], [[1]]]);
+});

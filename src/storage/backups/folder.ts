@@ -3,6 +3,7 @@ import { contentAt, namesIn, statsOf } from "../read.js";
 import { removeTree } from "../remove.js";
 import { replace } from "../replace.js";
 import { bounded, inside, shortHash, siblingOf } from "../siblings.js";
+import { foldCase, ignoresCase } from "../spellings.js";
 import { callOnce, type Task, tolerate } from "../tasks/task.js";
 import type { Backup, BackupStore } from "./store.js";
 
@@ -17,30 +18,36 @@ export interface FolderRules {
   readonly extension: string;
 }
 
-const STAMP = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)(\d{3})Z-[0-9a-z]{6}$/;
+const MAX_NAME_BYTES = 180;
+const STAMPED = /^(.*\.)(\d{8}T\d{9})Z-[0-9a-z]{6}$/s;
+const STAMP = /(....)(..)(..)T(..)(..)(..)(...)/;
 
 /** Copies named `<file>.<time>-<random><extension>`. The time is in the name, as copying a folder resets a file's. */
 export function backupFolder({ keep, maxAge, directory, extension }: FolderRules): BackupStore {
-  function placeOf(file: string): { folder: string; prefix: string } {
+  function folderOf(file: string): string {
     const given = directory();
-    const folder = given === undefined ? siblingOf(file, ".backups") : resolve(dirname(file), given);
-    // Files of one name in different folders may share a directory, and must not get each other's backups.
-    const way = relative(folder, dirname(file)).replaceAll("\\", "/");
-    const origin = way === "" || way === ".." ? "" : `${shortHash(way)}.`;
-    return { folder, prefix: `${bounded(basename(file), 180)}.${origin}` };
+    return given === undefined ? siblingOf(file, ".backups") : resolve(dirname(file), given);
   }
 
   function* list(file: string): Task<Backup[]> {
-    const { folder, prefix } = placeOf(file);
+    const folder = folderOf(file);
+    const names = (yield* tolerate(namesIn(folder), "ENOTDIR")) ?? [];
+    const spell = names.length > 0 ? yield* spellingFor(file) : asItIs;
+    // Earlier releases hashed the path as it was spelt.
+    const prefixes = [prefixOf(file, folder, asItIs), prefixOf(file, folder, spell)].map(spell);
     const backups: Backup[] = [];
-    for (const name of ((yield* tolerate(namesIn(folder), "ENOTDIR")) ?? []).sort().reverse()) {
-      const isOurs = name.startsWith(prefix) && name.endsWith(extension);
-      const stamp = isOurs ? name.slice(prefix.length, name.length - extension.length) : "";
-      const time = new Date(STAMP.test(stamp) ? stamp.replace(STAMP, "$1-$2-$3T$4:$5:$6.$7Z") : Number.NaN);
+    for (const name of names) {
+      const [, prefix = "", stamp = ""] = name.endsWith(extension)
+        ? (STAMPED.exec(name.slice(0, name.length - extension.length)) ?? [])
+        : [];
+      if (!prefixes.includes(spell(prefix))) continue;
+      const time = new Date(stamp.replace(STAMP, "$1-$2-$3T$4:$5:$6.$7Z"));
       const stats = Number.isNaN(time.getTime()) ? undefined : yield* statsOf(inside(folder, name));
       if (stats?.isFile()) backups.push({ path: inside(folder, name), size: stats.size, time });
     }
-    return backups;
+    return backups.sort(
+      (first, second) => second.time.getTime() - first.time.getTime() || (first.path < second.path ? 1 : -1),
+    );
   }
 
   return {
@@ -48,7 +55,8 @@ export function backupFolder({ keep, maxAge, directory, extension }: FolderRules
     list,
     contentOf: (_file, { path }) => contentAt(path),
     *add(file, content, access, time) {
-      const { folder, prefix } = placeOf(file);
+      const folder = folderOf(file);
+      const prefix = prefixOf(file, folder, yield* spellingFor(file));
       if (!(yield* statsOf(folder))) {
         yield* makeDirectories(dirname(folder));
         yield* tolerate(makeFolderFor(folder, access), "EEXIST");
@@ -65,7 +73,7 @@ export function backupFolder({ keep, maxAge, directory, extension }: FolderRules
       }
     },
     *removeAll(file) {
-      const { folder } = placeOf(file);
+      const folder = folderOf(file);
       let size = 0;
       for (const { path } of yield* list(file)) size += yield* removeTree(path);
       yield* tolerate(syncDirectory(folder), "ENOENT", "ENOTDIR");
@@ -73,4 +81,22 @@ export function backupFolder({ keep, maxAge, directory, extension }: FolderRules
       return { path: folder, size };
     },
   };
+}
+
+type Spelling = (name: string) => string;
+
+const asItIs: Spelling = (name) => name;
+
+/** Where case is ignored, all spellings of a name have one history. */
+function* spellingFor(file: string): Task<Spelling> {
+  return (yield* ignoresCase(file)) ? foldCase : asItIs;
+}
+
+/** `spell` is applied to what gets hashed, as hashes cannot be compared without case. */
+function prefixOf(file: string, folder: string, spell: Spelling): string {
+  const name = basename(file);
+  // Files of one name in different folders may share a directory, and must not get each other's backups.
+  const way = relative(folder, dirname(file)).replaceAll("\\", "/");
+  const origin = way === "" || way === ".." ? "" : `${shortHash(spell(way))}.`;
+  return `${Buffer.byteLength(name) > MAX_NAME_BYTES ? bounded(spell(name), MAX_NAME_BYTES) : name}.${origin}`;
 }
