@@ -33,20 +33,21 @@ export class Draft {
 
   /** Makes the target's folders too, if they are missing. */
   static *create(target: Target): Task<Draft> {
-    const { mode = 0o666, gid } = target.access;
-    // Until it has the target's group, bits that only the group has would let the wrong people in.
-    const favoursGroup = ((mode >> 3) & ~mode & 0o7) !== 0;
-    const startMode = mode & (favoursGroup && gid !== undefined && gid !== process.getegid?.() ? 0o700 : 0o777);
-    // A name that the kernel has seen before is cheaper than a new one.
-    const usual = draftPath(target.path, ownToken());
     try {
-      return new Draft(usual, yield* call("open", usual, CREATE, startMode));
+      // A name that the kernel has seen before is cheaper than a new one.
+      return yield* Draft.at(draftPath(target.path, ownToken()), target.access);
     } catch (error) {
       if (failedWith(error, "ENOENT")) yield* makeFoldersOf(target);
       else if (!failedWith(error, "EEXIST")) throw error;
     }
-    const spare = draftPath(target.path, uniqueToken());
-    return new Draft(spare, yield* call("open", spare, CREATE, startMode));
+    return yield* Draft.at(draftPath(target.path, uniqueToken()), target.access);
+  }
+
+  static *at(path: string, { mode = 0o666, gid }: Access): Task<Draft> {
+    // Until it has the target's group, bits that only the group has would let the wrong people in.
+    const favoursGroup = ((mode >> 3) & ~mode & 0o7) !== 0;
+    const startMode = mode & (favoursGroup && gid !== undefined && gid !== process.getegid?.() ? 0o700 : 0o777);
+    return new Draft(path, yield* call("open", path, CREATE, startMode));
   }
 
   /** Writes the content, gives it its owner and mode, and closes it. */

@@ -1,9 +1,22 @@
-import { writeAll } from "./draft.js";
-import { close, readWhole } from "./read.js";
+/** Writing where no rename is possible. A failed write is undone; a crash may tear the file. */
+import { Draft, writeAll } from "./draft.js";
+import { close, contentOf, readWhole } from "./read.js";
+import type { Target } from "./target.js";
+import { NOT_OFFERED } from "./tasks/advice.js";
 import { call, constants, type Task, tolerate } from "./tasks/task.js";
 
-/** Overwrites a file that cannot be renamed over. A failed write is undone; a crash may tear it. */
-export function* overwriteInPlace(path: string, bytes: Uint8Array): Task<void> {
+export function* writeInPlace(target: Target, bytes: Uint8Array): Task<void> {
+  const file = target.stats ? undefined : yield* tolerate(Draft.at(target.path, target.access), "EEXIST");
+  if (!file) return yield* overwrite(target.path, bytes);
+  try {
+    yield* file.fill(contentOf(bytes), target.access, false);
+  } catch (error) {
+    yield* file.discard();
+    throw error;
+  }
+}
+
+function* overwrite(path: string, bytes: Uint8Array): Task<void> {
   const descriptor = yield* call("open", path, constants.O_RDWR);
   try {
     const old = yield* readWhole({ descriptor, stats: yield* call("fstat", descriptor) }, Number.MAX_SAFE_INTEGER);
@@ -14,7 +27,7 @@ export function* overwriteInPlace(path: string, bytes: Uint8Array): Task<void> {
       yield* writeAll(descriptor, bytes.subarray(old.length), old.length);
       yield* writeAll(descriptor, bytes.subarray(0, old.length), 0);
       yield* call("ftruncate", descriptor, bytes.length);
-      yield* call("fsync", descriptor);
+      yield* tolerate(call("fsync", descriptor), ...NOT_OFFERED);
     } catch (error) {
       yield* tolerate(call("ftruncate", descriptor, old.length));
       yield* tolerate(writeAll(descriptor, old, 0));

@@ -1,6 +1,6 @@
 import { noteNewFileIn, syncDirectory } from "./directories.js";
 import { Draft } from "./draft.js";
-import { overwriteInPlace } from "./in-place.js";
+import { writeInPlace } from "./in-place.js";
 import { isSweepDue, sweep } from "./leftovers.js";
 import { acquireLock } from "./lock/lock.js";
 import { makeWayAt } from "./open-streams.js";
@@ -55,14 +55,18 @@ export function* replaceOrOverwrite(target: Target, bytes: Uint8Array): Task<boo
     yield* replace(target, contentOf(bytes), false);
     return true;
   } catch (error) {
-    // On Windows these mean that someone has the file open, and would see it torn.
-    const cannotRename =
-      process.platform !== "win32" && failedWith(error, "EBUSY", "EXDEV", "EACCES", "EPERM", "EROFS");
-    if (!cannotRename || !target.stats) throw error;
+    if (!forbidsRename(error)) throw error;
     // These writes must not be repeated or come late, so they stay off the thread pool.
-    runNow(overwriteInPlace(target.path, bytes));
+    runNow(writeInPlace(target, bytes));
     return false;
   }
+}
+
+/** As for a file that is mounted into a container, a read-only folder, or the redirected folders of a Windows app. */
+function forbidsRename(error: unknown): boolean {
+  // On Windows the others mean that someone has the file open, and would see it torn.
+  if (process.platform === "win32") return failedWith(error, "EXDEV");
+  return failedWith(error, "EXDEV", "EBUSY", "EACCES", "EPERM", "EROFS");
 }
 
 /** Writes the file durably unless it exists, even if it appears meanwhile. Returns whether it did. */
@@ -97,7 +101,7 @@ function* claimName(draft: string, target: Target, lockTimeout: number): Task<bo
 
 /** As on FAT, Android and many network file systems. */
 function lacksHardLinks(error: unknown): boolean {
-  return failedWith(error, "EPERM", "EACCES", "ENOTSUP", "ENOSYS", "EINVAL", "EISDIR");
+  return failedWith(error, "EPERM", "EACCES", "ENOTSUP", "ENOSYS", "EINVAL", "EISDIR", "EXDEV");
 }
 
 export function rename(from: string, to: string): Task<void> {

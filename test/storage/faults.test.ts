@@ -95,15 +95,63 @@ describe("a save where no rename is possible", () => {
     await expect(run("Sync")).rejects.toMatchObject({ code: "IO" });
     expect(look(disk)).toBe("old");
   });
+});
 
-  it("is refused by saveAtomic", async () => {
-    const { disk, run, look } = stage(SCENARIOS["saveAtomic over a file"]);
-    disk.beforeCall = (name) => {
-      if (name === "rename") throw systemError("EBUSY");
-    };
-    await expect(run("")).rejects.toMatchObject({ code: "IO", cause: { code: "EBUSY" } });
+const refusing = (scenario, call, code) => {
+  const staged = stage(scenario);
+  staged.disk.beforeCall = (name) => {
+    if (name === call) throw systemError(code);
+  };
+  return staged;
+};
+
+describe.each([
+  ["rename", "EXDEV", "needs a rename"],
+  ...(process.platform === "win32" ? [] : [["rename", "EBUSY", "needs a rename"]]),
+  ["fsync", "EINVAL", "needs fsync, which this file system refuses"],
+  ["fsync", "ERR_ACCESS_DENIED", "needs fsync, which Node's permission model refuses"],
+])("where every %s fails with %s", (call, code, cause) => {
+  it.each(["", "Sync"])("a first save works, and so does the next %s", async (suffix) => {
+    collectWarnings();
+    const { disk, run, look } = refusing({ ...PLAIN_SAVE, prepare() {} }, call, code);
+    for (const _time of [1, 2]) await run(suffix);
+    expect([look(disk), disk.paths().length]).toEqual(["new", 3]);
+  });
+
+  it("a save still keeps the damaged file that it replaces", async () => {
+    collectWarnings();
+    const { disk, run, look } = refusing({ ...SCENARIOS["saveAtomic over a damaged file"], ...PLAIN_SAVE }, call, code);
+    await run("");
+    expect(look(disk)).toBe("new, kept: true");
+  });
+
+  it.each(["saveAtomic over a file", "update"])("%s is refused, with the cause and the way out", async (name) => {
+    const { disk, run, look } = refusing(SCENARIOS[name], call, code);
+    const message = expect.stringMatching(`${cause}.* use save`);
+    await expect(run("")).rejects.toMatchObject({ code: "IO", cause: { code }, message });
     expect(look(disk)).toBe("old");
   });
+});
+
+it("a first save in place that fails leaves no file", async () => {
+  const { disk, run, look } = stage({ ...PLAIN_SAVE, prepare() {} });
+  let renamed = false;
+  disk.beforeCall = (name) => {
+    renamed ||= name === "rename";
+    if (renamed && (name === "rename" || name === "write")) throw systemError(name === "write" ? "ENOSPC" : "EXDEV");
+  };
+  await expect(run("")).rejects.toMatchObject({ code: "IO", cause: { code: "ENOSPC" } });
+  expect(look(disk)).toBe("NOT_FOUND");
+});
+
+it.each(["ENOENT", "EACCES", "EINVAL"])("a shared folder that answers fchmod with %s takes a save", async (code) => {
+  const { disk, run, look } = stage({ ...PLAIN_SAVE, options: { mode: 0o666 } });
+  let refusals = 0;
+  disk.beforeCall = (name) => {
+    if (name === "fchmod" && ++refusals) throw systemError(code);
+  };
+  await run("");
+  expect([look(disk), refusals]).toEqual(["new", 1]);
 });
 
 describe("on other systems", () => {

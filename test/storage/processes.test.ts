@@ -231,6 +231,23 @@ describe("a process", () => {
     expect(await start(program(source), setUp().options).ended).toEqual(["true"]);
   });
 
+  it("saves under Node's permission model, and is told why a durable write is refused", async () => {
+    const { options, file } = setUp();
+    const path = program(`
+      process.removeAllListeners("warning");
+      await counter.save(await counter.loadOrDefault());
+      counter.saveSync(counter.fromText('{ "count": 1 }'));
+      await counter.saveAtomic(counter.fromText('{ "count": 2 }')).then(() => say("synced"), ({ message }) => say(message));`);
+    const model = process.allowedNodeEnvironmentFlags.has("--permission")
+      ? "--permission"
+      : "--experimental-permission";
+    const flags = [model, `--allow-fs-read=${dirname(options.root)}`, `--allow-fs-write=${options.root}`];
+    const [said] = await start(path, options, [], { flags }).ended;
+    // Older versions of Node allow fsync.
+    expect(said).toMatch(/^synced$|needs fsync, which Node's permission model refuses/);
+    expect(file.loadSync().count).toBe(said === "synced" ? 2 : 1);
+  });
+
   it.skipIf(!isLinux)("keeps the old file when a size limit cuts its write short", async () => {
     const { options, file, listing } = setUp();
     file.updateSync(increment);

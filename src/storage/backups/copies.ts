@@ -1,16 +1,23 @@
 /** Copies that keep what a save would otherwise lose. They are named `<file>.<label>-<hash of the content>`. */
 import { type Access, syncDirectory } from "../directories.js";
-import { type Content, contentAt, digest } from "../read.js";
-import { rename, replace } from "../replace.js";
+import { type Content, collect, contentAt, digest } from "../read.js";
+import { rename, replace, replaceOrOverwrite } from "../replace.js";
 import { siblingOf } from "../siblings.js";
-import { type Task, tolerate } from "../tasks/task.js";
+import { failedWith, type Task, tolerate } from "../tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
 /** Equal content gets one copy, however many processes meet it and however often. */
 export function* keepCopy(path: string, label: string, content: Content, access: Access): Task<string> {
   const copy = yield* nameForCopy(path, label, content);
-  yield* replace({ path: copy, stats: undefined, access }, content, true);
+  const target = { path: copy, stats: undefined, access };
+  try {
+    yield* replace(target, content, true);
+  } catch (error) {
+    // Where nothing durable can be written, a plain save must still work, and so must its copy.
+    if (!failedWith(error, "EXDEV", "EBUSY", "ERR_ACCESS_DENIED", "EINVAL", "ENOTSUP", "ENOSYS")) throw error;
+    yield* replaceOrOverwrite(target, yield* collect(content));
+  }
   return copy;
 }
 

@@ -25,7 +25,7 @@ function adviceOn(call: string, code: string): string | undefined {
   if (process.platform === "win32" && code === "EBUSY") return IN_USE;
   if (process.platform === "win32" && code === "EPERM" && call === "rename")
     return `${IN_USE}. If none has, check its permissions`;
-  if ((call === "rename" || call === "link") && (code === "EXDEV" || code === "EBUSY")) {
+  if (call === "rename" && (code === "EXDEV" || code === "EBUSY")) {
     return "A durable write needs a rename, which this place does not allow, as when one file is mounted into a container. Mount its folder, choose another place, or use save, which writes in place";
   }
   if (call === "fsync" && NOT_OFFERED.includes(code)) {
