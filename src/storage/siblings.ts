@@ -16,9 +16,9 @@ export function hiddenStem(path: string): string {
   return `.${bounded(basename(path), 128)}`;
 }
 
-/** True for the names that disk-file gives to what it keeps beside a file. */
+/** True for the names of what is kept beside a file: by disk-file, or as `._<file>` by macOS on a foreign disk. */
 export function isSibling(name: string): boolean {
-  return /^\..*\.tmp$|\.(?:corrupt|edited|former|v\d+)-[0-9a-f]{12}$|\.\d{8}T\d{9}Z-[0-9a-z]+(?:\.|$)/.test(name);
+  return /^\._|^\..*\.tmp$|\.(?:corrupt|edited|former|v\d+)-[0-9a-f]{12}$|\.\d{8}T\d{9}Z-[0-9a-z]+(?:\.|$)/.test(name);
 }
 
 export function bounded(name: string, maxBytes: number): string {

@@ -9,6 +9,12 @@ import { collectWarnings, errorOf, fileOf, plant, scratch } from "../support/fil
 const numberFile = (options = {}) => fileOf(t.number, json(), { default: () => 0, ...options });
 const modeOf = (path) => statSync(path).mode & 0o777;
 
+it("list leaves out what macOS keeps beside each file on a foreign disk", () => {
+  const file = plant(numberFile(), "0");
+  plant(file.with({ name: "._data" }), "\0\x05\x16\x07");
+  expect(file.listSync()).toEqual(["data"]);
+});
+
 describe.skipIf(process.platform === "win32")("a save", () => {
   it("goes through relative, chained and dangling links, and leaves them links", async () => {
     const file = numberFile();
