@@ -1,5 +1,5 @@
 /** Small programs that use disk-file from processes of their own. */
-import { spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -10,10 +10,12 @@ import { scratch } from "./files.js";
 /** Wine has none. */
 export const hasGit = spawnSync("git", ["--version"]).status === 0;
 
+const REPOSITORY = join(import.meta.dirname, "../..");
+
 const PRELUDE = `
   import fs from "node:fs";
   import { json } from "../../formats/json/index.js";
-  import { defineFile, flush, flushSync, t } from "../../src/index.js";
+  import { defineFile, t } from "../../src/index.js";
   import { openPreferences } from "../../src/preferences/index.js";
   const [given, ...args] = JSON.parse(process.argv[2]);
   const options = { ...given, format: json() };
@@ -23,12 +25,26 @@ const PRELUDE = `
   const block = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 `;
 
-/** Bundles `source`, which may use `options`, `args`, `counter`, `say` and `block`, and returns its path. */
-export function program(source) {
+/**
+ * Bundles `source`, which may use `options`, `args`, `counter`, `say` and `block`, and returns its path.
+ * `checkout` is the folder whose src and formats it uses.
+ */
+export function program(source, checkout = REPOSITORY) {
   const outfile = join(scratch(), "program.mjs");
-  const stdin = { contents: PRELUDE + source, resolveDir: import.meta.dirname };
-  buildSync({ stdin, outfile, bundle: true, platform: "node", format: "esm", logLevel: "error" });
+  const contents = (PRELUDE + source).replaceAll('from "../../', 'from "./');
+  const [stdin, nodePaths] = [{ contents, resolveDir: checkout }, [join(REPOSITORY, "node_modules")]];
+  buildSync({ stdin, nodePaths, outfile, bundle: true, platform: "node", format: "esm", logLevel: "error" });
   return outfile;
+}
+
+/** The source of version 0.1.0, from Git's history or from where `.ci/windows` has put it. A shallow clone has none. */
+export function releasedCheckout() {
+  if (process.env.RELEASED_CHECKOUT) return process.env.RELEASED_CHECKOUT;
+  const folder = scratch();
+  const archive = ["archive", `--output=${join(folder, "release.tar")}`, "3fef374", "src", "formats"];
+  if (spawnSync("git", archive, { cwd: REPOSITORY }).status !== 0) return undefined;
+  execFileSync("tar", ["-xf", "release.tar"], { cwd: folder });
+  return folder;
 }
 
 /** `ended` gives the lines that it said. The process is killed when the test ends. */

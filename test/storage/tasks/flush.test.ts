@@ -8,6 +8,8 @@ import { program, start } from "../../support/programs.js";
 
 const listFile = (options = {}) => fileOf(t.array(t.number), json(), options);
 
+const withFlush = (source) => program(`import { flush, flushSync } from "../../src/index.js"; ${source}`);
+
 const UNAWAITED = `
   const file = (name, more) => defineFile(t.any, { ...options, name, ...more });
   file("plain").save(1);
@@ -23,7 +25,7 @@ describe("a process that exits with writes under way", () => {
     ["flushSync in an exit listener", `process.on("exit", flushSync); ${UNAWAITED} process.exit();`],
     ["flush before it", `${UNAWAITED} await flush(); process.exit();`],
   ])("loses none with %s", async (_name, source) => {
-    const path = program(source);
+    const path = withFlush(source);
     for (const turns of [0, 3, 12]) {
       const options = place(json());
       await start(path, options, [turns]).ended;
@@ -40,7 +42,7 @@ describe("a process that exits with writes under way", () => {
   ])("fails aloud if %s cannot store one", async (_name, source) => {
     const options = place(json());
     plant(defineFile(t.any, options), "{ damaged");
-    await expect(start(program(source), options).ended).rejects.toThrow("PARSE");
+    await expect(start(withFlush(source), options).ended).rejects.toThrow("PARSE");
   });
 });
 
