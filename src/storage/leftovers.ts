@@ -4,6 +4,7 @@ import { ownerIn } from "./lock/owner.js";
 import { namesIn, statsOf } from "./read.js";
 import { removeTree } from "./remove.js";
 import { inside } from "./siblings.js";
+import { uptime } from "./tasks/host.js";
 import { callOnce, type Task, tolerate } from "./tasks/task.js";
 
 const SWEEP_EVERY_MS = 60_000;
@@ -14,9 +15,9 @@ const lastSwept = new Map<string, number>();
 
 /** Listing the folder at every save would make saves slow beside many files. */
 export function isSweepDue(directory: string): boolean {
-  if (Date.now() - (lastSwept.get(directory) ?? 0) < SWEEP_EVERY_MS) return false;
+  if (uptime() - (lastSwept.get(directory) ?? -SWEEP_EVERY_MS) < SWEEP_EVERY_MS) return false;
   if (lastSwept.size >= 1000) lastSwept.clear();
-  lastSwept.set(directory, Date.now());
+  lastSwept.set(directory, uptime());
   return true;
 }
 

@@ -13,7 +13,7 @@ import { close, namesIn, statsOf } from "../read.js";
 import { removeTree } from "../remove.js";
 import { hiddenStem, inside } from "../siblings.js";
 import { makeFoldersOf, type Target } from "../target.js";
-import { timers } from "../tasks/host.js";
+import { timers, uptime } from "../tasks/host.js";
 import { selfLocked } from "../tasks/queue.js";
 import { call, callOnce, constants, failedWith, runNow, sleep, type Task, tolerate, work } from "../tasks/task.js";
 import { holdOpen, isAbandoned } from "./abandoned.js";
@@ -91,10 +91,10 @@ function* takeWhenFree(prepared: string, token: string, folder: string, lockTime
     }
     const holder = yield* evictTheDead(folder);
     const isNew = !waitingFor || waitingFor.holder !== holder;
-    if (!waitingFor || isNew) waitingFor = { holder, since: Date.now() };
+    if (!waitingFor || isNew) waitingFor = { holder, since: uptime() };
     if (isNew && holder === undefined) continue;
 
-    const waited = Date.now() - waitingFor.since;
+    const waited = uptime() - waitingFor.since;
     if (waited >= lockTimeout || holder?.endsWith(FOR_GOOD)) throw locked(holder ?? "");
     if (holder && ours.get(holder)) yield* work(refuseToWaitForOurselves, () => undefined);
     yield* sleep(1 + Math.random() * Math.min(4 + waited / 4, 40));

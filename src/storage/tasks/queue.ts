@@ -3,7 +3,7 @@
 import { Fault } from "../../errors.js";
 import { type Caller, currentCaller, isInside, runUserCode } from "./callers.js";
 import { type Claim, Claims, overlap } from "./claim.js";
-import { timers } from "./host.js";
+import { timers, uptime } from "./host.js";
 import { Job } from "./job.js";
 import { nothing, refusePromise, runNow, type Task, takeNow } from "./task.js";
 
@@ -102,7 +102,7 @@ function enqueue(claim: Claim, task: (turn: Turn) => Task<unknown>): Ticket {
   const job = new Job(() => (ticket.gaveUp ? nothing() : task(ticket)), {
     runUserCode: ({ run, mayUseFile }) => runUserCode(ticket, run, mayUseFile),
     onPark() {
-      ticket.since = Date.now();
+      ticket.since = uptime();
       parked.add(ticket);
       if (ticket.later.length > 0) watchForLongWaits();
     },
@@ -118,7 +118,7 @@ function enqueue(claim: Claim, task: (turn: Turn) => Task<unknown>): Ticket {
     job,
     earlier: new Set<Ticket>(),
     later: [],
-    since: Date.now(),
+    since: uptime(),
     result: new Promise((resolve, reject) => {
       settle = { resolve, reject };
     }),
@@ -174,7 +174,7 @@ function watchForLongWaits(): void {
     watchdog = undefined;
     for (const holder of parked) {
       for (const waiter of waitersFor(holder)) {
-        if (Date.now() - Math.max(holder.since, waiter.since) >= waiter.claim.lockTimeout) waiter.giveUp();
+        if (uptime() - Math.max(holder.since, waiter.since) >= waiter.claim.lockTimeout) waiter.giveUp();
       }
     }
     watchForLongWaits();

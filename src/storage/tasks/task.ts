@@ -7,7 +7,7 @@
 import type { Stats } from "node:fs";
 import { Fault } from "../../errors.js";
 import { systemFault } from "./advice.js";
-import { fs, host, timers } from "./host.js";
+import { fs, host, timers, uptime } from "./host.js";
 import { passingErrorsOf, RETRY_FOR_MS } from "./windows.js";
 
 export type Task<Result> = Generator<Step, Result, unknown>;
@@ -59,9 +59,9 @@ export function* call<Name extends keyof Calls>(
     try {
       return (yield { kind: "call", name, args }) as ReturnType<Calls[Name]>;
     } catch (error) {
-      since ??= process.uptime() * 1000;
+      since ??= uptime();
       const mayPass = passingErrorsOf(name).some((code) => failedWith(error, code));
-      if (!mayPass || process.uptime() * 1000 - since > RETRY_FOR_MS) throw error;
+      if (!mayPass || uptime() - since > RETRY_FOR_MS) throw error;
     }
     // Many tries at uneven times find the gaps that a busy reader leaves. A few that back off do not.
     yield* sleep(1 + Math.random() * 8);
