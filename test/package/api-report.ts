@@ -4,7 +4,7 @@ import ts from "typescript";
 
 function entriesOf(dist) {
   return readdirSync(dist)
-    .filter((name) => name.endsWith(".d.ts"))
+    .filter((name) => name.endsWith(".d.cts"))
     .sort();
 }
 
@@ -54,6 +54,6 @@ function exportsOf(dist) {
   const checker = program.getTypeChecker();
   return entries.map((name) => {
     const module = checker.getSymbolAtLocation(program.getSourceFile(join(dist, name)));
-    return { entry: name.replace(".d.ts", ""), symbols: checker.getExportsOfModule(module), checker };
+    return { entry: name.replace(".d.cts", ""), symbols: checker.getExportsOfModule(module), checker };
   });
 }

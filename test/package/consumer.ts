@@ -1,15 +1,19 @@
 /** Empty projects into which the package is installed, as a user would. */
-import { execFileSync, execSync, spawnSync } from "node:child_process";
+import { exec, execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
 import { scratch } from "../support/files.js";
 
 export const REPOSITORY = join(import.meta.dirname, "../..");
+export const OK = { status: 0, output: "ok" };
 
 const PUBLISHED_FROM = [
   "src",
   "formats",
+  "build",
+  "docs",
   "package.json",
   "package-lock.json",
   "tsconfig.json",
@@ -20,7 +24,7 @@ const PUBLISHED_FROM = [
 ];
 
 /** It reads the user's npm settings, for the registry, but writes only to the scratch folder. */
-function npm(command, cwd) {
+export async function npm(command, cwd) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^npm_(package|lifecycle|config_(local_prefix|cache))/i.test(name),
   );
@@ -34,7 +38,8 @@ function npm(command, cwd) {
     ...Object.fromEntries(inherited),
     npm_config_cache: join(process.env.SCRATCH, "npm-cache"),
   };
-  execSync(`npm ${command}`, { cwd, env, stdio: "pipe" });
+  const { stdout, stderr } = await promisify(exec)(`npm ${command}`, { cwd, env });
+  return stdout + stderr;
 }
 
 function copyOfSources() {
@@ -43,10 +48,16 @@ function copyOfSources() {
   return copy;
 }
 
-export function packTarball() {
+/** A copy of the repository with its tools installed, and nothing built. */
+export function clone() {
   const copy = copyOfSources();
   symlinkSync(join(REPOSITORY, "node_modules"), join(copy, "node_modules"), "junction");
-  npm("pack", copy);
+  return copy;
+}
+
+export async function packTarball() {
+  const copy = clone();
+  await npm("pack", copy);
   return join(
     copy,
     readdirSync(copy).find((name) => name.endsWith(".tgz")),
@@ -63,17 +74,21 @@ export function gitUrl() {
   return `git+${pathToFileURL(copy)}`;
 }
 
-export function projectWith(source) {
+export async function projectWith(...packages) {
   const project = scratch();
   writeFileSync(join(project, "package.json"), '{ "type": "module", "private": true }');
-  npm(`install "${source}"`, project);
+  await npm(`install "${packages.join('" "')}"`, project);
   cpSync(join(import.meta.dirname, "main-job.js"), join(project, "main-job.js"));
   return project;
 }
 
+export function write(folder, files) {
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+}
+
 /** Gives `{ status, output }`, with both streams in `output`. */
 export function node(cwd, ...args) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: "utf8" });
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: "utf8", timeout: 300_000 });
   return { status, output: (stdout + stderr).trim() };
 }
 

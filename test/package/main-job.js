@@ -97,4 +97,4 @@ async function main() {
 }
 
 // Not awaited, so that this also works as CommonJS.
-main();
+export const finished = main();

@@ -4,23 +4,24 @@ import { buildSync } from "esbuild";
 import { beforeAll, describe, expect, it } from "vitest";
 import { scratch } from "../support/files.js";
 import { apiReport, undocumented } from "./api-report.js";
-import { gitUrl, node, packTarball, projectWith, REPOSITORY, tool } from "./consumer.js";
+import { clone, gitUrl, node, npm, OK, packTarball, projectWith, REPOSITORY, tool, write } from "./consumer.js";
 
-const OK = { status: 0, output: "ok" };
 const PAGES = [
   "README.md",
   ...readdirSync(join(REPOSITORY, "docs"), { recursive: true }).map((name) => join("docs", name)),
 ]
   .filter((name) => name.endsWith(".md"))
   .map((name) => ({ name, text: readFileSync(join(REPOSITORY, name), "utf8") }));
+const SUBPATHS = Object.keys(JSON.parse(readFileSync(join(REPOSITORY, "package.json"), "utf8")).exports)
+  .filter((subpath) => subpath !== "./package.json")
+  .map((subpath) => `disk-file${subpath.slice(1)}`);
 
 let tarball;
 const projects = {};
 
-beforeAll(() => {
-  tarball = packTarball();
-  projects.tarball = projectWith(tarball);
-  projects.git = projectWith(gitUrl());
+beforeAll(async () => {
+  tarball = await packTarball();
+  [projects.tarball, projects.git] = await Promise.all([projectWith(tarball), projectWith(gitUrl())]);
 }, 900_000);
 
 describe.each(["tarball", "git"])("installed from %s, the main job runs", (source) => {
@@ -37,9 +38,12 @@ describe.each(["tarball", "git"])("installed from %s, the main job runs", (sourc
     expect(node(projects[source], "--disallow-code-generation-from-strings", "main-job.js")).toEqual(OK);
   });
 
-  it("through require", () => {
+  it.each([
+    ["the ES modules", "--no-warnings"],
+    ["the CommonJS build", "--no-experimental-require-module"],
+  ])("through require, of %s", (_build, flag) => {
     build(join(projects[source], "required.cjs"), { format: "cjs" });
-    expect(node(projects[source], "--no-warnings", "required.cjs")).toEqual(OK);
+    expect(node(projects[source], flag, "required.cjs")).toEqual(OK);
   });
 
   it.each([
@@ -53,13 +57,56 @@ describe.each(["tarball", "git"])("installed from %s, the main job runs", (sourc
 });
 
 describe("the package", () => {
-  const dist = () => join(projects.tarball, "node_modules/disk-file/dist");
+  const installed = (path) => join(projects.tarball, "node_modules/disk-file", path);
 
   it("is clean for publint and for arethetypeswrong", () => {
     expect(tool(REPOSITORY, "publint/src/cli.js", "run", tarball, "--strict").output).toContain("All good");
-    expect(tool(REPOSITORY, "@arethetypeswrong/cli/dist/index.js", tarball, "--profile", "esm-only")).toMatchObject({
-      status: 0,
+    expect(tool(REPOSITORY, "@arethetypeswrong/cli/dist/index.js", tarball)).toMatchObject({ status: 0 });
+  });
+
+  it("gives Node one engine through import and require", () => {
+    write(projects.tarball, {
+      "same.cjs": `for (const name of ${JSON.stringify(SUBPATHS)}) {
+        const required = require(name);
+        import(name).then((imported) => require("node:assert").deepStrictEqual({ ...required }, { ...imported }));
+      }`,
     });
+    expect(node(projects.tarball, "--no-warnings", "same.cjs")).toEqual({ status: 0, output: "" });
+  });
+
+  it("gives a bundle one engine through import and require", () => {
+    const contents = `import { t } from "disk-file"; console.log(t === require("disk-file").t ? "ok" : "two");`;
+    const stdin = { contents, resolveDir: projects.tarball };
+    buildSync({ stdin, bundle: true, platform: "node", outfile: join(projects.tarball, "mixed.cjs") });
+    expect(node(projects.tarball, "mixed.cjs")).toEqual(OK);
+  });
+
+  it("works beside a second copy of itself", () => {
+    cpSync(installed(""), join(projects.tarball, "node_modules/second-copy"), { recursive: true });
+    cpSync(join(import.meta.dirname, "two-copies.js"), join(projects.tarball, "two-copies.js"));
+    expect(node(projects.tarball, "two-copies.js", scratch())).toEqual(OK);
+  });
+
+  it("has the CommonJS build in strict mode, as the ES modules are", () => {
+    const files = readdirSync(installed("dist/cjs"), { recursive: true }).filter((name) => name.endsWith(".cjs"));
+    const isSloppy = (name) =>
+      !/^(\/\*.*?\*\/\s*)*"use strict"/s.test(readFileSync(installed(`dist/cjs/${name}`), "utf8"));
+    expect(files.length).toBeGreaterThan(SUBPATHS.length);
+    expect(files.filter(isSloppy)).toEqual([]);
+  });
+
+  it("keeps the engine quick to start, and the names of its functions", () => {
+    const engine = readFileSync(installed("dist/shared/engine.js"), "utf8");
+    expect(engine).toContain("var defineFile = (function defineFile(");
+    expect(engine).not.toMatch(/^import |^\/\/#region (formats|src\/(config|preferences))\//m);
+  });
+
+  it("has a manual whose every link leads somewhere", () => {
+    const links = PAGES.flatMap(({ name, text }) =>
+      Array.from(text.matchAll(/\]\((?!https?:|#)([^)#]+)/g), ([, to]) => join(dirname(name), to)),
+    );
+    expect(links).toContain(join("docs", "reference.md"));
+    expect(links.filter((link) => !existsSync(installed(link)))).toEqual([]);
   });
 
   it.each([
@@ -93,11 +140,11 @@ describe("the package", () => {
   });
 
   it("has the public API of the checked-in report (accept a change with `npm test -- --update`)", async () => {
-    await expect(apiReport(dist())).toMatchFileSnapshot("api-report.txt");
+    await expect(apiReport(installed("dist/cjs"))).toMatchFileSnapshot("api-report.txt");
   });
 
   it("has a doc comment on every export, method and option", () => {
-    expect(undocumented(dist())).toEqual([]);
+    expect(undocumented(installed("dist/cjs"))).toEqual([]);
   });
 });
 
@@ -150,9 +197,48 @@ describe("under strict and declaration", () => {
   });
 });
 
-it("every link in the manual leads somewhere", () => {
-  const links = PAGES.flatMap(({ name, text }) =>
-    Array.from(text.matchAll(/\]\((?!https?:|#)([^)#]+)/g), ([, to]) => join(dirname(name), to)),
-  );
-  expect(links.filter((link) => !existsSync(join(REPOSITORY, link)))).toEqual([]);
+describe("from CommonJS TypeScript", () => {
+  const compile = (files, options) => {
+    const compilerOptions = {
+      ...{ strict: true, declaration: true, target: "es2022", outDir: "compiled", ignoreDeprecations: "6.0" },
+      ...{ types: ["node"], typeRoots: [join(REPOSITORY, "node_modules/@types")], ...options },
+    };
+    write(projects.tarball, {
+      ...files,
+      "tsconfig.cjs.json": JSON.stringify({ compilerOptions, files: Object.keys(files) }),
+    });
+    return tool(projects.tarball, "typescript/bin/tsc", "--project", "tsconfig.cjs.json");
+  };
+  const settings = `${SUBPATHS.map((name, index) => `export * as subpath${index} from "${name}";`).join("\n")}
+    import { defineFile, t } from "disk-file";
+    import { toml } from "disk-file/toml";
+    export const tags = t.set(t.string);
+    export class Settings extends defineFile({ project: "app", name: "settings", format: toml() }) {
+      fontSize = 14;
+    }
+    // @ts-expect-error The types are there, and not \`any\`.
+    Settings.loadOrDefaultSync().fontSize.length;`;
+
+  it("every subpath compiles under node10, and runs", () => {
+    const options = { module: "commonjs", moduleResolution: "node10" };
+    expect(compile({ "settings.cts": settings }, options)).toEqual({ status: 0, output: "" });
+    expect(node(projects.tarball, "--no-warnings", "compiled/settings.cjs")).toEqual({ status: 0, output: "" });
+  });
+
+  it("every subpath compiles under node16, with the types that an ES module has", () => {
+    const main = `import type { Infer, Type } from "disk-file";
+      import { tags } from "./settings.cjs";
+      export const same: Type<Set<string>> = tags;
+      export const value: Infer<typeof tags> = new Set(["a"]);`;
+    expect(compile({ "settings.cts": settings, "main.mts": main }, { module: "node16" })).toEqual({
+      status: 0,
+      output: "",
+    });
+  });
+});
+
+it("npm start runs the examples, with no tool's warning", async () => {
+  const output = await npm("start", clone());
+  expect(output).toContain("== A large payload ==");
+  expect(output).not.toMatch(/deprecat|warn/i);
 });
