@@ -1,21 +1,28 @@
 import {
+  asBuffer,
   asFormat,
   type Context,
   checkFormatOptions,
+  claimItem,
+  doubt,
   Fault,
   type Format,
+  LONG_BYTES,
   lineEnd,
   type NoOptions,
+  type Slices,
   type Trail,
   type Tree,
   under,
+  unlessFaulty,
   valueFault,
 } from "../src/plugin/index.js";
 import { isFaithful, parseNatively } from "./json/native.js";
 import { locate } from "./json/outline.js";
-import { parseExactly } from "./json/parser.js";
+import { parse } from "./json/parse.js";
 import { gather } from "./json/pieces.js";
 import { isSpace } from "./json/scanner.js";
+import { startOfText, textOf } from "./json/slicer.js";
 import { JSON_TRAITS } from "./json/traits.js";
 import { write } from "./json/write.js";
 
@@ -33,18 +40,36 @@ export function jsonl(options: NoOptions = {}): Format {
     mayBeEmpty: true,
     unversioned: true,
     streams: "lines",
-    parse: (text, context) => readNatively(text, context) ?? readExactly(text, context),
+    parse: parseLines,
+    slices,
     stringify,
     pieces: (tree) => gather(linesFor(tree)),
     locate: locateInLines,
   });
 }
 
+function parseLines(text: string, context: Context): Tree[] {
+  return readNatively(text, context) ?? readExactly(text, context);
+}
+
+function* slices(input: Uint8Array, context: Context, runBytes: number): Slices {
+  const bytes = asBuffer(input);
+  for (let start = startOfText(bytes); start < bytes.length; ) {
+    const end = bytes.indexOf("\n", start + runBytes) + 1 || bytes.length;
+    const text = textOf(bytes.subarray(start, end));
+    const hasReturns = text.includes("\r");
+    if (hasReturns && text.length > LONG_BYTES) throw doubt();
+    yield parseLines(hasReturns ? text.replaceAll("\r", "\n") : text, context);
+    start = end;
+  }
+}
+
 /** Each line is parsed alone. Joined into one list, the halves of a broken item could pass for a whole one. */
 function readNatively(text: string, { maxDepth }: Context): Tree[] | undefined {
   const items: Tree[] = [];
   for (const { line } of linesIn(text)) {
-    const item = parseNatively(line);
+    claimItem(items.length);
+    const item = line.length < LONG_BYTES ? parseNatively(line) : undefined;
     if (item === undefined) return undefined;
     items.push(item);
   }
@@ -54,10 +79,11 @@ function readNatively(text: string, { maxDepth }: Context): Tree[] | undefined {
 function readExactly(text: string, { maxDepth }: Context): Tree[] {
   return Array.from(linesIn(text), ({ line, start }, index) => {
     try {
-      return parseExactly(line, { strict: true, maxDepth, depth: 1 }) as Tree;
+      claimItem(index);
+      return parse(line, { strict: true, maxDepth, depth: 1 }) as Tree;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      if (index === 0 && error.code === "PARSE" && !error.trail && spansLines(line, text)) {
+      if (index === 0 && error.code === "PARSE" && !error.trail && spansLines(line, text, maxDepth)) {
         error.message = "it holds one JSON value on several lines. Put each item on a line of its own, or use json()";
       }
       error.offset = start + (error.offset ?? 0);
@@ -66,8 +92,9 @@ function readExactly(text: string, { maxDepth }: Context): Tree[] {
   });
 }
 
-function spansLines(firstLine: string, text: string): boolean {
-  return parseNatively(firstLine) === undefined && parseNatively(text) !== undefined;
+function spansLines(firstLine: string, text: string, maxDepth: number): boolean {
+  const isWhole = (part: string): boolean => unlessFaulty(() => parse(part, { strict: true, maxDepth })) !== undefined;
+  return !isWhole(firstLine) && isWhole(text);
 }
 
 function locateInLines(text: string, [index, ...trail]: Trail): number | undefined {

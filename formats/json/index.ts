@@ -1,9 +1,9 @@
 import { asFormat, BOOLEAN, checkFormatOptions, type Format, isWithin } from "../../src/plugin/index.js";
 import { edit } from "./edit.js";
-import { isFaithful, parseNatively } from "./native.js";
 import { locate } from "./outline.js";
-import { parseExactly } from "./parser.js";
+import { parse } from "./parse.js";
 import { piecesOf } from "./pieces.js";
+import { slicesOf } from "./slicer.js";
 import { JSON_TRAITS } from "./traits.js";
 import { write } from "./write.js";
 
@@ -34,10 +34,8 @@ export function json(options: JsonOptions = {}): Format {
     name: "JSON",
     extension: "json",
     traits: JSON_TRAITS,
-    parse(text, { maxDepth }) {
-      const tree = parseNatively(text);
-      return tree !== undefined && isFaithful(tree, text, maxDepth) ? tree : parseExactly(text, { strict, maxDepth });
-    },
+    parse: (text, { maxDepth }) => parse(text, { strict, maxDepth }),
+    slices: slicesOf,
     stringify: (tree) => `${write(tree, indent)}\n`,
     pieces: (tree) => piecesOf(tree, indent),
     locate,

@@ -2,11 +2,18 @@
  * `JSON.parse` is several times faster than any parser of ours, but it rounds long integers and lets a
  * repeated key replace the first. Both show afterwards, for a small part of the cost of parsing.
  */
-import type { Table, Tree } from "../../src/plugin/index.js";
+import { claimHeap, LONG_BYTES, type Table, type Tree } from "../../src/plugin/index.js";
 import { BACKSLASH, isSpace, QUOTE } from "./scanner.js";
 
-/** Gives `undefined` for what is not strict JSON. The runtime's own error would quote the text. */
+/** The most bytes that a character can become, as in a list of empty objects. */
+const MAX_GROWTH = 32;
+
+/**
+ * Gives `undefined` for what is not strict JSON. The runtime's own error would quote the text. A long text must
+ * hold few items, as a run that ends in a long string does.
+ */
 export function parseNatively(text: string): Tree | undefined {
+  claimHeap(Math.min(text.length, LONG_BYTES) * MAX_GROWTH);
   try {
     return JSON.parse(text);
   } catch {

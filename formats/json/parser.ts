@@ -14,7 +14,7 @@ import {
 import { Scanner } from "./scanner.js";
 import { digitsIn, MAX_DIGITS } from "./traits.js";
 
-interface Rules {
+export interface Rules {
   readonly strict: boolean;
   readonly maxDepth: number;
   /** How many collections already lie around the text's value. */
@@ -27,6 +27,10 @@ export function parseExactly(text: string, rules: Rules): Tree | undefined {
 }
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])/y;
+
+/** Keys and values as only JSON5 spells them: in single quotes, bare, or as numbers that JavaScript allows. */
+const JSON5_KEY = /'|[\p{ID_Start}$_][\p{ID_Continue}$]{0,200}[ \t]{0,200}:/uy;
+const JSON5_VALUE = /'|[+-]?(?:0[xX][\da-fA-F]|\.\d|\d{1,200}\.(?![\d.])|Infinity\b|NaN\b)|\+\d/y;
 
 class Parser extends Scanner {
   private readonly maxDepth: number;
@@ -68,7 +72,7 @@ class Parser extends Scanner {
     let size = 0;
     do {
       claimEntry(size++);
-      if (this.peek() !== '"') throw this.expected("a key in double quotes");
+      if (this.peek() !== '"') throw this.expected("a key in double quotes", JSON5_KEY);
       const { offset } = this;
       const key = this.string();
       if (Object.hasOwn(table, key)) throw under(key, Object.assign(repeatedKey(), { offset }));
@@ -134,11 +138,16 @@ class Parser extends Scanner {
   }
 
   private expectedValue(): Fault {
-    return this.expected("a value: text in double quotes, a decimal number, true, false, null, a list or an object");
+    return this.expected(
+      "a value: text in double quotes, a decimal number, true, false, null, a list or an object",
+      JSON5_VALUE,
+    );
   }
 
-  private expected(what: string): Fault {
-    const isCut = this.offset >= this.text.length;
-    return this.fault(isCut ? `the JSON stops short, and may have been cut. Expected ${what}` : `expected ${what}`);
+  private expected(what: string, json5?: RegExp): Fault {
+    const { offset } = this;
+    if (offset >= this.text.length) return this.fault(`the JSON stops short, and may have been cut. Expected ${what}`);
+    const hint = json5 && this.skip(json5) ? ". What stands here is JSON5, which is not read" : "";
+    return this.fault(`expected ${what}${hint}`, offset);
   }
 }

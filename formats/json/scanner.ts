@@ -5,7 +5,7 @@ const NEWLINE = 0x0a;
 const RETURN = 0x0d;
 const SPACE = 0x20;
 export const QUOTE = 0x22;
-const SLASH = 0x2f;
+export const SLASH = 0x2f;
 export const BACKSLASH = 0x5c;
 
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
@@ -70,7 +70,7 @@ export class Scanner {
       if (code < SPACE) throw this.fault("a string holds a control character. Write it as an escape, like \\t", offset);
       if (code !== BACKSLASH) continue;
       ESCAPE.lastIndex = offset;
-      if (!ESCAPE.test(text)) throw this.fault("a string holds an unknown escape. Write a backslash as \\\\", offset);
+      if (!ESCAPE.test(text)) throw this.unknownEscape(offset);
       offset = ESCAPE.lastIndex - 1;
       hasEscapes = true;
     }
@@ -79,6 +79,12 @@ export class Scanner {
 
   fault(reason: string, offset = this.offset): Fault {
     return new Fault("PARSE", reason, { offset });
+  }
+
+  private unknownEscape(offset: number): Fault {
+    const isJson5 = this.text[offset + 1] === "\n" || this.text[offset + 1] === "'";
+    const advice = isJson5 ? "It is JSON5, which is not read" : "Write a backslash as \\\\";
+    return this.fault(`a string holds an unknown escape. ${advice}`, offset);
   }
 
   private skipComment(): boolean {

@@ -1,6 +1,7 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 
 import { corrupt, Fault, tooLarge } from "../errors.js";
+import { resetClaims } from "../model/heap.js";
 import type { Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
 import type { Context } from "../plugin/context.js";
@@ -61,6 +62,7 @@ export function unwrap(plugin: Plugin, bytes: Uint8Array): Required<Pick<Unwrapp
 
 export function parse(plugin: Plugin, payload: Uint8Array, context: Context): Pick<Document, "text" | "tree"> {
   let text: DecodedText | undefined;
+  resetClaims();
   try {
     if (plugin.kind === "direct") return { text, tree: undefined };
     if (plugin.kind === "binary") {

@@ -27,6 +27,9 @@ const MAX_SLOTS = 2 ** 27 - 2 ** 15;
 const COLLECT_ABOVE = 0.9;
 const REFUSE_ABOVE = 0.85;
 
+/** The heap has no room. No other way of reading the file is worth a try. */
+export class HeapFault extends Fault {}
+
 let allowance = FIRST_ALLOWANCE;
 
 /** Call it before adding to an array that has `length` items. With no length, it counts any small object. */
@@ -37,7 +40,8 @@ export function claimItem(length = 0): void {
 
 /** Call it before making an array of `length` items in one step. */
 export function claimList(length: number): void {
-  if (length > MAX_SLOTS) throw new Fault("LIMIT", "it has a list that is longer than JavaScript can hold. Split it");
+  if (length > MAX_SLOTS)
+    throw new HeapFault("LIMIT", "it has a list that is longer than JavaScript can hold. Split it");
   claimHeap(length * SLOT_BYTES);
 }
 
@@ -81,7 +85,7 @@ function requireRoom(bytes: number): void {
   if (process.versions.bun || shareUsedWith(bytes) <= COLLECT_ABOVE) return;
   collectGarbage();
   if (shareUsedWith(bytes) <= REFUSE_ABOVE) return;
-  throw new Fault("LIMIT", "it needs more memory than this process has left. Raise Node's --max-old-space-size");
+  throw new HeapFault("LIMIT", "it needs more memory than this process has left. Raise Node's --max-old-space-size");
 }
 
 function shareUsedWith(bytes: number): number {

@@ -3,8 +3,10 @@ import type { Schema } from "../model/schema.js";
 import type { Traits, Tree } from "../model/tree.js";
 import type { Context } from "./context.js";
 import type { Editor } from "./editing.js";
+import type { Slices, Steps } from "./slices.js";
 
-export { claimEntry, claimHeap, claimItem, claimList, setOf } from "../model/heap.js";
+export * from "../model/heap.js";
+export * from "./slices.js";
 
 /** A file format, as `json()` or `defineFormat()` returns it. */
 export interface Format {
@@ -34,6 +36,8 @@ interface TreePlugin extends PluginBase {
   readonly readBack?: boolean;
   /** There is no place for a version key, even when the value is an object. */
   readonly unversioned?: boolean;
+  /** The tree of a long document, in runs of about `runBytes`. After any fault, the document is read whole. */
+  slices?(bytes: Uint8Array, context: Context, runBytes: number): Slices;
 }
 
 /** Gets its text decoded, with no byte-order mark and with `\n` for every line end. */
@@ -68,6 +72,8 @@ export interface BinaryPlugin extends TreePlugin {
   /** The tree may share memory with `bytes`: the model copies what it keeps. */
   decode(bytes: Uint8Array, context: Context): Tree | undefined;
   encode(tree: Tree, context: Context): Uint8Array;
+  /** `encode` takes an instance of a class for a table of its own enumerable fields, so that it need not be copied. */
+  readonly takesInstances?: boolean;
 }
 
 /** Follows the type from value to bytes with no tree in between, and so does its own checking. */
@@ -81,6 +87,8 @@ export interface DirectCodec {
   encode(value: unknown): Uint8Array;
   /** `start` is a new starting value to fill in, which gives skipped fields their defaults. */
   decode(bytes: Uint8Array, start?: unknown): unknown;
+  /** The same for a long document, with a pause after about every `runBytes`. After any fault, `decode` is asked. */
+  decodeInSteps?(bytes: Uint8Array, start: unknown, runBytes: number): Steps<unknown>;
 }
 
 /** A header, a checksum or a cipher around a format's bytes. */

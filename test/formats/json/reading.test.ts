@@ -181,3 +181,23 @@ describe.skipIf(!hasSuites)("JSONTestSuite", () => {
     ]);
   });
 });
+
+it.each([
+  "{ port: 80 }",
+  "{ 'port': 80 }",
+  "['a']",
+  "[0xFF]",
+  "[.5]",
+  "[5.]",
+  "[+1]",
+  "[-Infinity]",
+  "[NaN]",
+  '["a\\\nb"]',
+])("says that %j is JSON5", (text) => {
+  const error = errorOf(() => fileOf(t.any, json()).fromText(text));
+  expect(error).toMatchObject({ code: "PARSE", line: 1, message: expect.stringContaining("is JSON5") });
+});
+
+it.each(["{ port }", "[1.2.3]", "[yes]", "[01]", '["C:\\Users"]', "[1 2]"])("does not call %j JSON5", (text) => {
+  expect(errorOf(() => fileOf(t.any, json()).fromText(text)).message).not.toContain("JSON5");
+});

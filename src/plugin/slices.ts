@@ -1,0 +1,118 @@
+/**
+ * A large document is read in slices: runs of items, each parsed like a small document of its own. No step is long,
+ * none can fill the heap, and a run's tree is garbage before the collector has to move it.
+ */
+import { Fault } from "../errors.js";
+import { claimEntry, claimList, HeapFault } from "../model/heap.js";
+import { isTable, setKey, type Table, type Tree } from "../model/tree.js";
+
+/** About how many bytes of a document a run takes. */
+export const RUN_BYTES = 1 << 16;
+
+/** A shorter document is read whole. */
+export const LONG_BYTES = 8 * RUN_BYTES;
+
+/** Work that may pause wherever it yields. */
+export type Steps<Result> = Generator<void, Result, void>;
+
+/** One collection, in order: runs of its items, each a list, table or `Map` like the whole, and its long items. */
+export type Slices = Iterable<Tree | LongItem>;
+
+/** An item that is a long collection itself. Its slices must all be taken before the holder's next. */
+export class LongItem {
+  readonly holder: "list" | "table" | "map";
+  /** It means nothing in a list. */
+  readonly key: Tree;
+  readonly slices: Slices;
+
+  constructor(holder: LongItem["holder"], key: Tree, slices: Slices) {
+    this.holder = holder;
+    this.key = key;
+    this.slices = slices;
+  }
+
+  /** A run of this one item. */
+  runOf(item: unknown): unknown {
+    if (this.holder === "list") return [item];
+    return this.holder === "map" ? new Map([[this.key, item]]) : { [this.key as string]: item };
+  }
+}
+
+/**
+ * For a format that tells how many items a collection has, but not how many bytes. `share` is its part of the
+ * document, if all items of its holders are alike. A wrong guess costs only time.
+ */
+export function isLikelyLong(size: number, share: number, runBytes: number): boolean {
+  return share > runBytes || size * 16 > runBytes;
+}
+
+/** For whatever slices cannot settle. No user sees it: the document is then read whole, which finds the mistake. */
+export function doubt(): Fault {
+  return new Fault("PARSE", "it cannot be read in slices");
+}
+
+/** True if a document whose slices threw `error` is to be read whole. That would only take more memory. */
+export function callsForWhole(error: unknown): boolean {
+  return (error instanceof Fault && !(error instanceof HeapFault)) || error instanceof RangeError;
+}
+
+/** The tree that the slices are of. */
+export function treeOf(slices: Slices): Tree {
+  const joiner = new Joiner();
+  for (const slice of slices) joiner.add(slice instanceof LongItem ? slice.runOf(treeOf(slice.slices)) : slice);
+  return joiner.finish() as Tree;
+}
+
+/** Joins runs, of trees or of values, into one collection. */
+export class Joiner {
+  /** The count of items so far. */
+  size = 0;
+  readonly #lists: unknown[][] = [];
+  #whole: unknown;
+
+  add(run: unknown): void {
+    if (Array.isArray(run)) {
+      this.#lists.push(run);
+      this.size += run.length;
+      return;
+    }
+    this.#whole ??= run instanceof Set ? new Set() : run instanceof Map ? new Map() : emptyLike(run);
+    const whole = this.#whole;
+    if (whole instanceof Set && run instanceof Set) this.#addToSet(whole, run);
+    else if (whole instanceof Map && run instanceof Map) this.#addToMap(whole, run);
+    else if (isTable(whole) && isTable(run)) this.#addToTable(whole, run);
+    else throw doubt();
+  }
+
+  finish(): unknown {
+    if (this.#whole) return this.#whole;
+    claimList(this.size);
+    return ([] as unknown[]).concat(...this.#lists);
+  }
+
+  #addToSet(whole: Set<unknown>, run: Set<unknown>): void {
+    for (const item of run) {
+      claimEntry(this.size++);
+      whole.add(item);
+    }
+  }
+
+  #addToMap(whole: Map<unknown, unknown>, run: Map<unknown, unknown>): void {
+    for (const [key, item] of run) {
+      claimEntry(this.size++);
+      if (whole.set(key, item).size < this.size) throw doubt();
+    }
+  }
+
+  #addToTable(whole: Table, run: Table): void {
+    for (const key of Object.keys(run)) {
+      claimEntry(this.size++);
+      if (Object.hasOwn(whole, key)) throw doubt();
+      setKey(whole, key, run[key] as Tree);
+    }
+  }
+}
+
+function emptyLike(table: unknown): unknown {
+  return Object.create(Object.getPrototypeOf(table));
+}
