@@ -7,6 +7,8 @@ import { Binary, BSONSymbol, BSONType, Code, Decimal128, MaxKey, MinKey, ObjectI
 import {
   ByteReader,
   type Context,
+  claimEntry,
+  claimItem,
   deeper,
   Fault,
   narrowInteger,
@@ -43,7 +45,8 @@ class BsonReader {
     const itemDepth = deeper(this.context, depth);
     const end = this.statedEnd();
     const table: Table = {};
-    for (let type = input.i8(); type !== END; type = input.i8()) {
+    for (let type = input.i8(), size = 0; type !== END; type = input.i8()) {
+      claimEntry(size++);
       const key = this.stringToNul();
       try {
         if (Object.hasOwn(table, key)) throw repeatedKey();
@@ -65,6 +68,7 @@ class BsonReader {
       for (let type = input.i8(); type !== END; type = input.i8()) {
         // The key should be the index, but readers are expected to go by the order.
         input.skip(this.lengthToNul() + 1);
+        claimItem(list.length);
         list.push(this.value(type, itemDepth));
       }
     } catch (error) {

@@ -26,7 +26,7 @@ export function pickle(options: NoOptions = {}): Format {
       positional: "read",
     },
     decode(bytes, context) {
-      const value = unpickle(bytes, context.maxBytes);
+      const value = unpickle(bytes, context);
       checkExpansion(value, context);
       return readValue(value, context.schema, 0, context);
     },

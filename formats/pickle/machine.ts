@@ -1,5 +1,5 @@
 /** Runs a pickle's instructions, of any protocol from 0 to 5. Only those that build plain data are obeyed. */
-import { ByteReader, Fault, tooLarge } from "../../src/plugin/index.js";
+import { ByteReader, type Context, claimEntry, claimItem, Fault, tooLarge } from "../../src/plugin/index.js";
 import { construct, findGlobal } from "./globals.js";
 import * as op from "./opcodes.js";
 import {
@@ -18,20 +18,21 @@ import { Collection, damaged, type Global, needsPython, OldString, type Value } 
 const HIGHEST_PROTOCOL = 5;
 const LITTLE_ENDIAN = true;
 
-export function unpickle(bytes: Uint8Array, maxBytes: number): Value {
-  return new Machine(bytes, maxBytes).run();
+export function unpickle(bytes: Uint8Array, context: Context): Value {
+  return new Machine(bytes, context).run();
 }
 
 class Machine {
   private readonly reader: ByteReader;
   private readonly maxBytes: number;
-  private readonly stack = new Stack();
+  private readonly stack: Stack;
   private readonly memo: Value[] = [];
   private memoCount = 0;
   private encodedBytes = 0;
 
-  constructor(bytes: Uint8Array, maxBytes: number) {
+  constructor(bytes: Uint8Array, { maxBytes, maxDepth }: Context) {
     this.reader = new ByteReader(bytes);
+    this.stack = new Stack(maxDepth);
     this.maxBytes = maxBytes;
   }
 
@@ -129,6 +130,9 @@ class Machine {
   }
 
   private remember(index: number): void {
+    // Indexes that lie far apart make the array a table.
+    if (index !== this.memoCount) claimEntry(this.memoCount);
+    else claimItem(this.memoCount);
     if (this.memo[index] === undefined) this.memoCount++;
     this.memo[index] = this.stack.top();
   }

@@ -3,6 +3,10 @@ import {
   ANY,
   type Context,
   childOf,
+  claimEntry,
+  claimHeap,
+  claimItem,
+  claimList,
   deeper,
   type Fault,
   type Schema,
@@ -22,6 +26,7 @@ export function readValue(value: Value, schema: Schema, depth: number, context: 
   if (value instanceof Collection) return readCollection(value, shapeOf(schema), deeper(context, depth), context);
   if (value instanceof Global) throw needsPython(value.name);
   if (!(value instanceof OldString)) return value;
+  claimHeap(value.bytes.length);
   return shapeOf(schema).kind !== "bytes" && isUtf8(value.bytes) ? value.bytes.toString() : value.bytes;
 }
 
@@ -34,8 +39,10 @@ function readCollection({ kind, items }: Collection, shape: Schema, depth: numbe
   if (shape.kind === "variants" && kind === "tuple" && items.length <= 2 && isText(items[0])) {
     return readTable([items[0] as Value, items[1] ?? null], shape, depth, context);
   }
+  claimList(items.length);
   return items.map((item, index) => {
     if (typeof item !== "object") return item;
+    claimItem();
     try {
       return readValue(item, childOf(shape, index), depth, context);
     } catch (error) {
@@ -51,6 +58,7 @@ function isText(value: Value | undefined): boolean {
 function readTable(items: readonly Value[], shape: Schema, depth: number, context: Context): Table {
   const table: Table = {};
   for (let index = 0; index < items.length; index += 2) {
+    claimEntry(index / 2);
     const key = readValue(items[index] as Value, ANY, depth, context) as string;
     const item = items[index + 1] as Value;
     try {
@@ -67,6 +75,7 @@ function readMap(items: readonly Value[], shape: Schema, depth: number, context:
   const [keySchema, valueSchema] = shape.kind === "map" ? [shape.key, shape.value] : [ANY, ANY];
   const map = new Map<Tree, Tree>();
   for (let index = 0; index < items.length; index += 2) {
+    claimEntry(map.size);
     let key: Tree | undefined;
     try {
       key = readValue(items[index] as Value, keySchema, depth, context);

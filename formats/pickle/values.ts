@@ -8,12 +8,20 @@ export class Collection {
   kind: "list" | "tuple" | "set" | "dict";
   /** A dict's keys and values alternate. */
   items: Value[];
+  /** How many collections are known to lie one inside another here. A part that grows later is not followed. */
+  height = 1;
   /** Its size with every shared part written out. It is `Infinity` while that is being measured. */
   expandedSize: number | undefined = undefined;
 
   constructor(kind: Collection["kind"], items: Value[]) {
     this.kind = kind;
     this.items = items;
+    this.noteHeights(items);
+  }
+
+  noteHeights(items: readonly Value[]): void {
+    for (const item of items)
+      if (item instanceof Collection && item.height >= this.height) this.height = item.height + 1;
   }
 }
 

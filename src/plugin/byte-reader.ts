@@ -1,4 +1,5 @@
 import { Fault } from "../errors.js";
+import { claimHeap } from "../model/heap.js";
 import { asBuffer } from "../model/spellings.js";
 
 const { isUtf8 } = process.getBuiltinModule("node:buffer");
@@ -45,6 +46,16 @@ export class ByteReader {
     const start = this.offset;
     this.offset = start + count;
     return start;
+  }
+
+  /** Passes over `expected` if those bytes come next. */
+  skipIfNext(expected: Uint8Array): boolean {
+    const { bytes, offset } = this;
+    const { length } = expected;
+    if (length > bytes.length - offset) return false;
+    for (let index = 0; index < length; index++) if (bytes[offset + index] !== expected[index]) return false;
+    this.offset = offset + length;
+    return true;
   }
 
   /** Fails if any byte is left. */
@@ -103,8 +114,15 @@ export class ByteReader {
 
   /** The next `count` bytes as strict UTF-8. A leading U+FEFF is part of the string. */
   string(count: number): string {
+    const text = this.tryString(count);
+    if (text !== undefined) return text;
+    throw new Fault("PARSE", "it has a string that is not UTF-8, so it is damaged or was written for another type");
+  }
+
+  /** Like `string`, but bytes that are not UTF-8 are passed over, and give `undefined`. */
+  tryString(count: number): string | undefined {
     const start = this.skip(count);
-    return (count <= SHORT_STRING ? this.tryAscii(start, count) : undefined) ?? this.utf8(start, start + count);
+    return (count <= SHORT_STRING ? this.tryAscii(start, count) : undefined) ?? this.tryUtf8(start, start + count);
   }
 
   private tryAscii(start: number, count: number): string | undefined {
@@ -123,13 +141,11 @@ export class ByteReader {
     return recent[slot];
   }
 
-  private utf8(start: number, end: number): string {
+  private tryUtf8(start: number, end: number): string | undefined {
+    claimHeap(end - start);
     const text = this.bytes.toString("utf8", start, end);
     // Node turns invalid bytes into U+FFFD, so only a string that has one needs a second look.
-    if (text.includes("\uFFFD") && !isUtf8(this.bytes.subarray(start, end))) {
-      throw new Fault("PARSE", "it has a string that is not UTF-8, so it is damaged or was written for another type");
-    }
-    return text;
+    return text.includes("\uFFFD") && !isUtf8(this.bytes.subarray(start, end)) ? undefined : text;
   }
 }
 
