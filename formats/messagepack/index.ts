@@ -7,6 +7,7 @@
 import { asFormat, BOOLEAN, checkFormatOptions, type Format } from "../../src/plugin/index.js";
 import { isExtension } from "./extensions.js";
 import { readMessagePack } from "./read.js";
+import { slicesOf } from "./slicer.js";
 import { writeMessagePack } from "./write.js";
 
 /** Options for {@link messagepack}. */
@@ -39,6 +40,8 @@ export function messagepack(options: MessagePackOptions = {}): Format {
       wideIntegersAsBytes: true,
     },
     decode: readMessagePack,
-    encode: writeMessagePack,
+    slices: slicesOf,
+    encode: (tree, context) => writeMessagePack(tree, context, options.compact === true),
+    takesInstances: true,
   });
 }

@@ -2,48 +2,46 @@ import {
   ANY,
   ByteReader,
   type Context,
-  childOf,
+  claimEntry,
+  claimItem,
   deeper,
   Fault,
   narrowInteger,
   repeatedKey,
-  type Schema,
-  type StructSchema,
   setKey,
-  shapeOf,
   type Table,
   type Tree,
   under,
 } from "../../src/plugin/index.js";
 import { fromExtension } from "./extensions.js";
 import * as Marker from "./markers.js";
+import { type Field, type Place, placeOf } from "./places.js";
 
 /** A longer array grows as its items arrive, so that a false length allocates nothing. */
 const TRUSTED_LENGTH = 16;
 
 export function readMessagePack(bytes: Uint8Array, context: Context): Tree {
   const reader = new MessagePackReader(bytes, context);
-  const tree = reader.value({ kind: "array", item: context.schema }, 0, 0);
+  const tree = reader.value(placeOf(context.schema), 0);
   reader.input.finish();
   return tree;
 }
 
-class MessagePackReader {
+export class MessagePackReader {
   readonly input: ByteReader;
-  private readonly context: Context;
+  protected readonly context: Context;
 
   constructor(bytes: Uint8Array, context: Context) {
     this.input = new ByteReader(bytes);
     this.context = context;
   }
 
-  /** Reads what a `holder` has under `key`. Only collections need their own schema, so only they look it up. */
-  value(holder: Schema, key: string | number, depth: number): Tree {
+  value(place: Place, depth: number): Tree {
     const { input } = this;
     const marker = input.u8();
     if (marker < Marker.FIXMAP) return marker;
-    if (marker < Marker.FIXARRAY) return this.map(marker - Marker.FIXMAP, childOf(holder, key), depth);
-    if (marker < Marker.FIXSTR) return this.array(marker - Marker.FIXARRAY, childOf(holder, key), depth);
+    if (marker < Marker.FIXARRAY) return this.map(marker - Marker.FIXMAP, place, depth);
+    if (marker < Marker.FIXSTR) return this.array(marker - Marker.FIXARRAY, place, depth);
     if (marker < Marker.NIL) return input.string(marker - Marker.FIXSTR);
     if (marker >= Marker.NEGATIVE_FIXINT) return marker - 256;
     switch (marker) {
@@ -80,13 +78,13 @@ class MessagePackReader {
       case Marker.STR32:
         return input.string(input.u32());
       case Marker.ARRAY16:
-        return this.array(input.u16(), childOf(holder, key), depth);
+        return this.array(input.u16(), place, depth);
       case Marker.ARRAY32:
-        return this.array(input.u32(), childOf(holder, key), depth);
+        return this.array(input.u32(), place, depth);
       case Marker.MAP16:
-        return this.map(input.u16(), childOf(holder, key), depth);
+        return this.map(input.u16(), place, depth);
       case Marker.MAP32:
-        return this.map(input.u32(), childOf(holder, key), depth);
+        return this.map(input.u32(), place, depth);
       case Marker.BIN8:
         return input.take(input.u8());
       case Marker.BIN16:
@@ -98,14 +96,16 @@ class MessagePackReader {
     }
   }
 
-  private array(length: number, schema: Schema, depth: number): Tree[] | Table {
+  private array(length: number, place: Place, depth: number): Tree[] | Table {
     const itemDepth = deeper(this.context, depth);
-    const shape = shapeOf(schema);
-    if (shape.kind === "struct" && length === shape.fields.size) return this.fields(shape, itemDepth);
+    if (length === place.fields.length && place.shape.kind === "struct") return this.fields(place, itemDepth);
     const list = new Array<Tree>(Math.min(length, TRUSTED_LENGTH));
     let index = 0;
     try {
-      for (; index < length; index++) list[index] = this.value(shape, index, itemDepth);
+      for (; index < length; index++) {
+        claimItem(index);
+        list[index] = this.value(place.itemAt(index), itemDepth);
+      }
     } catch (error) {
       throw under(index, error);
     }
@@ -113,30 +113,11 @@ class MessagePackReader {
   }
 
   /** The model would name the items itself, but slowly, and a fault in here would have no field's name. */
-  private fields(struct: StructSchema, depth: number): Table {
+  private fields({ fields }: Place, depth: number): Table {
     const table: Table = {};
-    for (const name of struct.fields.keys()) {
+    for (const { key, place } of fields) {
       try {
-        table[name] = this.value(struct, name, depth);
-      } catch (error) {
-        throw under(name, error);
-      }
-    }
-    return table;
-  }
-
-  private map(size: number, schema: Schema, depth: number): Table | Map<Tree, Tree> {
-    const itemDepth = deeper(this.context, depth);
-    const shape = shapeOf(schema);
-    // An object would sort keys such as "10", and a `Map`'s order is part of its value.
-    if (shape.kind === "map") return this.addEntries(new Map(), size, shape, itemDepth);
-    const table: Table = {};
-    for (let index = 0; index < size; index++) {
-      const key = this.stringKey();
-      if (key === undefined) return this.addEntries(new Map(Object.entries(table)), size, ANY, itemDepth);
-      try {
-        if (Object.hasOwn(table, key)) throw repeatedKey();
-        setKey(table, key, this.value(shape, key, itemDepth));
+        setKey(table, key, this.value(place, depth));
       } catch (error) {
         throw under(key, error);
       }
@@ -144,15 +125,50 @@ class MessagePackReader {
     return table;
   }
 
+  private map(size: number, place: Place, depth: number): Table | Map<Tree, Tree> {
+    const itemDepth = deeper(this.context, depth);
+    // An object would sort keys such as "10", and a `Map`'s order is part of its value.
+    if (place.shape.kind === "map") return this.addEntries(new Map(), size, place, itemDepth);
+    const table: Table = {};
+    for (let index = this.addExpected(table, size, place, itemDepth); index < size; index++) {
+      claimEntry(index);
+      const key = this.stringKey();
+      if (key === undefined) return this.addEntries(mapOf(table), size, place, itemDepth);
+      try {
+        if (Object.hasOwn(table, key)) throw repeatedKey();
+        setKey(table, key, this.value(place.under(key), itemDepth));
+      } catch (error) {
+        throw under(key, error);
+      }
+    }
+    return table;
+  }
+
+  /** Reads entries for as long as they are fields in their declared order, which need no decoding and cannot repeat. */
+  private addExpected(table: Table, size: number, { fields }: Place, depth: number): number {
+    let count = 0;
+    for (let index = 0; index < fields.length && count < size; index++) {
+      const { key, bytes, place } = fields[index] as Field;
+      if (bytes.length === 0 || !this.input.skipIfNext(bytes)) continue;
+      try {
+        table[key] = this.value(place, depth);
+      } catch (error) {
+        throw under(key, error);
+      }
+      count++;
+    }
+    return count;
+  }
+
   /** Reads entries until `map`, which may hold the first few already, has `size` of them. */
-  private addEntries(map: Map<Tree, Tree>, size: number, shape: Schema, depth: number): Map<Tree, Tree> {
-    const pair = childOf(shape, 0);
+  private addEntries(map: Map<Tree, Tree>, size: number, place: Place, depth: number): Map<Tree, Tree> {
     while (map.size < size) {
+      claimEntry(map.size);
       let key: Tree | undefined;
       try {
-        key = this.value(pair, 0, depth);
+        key = this.value(place.key, depth);
         if (map.has(key)) throw repeatedKey();
-        map.set(key, this.value(pair, 1, depth));
+        map.set(key, this.value(place.value, depth));
       } catch (error) {
         throw under(typeof key === "string" ? key : map.size, error);
       }
@@ -161,12 +177,12 @@ class MessagePackReader {
   }
 
   /** Reads the next value only if it is a string. */
-  private stringKey(): string | undefined {
+  protected stringKey(): string | undefined {
     const { input } = this;
     const marker = input.u8();
     if (marker >= Marker.FIXSTR && marker < Marker.NIL) return input.string(marker - Marker.FIXSTR);
     input.offset--;
-    return marker >= Marker.STR8 && marker <= Marker.STR32 ? (this.value(ANY, 0, 0) as string) : undefined;
+    return marker >= Marker.STR8 && marker <= Marker.STR32 ? (this.value(placeOf(ANY), 0) as string) : undefined;
   }
 
   private extensionLength(marker: number): number {
@@ -180,4 +196,13 @@ class MessagePackReader {
   private extension(length: number): Tree {
     return fromExtension(this.input.i8(), this.input.take(length)) as Tree;
   }
+}
+
+function mapOf(table: Table): Map<Tree, Tree> {
+  const map = new Map<Tree, Tree>();
+  for (const key of Object.keys(table)) {
+    claimEntry(map.size);
+    map.set(key, table[key] as Tree);
+  }
+  return map;
 }

@@ -1,43 +1,50 @@
-import {
-  ANY,
-  ByteWriter,
-  type Context,
-  childOf,
-  isTable,
-  narrowInteger,
-  type Schema,
-  shapeOf,
-  type Table,
-  type Tree,
-} from "../../src/plugin/index.js";
+import { ByteWriter, type Context, isTable, narrowInteger, type Table, type Tree } from "../../src/plugin/index.js";
 import { type Extension, toTimestamp } from "./extensions.js";
 import * as Marker from "./markers.js";
+import { type Place, placeOf } from "./places.js";
 
 /** Gives every value its shortest form, as Rust does. Only floats need the schema, to tell their width. */
-export function writeMessagePack(tree: Tree, { schema, maxBytes }: Context): Uint8Array {
-  const output = new ByteWriter("MessagePack", maxBytes);
-  writeValue(output, tree, schema);
+export function writeMessagePack(tree: Tree, { schema, maxBytes }: Context, isCompact: boolean): Uint8Array {
+  const output = new Output(maxBytes, isCompact);
+  writeValue(output, tree, placeOf(schema));
   return output.finish();
 }
 
-function writeValue(output: ByteWriter, tree: Tree, schema: Schema): void {
+class Output extends ByteWriter {
+  static override readonly keepsCodeWarm: unknown = new Output(0, false);
+
+  readonly isCompact: boolean;
+
+  constructor(maxBytes: number, isCompact: boolean) {
+    super("MessagePack", maxBytes);
+    this.isCompact = isCompact;
+  }
+}
+
+function writeValue(output: Output, tree: Tree, place: Place): void {
   if (typeof tree === "string") output.string(tree, writeStringHeader);
-  else if (typeof tree === "number") writeNumber(output, tree, shapeOf(schema));
+  else if (typeof tree === "number") writeNumber(output, tree, place);
   else if (typeof tree === "boolean") output.u8(tree ? Marker.TRUE : Marker.FALSE);
   else if (typeof tree === "bigint") writeInteger(output, narrowInteger(tree));
   else if (tree === null) output.u8(Marker.NIL);
-  else if (Array.isArray(tree)) writeArray(output, tree, shapeOf(schema));
-  else if (isTable(tree)) writeTable(output, tree, shapeOf(schema));
-  else if (tree instanceof Map) writeMap(output, tree, shapeOf(schema));
+  else if (Array.isArray(tree)) writeArray(output, tree, place);
+  else if (isStruct(tree, place) && output.isCompact) writeFields(output, tree as Table, place);
+  else if (isStruct(tree, place) || isTable(tree)) writeTable(output, tree as Table, place);
+  else if (tree instanceof Map) writeMap(output, tree, place);
   else if (tree instanceof Uint8Array) writeBytes(output, tree);
   else writeExtension(output, tree instanceof Date ? toTimestamp(tree) : tree);
 }
 
-function writeNumber(output: ByteWriter, value: number, shape: Schema): void {
-  if (shape.kind === "float" && shape.bits === 32) {
+/** In a long array, a struct may come as the program holds it, and not as its tree. */
+function isStruct(value: object, { shape }: Place): boolean {
+  return shape.kind === "struct" && Object.getPrototypeOf(value) === shape.prototype;
+}
+
+function writeNumber(output: ByteWriter, value: number, { floatBits }: Place): void {
+  if (floatBits === 32) {
     output.u8(Marker.FLOAT32);
     output.f32(value);
-  } else if (shape.kind === "float" || !Number.isSafeInteger(value) || Object.is(value, -0)) {
+  } else if (floatBits === 64 || !Number.isSafeInteger(value) || Object.is(value, -0)) {
     output.u8(Marker.FLOAT64);
     output.f64(value);
   } else {
@@ -65,32 +72,39 @@ function writeInteger(output: ByteWriter, value: number | bigint): void {
   }
 }
 
-function writeArray(output: ByteWriter, list: Tree[], shape: Schema): void {
-  if (list.length < 16) output.u8(Marker.FIXARRAY | list.length);
-  else writeUnsigned(output, list.length, undefined, Marker.ARRAY16, Marker.ARRAY32);
-  let index = 0;
-  if (shape.kind === "struct") {
-    for (const field of shape.fields.values()) writeValue(output, list[index++] as Tree, field);
-  } else {
-    for (const item of list) writeValue(output, item, childOf(shape, index++));
-  }
+function writeArray(output: Output, list: Tree[], place: Place): void {
+  writeArrayHeader(output, list.length);
+  for (let index = 0; index < list.length; index++) writeValue(output, list[index] as Tree, place.itemAt(index));
 }
 
-function writeTable(output: ByteWriter, table: Table, shape: Schema): void {
+function writeFields(output: Output, struct: Table, { fields }: Place): void {
+  writeArrayHeader(output, fields.length);
+  for (const { key, place } of fields) writeValue(output, struct[key] as Tree, place);
+}
+
+function writeTable(output: Output, table: Table, place: Place): void {
+  const { fields } = place;
   const keys = Object.keys(table);
   writeMapHeader(output, keys.length);
+  let expected = 0;
   for (const key of keys) {
-    output.string(key, writeStringHeader);
-    writeValue(output, table[key] as Tree, childOf(shape, key));
+    const field = fields[expected];
+    if (field?.key === key && field.bytes.length > 0) {
+      output.append(field.bytes);
+      writeValue(output, table[key] as Tree, field.place);
+      expected++;
+    } else {
+      output.string(key, writeStringHeader);
+      writeValue(output, table[key] as Tree, place.under(key));
+    }
   }
 }
 
-function writeMap(output: ByteWriter, map: Map<Tree, Tree>, shape: Schema): void {
-  const types = shape.kind === "map" ? shape : { key: ANY, value: ANY };
+function writeMap(output: Output, map: Map<Tree, Tree>, place: Place): void {
   writeMapHeader(output, map.size);
   for (const [key, item] of map) {
-    writeValue(output, key, types.key);
-    writeValue(output, item, types.value);
+    writeValue(output, key, place.key);
+    writeValue(output, item, place.value);
   }
 }
 
@@ -110,6 +124,11 @@ function writeExtension(output: ByteWriter, { type, data }: Extension): void {
 function writeStringHeader(output: ByteWriter, length: number): void {
   if (length < 32) output.u8(Marker.FIXSTR | length);
   else writeUnsigned(output, length, Marker.STR8, Marker.STR16, Marker.STR32);
+}
+
+function writeArrayHeader(output: ByteWriter, length: number): void {
+  if (length < 16) output.u8(Marker.FIXARRAY | length);
+  else writeUnsigned(output, length, undefined, Marker.ARRAY16, Marker.ARRAY32);
 }
 
 function writeMapHeader(output: ByteWriter, size: number): void {
