@@ -1,6 +1,7 @@
 /** What bincode and postcard share: values follow one another in the order of their type, with no names or tags. */
-import { ByteReader, ByteWriter, type Context, type DirectCodec } from "../../src/plugin/index.js";
+import { ByteReader, ByteWriter, type Context, type DirectCodec, type Steps } from "../../src/plugin/index.js";
 import { readers } from "./read.js";
+import { LongReader } from "./read-long.js";
 import { refuseUndeclared } from "./undeclared.js";
 import type { Wire } from "./wire.js";
 import { writers } from "./write.js";
@@ -8,7 +9,8 @@ import { writers } from "./write.js";
 export function positionalCodec(wire: Wire, context: Context): DirectCodec {
   refuseUndeclared(context.schema, wire.name);
   const write = writers(wire, context)(context.schema);
-  const read = readers(wire, context)(context.schema);
+  const readerOf = readers(wire, context);
+  const read = readerOf(context.schema);
   let lastLength = 0;
   return {
     encode(value: unknown): Uint8Array {
@@ -20,6 +22,13 @@ export function positionalCodec(wire: Wire, context: Context): DirectCodec {
     decode(bytes: Uint8Array, start?: unknown): unknown {
       const reader = new ByteReader(bytes);
       const value = read(reader, 0, start);
+      reader.finish();
+      return value;
+    },
+    *decodeInSteps(bytes: Uint8Array, start: unknown, runBytes: number): Steps<unknown> {
+      const reader = new ByteReader(bytes);
+      const long = new LongReader(reader, { wire, context, readerOf }, runBytes);
+      const value = yield* long.value(context.schema, 0, bytes.length, start);
       reader.finish();
       return value;
     },

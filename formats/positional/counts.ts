@@ -22,6 +22,7 @@ function checkItems(file: ByteReader | ByteWriter, count: number): void {
 }
 
 function checkEmptyItems(file: ByteReader | ByteWriter, count: number): void {
+  if (count === 0) return;
   const total = (emptyItemsSoFar.get(file) ?? 0) + count;
   if (total > MAX_EMPTY_ITEMS) {
     throw valueFault("LIMIT", `brings the file above ${MAX_EMPTY_ITEMS} items that hold nothing. Store their count`);

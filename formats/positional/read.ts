@@ -1,6 +1,8 @@
 import {
   type ByteReader,
   type Context,
+  claimEntry,
+  claimItem,
   compiler,
   convert,
   deeper,
@@ -12,6 +14,7 @@ import {
   type Schema,
   type StructSchema,
   setKey,
+  setOf,
   suppliesDefaults,
   under,
   type VariantsSchema,
@@ -21,7 +24,7 @@ import { scalarReader } from "./read-scalar.js";
 import { garbled, type Wire } from "./wire.js";
 
 /** `inherited` is the default that the holder made for this place. A struct fills it in, keeping its skipped fields. */
-type Read = (reader: ByteReader, depth: number, inherited?: unknown) => unknown;
+export type Read = (reader: ByteReader, depth: number, inherited?: unknown) => unknown;
 
 type Compile = (schema: Schema) => Read;
 
@@ -35,11 +38,7 @@ export function readers(wire: Wire, context: Context): Compile {
     switch (schema.kind) {
       case "option": {
         const inner = compile(schema.inner);
-        return (reader, depth, inherited) => {
-          const tag = reader.u8();
-          if (tag > 1) throw garbled("is marked as neither present nor absent");
-          return tag === 0 ? schema.none : inner(reader, depth, inherited);
-        };
+        return (reader, depth, inherited) => (isPresent(reader) ? inner(reader, depth, inherited) : schema.none);
       }
       case "newtype":
         return compile(schema.inner);
@@ -57,7 +56,7 @@ export function readers(wire: Wire, context: Context): Compile {
       }
       case "set": {
         const list = compile({ kind: "array", item: schema.item });
-        return (reader, depth) => new Set(list(reader, depth) as unknown[]);
+        return (reader, depth) => setOf(list(reader, depth) as unknown[]);
       }
       case "tuple": {
         const items = schema.items.map(compile);
@@ -81,11 +80,20 @@ export function readers(wire: Wire, context: Context): Compile {
   });
 }
 
+export function isPresent(reader: ByteReader): boolean {
+  const tag = reader.u8();
+  if (tag > 1) throw garbled("is marked as neither present nor absent");
+  return tag === 1;
+}
+
 function readItems(reader: ByteReader, count: number, depth: number, readItem: Read): unknown[] {
   const items = new Array<unknown>(Math.min(count, MAX_PREALLOCATED));
   let index = 0;
   try {
-    for (; index < count; index++) items[index] = readItem(reader, depth);
+    for (; index < count; index++) {
+      claimItem(index);
+      items[index] = readItem(reader, depth);
+    }
   } catch (error) {
     throw under(index, error);
   }
@@ -96,7 +104,9 @@ function recordReader(prototype: object | null, { readVarint }: Wire, context: C
   return (reader, depth) => {
     const itemDepth = deeper(context, depth);
     const record: Fields = Object.create(prototype);
-    for (let left = readVarint(reader, 64); left > 0; left--) {
+    const count = readVarint(reader, 64);
+    for (let index = 0; index < count; index++) {
+      claimEntry(index);
       const key = reader.string(readVarint(reader, 64));
       try {
         if (Object.hasOwn(record, key)) throw garbled("repeats an earlier key");
@@ -118,6 +128,7 @@ function mapReader(schema: MapSchema, { readVarint }: Wire, context: Context, co
     checkCount(reader, count);
     const map = new Map<unknown, unknown>();
     for (let index = 0; index < count; index++) {
+      claimEntry(index);
       let key: unknown;
       try {
         key = readKey(reader, itemDepth);
@@ -138,20 +149,27 @@ function structReader(schema: StructSchema, context: Context, compile: Compile):
   const mayInherit = types.map(({ kind }) => kind === "struct" || kind === "option" || kind === "newtype");
   return (reader, depth, inherited) => {
     const itemDepth = deeper(context, depth);
-    const value = suppliesDefaults(schema, inherited) ? inherited : schema.create();
+    const value = startOf(schema, inherited);
     let index = 0;
     try {
       for (; index < names.length; index++) {
         const name = names[index] as string;
-        const item = (fields[index] as Read)(reader, itemDepth, mayInherit[index] ? value[name] : undefined);
-        // An optional field with no value stays absent, unless it has a default to override.
-        if (item !== undefined || defaultOf(value, name) !== undefined) value[name] = item;
+        fill(value, name, (fields[index] as Read)(reader, itemDepth, mayInherit[index] ? value[name] : undefined));
       }
     } catch (error) {
       throw under(names[index] as string, error);
     }
     return value;
   };
+}
+
+export function startOf(schema: StructSchema, inherited: unknown): Fields {
+  return suppliesDefaults(schema, inherited) ? inherited : schema.create();
+}
+
+/** An optional field with no value stays absent, unless it has a default to override. */
+export function fill(struct: Fields, name: string, item: unknown): void {
+  if (item !== undefined || defaultOf(struct, name) !== undefined) struct[name] = item;
 }
 
 function variantsReader(schema: VariantsSchema, { readVarint }: Wire, context: Context, compile: Compile): Read {
