@@ -14,10 +14,10 @@ const HANG_MILLISECONDS = 110_000;
 
 /**
  * Gives the `DiskError`'s `{ code, message, line }`, or `{ code: "loaded" }`. It throws if the process dies, throws
- * anything else or takes too long. `format` names a module in formats/. `type`, `options` (the format's) and `then`
- * are source text; `then` runs after a load that succeeds, and may use `file` and `value`.
+ * anything else or takes too long. `format` names a module in formats/. `type`, `options` (the format's) and
+ * `afterwards` are source text. The last runs after a load that succeeds, and may use `file` and `value`.
  */
-export async function loadHostile(format, content, { type = "t.any", options = "", then = "", heap = 512 } = {}) {
+export async function loadHostile(format, content, { type = "t.any", options = "", afterwards = "", heap = 512 } = {}) {
   const root = scratch();
   const entry = [`${format}.ts`, `${format}/index.ts`].map((name) => join(FORMATS, name)).find(existsSync);
   const contents = `
@@ -31,7 +31,7 @@ export async function loadHostile(format, content, { type = "t.any", options = "
     let outcome = { code: "loaded" };
     try {
       const value = await file.load();
-      ${then};
+      ${afterwards};
     } catch (error) {
       if (!(error instanceof DiskError)) throw error;
       outcome = { code: error.code, message: error.message, line: error.line };
