@@ -91,8 +91,8 @@ class Editor {
     let entriesAt = first && !isGroup(first) ? first.start : this.#endOfEntries(group);
     let groupsAt = this.#endOfEntries(group) ?? group.start;
     let next = 0;
-    const add = (values: readonly Tree[] = []): void => {
-      const pairs = values.map((value): Pair => [next++, value]);
+    const add = (values: readonly { value: Tree }[] = []): void => {
+      const pairs = values.map(({ value }): Pair => [next++, value]);
       this.#add(place, pairs, entriesAt, groupsAt);
     };
     for (const [index, item] of items.entries()) {
@@ -105,7 +105,7 @@ class Editor {
       else if (this.#editMember(place, item, next, inner)) next++;
       else {
         this.#remove(member);
-        add([inner?.value as Tree]);
+        add([inner as Change]);
       }
     }
     add(change.inserted.get(items.length));

@@ -2,9 +2,9 @@
 import {
   applySplices,
   type Change,
+  type DelimitedEdit,
   type Edit,
   type ListChange,
-  type ListEdit,
   type ListSyntax,
   type Splice,
   spliceList,
@@ -70,21 +70,27 @@ function splicesFor(site: Site, change: Change): Splice[] {
   );
 }
 
-function tableEdit({ value, removed, added }: TableChange, items: Entry[], layout: Layout): ListEdit<string> {
+function tableEdit({ value, removed, added }: TableChange, items: Entry[], layout: Layout): DelimitedEdit<string> {
   return {
     removed: new Set(items.flatMap(({ key }, index) => (removed.has(key as string) ? [index] : []))),
     inserted: new Map(added.length > 0 ? [[items.length, added]] : []),
+    isKeyed: true,
     render: (key, margin) => writeEntry(key, value[key] as Tree, layout, margin),
   };
 }
 
 /** Where the last item is a collection on one line, new items are written so too. */
-function listEdit({ removed, inserted }: ListChange, text: string, items: Entry[], layout: Layout): ListEdit<Tree> {
+function listEdit(
+  { removed, inserted }: ListChange,
+  text: string,
+  items: Entry[],
+  layout: Layout,
+): DelimitedEdit<{ value: Tree }> {
   const last = items.at(-1);
   const model = last ? text.slice(last.start, last.end) : "";
   const oneLine = COLLECTION_ON_ONE_LINE.test(model);
   const itemLayout = oneLine ? { ...layout, indent: "", padding: model.startsWith("{ ") ? " " : "" } : layout;
-  return { removed, inserted, render: (item, margin) => writeExactly(item, itemLayout, margin) };
+  return { removed, inserted, render: ({ value }, margin) => writeExactly(value, itemLayout, margin) };
 }
 
 /** Takes the indentation from the step between a collection and its first item. */

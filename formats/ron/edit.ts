@@ -137,8 +137,12 @@ class Editor {
   private listChanges(group: Group, schema: Schema, change: ListChange): ItemChanges | undefined {
     // Unless the type says tuple, `(a)` would be a newtype and `()` a unit.
     if (group.kind === "tuple" && !isTuple(schema) && change.value.length < 2) return undefined;
-    const renderAll = (items: readonly Tree[], index: number): Render[] =>
-      items.map((item, step) => (newline) => this.writer.value(item, childOf(schema, index + step), newline));
+    const renderAll = (items: readonly { value: Tree }[], index: number): Render[] =>
+      items.map(
+        ({ value }, step) =>
+          (newline) =>
+            this.writer.value(value, childOf(schema, index + step), newline),
+      );
     return {
       changed: Array.from(change.changed, ([index, inner]) => [index, childOf(schema, index), inner]),
       removed: change.removed,

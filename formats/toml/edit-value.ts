@@ -45,7 +45,7 @@ function editList(lines: Lines, list: InlineList, change: ListChange, schema: Sc
   const quote = list.items[0] ? lines.text.charAt(list.items[0].start) : "";
   const inserted = new Map<number, string[]>();
   for (const [index, items] of change.inserted) {
-    const written = items.map((item, step) => replacement(quote, item, childOf(schema, index + step)));
+    const written = items.map(({ value }, step) => replacement(quote, value, childOf(schema, index + step)));
     inserted.set(index, written);
   }
   spliceItems(lines, list, change.removed, inserted);

@@ -59,7 +59,7 @@ function editTable(lines: Lines, table: OpenTable, anyChange: Change, outer: Pla
 /** A table that is replaced by another keeps its header. */
 function refill(table: OpenTable, value: Table): TableChange {
   const removed = new Set(table.children.keys());
-  return { kind: "table", value, changed: new Map(), removed, added: Object.keys(value) };
+  return { kind: "table", value, changed: new Map(), removed, added: Object.keys(value), moved: new Map() };
 }
 
 /** The keys that cannot be edited where they stand: new ones, and sections that must become pairs. */
@@ -100,7 +100,12 @@ function editTableList(lines: Lines, { items }: TableList, change: ListChange, {
   for (const [index, tables] of change.inserted) {
     const neighbour = (items[index] ?? items.at(-1)) as OpenTable;
     const header = neighbour.section as Section;
-    const text = writeSections(path, [...tables], schema, lines.indentsOf(header));
+    const text = writeSections(
+      path,
+      tables.map(({ value }) => value),
+      schema,
+      lines.indentsOf(header),
+    );
     if (index < items.length) lines.addSectionsAbove(header, text);
     else lines.addSectionsBelow(sectionsOf(neighbour).at(-1) as Section, text);
   }

@@ -130,7 +130,8 @@ class Editor {
   #items(items: readonly XmlElement[], schema: Schema, change: ListChange): void {
     const first = items[0] as XmlElement;
     const tag: Tag = first.name === ENTRY ? this.#writer.tag(keyOf(first)) : { name: first.name };
-    for (const [index, values] of change.inserted) {
+    for (const [index, insertions] of change.inserted) {
+      const values = insertions.map(({ value }) => value);
       const markup: Markup = (lead) => this.#writer.items(tag, values, lead);
       // Going after the previous item keeps the next one beside the comment above it.
       if (index > 0) this.#layout.insertAfter(items[index - 1] as XmlElement, markup);

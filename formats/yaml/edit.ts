@@ -122,7 +122,7 @@ class Editor {
     }
     const inserted = new Map<number, Addition[]>();
     for (const [index, items] of change?.inserted ?? []) {
-      const additions = items.map((item, step): Addition => [index + step, item]);
+      const additions = items.map(({ value }, step): Addition => [index + step, value]);
       inserted.set(index, additions);
     }
     return { removed: change?.removed ?? new Set(), inserted };

@@ -1,37 +1,47 @@
+export type IndexPair = [before: number, after: number];
+
 /**
- * Pairs equal items of two sequences, in order, as `[indexBefore, indexAfter]`. Past the common ends,
- * the nth copy of an item is matched with its nth copy, so the time is n log n whatever the input.
+ * Pairs equal items of two sequences, in order. Past the common ends, the nth copy of an item is matched with
+ * its nth copy, so the time is n log n whatever the input.
  */
-export function align(before: readonly string[], after: readonly string[]): [number, number][] {
+export function align(before: readonly string[], after: readonly string[]): IndexPair[] {
   const shorter = Math.min(before.length, after.length);
   let head = 0;
   while (head < shorter && before[head] === after[head]) head++;
   let tail = 0;
   while (tail < shorter - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
 
-  const places = new Map<string, number[]>();
-  for (let index = before.length - tail - 1; index >= head; index--) {
-    const item = before[index] as string;
-    const known = places.get(item);
-    if (known) known.push(index);
-    else places.set(item, [index]);
-  }
-  const candidates: [number, number][] = [];
-  for (let index = head; index < after.length - tail; index++) {
-    const place = places.get(after[index] as string)?.pop();
-    if (place !== undefined) candidates.push([place, index]);
-  }
-  return [...run(0, 0, head), ...longestRising(candidates), ...run(before.length - tail, after.length - tail, tail)];
+  const candidates = pairEqual(before.slice(head, before.length - tail), after.slice(head, after.length - tail));
+  const middle = longestRising(candidates).map(([old, next]): IndexPair => [head + old, head + next]);
+  return [...run(0, 0, head), ...middle, ...run(before.length - tail, after.length - tail, tail)];
 }
 
-function run(before: number, after: number, length: number): [number, number][] {
+/** Pairs the nth copy of each item with its nth copy, in the order of `after`. */
+export function pairEqual(before: readonly string[], after: readonly string[]): IndexPair[] {
+  const places = new Map<string, number[]>();
+  for (let index = before.length - 1; index >= 0; index--) addTo(places, before[index] as string, index);
+  const pairs: IndexPair[] = [];
+  for (const [index, item] of after.entries()) {
+    const place = places.get(item)?.pop();
+    if (place !== undefined) pairs.push([place, index]);
+  }
+  return pairs;
+}
+
+export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void {
+  const group = groups.get(key);
+  if (group) group.push(item);
+  else groups.set(key, [item]);
+}
+
+function run(before: number, after: number, length: number): IndexPair[] {
   return Array.from({ length }, (_, step) => [before + step, after + step]);
 }
 
 /** The longest subsequence whose first members rise, by patience sorting. */
-function longestRising(pairs: readonly [number, number][]): [number, number][] {
+export function longestRising(pairs: readonly IndexPair[]): IndexPair[] {
   interface Link {
-    pair: [number, number];
+    pair: IndexPair;
     previous: Link | undefined;
   }
   const piles: Link[] = [];
@@ -44,7 +54,7 @@ function longestRising(pairs: readonly [number, number][]): [number, number][] {
     }
     piles[low] = { pair, previous: piles[low - 1] };
   }
-  const rising: [number, number][] = [];
+  const rising: IndexPair[] = [];
   for (let link = piles.at(-1); link; link = link.previous) rising.push(link.pair);
   return rising.reverse();
 }

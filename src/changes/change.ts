@@ -16,15 +16,27 @@ export interface TableChange {
   readonly removed: ReadonlySet<string>;
   /** Keys of `value` to append, in order. A key of a `Map` that moved is both removed and added. */
   readonly added: readonly string[];
+  /** The keys that are both, each with the change in its value, if there is one. */
+  readonly moved: ReadonlyMap<string, Change | undefined>;
 }
 
-/** Every index is one of the old list. */
+/** Every index is one of the old list. An item that moved is both removed and inserted. */
 export interface ListChange {
   readonly kind: "list";
+  readonly before: readonly Tree[];
   /** The whole new list. */
   readonly value: Tree[];
+  /** The changes within items that stay where they are. */
   readonly changed: ReadonlyMap<number, Change>;
   readonly removed: ReadonlySet<number>;
-  /** Items to insert before an index. The old length stands for the end. */
-  readonly inserted: ReadonlyMap<number, readonly Tree[]>;
+  /** Items to insert before an index, in order. The old length stands for the end. */
+  readonly inserted: ReadonlyMap<number, readonly Insertion[]>;
+}
+
+export interface Insertion {
+  readonly value: Tree;
+  /** The index that it had, unless it is new. */
+  readonly from?: number | undefined;
+  /** How it differs from what it was there. */
+  readonly change?: Change | undefined;
 }

@@ -2,9 +2,10 @@ import type { Trail } from "../errors.js";
 import { whenNull } from "../model/absence.js";
 import { childOf, type Schema, shapeOf } from "../model/schema.js";
 import { isTable, type Table, type Tree } from "../model/tree.js";
-import { align } from "./align.js";
-import type { Change } from "./change.js";
+import { addTo, type IndexPair, longestRising } from "./align.js";
+import type { Change, Insertion, ListChange } from "./change.js";
 import { fingerprint } from "./fingerprint.js";
+import { type Origins, originsOf } from "./origins.js";
 
 /** What a stored tree becomes by being loaded and saved, or `undefined` if it does not fit the type. */
 export type Normalise = (schema: Schema, stored: Tree) => Tree | undefined;
@@ -31,15 +32,15 @@ function switchesVariant(schema: Schema, before: Table, after: Table): boolean {
 
 function tableChange(schema: Schema, before: Table, after: Table, normalise: Normalise): Change | undefined {
   const { kind } = shapeOf(schema);
-  const moved = kind === "map" ? movedKeys(before, after) : new Set<string>();
+  const removed = kind === "map" ? movedKeys(before, after) : new Set<string>();
   const changed = new Map<string, Change>();
-  const removed = new Set(moved);
+  const moved = new Map<string, Change | undefined>();
   for (const [key, item] of Object.entries(before)) {
-    if (moved.has(key)) continue;
     const child = childOf(schema, key);
     if (Object.hasOwn(after, key)) {
       const change = changeBetween(child, item, after[key] as Tree, normalise);
-      if (change) changed.set(key, change);
+      if (removed.has(key)) moved.set(key, change);
+      else if (change) changed.set(key, change);
     } else if (kind !== "struct" || item !== null || whenNull(child) !== undefined) {
       // A null for an optional field already says that it is absent.
       removed.add(key);
@@ -47,7 +48,7 @@ function tableChange(schema: Schema, before: Table, after: Table, normalise: Nor
   }
   const added = Object.keys(after).filter((key) => moved.has(key) || !Object.hasOwn(before, key));
   return changed.size + removed.size + added.length > 0
-    ? { kind: "table", value: after, changed, removed, added }
+    ? { kind: "table", value: after, changed, removed, added, moved }
     : undefined;
 }
 
@@ -63,38 +64,41 @@ function movedKeys(before: Table, after: Table): Set<string> {
 }
 
 function listChange(schema: Schema, before: Tree[], after: Tree[], normalise: Normalise): Change | undefined {
-  const changed = new Map<number, Change>();
-  const removed = new Set<number>();
-  const inserted = new Map<number, Tree[]>();
-  let [old, next] = [0, 0];
-  const compare = (): void => {
-    const change = changeBetween(childOf(schema, old), before[old] as Tree, after[next] as Tree, normalise);
-    if (change) changed.set(old, change);
-    old++;
-    next++;
-  };
-  const anchors = anchorsBetween(schema, before, after, normalise);
-  for (const [oldAnchor, nextAnchor] of [...anchors, [before.length, after.length] as const]) {
-    while (old < oldAnchor && next < nextAnchor) compare();
-    while (old < oldAnchor) removed.add(old++);
-    if (next < nextAnchor) inserted.set(old, after.slice(next, nextAnchor));
-    next = nextAnchor;
-    if (old < before.length) compare();
-  }
-  return changed.size + removed.size + inserted.size > 0
-    ? { kind: "list", value: after, changed, removed, inserted }
-    : undefined;
+  const { kind } = shapeOf(schema);
+  const origins =
+    kind === "tuple" || kind === "struct"
+      ? after.map((_, index) => (index < before.length ? index : undefined))
+      : originsOf(before, after, (item, index) => normalise(childOf(schema, index), item) ?? item);
+  const change = arrange(before, after, origins, (from, value) =>
+    changeBetween(childOf(schema, from), before[from] as Tree, value, normalise),
+  );
+  return change.changed.size + change.removed.size + change.inserted.size > 0 ? change : undefined;
 }
 
-/** The items that stayed, so that each keeps its own comment when its neighbours come and go. */
-function anchorsBetween(schema: Schema, before: Tree[], after: Tree[], normalise: Normalise): [number, number][] {
-  if (shapeOf(schema).kind === "tuple" || (before.length <= 1 && after.length <= 1)) return [];
-  const olds = before.map((item, index) => fingerprint(normalise(childOf(schema, index), item) ?? item));
-  const news = after.map(fingerprint);
-  const anchors = align(olds, news);
-  // Among equal items, an edit in place must not be mistaken for a removal and an insertion.
-  const inPlace = olds.length === news.length ? olds.filter((item, index) => item === news[index]).length : -1;
-  return inPlace >= anchors.length ? [] : anchors;
+/** The change that gives each item of `after` the text of its origin, and moves as few as it can. */
+export function arrange(
+  before: readonly Tree[],
+  after: Tree[],
+  origins: Readonly<Origins>,
+  compare: (from: number, value: Tree) => Change | undefined,
+): ListChange {
+  const changed = new Map<number, Change>();
+  const removed = new Set<number>();
+  const inserted = new Map<number, Insertion[]>();
+  const pairs: IndexPair[] = [];
+  for (const [index, from] of origins.entries()) if (from !== undefined) pairs.push([from, index]);
+  let [old, next] = [0, 0];
+  for (const [oldStayer, nextStayer] of [...longestRising(pairs), [before.length, after.length] as const]) {
+    while (old < oldStayer) removed.add(old++);
+    for (; next < nextStayer; next++) {
+      const [value, from] = [after[next] as Tree, origins[next]];
+      addTo(inserted, old, from === undefined ? { value } : { value, from, change: compare(from, value) });
+    }
+    const change = old < before.length && compare(old, after[next++] as Tree);
+    if (change) changed.set(old, change);
+    old++;
+  }
+  return { kind: "list", before, value: after, changed, removed, inserted };
 }
 
 /** The place of the first difference. */

@@ -1,0 +1,83 @@
+/** Tells which item of an old list each item of a new one was. It goes by content alone, since a program may hold copies. */
+import { isTable, type Tree } from "../model/tree.js";
+import { align, type IndexPair, pairEqual } from "./align.js";
+import { fingerprint } from "./fingerprint.js";
+import { pairSimilar } from "./similar.js";
+
+/** For each new item, the index that it had, or `undefined` if it is new. No index is there twice. */
+export type Origins = (number | undefined)[];
+
+/** `normal` gives an old item as the program would write it. */
+export function originsOf(before: Tree[], after: Tree[], normal: (item: Tree, index: number) => Tree): Origins {
+  const shorter = Math.min(before.length, after.length);
+  if (before.length === 1 && after.length === 1) return [0];
+  let [head, tail] = [0, 0];
+  while (head < shorter && isIdentical(before[head], after[head])) head++;
+  while (head + tail < shorter && isIdentical(before.at(-1 - tail), after.at(-1 - tail))) tail++;
+
+  const shift = before.length - after.length;
+  const origins: Origins = after.map((_, index) =>
+    index < head ? index : index >= after.length - tail ? index + shift : undefined,
+  );
+  if (head + tail === shorter) return origins;
+
+  const olds = before.map((item, index) =>
+    index < head || index >= before.length - tail ? item : normal(item, index),
+  );
+  const unclaimed = new Set(Array.from({ length: before.length - head - tail }, (_, step) => head + step));
+  // Each way of pairing gets the items that the surer ones before it have left.
+  const claim = (pair: (olds: Tree[], news: Tree[]) => IndexPair[]): void => {
+    const [sources, targets] = [[...unclaimed], [...origins.keys()].filter((index) => origins[index] === undefined)];
+    if (sources.length === 0 || targets.length === 0) return;
+    const pairs = pair(
+      sources.map((index) => olds[index] as Tree),
+      targets.map((index) => after[index] as Tree),
+    );
+    for (const [source, target] of pairs) {
+      origins[targets[target] as number] = sources[source];
+      unclaimed.delete(sources[source] as number);
+    }
+  };
+  claim((left, right) => pairUnmoved(left.map(fingerprint), right.map(fingerprint)));
+  claim((left, right) => pairEqual(left.map(fingerprint), right.map(fingerprint)));
+  const others = olds.filter((_, index) => !unclaimed.has(index));
+  claim((left, right) => pairSimilar(left, right, others));
+  claimByPlace(origins, unclaimed, before.length);
+  return origins;
+}
+
+/** Among equal items, an edit in place must not be mistaken for a removal and an insertion. */
+function pairUnmoved(olds: string[], news: string[]): IndexPair[] {
+  const aligned = align(olds, news);
+  if (olds.length !== news.length) return aligned;
+  const inPlace = olds.flatMap((item, index): IndexPair[] => (item === news[index] ? [[index, index]] : []));
+  return inPlace.length >= aligned.length ? inPlace : aligned;
+}
+
+/**
+ * An item that is like no other has replaced the one that stood between the same neighbours, or at the same index.
+ * Where fewer stand than stood, nothing tells which are gone, and a guess could give one the tag of another.
+ */
+function claimByPlace(origins: Origins, unclaimed: Set<number>, oldLength: number): void {
+  for (let start = 0, end = 0; start < origins.length; start = ++end) {
+    while (end < origins.length && origins[end] === undefined) end++;
+    const [first, past] = [(origins[start - 1] ?? -1) + 1, origins[end] ?? oldLength];
+    let fits = past - first <= end - start;
+    for (let old = first; fits && old < past; old++) fits = unclaimed.has(old);
+    for (let old = first; fits && old < past; old++) {
+      unclaimed.delete(old);
+      origins[start + old - first] = old;
+    }
+  }
+  if (origins.length === oldLength) for (const old of unclaimed) origins[old] ??= old;
+}
+
+/** A quick test that may miss equal trees, and never takes different ones for equal. */
+function isIdentical(first: Tree | undefined, second: Tree | undefined): boolean {
+  if (Array.isArray(first) && Array.isArray(second)) {
+    return first.length === second.length && first.every((item, index) => isIdentical(item, second[index]));
+  }
+  if (!isTable(first) || !isTable(second)) return Object.is(first, second);
+  const keys = Object.keys(first);
+  return keys.length === Object.keys(second).length && keys.every((key) => isIdentical(first[key], second[key]));
+}
