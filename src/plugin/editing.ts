@@ -6,6 +6,16 @@ import type { Context } from "./context.js";
 export interface Editor {
   /** Applies the changes and touches nothing else. The result is read back, and may be wrong or throw. */
   edit?(text: string, edit: Edit, context: Context): string;
+  /** For a format that says more than its tree does. An edit must leave each value that it keeps in the same form. */
+  formOf?(text: string, context: Context): Form | undefined;
+}
+
+/** What other readers see in a value, and its tree does not show. It has the tree's shape. */
+export interface Form {
+  /** Any text that is equal for equal forms: a YAML tag, `attribute`, the name of a RON struct. */
+  readonly mark: string;
+  /** By the keys or indexes of the tree, or by position in a `Map`. A value that is left out is not compared. */
+  readonly inner?: ReadonlyMap<string | number, Form> | undefined;
 }
 
 export interface Edit {

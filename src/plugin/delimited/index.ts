@@ -1,0 +1,72 @@
+/** Removes, adds and moves the items of a bracketed, comma-separated list, in the style that the list has. */
+import { type ListEdit, movedIn } from "../list-edit.js";
+import type { Splice } from "../splice.js";
+import { type Arrival, insert, styleOf } from "./arrivals.js";
+import { clearLine, closeBlankLines, NO_COMMENTS, takeComments } from "./departures.js";
+import { type DelimitedList, type Gap, gapsIn, isLiveItem, type ListSyntax, linesOf, type Token } from "./tokens.js";
+
+export type { ListSyntax };
+
+export interface DelimitedEdit<Item> extends ListEdit<Item> {
+  /** An item's text, with no comma. `margin` is its line's indentation, or `undefined` in a list of one line. */
+  render(item: Item, margin: string | undefined): string;
+}
+
+/**
+ * The splices for one list. None touches an item that stays, so they combine with edits inside those.
+ * A removed item takes along the comments that can only be its own: those on a line that it does not share,
+ * and those before its comma. One that moves keeps those, and the comments above it. Empty brackets show no style, so a caller that wants more than `[1, 2]` from
+ * `[]` replaces them itself.
+ */
+export function spliceList<Item>(
+  text: string,
+  list: DelimitedList,
+  edit: DelimitedEdit<Item>,
+  syntax: ListSyntax,
+): Splice[] {
+  if (edit.removed.size + edit.inserted.size === 0) return [];
+  const gaps = gapsIn(text, list, syntax);
+  const style = styleOf(text, list, gaps, syntax);
+  const items = list.items.map(
+    ({ start, end }, index): Token => ({ kind: "item", text: "", start, end, gone: edit.removed.has(index) }),
+  );
+  const withItems = (tokensOf: (gap: Gap, index: number) => Token[]): Token[] =>
+    gaps.flatMap((gap, index) => tokensOf(gap, index).concat(items[index] ?? []));
+  const moving = new Set(Array.from(movedIn(edit), (index) => items[index] as Token));
+  const comments = takeComments(linesOf(withItems((gap) => gap.tokens)), moving, !edit.isKeyed);
+  const tokens = withItems((gap, index) => {
+    const added = edit.inserted.get(index)?.map((item): Arrival => {
+      const origin = items[edit.originOf?.(item) ?? -1];
+      return { text: edit.render(item, style.margin), ...((origin && comments.get(origin)) ?? NO_COMMENTS) };
+    });
+    return added?.length ? insert(gap, style, added) : gap.tokens;
+  });
+  const lines = linesOf(tokens);
+  for (const [index, line] of lines.entries()) clearLine(line, index === 0, index === lines.length - 1);
+  if (items.length > 1) closeBlankLines(lines);
+  const lackComma = settleCommas(tokens, style.trailingComma);
+  const splices: Splice[] = [];
+  for (const token of tokens) {
+    const { start, end, gone } = token;
+    if (gone || start === end) splices.push({ start, end, text: gone ? "" : token.text });
+    if (lackComma.has(token)) splices.push({ start: end, end, text: "," });
+  }
+  return splices;
+}
+
+/** Marks the commas that are left over, and returns the items that lack one. */
+function settleCommas(tokens: Token[], trailingComma: boolean): Set<Token> {
+  const lacking = new Set<Token>();
+  const lastLive = tokens.findLast(isLiveItem);
+  let waiting: Token | undefined;
+  for (const token of tokens) {
+    if (isLiveItem(token) && (token !== lastLive || trailingComma)) {
+      lacking.add(token);
+      waiting = token;
+    } else if (token === lastLive) waiting = undefined;
+    else if (token.kind === "comma" && !token.gone) {
+      token.gone = !(waiting && lacking.delete(waiting));
+    }
+  }
+  return lacking;
+}

@@ -1,0 +1,25 @@
+/** What the editing of bracketed lists and of lists of blocks have in common. */
+
+/** Indexes are those of the old list, as in a `ListChange`. An item that moves is both removed and inserted. */
+export interface ListEdit<Item> {
+  readonly removed: ReadonlySet<number>;
+  /** Items to insert before an index. The old length stands for the end. */
+  readonly inserted: ReadonlyMap<number, readonly Item[]>;
+  /** The index that an inserted item had, if it moves. Its comments then come along. */
+  originOf?(item: Item): number | undefined;
+  /** The items are keys. The comment above a removed key stays, since it tells how to set that key again. */
+  readonly isKeyed?: boolean;
+}
+
+export function movedIn<Item>({ inserted, originOf }: ListEdit<Item>): Set<number> {
+  return new Set([...inserted.values()].flat().flatMap((item) => originOf?.(item as Item) ?? []));
+}
+
+/** A comment's mark, and then what starts an item, a key or a header, or what ends an item. */
+const SWITCHED_OFF =
+  /^\s*(?:#+|\/[/*]|<!--|;)\s*(?:- |<\w|\[.*\]\s*$|[\w."'-]+ ?= ?\S|\S+,\s*$|.*["'\]})],|[\]})]\s*$)/;
+
+/** True for a comment that holds an item which a person has switched off. It outlives the item below it. */
+export function isSwitchedOff(comment: string): boolean {
+  return SWITCHED_OFF.test(comment);
+}
