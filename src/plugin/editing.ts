@@ -1,5 +1,6 @@
 /** The contract of a format that can change its text in place. */
 import type { Change } from "../changes/change.js";
+import type { Trail } from "../errors.js";
 import type { Tree } from "../model/tree.js";
 import type { Context } from "./context.js";
 
@@ -8,6 +9,11 @@ export interface Editor {
   edit?(text: string, edit: Edit, context: Context): string;
   /** For a format that says more than its tree does. An edit must leave each value that it keeps in the same form. */
   formOf?(text: string, context: Context): Form | undefined;
+  /**
+   * Gives a test of whether the table at a trail has comments: within it, or above or beside its key. Where no table
+   * means the same as an empty one, such a table is emptied and not removed.
+   */
+  commentsIn?(text: string, context: Context): (trail: Trail) => boolean;
 }
 
 /** What other readers see in a value, and its tree does not show. It has the tree's shape. */
@@ -24,4 +30,6 @@ export interface Edit {
   /** What the text must mean afterwards. */
   readonly after: Tree;
   readonly change: Change;
+  /** `after` is an empty table, and a text with no value in it would load as the same. */
+  readonly mayBeBlank?: boolean;
 }
