@@ -1,9 +1,11 @@
 /** Makes every small edit of some documents, through real files, and reports what each did to the text. */
 import { readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
+import fc from "fast-check";
 import { expect } from "vitest";
 import { DiskError, t } from "../../src/index.js";
 import { isTable, setKey } from "../../src/model/tree.js";
+import { seeded } from "./conformance.js";
 import { collectWarnings, fileOf, plant, resave, textOf } from "./files.js";
 
 /** Gives a `resave` for one format, which also asserts that the file was edited and not written afresh. */
@@ -119,3 +121,60 @@ export function changesOnlyValue(before, after, old) {
   const mayEndBlank = /\s$/.test(content) || /["']/.test(before[before.length - tail] ?? "");
   return (mayStartBlank || !/^\s/.test(lost)) && (mayEndBlank || !/\s$/.test(lost));
 }
+
+/**
+ * Sorts, reverses, inserts, removes and changes the items of a list at random, and asserts that each keeps its text.
+ * `document(items)` writes `{ list: items }`, giving each item comments, a tag or a form that hold its name.
+ * `itemsIn(text)` cuts a document into the items' texts, each from the comments above it to those beside it.
+ * `marksOf(name)` lists what that item's text must still hold. An item is `{ name, port }`, or with `scalars` a
+ * string that starts with its name.
+ */
+export function expectItemsKeepTheirText(format, { document, itemsIn, marksOf, scalars = false, type = t.any }) {
+  const warnings = collectWarnings();
+  const file = fileOf(type, format);
+  const itemOf = (name) => (scalars ? name : { name, port: `80${NAMES.indexOf(name)}` });
+  const nameOf = (item) => (scalars ? item.split("-")[0] : item.name);
+  const step = fc.record({ action: fc.constantFrom(...Object.keys(ACTIONS)), at: fc.nat(99), to: fc.nat(99) });
+  const saves = fc.array(fc.array(step, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 3 });
+
+  const property = fc.property(fc.shuffledSubarray(NAMES.slice(0, 6), { minLength: 2 }), saves, (names, rounds) => {
+    plant(file, document(names.map(itemOf)));
+    const spare = NAMES.slice(6).map(itemOf);
+    for (const steps of rounds) {
+      const list = structuredClone(file.loadSync().list);
+      const known = list.map(nameOf);
+      for (const { action, at, to } of steps) ACTIONS[action](list, at % list.length, { to, spare, nameOf });
+      // An item that arrives as another goes may be that one with all of it changed, which nothing can tell.
+      fc.pre(known.every((name) => list.map(nameOf).includes(name)) || list.every((it) => known.includes(nameOf(it))));
+      file.saveSync({ list });
+      expect(warnings.splice(0)).toEqual([]);
+      expect(file.loadSync()).toEqual({ list });
+
+      const texts = itemsIn(textOf(file));
+      const marks = names.flatMap(marksOf);
+      const wanted = list.map(nameOf).map((name) => (names.includes(name) ? marksOf(name) : []));
+      expect(
+        texts.map((text) => marks.filter((mark) => text.includes(mark))),
+        textOf(file),
+      ).toEqual(wanted);
+      expect(marks.filter((mark) => textOf(file).includes(mark)).sort()).toEqual(wanted.flat().sort());
+    }
+  });
+  fc.assert(property, seeded(60));
+}
+
+const NAMES =
+  "alder birch cedar dogwood elder ficus ginkgo hazel ironbark juniper kapok larch maple nutmeg olive poplar quince rowan".split(
+    " ",
+  );
+
+const ACTIONS = {
+  sort: (list, _at, { nameOf }) => list.sort((first, second) => (nameOf(first) < nameOf(second) ? -1 : 1)),
+  reverse: (list) => list.reverse(),
+  move: (list, at, { to }) => list.splice(to % list.length, 0, ...list.splice(at, 1)),
+  insert: (list, _at, { to, spare }) => list.splice(to % (list.length + 1), 0, spare.pop()),
+  remove: (list, at) => list.length > 1 && list.splice(at, 1),
+  change: (list, at, { to, nameOf }) => {
+    list[at] = typeof list[at] === "string" ? `${nameOf(list[at])}-${to}` : { ...list[at], port: `9${to}` };
+  },
+};
