@@ -1,16 +1,20 @@
 import {
   applySplices,
+  type Block,
   type Change,
   childOf,
+  gather,
+  type Insertion,
   isCollection,
   type ListChange,
+  pastSwitchedOff,
   type Schema,
   type Splice,
   type TableChange,
   type Tree,
 } from "../../src/plugin/index.js";
 import { itemsOf } from "./read.js";
-import { type Entry, type Group, headerLength, isGroup, type Member, type Span, scan } from "./scan.js";
+import { type Entry, type Group, groupsIn, headerLength, isGroup, type Member, type Span, scan } from "./scan.js";
 import { groupHeader, keepsOrder, type Pair, pathOf, writeEntry, writeMembers, writePrefs } from "./write.js";
 
 export function editPrefs(original: string, change: Change, schema: Schema, header: string): string {
@@ -30,7 +34,13 @@ interface Place {
   readonly schema: Schema;
 }
 
-/** Only the lines of entries and headers are ever removed, so every comment stays. */
+/** The lines of a member that is new, or that has moved. */
+interface Arrival {
+  readonly text: string;
+  readonly isGroup: boolean;
+}
+
+/** A removed key leaves its comments. A list's item takes them along, when it moves and when it goes. */
 class Editor {
   readonly #text: string;
   readonly #splices: Splice[] = [];
@@ -60,7 +70,7 @@ class Editor {
     const { group, path } = place;
     if (path !== group.path) this.#renameHeaders(group, path);
     // A group that exists only through the groups inside it needs a header to outlive them.
-    if (group.sections.length === 0 && change.removed.size > 0) this.#addSections(group.start, `[${path}]\n\n`);
+    if (group.sections.length === 0 && change.removed.size > 0) this.#addSections(this.#topOf(group), `[${path}]\n\n`);
     if (change.kind === "table") this.#table(place, change);
     else this.#list(place, change);
   }
@@ -69,31 +79,39 @@ class Editor {
     const { group, schema } = place;
     for (const mark of group.listMarks) this.#replace(mark, "");
     const added = new Set(change.added);
+    const carried = new Map<string, Arrival | undefined>();
     let restMoves = false;
     for (const [name, member] of group.members) {
-      const isRemoved = change.removed.has(name);
-      if (!isRemoved && !restMoves && this.#editMember(place, [name, member], name, change.changed.get(name))) continue;
-      this.#remove(member);
-      if (isRemoved) continue;
-      added.add(name);
-      // In a Map, whatever follows a member that goes to the end must go there too.
-      restMoves = keepsOrder(schema);
+      const inner = change.changed.get(name) ?? change.moved.get(name);
+      if (change.removed.has(name) && !change.moved.has(name)) this.#remove(member);
+      else if (restMoves || change.moved.has(name) || !this.#editMember(place, [name, member], name, inner)) {
+        carried.set(name, this.#carry(place, [name, member], name, inner));
+        if (!carried.get(name)) this.#remove(member);
+        // In a Map, whatever follows a member that goes to the end must go there too.
+        restMoves ||= keepsOrder(schema) && !added.has(name);
+        added.add(name);
+      }
     }
-    const pairs = Object.entries(change.value).filter(([name]) => added.has(name));
-    if (keepsOrder(schema)) this.#appendInOrder(place, pairs);
-    else this.#add(place, pairs, this.#endOfEntries(group), this.#endOfAll(group));
+    const arrivals = Object.entries(change.value)
+      .filter(([name]) => added.has(name))
+      .map((pair) => carried.get(pair[0]) ?? written(place, pair));
+    if (keepsOrder(schema)) this.#appendInOrder(place, arrivals);
+    else this.#add(place, arrivals, this.#endOfEntries(group), this.#endOfAll(group));
   }
 
   #list(place: Place, change: ListChange): void {
     const { group } = place;
     const items = itemsOf(group);
     const first = items[0]?.[1];
-    let entriesAt = first && !isGroup(first) ? first.start : this.#endOfEntries(group);
-    let groupsAt = this.#endOfEntries(group) ?? group.start;
+    let entriesAt = first && !isGroup(first) ? first.top : this.#endOfEntries(group);
+    let groupsAt = group.sections.at(-1)?.bottom ?? this.#topOf(group);
     let next = 0;
-    const add = (values: readonly { value: Tree }[] = []): void => {
-      const pairs = values.map(({ value }): Pair => [next++, value]);
-      this.#add(place, pairs, entriesAt, groupsAt);
+    const add = (insertions: readonly Insertion[] = []): void => {
+      const arrivals = insertions.map(({ value, from, change: inner }) => {
+        const [item, key] = [items[from ?? -1], next++];
+        return (item && this.#carry(place, item, key, inner)) ?? written(place, [key, value]);
+      });
+      this.#add(place, arrivals, entriesAt, groupsAt);
     };
     for (const [index, item] of items.entries()) {
       add(change.inserted.get(index));
@@ -101,14 +119,34 @@ class Editor {
       const inner = change.changed.get(index);
       if (isGroup(member)) groupsAt = this.#endOfAll(member);
       else entriesAt = member.end;
-      if (change.removed.has(index)) this.#remove(member);
+      if (change.removed.has(index)) this.#drop(member);
       else if (this.#editMember(place, item, next, inner)) next++;
       else {
         this.#remove(member);
-        add([inner as Change]);
+        add([{ value: inner?.value as Tree }]);
       }
     }
     add(change.inserted.get(items.length));
+  }
+
+  /** Takes a member from its place with its comments, changed and under the name `key`, unless it changes its kind. */
+  #carry(holder: Place, item: [string, Member], key: string | number, change?: Change): Arrival | undefined {
+    const [, member] = item;
+    const own = new Editor(this.#text);
+    if (!own.#editMember(holder, item, key, change)) return undefined;
+    const parts = blocksOf(member).map(({ top, end }) => ({
+      start: isGroup(member) ? this.#startOfBlock(top) : top,
+      end,
+    }));
+    for (const part of parts) this.#replace(part, "");
+    return { text: gather(this.#text, [...own.#splices, ...own.#newSections], parts), isGroup: isGroup(member) };
+  }
+
+  #drop(member: Member): void {
+    for (const block of blocksOf(member)) {
+      const top = pastSwitchedOff(this.#text, block);
+      this.#replace({ start: isGroup(member) ? this.#startOfBlock(top) : top, end: block.end }, "");
+    }
   }
 
   /** Changes a member where it is, under the name `key`. False if it must be written anew. */
@@ -141,24 +179,26 @@ class Editor {
   }
 
   /** With no `entriesAt`, the group has no section to take them, and is opened again. */
-  #add({ path, schema }: Place, pairs: readonly Pair[], entriesAt: number | undefined, groupsAt: number): void {
-    if (pairs.length === 0) return;
-    const write = (ofGroups: boolean): string => {
-      const chosen = pairs.filter(([, value]) => isCollection(value) === ofGroups);
-      return writeMembers(path, chosen, schema);
-    };
-    const entries = write(false);
+  #add({ path }: Place, arrivals: readonly Arrival[], entriesAt: number | undefined, groupsAt: number): void {
+    if (arrivals.length === 0) return;
+    const textOf = (ofGroups: boolean): string =>
+      arrivals.map(({ text, isGroup }) => (isGroup === ofGroups ? text : "")).join("");
+    const entries = textOf(false);
     if (entriesAt !== undefined) this.#replace({ start: entriesAt, end: entriesAt }, entries);
     else if (entries !== "") this.#addSections(groupsAt, groupHeader(path) + entries);
-    this.#addSections(groupsAt, write(true));
+    this.#addSections(groupsAt, textOf(true));
   }
 
-  #appendInOrder(place: Place, pairs: readonly Pair[]): void {
+  #appendInOrder(place: Place, arrivals: readonly Arrival[]): void {
     const end = this.#endOfAll(place.group);
-    const firstGroup = pairs.findIndex(([, value]) => isCollection(value));
-    const entries = firstGroup < 0 ? pairs : pairs.slice(0, firstGroup);
-    this.#add(place, entries, this.#endOfEntries(place.group) === end ? end : undefined, end);
-    this.#addSections(end, writeMembers(place.path, pairs.slice(entries.length), place.schema));
+    const last = place.group.sections.at(-1);
+    const firstGroup = arrivals.findIndex(({ isGroup }) => isGroup);
+    const entries = firstGroup < 0 ? arrivals : arrivals.slice(0, firstGroup);
+    this.#add(place, entries, last?.bottom === end ? last.end : undefined, end);
+    for (let index = entries.length; index < arrivals.length; index++) {
+      const { text, isGroup } = arrivals[index] as Arrival;
+      this.#addSections(end, !isGroup && arrivals[index - 1]?.isGroup ? groupHeader(place.path) + text : text);
+    }
   }
 
   #remove(member: Member): void {
@@ -185,8 +225,12 @@ class Editor {
 
   #endOfAll(group: Group): number {
     let end = 0;
-    for (const { sections } of groupsIn(group)) end = Math.max(end, sections.at(-1)?.end ?? 0);
+    for (const { sections } of groupsIn(group)) end = Math.max(end, sections.at(-1)?.bottom ?? 0);
     return end;
+  }
+
+  #topOf(group: Group): number {
+    return blocksOf(group)[0]?.top ?? group.start;
   }
 
   #addSections(offset: number, text: string): void {
@@ -198,11 +242,17 @@ class Editor {
   }
 }
 
-/** The group itself, and those inside it at any depth. */
-function groupsIn(group: Group): Group[] {
-  const groups = [group];
-  for (const { members } of groups) for (const [, member] of members) if (isGroup(member)) groups.push(member);
-  return groups;
+function written({ path, schema }: Place, pair: Pair): Arrival {
+  return { text: writeMembers(path, [pair], schema), isGroup: isCollection(pair[1]) };
+}
+
+/** All the lines of a member, with their comments, in the order of the text. */
+function blocksOf(member: Member): Block[] {
+  if (!isGroup(member)) return occurrencesOf(member).reverse();
+  const sections = groupsIn(member).flatMap((group) => group.sections);
+  return sections
+    .map(({ top, start, bottom }) => ({ top, start, end: bottom }))
+    .sort((first, second) => first.top - second.top);
 }
 
 /** The entry itself, then those that it overrides. */

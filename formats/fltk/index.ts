@@ -1,7 +1,7 @@
 import { asFormat, checkFormatOptions, type Format, type Rule } from "../../src/plugin/index.js";
 import { editPrefs } from "./edit.js";
 import { mendCuts } from "./mend.js";
-import { locateInPrefs, readPrefs } from "./read.js";
+import { commentsInPrefs, locateInPrefs, readPrefs } from "./read.js";
 import { writeHeader, writePrefs } from "./write.js";
 
 /** Options for {@link fltk}. They fill the header of a new file; FLTK itself never reads them. */
@@ -38,6 +38,7 @@ export function fltk(options: FltkOptions = {}): Format {
     parse: readPrefs,
     stringify: (tree, { schema }) => header + writePrefs(tree, schema),
     locate: locateInPrefs,
+    commentsIn: commentsInPrefs,
     edit: (text, { change }, { schema }) => editPrefs(text, change, schema, header),
   });
 }

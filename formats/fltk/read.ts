@@ -52,12 +52,26 @@ export function itemsOf({ members }: Group): [string, Member][] {
 }
 
 export function locateInPrefs(text: string, trail: Trail): number {
-  let member: Member = scan(text);
+  const member = memberAt(scan(text), trail);
+  return isGroup(member) ? (member.sections.at(-1) ?? member).start : member.start;
+}
+
+export function commentsInPrefs(text: string): (trail: Trail) => boolean {
+  const root = scan(text);
+  return (trail) => {
+    const member = memberAt(root, trail);
+    return isGroup(member) && member.sections.some(({ top, bottom }) => /^[;#]/m.test(text.slice(top, bottom)));
+  };
+}
+
+/** The member at `trail`, or the nearest one that holds it. */
+function memberAt(root: Group, trail: Trail): Member {
+  let member: Member = root;
   for (const key of trail) {
     if (!isGroup(member)) break;
     const inner: Member | undefined = typeof key === "number" ? itemsOf(member)[key]?.[1] : member.members.get(key);
     if (!inner) break;
     member = inner;
   }
-  return isGroup(member) ? (member.sections.at(-1) ?? member).start : member.start;
+  return member;
 }

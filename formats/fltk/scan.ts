@@ -1,5 +1,5 @@
 /** Finds the groups and entries of a file, with their places in the text. */
-import { corrupt, Fault, lineEnd, tooDeep } from "../../src/plugin/index.js";
+import { type Block, corrupt, Fault, lineEnd, tooDeep } from "../../src/plugin/index.js";
 
 /** Tells a list from an object with numbers for keys. It is a comment, which FLTK keeps and shows to no program. */
 export const LIST_MARK = "; disk-file: list";
@@ -11,6 +11,8 @@ export interface Span {
 }
 
 export interface Entry extends Span {
+  /** Where the comments right above it start. */
+  readonly top: number;
   /** Joined, and still escaped. */
   value: string;
   /** The earlier entry of the same name, which this one overrides. */
@@ -18,8 +20,12 @@ export interface Entry extends Span {
 }
 
 /** From a `[./path]` line to the last entry under it. The root's first section has no such line. */
-interface Section extends Span {
+export interface Section extends Span {
+  /** Where the comments right above its header start. */
+  readonly top: number;
   readonly headerEnd: number;
+  /** Past the comments below its last entry, but for those of the next header. */
+  bottom: number;
 }
 
 export interface Group {
@@ -38,6 +44,13 @@ export function isGroup(member: Member | undefined): member is Group {
   return member !== undefined && "members" in member;
 }
 
+/** The group itself, and those inside it at any depth. */
+export function groupsIn(group: Group): Group[] {
+  const groups = [group];
+  for (const { members } of groups) for (const [, member] of members) if (isGroup(member)) groups.push(member);
+  return groups;
+}
+
 export function scan(text: string, maxDepth = Number.POSITIVE_INFINITY): Group {
   // Any other text is some value or comment, so a zeroed block would otherwise pass unseen.
   if (text.includes("\0")) {
@@ -49,7 +62,9 @@ export function scan(text: string, maxDepth = Number.POSITIVE_INFINITY): Group {
   const body = headerLength(text);
   const root = newGroup(".", body);
   let group = root;
-  let section: Section = { start: body, headerEnd: body, end: body };
+  let section: Section = { top: body, start: body, headerEnd: body, end: body, bottom: body };
+  /** The start of the comments right above this line. */
+  let top = body;
   let entry: Entry | undefined;
   root.sections.push(section);
 
@@ -59,6 +74,7 @@ export function scan(text: string, maxDepth = Number.POSITIVE_INFINITY): Group {
     if (line.trim() === "") {
       // FLTK puts a blank line under each header, and entries go after it.
       if (start === section.headerEnd) section.end = end;
+      if (top < start) section.bottom = start;
     } else if (isComment(line)) {
       entry = undefined;
       if (line.trimEnd() !== LIST_MARK) continue;
@@ -67,7 +83,7 @@ export function scan(text: string, maxDepth = Number.POSITIVE_INFINITY): Group {
     } else if (line[0] === "[") {
       entry = undefined;
       group = openGroup(root, line, start, maxDepth);
-      section = { start, headerEnd: end, end };
+      section = { top, start, headerEnd: end, end, bottom: end };
       group.sections.push(section);
     } else if (line[0] === "+") {
       if (!entry) throw badLine("this line continues a value, but no entry comes before it", start);
@@ -76,10 +92,13 @@ export function scan(text: string, maxDepth = Number.POSITIVE_INFINITY): Group {
     } else {
       // FLTK writes a bare name for a null pointer. Anywhere else, such a line is a mistake.
       if (!line.includes(":") && (!hasRootHeader || line.includes("="))) throw badLine("expected name:value", start);
-      entry = addEntry(group, line, { start, end });
+      entry = addEntry(group, line, { top, start, end });
       section.end = end;
     }
+    section.bottom = Math.max(section.bottom, section.end);
+    top = end;
   }
+  if (top < text.length) section.bottom = text.length;
   if (body === 0 && root.members.size > 0 && !isComment(text) && !/^\[/m.test(text)) {
     throw badLine("it has neither FLTK's header nor a group. Start it with a line that says [.]", 0);
   }
@@ -117,12 +136,12 @@ function openGroup(root: Group, line: string, start: number, maxDepth: number): 
   return group;
 }
 
-function addEntry(group: Group, line: string, { start, end }: Span): Entry {
+function addEntry(group: Group, line: string, { top, start, end }: Block): Entry {
   const colon = line.indexOf(":");
   const name = colon < 0 ? line : line.slice(0, colon);
   const overridden = group.members.get(name);
   if (isGroup(overridden)) throw nameClash(group, name, start);
-  const entry = { start, end, value: line.slice(name.length + 1), overridden };
+  const entry = { top, start, end, value: line.slice(name.length + 1), overridden };
   group.members.set(name, entry);
   return entry;
 }

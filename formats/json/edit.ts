@@ -4,9 +4,12 @@ import {
   type Change,
   type DelimitedEdit,
   type Edit,
+  type Insertion,
+  isCollection,
   type ListChange,
   type ListSyntax,
   type Splice,
+  siblingFinder,
   spliceList,
   type TableChange,
   type Tree,
@@ -51,46 +54,75 @@ function splicesFor(site: Site, change: Change): Splice[] {
 
   const items = entriesAt(text, start);
   const layout = layoutWithin(site, items);
-  const changed: ReadonlyMap<string | number, Change> = change.changed;
-  const inner = items.flatMap((item) => {
-    const itemChange = changed.get(item.key);
+  const within = (item: Entry, itemChange: Change | undefined): Splice[] => {
     if (!itemChange) return [];
     const own = marginOf(text, item);
     return splicesFor(
       { text, entry: item, layout, margin: own ?? site.margin, startsLine: own !== undefined },
       itemChange,
     );
-  });
+  };
+  const changed: ReadonlyMap<string | number, Change> = change.changed;
+  const inner = items.flatMap((item) => within(item, changed.get(item.key)));
+  if (change.removed.size + (change.kind === "table" ? change.added.length : change.inserted.size) === 0) return inner;
+
+  const holder: Holder = {
+    text,
+    items,
+    layout,
+    moved: (index, itemChange) => applySplices(text, within(items[index] as Entry, itemChange), items[index]),
+  };
   const list = { open: start, close: end - 1, items };
   const syntax: ListSyntax = { ...COMMENTS, indent: layout.indent, spacing: layout.spacing };
   return inner.concat(
     change.kind === "table"
-      ? spliceList(text, list, tableEdit(change, items, layout), syntax)
-      : spliceList(text, list, listEdit(change, text, items, layout), syntax),
+      ? spliceList(text, list, tableEdit(holder, change), syntax)
+      : spliceList(text, list, listEdit(holder, change), syntax),
   );
 }
 
-function tableEdit({ value, removed, added }: TableChange, items: Entry[], layout: Layout): DelimitedEdit<string> {
+/** An object or a list whose entries come, go or move. */
+interface Holder {
+  readonly text: string;
+  readonly items: readonly Entry[];
+  readonly layout: Layout;
+  /** An entry's text, once it is changed. */
+  moved(index: number, change: Change | undefined): string;
+}
+
+function tableEdit(holder: Holder, { value, removed, added, moved }: TableChange): DelimitedEdit<string> {
+  const indexes = new Map(holder.items.map(({ key }, index) => [key, index]));
   return {
-    removed: new Set(items.flatMap(({ key }, index) => (removed.has(key as string) ? [index] : []))),
-    inserted: new Map(added.length > 0 ? [[items.length, added]] : []),
     isKeyed: true,
-    render: (key, margin) => writeEntry(key, value[key] as Tree, layout, margin),
+    removed: new Set(Array.from(removed, (key) => indexes.get(key) as number)),
+    inserted: new Map(added.length > 0 ? [[holder.items.length, added]] : []),
+    originOf: (key) => indexes.get(key),
+    render: (key, margin) =>
+      moved.has(key)
+        ? holder.moved(indexes.get(key) as number, moved.get(key))
+        : writeEntry(key, value[key] as Tree, holder.layout, margin),
   };
 }
 
-/** Where the last item is a collection on one line, new items are written so too. */
-function listEdit(
-  { removed, inserted }: ListChange,
-  text: string,
-  items: Entry[],
-  layout: Layout,
-): DelimitedEdit<{ value: Tree }> {
-  const last = items.at(-1);
-  const model = last ? text.slice(last.start, last.end) : "";
-  const oneLine = COLLECTION_ON_ONE_LINE.test(model);
-  const itemLayout = oneLine ? { ...layout, indent: "", padding: model.startsWith("{ ") ? " " : "" } : layout;
-  return { removed, inserted, render: ({ value }, margin) => writeExactly(value, itemLayout, margin) };
+function listEdit(holder: Holder, { before, removed, inserted }: ListChange): DelimitedEdit<Insertion> {
+  const siblingOf = siblingFinder(before);
+  return {
+    removed,
+    inserted,
+    originOf: ({ from }) => from,
+    render({ value, from, change }, margin) {
+      if (from !== undefined) return holder.moved(from, change);
+      const sibling = isCollection(value) ? holder.items.at(siblingOf(value) ?? -1) : undefined;
+      return writeExactly(value, layoutLike(holder, sibling), margin);
+    },
+  };
+}
+
+/** Where a new item's sibling is a collection on one line, it is written so too. */
+function layoutLike({ text, layout }: Holder, sibling: Entry | undefined): Layout {
+  const model = sibling ? text.slice(sibling.start, sibling.end) : "";
+  if (!COLLECTION_ON_ONE_LINE.test(model)) return layout;
+  return { ...layout, indent: "", padding: model.startsWith("{ ") ? " " : "" };
 }
 
 /** Takes the indentation from the step between a collection and its first item. */

@@ -1,5 +1,5 @@
 /** Finds values in text that is known to parse. */
-import type { Trail } from "../../src/plugin/index.js";
+import { lineEnd, type Trail } from "../../src/plugin/index.js";
 import { Scanner } from "./scanner.js";
 
 /** An item of a list, or a key of an object with its value. */
@@ -19,6 +19,20 @@ export function locate(text: string, trail: Trail): number {
     offset = entry.valueStart;
   }
   return offset;
+}
+
+/** Tells whether the object at a trail has comments of its own. Those beside its keys are the keys'. */
+export function commentsIn(text: string): (trail: Trail) => boolean {
+  return (trail) => hasComments(text, trail);
+}
+
+function hasComments(text: string, trail: Trail): boolean {
+  const open = locate(text, trail);
+  const entries = entriesAt(text, open);
+  const end = skipValue(new Scanner(text, { offset: open }));
+  const gapAfter = (index: number): string => text.slice(entries[index]?.end ?? open, entries[index + 1]?.start ?? end);
+  const isBeside = /^[ \t,]*\//.test(text.slice(end, lineEnd(text, end)));
+  return isBeside || gapAfter(-1).includes("/") || entries.some((_, index) => /\n\s*\//.test(gapAfter(index)));
 }
 
 /** The document's one value. */

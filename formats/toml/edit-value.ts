@@ -1,10 +1,13 @@
 /** Edits within what follows an `=`. */
 import {
+  addTo,
   type Change,
   childOf,
+  type DelimitedEdit,
   isTable,
   type ListChange,
   type Schema,
+  siblingFinder,
   spliceList,
   type TableChange,
   type Tree,
@@ -21,6 +24,7 @@ import {
 } from "./outline.js";
 import { writeKey, writeScalarLike } from "./scalars.js";
 import { writeInline, writeValue } from "./write.js";
+import { writeInlineLike } from "./write-like.js";
 
 /** `indent` is given for the value of a pair that has its own line, and so may take several. */
 export function editValue(lines: Lines, node: Value, change: Change, schema: Schema, indent?: string): void {
@@ -37,16 +41,34 @@ function replacement(old: string, value: Tree, schema: Schema, indent?: string):
   return indent === undefined ? writeInline(value, schema) : writeValue(value, schema, indent);
 }
 
+/** The text of an item that comes into brackets or braces, and the index that it had if it moves. */
+interface Arrival {
+  readonly text: string;
+  readonly from?: number | undefined;
+}
+
+function moved(lines: Lines, node: Value, from: number, change: Change | undefined, schema: Schema): Arrival {
+  const text = lines.carry(
+    [{ start: node.keyStart, end: node.end }],
+    (own) => change && editValue(own, node, change, schema),
+  );
+  return { text, from };
+}
+
 function editList(lines: Lines, list: InlineList, change: ListChange, schema: Schema): void {
-  for (const [index, inner] of change.changed) {
-    editValue(lines, list.items[index] as Value, inner, childOf(schema, index));
-  }
-  // A new string takes the quotes of the first item.
-  const quote = list.items[0] ? lines.text.charAt(list.items[0].start) : "";
-  const inserted = new Map<number, string[]>();
-  for (const [index, items] of change.inserted) {
-    const written = items.map(({ value }, step) => replacement(quote, value, childOf(schema, index + step)));
-    inserted.set(index, written);
+  const { items } = list;
+  for (const [index, inner] of change.changed) editValue(lines, items[index] as Value, inner, childOf(schema, index));
+  const siblingOf = siblingFinder(change.before);
+  const inserted = new Map<number, Arrival[]>();
+  for (const [index, insertions] of change.inserted) {
+    const arrivals = insertions.map(({ value, from, change: inner }, step) => {
+      const type = childOf(schema, index + step);
+      if (from !== undefined) return moved(lines, items[from] as Value, from, inner, type);
+      // A declared date has a string's text where its siblings have.
+      const sibling = items.at(siblingOf(value) ?? -1);
+      return { text: writeInlineLike({ text: lines.text, node: sibling }, value, type) };
+    });
+    inserted.set(index, arrivals);
   }
   spliceItems(lines, list, change.removed, inserted);
 }
@@ -54,11 +76,10 @@ function editList(lines: Lines, list: InlineList, change: ListChange, schema: Sc
 function editTable(lines: Lines, inline: InlineTable, outerChange: TableChange, outerSchema: Schema): void {
   const indexes = new Map(inline.pairs.map((pair, index) => [pair, index]));
   const removed = new Set<number>();
-  const inserted = new Map<number, string[]>();
+  const inserted = new Map<number, Arrival[]>();
   const indexesOf = (node: Node): number[] => pairsOf(node).map((pair) => indexes.get(pair) as number);
   const insert = (index: number, path: string, value: Tree, schema: Schema): void => {
-    if (!inserted.has(index)) inserted.set(index, []);
-    inserted.get(index)?.push(`${path} = ${writeInline(value, schema)}`);
+    addTo(inserted, index, { text: `${path} = ${writeInline(value, schema)}` });
   };
   const remove = (node: Node): void => {
     for (const index of indexesOf(node)) removed.add(index);
@@ -79,7 +100,9 @@ function editTable(lines: Lines, inline: InlineTable, outerChange: TableChange, 
     }
     const end = table === inline ? inline.pairs.length : (indexesOf(table).at(-1) as number) + 1;
     for (const key of change.added) {
-      insert(end, prefix + writeKey(key), change.value[key] as Tree, childOf(schema, key));
+      const [old, type] = [table.children.get(key), childOf(schema, key)];
+      if (!old || !isValue(old)) insert(end, prefix + writeKey(key), change.value[key] as Tree, type);
+      else addTo(inserted, end, moved(lines, old, indexes.get(old) as number, change.moved.get(key), type));
     }
   }
 
@@ -91,12 +114,19 @@ function spliceItems(
   lines: Lines,
   holder: InlineList | InlineTable,
   removed: ReadonlySet<number>,
-  inserted: Map<number, string[]>,
+  inserted: Map<number, Arrival[]>,
 ): void {
   const values = holder.kind === "inline list" ? holder.items : holder.pairs;
   const items = values.map(({ keyStart, end }) => ({ start: keyStart, end }));
   const list = { open: holder.start, close: holder.end - 1, items };
-  const edit = { removed, inserted, render: (written: string) => written };
+  const isKeyed = holder.kind === "inline table";
+  const edit: DelimitedEdit<Arrival> = {
+    removed,
+    inserted,
+    isKeyed,
+    originOf: ({ from }) => from,
+    render: ({ text }) => text,
+  };
   for (const { start, end, text } of spliceList(lines.text, list, edit, { lineComment: "#", indent: "    " })) {
     lines.splice(start, end, text);
   }

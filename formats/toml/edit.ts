@@ -1,13 +1,16 @@
 /** Edits the tables that headers and dotted keys make. What follows an `=` is left to `editValue`. */
 import {
+  type Block,
   type Change,
   type Context,
   childOf,
   type Edit,
+  type Insertion,
   isTable,
   type ListChange,
   type Schema,
   shapeOf,
+  siblingFinder,
   type Table,
   type TableChange,
   type Tree,
@@ -26,6 +29,7 @@ import {
 } from "./outline.js";
 import { writeKey } from "./scalars.js";
 import { fitsSections, isOrdered, NO_INDENTS, splitKeys, topLevel, writePair, writeSections } from "./write.js";
+import { writePairLike, writeSectionsLike } from "./write-like.js";
 
 /** What a node is, and what it is called. */
 interface Place {
@@ -34,6 +38,8 @@ interface Place {
   readonly path: string;
   /** Its name as a dotted key, in the section around it. Empty for a table that headers make. */
   readonly key: string;
+  /** The section that holds its pairs. */
+  readonly section?: Section | undefined;
 }
 
 export function editDocument(text: string, { after, change }: Edit, { schema }: Context): string {
@@ -46,14 +52,17 @@ export function editDocument(text: string, { after, change }: Edit, { schema }: 
 
 function editTable(lines: Lines, table: OpenTable, anyChange: Change, outer: Place): void {
   const change = anyChange.kind === "table" ? anyChange : refill(table, anyChange.value as Table);
-  const place = pairsOf(table).length > 0 ? outer : { ...outer, key: "" };
+  const place = pairsOf(table).length > 0 ? outer : { ...outer, key: "", section: table.section };
   const rewritten = keysToRewrite(table, change, place.schema);
+  const layout = rewritten.size > 0 ? layoutOf(table, change.value, [...rewritten], place.schema) : undefined;
+  const carried = layout && change.moved.size > 0 ? carry(lines, table, change, layout, place) : undefined;
   for (const [key, child] of table.children) {
     const inner = change.changed.get(key);
+    if (carried?.has(key)) continue;
     if (change.removed.has(key) || rewritten.has(key)) remove(lines, child);
     else if (inner) editChild(lines, child, inner, placeOf(place, key));
   }
-  if (rewritten.size > 0) append(lines, table, change.value, [...rewritten], place);
+  if (layout) append(lines, table, change.value, layout, carried, place);
 }
 
 /** A table that is replaced by another keeps its header. */
@@ -93,22 +102,33 @@ function editChild(lines: Lines, node: Node, change: Change, place: Place): void
 }
 
 function editTableList(lines: Lines, { items }: TableList, change: ListChange, { schema, path }: Place): void {
-  for (const index of change.removed) remove(lines, items[index] as OpenTable);
-  for (const [index, inner] of change.changed) {
-    editTable(lines, items[index] as OpenTable, inner, { schema: childOf(schema, index), path, key: "" });
-  }
-  for (const [index, tables] of change.inserted) {
-    const neighbour = (items[index] ?? items.at(-1)) as OpenTable;
-    const header = neighbour.section as Section;
-    const text = writeSections(
-      path,
-      tables.map(({ value }) => value),
-      schema,
-      lines.indentsOf(header),
-    );
-    if (index < items.length) lines.addSectionsAbove(header, text);
-    else lines.addSectionsBelow(sectionsOf(neighbour).at(-1) as Section, text);
-  }
+  const editItem = (target: Lines, index: number, inner: Change | undefined): void => {
+    if (inner) editTable(target, items[index] as OpenTable, inner, { schema: childOf(schema, index), path, key: "" });
+  };
+  for (const [index, inner] of change.changed) editItem(lines, index, inner);
+  const { removed, inserted } = change;
+  if (removed.size + inserted.size === 0) return;
+
+  const runs = lines.sectionBlocks(items.map(sectionsOf));
+  const blocks = runs.map(([first, ...strays], index): Block => {
+    if (!removed.has(index)) return { ...(first as Block), end: ((strays.at(-1) ?? first) as Block).end };
+    for (const stray of strays) lines.removeRun(stray);
+    return first as Block;
+  });
+  const siblingOf = siblingFinder(change.before);
+  const render = ({ value, from, change: inner }: Insertion): string => {
+    if (from === undefined) {
+      const sibling = items.at(siblingOf(value) ?? -1) as OpenTable;
+      const indents = lines.indentsOf(sibling.section as Section);
+      return writeSectionsLike({ text: lines.text, node: sibling }, path, [value], schema, indents);
+    }
+    const parts = (runs[from] as Block[]).map(({ top, start, end }, run) => ({
+      start: run > 0 ? lines.aboveBlanks(top) : start,
+      end,
+    }));
+    return lines.carry(parts, (own) => editItem(own, from, inner));
+  };
+  lines.spliceSections(blocks, { removed, inserted, originOf: ({ from }) => from, render, separator: "\n" });
 }
 
 function replace(lines: Lines, node: Node, value: Tree, { schema, path, key }: Place): void {
@@ -127,17 +147,72 @@ function remove(lines: Lines, node: Node): void {
   for (const section of sectionsOf(node)) lines.removeSection(section);
 }
 
-function append(lines: Lines, table: OpenTable, value: Table, keys: string[], place: Place): void {
-  const existing = sectionsOf(table);
-  const subsections = table.section ? existing.slice(1) : existing;
-  const isInline = subsections.length === 0 && (!table.section || holdsInlineTables(table, place.schema));
-  const { pairs, sections } = isInline ? { pairs: keys, sections: [] } : splitKeys(value, keys, place.schema);
-  if (pairs.length > 0) appendPairs(lines, table, value, pairs, place);
+/** Which of the keys that go to the end of a table become pairs, and which sections. */
+interface Layout {
+  readonly pairs: string[];
+  readonly sections: string[];
+}
 
-  const indents = subsections[0] ? lines.indentsOf(subsections[0]) : NO_INDENTS;
+function layoutOf(table: OpenTable, value: Table, keys: string[], schema: Schema): Layout {
+  const hasSubsections = sectionsOf(table).length > (table.section ? 1 : 0);
+  const isInline = !hasSubsections && (!table.section || holdsInlineTables(table, schema));
+  return isInline ? { pairs: keys, sections: [] } : splitKeys(value, keys, schema);
+}
+
+/** Takes a `Map`'s moved keys from their places, and gives their texts. One that must change its form is left. */
+function carry(lines: Lines, table: OpenTable, change: TableChange, layout: Layout, place: Place): Map<string, string> {
+  const pairBlocks = place.section && lines.pairBlocks(place.section);
+  const sectionBlocks = lines.sectionBlocks(Array.from(table.children.values(), sectionsOf));
+  const becomePairs = new Set(layout.pairs);
+  const texts = new Map<string, string>();
+  for (const [index, [key, child]] of [...table.children].entries()) {
+    const [pairs, runs, inner] = [pairsOf(child), sectionBlocks[index] as Block[], change.moved.get(key)];
+    const keepsForm = becomePairs.has(key) ? runs.length === 0 : pairs.length === 0;
+    if (!change.moved.has(key) || !keepsForm) continue;
+    const blocks = runs.length > 0 ? runs : pairs.map((pair) => pairBlocks?.get(pair) as Block);
+    const parts = blocks.map(({ top, end }) => ({ start: top, end }));
+    texts.set(
+      key,
+      lines.carry(parts, (own) => inner && editChild(own, child, inner, placeOf(place, key))),
+    );
+    for (const block of blocks) {
+      if (runs.length > 0) lines.removeRun(block);
+      else lines.splice(block.top, block.end, "");
+    }
+  }
+  return texts;
+}
+
+function append(
+  lines: Lines,
+  table: OpenTable,
+  value: Table,
+  { pairs, sections }: Layout,
+  carried: ReadonlyMap<string, string> | undefined,
+  place: Place,
+): void {
+  const { kind } = shapeOf(place.schema);
+  // Only a dictionary's values are all of one type.
+  const model = {
+    text: lines.text,
+    node: kind === "record" || kind === "map" ? [...table.children.values()].at(-1) : undefined,
+  };
+  const writePairs = (indent: string): string => {
+    const texts = pairs.map((key) => {
+      const child = placeOf(place, key);
+      return carried?.get(key) ?? writePairLike(model, child.key, value[key] as Tree, child.schema, indent);
+    });
+    return texts.join("");
+  };
+  if (pairs.length > 0) appendPairs(lines, table, place.path, writePairs);
+
+  const existing = sectionsOf(table);
+  const subsection = existing[table.section ? 1 : 0];
+  const indents = subsection ? lines.indentsOf(subsection) : NO_INDENTS;
   for (const key of sections) {
     const { path, schema } = placeOf(place, key);
-    lines.addSectionsBelow(existing.at(-1) as Section, writeSections(path, value[key] as Tree, schema, indents));
+    const text = carried?.get(key) ?? writeSectionsLike(model, path, value[key] as Tree, schema, indents);
+    lines.addSectionsBelow(existing.at(-1) as Section, text);
   }
 }
 
@@ -146,23 +221,21 @@ function holdsInlineTables({ children }: OpenTable, schema: Schema): boolean {
   return shapeOf(schema).kind !== "struct" && [...children.values()].some(({ kind }) => kind === "inline table");
 }
 
-function appendPairs(lines: Lines, table: OpenTable, value: Table, keys: string[], place: Place): void {
-  const write = (indent: string): string => {
-    const pairs = keys.map((key) => {
-      const child = placeOf(place, key);
-      return writePair(child.key, value[key] as Tree, child.schema, indent);
-    });
-    return pairs.join("");
-  };
+function appendPairs(lines: Lines, table: OpenTable, path: string, write: (indent: string) => string): void {
   const { section } = table;
   const last = (section?.pairs ?? pairsOf(table)).at(-1);
   if (last) lines.addPairsBelow(last.end, write(lines.indentAt(last.keyStart)));
-  else if (place.path === "") lines.addFirstPairs(sectionsOf(table)[1], write(""));
+  else if (path === "") lines.addFirstPairs(sectionsOf(table)[1], write(""));
   else if (section) lines.addPairsBelow(section.end, write(lines.indentAt(section.start)));
-  else lines.addSectionsAbove(sectionsOf(table)[0] as Section, `[${place.path}]\n${write("")}`);
+  else lines.addSectionsAbove(sectionsOf(table)[0] as Section, `[${path}]\n${write("")}`);
 }
 
-function placeOf({ schema, path, key }: Place, name: string): Place {
+function placeOf({ schema, path, key, section }: Place, name: string): Place {
   const part = writeKey(name);
-  return { schema: childOf(schema, name), path: path ? `${path}.${part}` : part, key: key ? `${key}.${part}` : part };
+  return {
+    schema: childOf(schema, name),
+    path: path ? `${path}.${part}` : part,
+    key: key ? `${key}.${part}` : part,
+    section,
+  };
 }

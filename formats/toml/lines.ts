@@ -1,14 +1,28 @@
-import { applySplices, lineEnd, lineStart, type Splice } from "../../src/plugin/index.js";
-import type { Section, Value } from "./outline.js";
+import {
+  applySplices,
+  type Block,
+  type BlockEdit,
+  climb,
+  gather,
+  lineEnd,
+  lineStart,
+  type Span,
+  type Splice,
+  spliceBlocks,
+  withCaptions,
+} from "../../src/plugin/index.js";
+import { endOf, type Section, type Value } from "./outline.js";
 import type { Indents } from "./write.js";
 
-/** Comments right below a line and apart from the next, such as a setting that was switched off. */
-const FOOTNOTES = /(?:[ \t]*#[^\n]*\n)+(?=[ \t]*\n|$)/y;
+/** Blank lines, and then a run of comments. */
+const PARAGRAPH = /((?:[ \t]*\n)*)((?:[ \t]*#[^\n]*\n)+)([ \t]*\n|$)?/y;
+/** Comments up to the last that holds a pair. A header among them would make the pairs another table's. */
+const SWITCHED_OFF_PAIRS = /^(?:(?![ \t]*#+[ \t]*\[)[^\n]*\n)*[ \t]*#+[ \t]*[\w."'-]+[ \t]*=[^\n]*\n/;
 /** A comment about what follows it. `#!` and `#:schema` are about the file, and must stay at its top. */
 const CAPTION = /^[ \t]*#(?![!:])/;
 const BLANK = /^[ \t]*$/;
 
-/** Gathers changes to the lines of a TOML text. It never removes a comment that has a line to itself. */
+/** Gathers changes to the lines of a TOML text. */
 export class Lines {
   /** Always ends in `\n`, so that the last line is like any other. */
   readonly text: string;
@@ -25,7 +39,7 @@ export class Lines {
   }
 
   result(): string {
-    const edited = applySplices(this.text, [...this.#splices, ...this.#followingSections, ...this.#leadingSections]);
+    const edited = applySplices(this.text, this.#allSplices());
     // The blank line that parts two sections has no place at the top.
     const trimmed = /^\n+[^\n]/.test(this.#original) ? edited : edited.replace(/^\n+/, "");
     // A file of no bytes would be taken for damage.
@@ -34,6 +48,17 @@ export class Lines {
 
   splice(start: number, end: number, text: string): void {
     this.#splices.push({ start, end, text });
+  }
+
+  /** The text of something that moves, once `edit` has changed it. Its old place is left as it is. */
+  carry(parts: readonly Span[], edit: (lines: Lines) => void): string {
+    const own = new Lines(this.text);
+    edit(own);
+    return gather(this.text, own.#allSplices(), parts);
+  }
+
+  spliceSections<Item>(blocks: readonly Block[], edit: BlockEdit<Item>): void {
+    for (const splice of spliceBlocks(this.text, blocks, edit)) this.#followingSections.push(splice);
   }
 
   /** Adds pairs below the pair or header that ends at `offset`. */
@@ -53,17 +78,14 @@ export class Lines {
   }
 
   addSectionsBelow(previous: Section, sections: string): void {
-    const end = (previous.pairs.at(-1) ?? previous).end;
-    let start = end === 0 ? this.text.length : this.#nextLine(end);
-    FOOTNOTES.lastIndex = start;
-    if (FOOTNOTES.test(this.text)) start = FOOTNOTES.lastIndex;
+    const start = endOf(previous) === 0 ? this.text.length : this.#pastFootnotes(previous);
     this.#followingSections.push({ start, end: start, text: `\n${sections}` });
   }
 
   /** Puts sections where the header of a removed one stood. */
   addSectionsInstead(removed: Section, sections: string): void {
     const start = lineStart(this.text, removed.start);
-    const blanks = this.text.slice(this.#climb(start, BLANK), start);
+    const blanks = this.text.slice(climb(this.text, start, BLANK), start);
     this.#leadingSections.push({ start, end: start, text: blanks + sections });
   }
 
@@ -74,8 +96,52 @@ export class Lines {
   removeSection(section: Section): void {
     this.#removed.add(section);
     for (const line of [{ keyStart: section.start, end: section.end }, ...section.pairs]) {
-      this.splice(this.#climb(lineStart(this.text, line.keyStart), BLANK), this.#nextLine(line.end), "");
+      this.splice(climb(this.text, lineStart(this.text, line.keyStart), BLANK), this.#nextLine(line.end), "");
     }
+  }
+
+  /** Removes sections with all their comments, and the blank lines above. */
+  removeRun({ top, end }: Block): void {
+    this.splice(this.aboveBlanks(top), end, "");
+  }
+
+  aboveBlanks(offset: number): number {
+    return climb(this.text, offset, BLANK);
+  }
+
+  /** The lines of each pair of a section. */
+  pairBlocks({ end, pairs }: Section): Map<Value, Block> {
+    const spans = pairs.map((pair) => ({ start: lineStart(this.text, pair.keyStart), end: this.#nextLine(pair.end) }));
+    const blocks = withCaptions(this.text, spans, end && this.#nextLine(end), CAPTION);
+    return new Map(pairs.map((pair, index) => [pair, blocks[index] as Block]));
+  }
+
+  /** For each of some siblings, the runs of its sections. It has several if other sections lie among its own. */
+  sectionBlocks(siblings: readonly (readonly Section[])[]): Block[][] {
+    const runs = siblings.map((sections) => {
+      const spans: (Span & { floor: number })[] = [];
+      for (const [index, section] of sections.entries()) {
+        const previous = sections[index - 1];
+        const run = previous && endOf(previous) === section.previousEnd ? spans.pop() : undefined;
+        const floor = run?.floor ?? (section.previousEnd && this.#pastFootnotesAt(section.previousEnd));
+        spans.push({
+          floor,
+          start: run?.start ?? lineStart(this.text, section.start),
+          end: this.#pastFootnotes(section),
+        });
+      }
+      return spans;
+    });
+    const blocks = withCaptions(this.text, runs.flat(), 0, CAPTION).values();
+    return runs.map((spans) => spans.map(() => blocks.next().value as Block));
+  }
+
+  /** True if a section has a comment other than those beside its pairs. */
+  hasComments(section: Section): boolean {
+    const { top, start, end } = this.sectionBlocks([[section]]).flat()[0] as Block;
+    const starts = [...section.pairs.map(({ keyStart }) => keyStart), end];
+    const ends = [section.end, ...section.pairs.map((pair) => this.#nextLine(pair.end))];
+    return top < start || ends.some((from, index) => this.text.slice(from, starts[index]).includes("#"));
   }
 
   /** The indentation of the line that starts with the key or header at `offset`. */
@@ -89,21 +155,31 @@ export class Lines {
 
   #above(next: Section, lines: string): Splice {
     // A line that starts with `#` may also be the last of a multi-line string.
-    const floor = next.previousEnd === 0 ? 0 : this.#nextLine(next.previousEnd);
-    const caption = Math.max(floor, this.#climb(lineStart(this.text, next.start), CAPTION));
-    const start = this.#climb(caption, BLANK);
+    const floor = next.previousEnd && this.#pastFootnotesAt(next.previousEnd);
+    const caption = Math.max(floor, climb(this.text, lineStart(this.text, next.start), CAPTION));
+    const start = climb(this.text, caption, BLANK);
     return { start, end: start, text: start === 0 && !this.#removed.has(next) ? `${lines}\n` : `\n${lines}` };
   }
 
-  /** The start of the run of lines that match `pattern` and end at the line start `offset`. */
-  #climb(offset: number, pattern: RegExp): number {
-    let start = offset;
-    while (start > 0) {
-      const previous = lineStart(this.text, start - 1);
-      if (!pattern.test(this.text.slice(previous, start - 1))) break;
-      start = previous;
+  #pastFootnotes(section: Section): number {
+    return this.#pastFootnotesAt(endOf(section));
+  }
+
+  /** Comments end a section if they are right below it and apart from the next, or hold keys that are switched off. */
+  #pastFootnotesAt(offset: number): number {
+    let end = this.#nextLine(offset);
+    for (let isFirst = true; ; isFirst = false) {
+      PARAGRAPH.lastIndex = end;
+      const [, blanks = "", comments = "", gap] = PARAGRAPH.exec(this.text) ?? [];
+      const pairs = SWITCHED_OFF_PAIRS.exec(comments)?.[0];
+      const own = gap !== undefined && (pairs || (isFirst && blanks === "")) ? comments : pairs;
+      if (!own) return end;
+      end += blanks.length + own.length;
     }
-    return start;
+  }
+
+  #allSplices(): Splice[] {
+    return [...this.#splices, ...this.#followingSections, ...this.#leadingSections];
   }
 
   #nextLine(offset: number): number {

@@ -58,14 +58,23 @@ export function outline(text: string): OpenTable {
 }
 
 export function locate(text: string, trail: Trail): number {
-  let node: Node = outline(text);
+  return nodeAt(outline(text), trail).start;
+}
+
+/** The node at `trail`, or the nearest one that holds it. */
+export function nodeAt(root: Node, trail: Trail): Node {
+  let node = root;
   for (const key of trail) {
-    const child: Node | undefined =
-      "children" in node ? node.children.get(String(key)) : "items" in node ? node.items[Number(key)] : undefined;
+    const child = childAt(node, key);
     if (!child) break;
     node = child;
   }
-  return node.start;
+  return node;
+}
+
+export function childAt(node: Node | undefined, key: string | number): Node | undefined {
+  if (!node || node.kind === "scalar") return undefined;
+  return "children" in node ? node.children.get(String(key)) : node.items[Number(key)];
 }
 
 export function isValue(node: Node): node is Value {
@@ -85,6 +94,11 @@ export function sectionsOf(node: Node): Section[] {
   if (node.kind === "table list") return node.items.flatMap(sectionsOf);
   const inner = [...node.children.values()].flatMap(sectionsOf);
   return (node.section ? [node.section, ...inner] : inner).sort(byStart);
+}
+
+/** Where the header or the last pair ends. */
+export function endOf(section: Section): number {
+  return (section.pairs.at(-1) ?? section).end;
 }
 
 function byStart(first: { start: number }, second: { start: number }): number {

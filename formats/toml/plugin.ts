@@ -1,4 +1,5 @@
 import type { TextPlugin } from "../../src/plugin/index.js";
+import { commentsIn } from "./comments.js";
 import { hasFourDigitYear, TomlDate } from "./dates.js";
 import { editDocument } from "./edit.js";
 import { locate } from "./outline.js";
@@ -24,5 +25,7 @@ export function tomlPlugin(stringify: TextPlugin["stringify"]): TextPlugin {
     stringify,
     locate,
     edit: editDocument,
+    commentsIn,
+    tellsFloats: true,
   };
 }

@@ -16,7 +16,11 @@ export function writeScalarLike(model: string, value: Tree, schema: Schema): str
   const { kind } = shapeOf(schema);
   if (typeof value === "string") return stringLike(model, value);
   // In an undeclared date, the style is part of the value.
-  if (value instanceof Date && kind === "date") return dateLike(model, value);
+  if (value instanceof Date && kind === "date") {
+    // A program that wrote its date as a string, as Rust's chrono does, reads no other.
+    const quoted = /^["']+\n?([^"']*)/.exec(model)?.[1];
+    return quoted === undefined ? dateLike(model, value) : stringLike(model, dateLike(quoted, value));
+  }
   if (typeof value === "number" && isWhole(value) && kind !== "integer" && /^[+-]?[\d_]+[.e]/i.test(model)) {
     return `${value}.0`;
   }

@@ -18,6 +18,7 @@ export function siblingFinder(siblings: readonly Tree[]): (item: Tree) => number
 
 function outlineOf(tree: Tree): string {
   if (isTable(tree)) return `{${Object.keys(tree).sort()}}`;
+  if (Number.isInteger(tree)) return "whole number";
   return Array.isArray(tree) ? `[${tree.map(kindOf)}]` : kindOf(tree);
 }
 

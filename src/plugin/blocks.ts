@@ -53,14 +53,19 @@ export function spliceBlocks<Item>(text: string, blocks: readonly Block[], edit:
 
 /**
  * Makes blocks of items that are whole lines. Each gets the lines right above it that match `comment`, none of which
- * may start before `floor`. Comments that start the text head the file, unless every other item has its own too.
+ * may start before `floor`, or the item's own. Comments that start the text head the file, unless another item has its own too.
  */
-export function withCaptions(text: string, items: readonly Span[], floor: number, comment: RegExp): Block[] {
-  const blocks = items.map(({ start, end }, index) => {
-    return { top: climb(text, start, comment, items[index - 1]?.end ?? floor), start, end };
+export function withCaptions(
+  text: string,
+  items: readonly (Span & { floor?: number })[],
+  floor: number,
+  comment: RegExp,
+): Block[] {
+  const blocks = items.map(({ start, end, floor: own }, index) => {
+    return { top: climb(text, start, comment, own ?? items[index - 1]?.end ?? floor), start, end };
   });
   const [first, ...rest] = blocks;
-  if (first?.top === 0 && (rest.length === 0 || rest.some(({ top, start }) => top === start))) first.top = first.start;
+  if (first?.top === 0 && rest.every(({ top, start }) => top === start)) first.top = first.start;
   return blocks;
 }
 
@@ -75,7 +80,8 @@ export function climb(text: string, offset: number, pattern: RegExp, floor = 0):
   return start;
 }
 
-function pastSwitchedOff(text: string, { top, start }: Block): number {
+/** Where the comments start that go with a removed block. */
+export function pastSwitchedOff(text: string, { top, start }: Block): number {
   let past = top;
   for (let line = top, end = top; line < start; line = end) {
     end = Math.min(lineEnd(text, line) + 1, start);

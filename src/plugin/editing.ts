@@ -7,6 +7,8 @@ import type { Context } from "./context.js";
 export interface Editor {
   /** Applies the changes and touches nothing else. The result is read back, and may be wrong or throw. */
   edit?(text: string, edit: Edit, context: Context): string;
+  /** Its readers tell `2.0` from `2`, so a float of no declared type must stay one. */
+  readonly tellsFloats?: boolean;
   /** For a format that says more than its tree does. An edit must leave each value that it keeps in the same form. */
   formOf?(text: string, context: Context): Form | undefined;
   /**

@@ -17,7 +17,7 @@ export function movedIn<Item>({ inserted, originOf }: ListEdit<Item>): Set<numbe
 
 /** A comment's mark, and then what starts an item, a key or a header, or what ends an item. */
 const SWITCHED_OFF =
-  /^\s*(?:#+|\/[/*]|<!--|;)\s*(?:- |<\w|\[.*\]\s*$|[\w."'-]+ ?= ?\S|\S+,\s*$|.*["'\]})],|[\]})]\s*$)/;
+  /^\s*(?:#+|\/[/*]|<!--|;)\s*(?:- |<\w|\d+:\S|\[.*\]\s*$|[\w."'-]+ ?= ?\S|\S+,\s*$|.*["'\]})],|[\]})]\s*$)/;
 
 /** True for a comment that holds an item which a person has switched off. It outlives the item below it. */
 export function isSwitchedOff(comment: string): boolean {

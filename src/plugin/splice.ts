@@ -23,6 +23,12 @@ export function applySplices(text: string, splices: readonly Splice[], part?: Sp
   return parts.join("");
 }
 
+/** The new text of an item that moves, and that lies in `parts` with other text between them. */
+export function gather(text: string, splices: readonly Splice[], parts: readonly Span[]): string {
+  const gaps = parts.slice(1).map(({ start }, index) => ({ start: (parts[index] as Span).end, end: start, text: "" }));
+  return applySplices(text, [...splices, ...gaps], { start: parts[0]?.start ?? 0, end: parts.at(-1)?.end ?? 0 });
+}
+
 /** The offset at which the line that holds `offset` starts. */
 export function lineStart(text: string, offset: number): number {
   return offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;

@@ -50,7 +50,7 @@ describe("a list of blocks", () => {
 
   it.each([
     ["# a\nA # a\n\n# b\nB\n\n# c\nC\n", "# c\nC\n\n# b\nB\n\n# a\nA # a\n"],
-    ["# file\nA\n# b\nB\nC\n", "# file\nC\n# b\nB\nA\n"],
+    ["# file\nA\nB\nC\n", "# file\nC\nB\nA\n"],
   ])("reverses %j with the comments", (text, expected) => {
     expect(edited(text, [0, 1], { 3: "BA" })).toBe(expected);
     expect(edited(text, [1, 2], { 0: "CB" })).toBe(expected);

@@ -141,14 +141,15 @@ export function expectItemsKeepTheirText(format, { document, itemsIn, marksOf, s
     plant(file, document(names.map(itemOf)));
     const spare = NAMES.slice(6).map(itemOf);
     for (const steps of rounds) {
-      const list = structuredClone(file.loadSync().list);
+      const value = structuredClone(file.loadSync());
+      const { list } = value;
       const known = list.map(nameOf);
       for (const { action, at, to } of steps) ACTIONS[action](list, at % list.length, { to, spare, nameOf });
       // An item that arrives as another goes may be that one with all of it changed, which nothing can tell.
       fc.pre(known.every((name) => list.map(nameOf).includes(name)) || list.every((it) => known.includes(nameOf(it))));
-      file.saveSync({ list });
+      file.saveSync(value);
       expect(warnings.splice(0)).toEqual([]);
-      expect(file.loadSync()).toEqual({ list });
+      expect(file.loadSync()).toEqual(value);
 
       const texts = itemsIn(textOf(file));
       const marks = names.flatMap(marksOf);

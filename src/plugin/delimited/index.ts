@@ -44,6 +44,9 @@ export function spliceList<Item>(
   const lines = linesOf(tokens);
   for (const [index, line] of lines.entries()) clearLine(line, index === 0, index === lines.length - 1);
   if (items.length > 1) closeBlankLines(lines);
+  if (tokens.every(({ kind, gone }) => gone || (kind !== "item" && kind !== "comment"))) {
+    return [{ start: list.open + 1, end: list.close, text: "" }];
+  }
   const lackComma = settleCommas(tokens, style.trailingComma);
   const splices: Splice[] = [];
   for (const token of tokens) {

@@ -25,8 +25,9 @@ const join = (path, key) => (path ? `${path}.` : "") + JSON.stringify(key);
 
 /** Writes `root` as a person might. `pick` chooses among its arguments. */
 function layOut(root, pick) {
-  let comments = 0;
-  const line = (text) => `${pick("", "\n", `# note ${comments++};\n`)}${pick("", "  ")}${text}${pick("", " # c")}\n`;
+  let [comments, listDepth] = [0, 0];
+  const note = () => `# ${listDepth > 0 ? "item's" : "note"} ${comments++};\n`;
+  const line = (text) => `${pick("", "\n", note())}${pick("", "  ")}${text}${pick("", " # c")}\n`;
   const isDotted = (value) => isTable(value) && Object.keys(value).length > 0 && pick(true, false);
   const braced = (table, path) =>
     Object.entries(table).flatMap(([key, value]) =>
@@ -44,7 +45,9 @@ function layOut(root, pick) {
     for (const [key, value] of Object.entries(table)) {
       const name = join(path, key);
       if (Array.isArray(value) && value.length > 0 && value.every(isTable) && pick(true, true, false)) {
+        listDepth++;
         sections.push(value.map((item) => section(`[[${name}]]`, item, name).join("")).join(""));
+        listDepth--;
       } else if (isTable(value) && pick(true, false)) {
         const [own, ...inner] = section(`[${name}]`, value, name, true);
         sections.push(...pick([own, ...inner], [...inner, own]));
@@ -77,7 +80,7 @@ function isValid(text) {
   }
 }
 
-it("turns a document of any layout into any other value, and keeps each comment that has its own line", () => {
+it("turns a document of any layout into any other value, and keeps each comment on a line of its own outside lists", () => {
   const warnings = collectWarnings();
   const file = fileOf(t.any, toml());
   const property = fc.property(tables, tables, fc.infiniteStream(fc.nat(11)), (before, after, choices) => {
