@@ -2,12 +2,16 @@
 
 import type { Change } from "../changes/change.js";
 import { changeBetween } from "../changes/diff.js";
-import { unlessFaulty } from "../errors.js";
-import type { Tree } from "../model/tree.js";
+import { fingerprint } from "../changes/fingerprint.js";
+import { type Trail, unlessFaulty } from "../errors.js";
+import { childOf, type Schema, shapeOf } from "../model/schema.js";
+import { isTable, type Tree } from "../model/tree.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { type DecodedText, encodeLike } from "../plugin/text.js";
 import { type Coding, resaved } from "./coding.js";
 import { type Document, openDocument } from "./document.js";
+import { type EmptyTableRules, withEmptyTables, withoutEmptyTables } from "./empty-tables.js";
+import { keepsForm } from "./form.js";
 import { bytesOf, type Snapshot, textOf } from "./snapshot.js";
 
 export interface Edited {
@@ -18,29 +22,97 @@ export interface Edited {
   readonly isLossy?: boolean;
 }
 
+/** For each text that an edit made, the one that the person left. */
+const originals = new WeakMap<Document, Document>();
+
 export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edited {
   const plugin = coding.plugin as TextPlugin;
-  const text = old.text as DecodedText;
-  const afresh = (): Edited => inStyleOf(coding, text, bytesOf(coding, snapshot));
-
-  // Text that is just what we would write holds nothing of a person's.
-  if (spelledOut(coding, resaved(coding, old.tree)) === text.text) return afresh();
+  const afresh = (): Edited => inStyleOf(coding, old.text as DecodedText, bytesOf(coding, snapshot));
+  if (!originals.has(old) && isOurOwn(coding, old)) return afresh();
 
   const tree = "tree" in snapshot ? snapshot.tree : (openDocument(coding, snapshot.payload).tree as Tree);
-  const changeFrom = (before: Tree): Change | undefined =>
-    changeBetween(coding.context.schema, before, tree, coding.converter.normalise);
-  const change = old.tree === undefined ? { kind: "replace" as const, value: tree } : changeFrom(old.tree);
+  const change = changeIn(coding, old, tree);
   if (!change) return { bytes: old.payload, document: old };
   if (!plugin.edit) return { ...afresh(), isLossy: !isBare(coding, old) };
   try {
-    const bytes = encodeLike(text, plugin.edit(text.text, { before: old.tree, after: tree, change }, coding.context));
-    const document = openDocument(coding, bytes);
-    const isRight = document.tree !== undefined && !changeFrom(document.tree);
-    if (isRight) return { bytes, document };
+    const original = originals.get(old);
+    const edited = (original && restored(coding, original, tree)) ?? editedInPlace(coding, old, change, tree);
+    if (edited) {
+      originals.set(edited.document, original ?? old);
+      return edited;
+    }
   } catch {
     // If the value itself is at fault, writing it afresh says so.
   }
   return { ...afresh(), isLossy: true };
+}
+
+type Checked = Edited & { readonly document: Document };
+
+/** Text that is just what we would write holds nothing of a person's, unless it shows what the type does not. */
+function isOurOwn(coding: Coding, { tree, text }: Document): boolean {
+  if ((coding.plugin as TextPlugin).tellsFloats && hasUndeclaredFloat(coding.context.schema, tree)) return false;
+  return spelledOut(coding, resaved(coding, tree)) === text?.text;
+}
+
+function hasUndeclaredFloat(schema: Schema, tree: Tree | undefined): boolean {
+  if (typeof tree === "number") return !Number.isInteger(tree) && shapeOf(schema).kind === "any";
+  if (Array.isArray(tree)) return tree.some((item, index) => hasUndeclaredFloat(childOf(schema, index), item));
+  return isTable(tree) && Object.keys(tree).some((key) => hasUndeclaredFloat(childOf(schema, key), tree[key]));
+}
+
+/** What must change in a text for it to load as `tree`. Its `value` may hold empty tables that `tree` lacks. */
+function changeIn(
+  coding: Coding & Partial<EmptyTableRules>,
+  { text, tree: before }: Document,
+  tree: Tree,
+): Change | undefined {
+  const { plugin, context, mayStayEmpty } = coding;
+  const change = changeTo(coding, before, tree);
+  if (!change) return undefined;
+  let test: ((trail: Trail) => boolean) | undefined;
+  const hasComments = (trail: Trail): boolean => {
+    test ??= (plugin as TextPlugin).commentsIn?.((text as DecodedText).text, context);
+    return test?.(trail) ?? false;
+  };
+  const kept = withEmptyTables(context.schema, before as Tree, change, { hasComments, mayStayEmpty });
+  return kept === tree ? change : changeTo(coding, before, kept);
+}
+
+/** `before` is `undefined` for a text with no value. */
+function changeTo(coding: Coding, before: Tree | undefined, after: Tree): Change | undefined {
+  if (before !== undefined) return changeBetween(coding.context.schema, before, after, coding.converter.normalise);
+  return needsNoText(coding, after) ? undefined : { kind: "replace", value: after };
+}
+
+/** True for an empty value that a text with no value gives too. */
+function needsNoText(coding: Coding, tree: Tree): boolean {
+  if (!(isTable(tree) || Array.isArray(tree)) || Object.keys(tree).length > 0) return false;
+  const [blank, empty] = [resaved(coding, undefined), resaved(coding, tree)];
+  return blank !== undefined && empty !== undefined && fingerprint(blank) === fingerprint(empty);
+}
+
+/** A value that comes back to what the person left gets their text back, which no edit could work out. */
+function restored(coding: Coding, original: Document, tree: Tree): Checked | undefined {
+  if (changeIn(coding, original, tree)) return undefined;
+  // A load may have used the first tree up.
+  const document = openDocument(coding, original.payload);
+  return changeIn(coding, document, tree) ? undefined : { bytes: original.payload, document };
+}
+
+/** Gives `undefined` if the edited text does not read back as the value. */
+function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree): Checked | undefined {
+  const { context } = coding;
+  const plugin = coding.plugin as TextPlugin;
+  const text = old.text as DecodedText;
+  const after = change.value;
+  const edit = { before: old.tree, after, change, mayBeBlank: isTable(after) && needsNoText(coding, after) };
+  const bytes = encodeLike(text, plugin.edit?.(text.text, edit, context) as string);
+  const document = openDocument(coding, bytes);
+  const read = document.tree && withoutEmptyTables(document.tree, after, tree);
+  if (changeTo(coding, read, tree)) return undefined;
+  const [oldForm, newForm] = [old, document].map((each) => each.text && plugin.formOf?.(each.text.text, context));
+  return { bytes, document, isLossy: !keepsForm(oldForm, newForm, change) };
 }
 
 /** Keeps the old file's encoding and line ends. */
