@@ -141,7 +141,8 @@ export class Lines {
     const { top, start, end } = this.sectionBlocks([[section]]).flat()[0] as Block;
     const starts = [...section.pairs.map(({ keyStart }) => keyStart), end];
     const ends = [section.end, ...section.pairs.map((pair) => this.#nextLine(pair.end))];
-    return top < start || ends.some((from, index) => this.text.slice(from, starts[index]).includes("#"));
+    const hasCaption = top < start || (section.previousEnd === 0 && climb(this.text, start, CAPTION) < start);
+    return hasCaption || ends.some((from, index) => this.text.slice(from, starts[index]).includes("#"));
   }
 
   /** The indentation of the line that starts with the key or header at `offset`. */
