@@ -13,13 +13,29 @@ export type DiskErrorCode =
   | "EXISTS"
   | "IO";
 
+/** One wrong value. */
+interface Issue {
+  /** The place in the value, such as `tracks[3].added`. Absent for the value as a whole. */
+  readonly field?: string;
+  /** The line in a text file, from 1. */
+  readonly line?: number;
+  /** The column in that line, from 1. */
+  readonly column?: number;
+  /** What is wrong: "port is a string, expected a number". */
+  readonly message: string;
+}
+
 interface DiskErrorDetails {
+  issues?: readonly Issue[] | undefined;
   path?: string | undefined;
   field?: string | undefined;
   line?: number | undefined;
   column?: number | undefined;
   cause?: unknown;
 }
+
+/** The same symbol in every copy of the package. */
+const BRAND = Symbol.for("disk-file.DiskError");
 
 /** The one error that disk-file throws. Its message never quotes a value from the file. */
 export class DiskError extends Error {
@@ -33,18 +49,33 @@ export class DiskError extends Error {
   declare readonly line?: number;
   /** The column in that line, from 1. */
   declare readonly column?: number;
+  /** Every wrong value, up to 100, of which the error's own fields give the first. Empty if no value is at fault. */
+  declare readonly issues: readonly Issue[];
 
-  constructor(code: DiskErrorCode, message: string, { cause, ...place }: DiskErrorDetails = {}) {
+  constructor(code: DiskErrorCode, message: string, { cause, issues = [], ...place }: DiskErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     for (const [key, value] of Object.entries(place)) {
       if (value !== undefined) Object.assign(this, { [key]: value });
     }
+    // A printed error shows them only where they say more than its message.
+    Object.defineProperty(this, "issues", { value: issues, enumerable: issues.length > 1 });
   }
 
   /** Always `"DiskError"`. */
   override get name(): string {
     return "DiskError";
+  }
+
+  // A program may hold two copies of the package: two versions, or a bundled one and an installed one.
+  static {
+    Object.defineProperty(DiskError.prototype, BRAND, { value: true });
+    Object.defineProperty(DiskError, Symbol.hasInstance, {
+      value(this: unknown, value: unknown): boolean {
+        // A user's subclass inherits this method, and keeps the usual test.
+        return this === DiskError ? BRAND in Object(value) : Function.prototype[Symbol.hasInstance].call(this, value);
+      },
+    });
   }
 }
 
@@ -68,6 +99,12 @@ export class Fault extends Error {
   trail: Trail | undefined;
   offset: number | undefined;
   position: { line: number; column: number } | undefined;
+  /** The trail by the program's names for its fields, where the file has other keys. */
+  declare field?: Trail;
+  /** The wrong values that were found after this one. */
+  declare others?: Fault[];
+  /** It is a key that is refused, not its value, so no default can stand in for it. */
+  declare isKey?: boolean;
   /** What to do, if the fault is in a value that is being saved. */
   declare remedy?: string;
   /** Set when the fault lies in another file than the handle's own. */
@@ -86,10 +123,32 @@ export function valueFault(code: DiskErrorCode, predicate: string, cause?: unkno
   return new Fault(code, predicate, { trail: [], cause });
 }
 
-/** Notes that `error` arose under `key`, and returns it to be thrown on. */
-export function under(key: string | number, error: unknown): unknown {
-  if (error instanceof Fault && error.trail) error.trail = [key, ...error.trail];
+/** Notes that `error` arose under `key`, which the program calls `name`, and returns it to be thrown on. */
+export function under(key: string | number, error: unknown, name = key): unknown {
+  if (!(error instanceof Fault && error.trail)) return error;
+  if (error.field || name !== key) error.field = [name, ...(error.field ?? error.trail)];
+  error.trail = [key, ...error.trail];
+  for (const other of error.others ?? []) under(key, other, name);
   return error;
+}
+
+/** True for a fault in one value, which says nothing against the values beside it. */
+export function isWrongValue(error: unknown): error is Fault {
+  return error instanceof Fault && error.code === "TYPE" && error.trail !== undefined;
+}
+
+const MOST_ISSUES = 100;
+
+/** Adds `error` to the wrong values found so far. It throws where looking for more would be of no use. */
+export function addIssue(first: Fault | undefined, error: unknown): Fault {
+  if (!isWrongValue(error)) throw error;
+  if (first) {
+    first.others = [...(first.others ?? []), error, ...(error.others ?? [])].slice(0, MOST_ISSUES - 1);
+    error.others = [];
+  }
+  const all = first ?? error;
+  if (all.others?.length === MOST_ISSUES - 1) throw all;
+  return all;
 }
 
 /** `under`, for every key of a trail. */
@@ -144,12 +203,19 @@ export function fieldName(trail: Trail): string {
 /** Words a fault for the user. Other errors come from the user's own code, and pass unchanged. */
 export function publicError(error: unknown, action: string, ownPath: string | undefined): unknown {
   if (!(error instanceof Fault)) return error;
-  const { code, trail, position, cause, path = ownPath } = error;
-  const field = trail?.length ? fieldName(trail) : undefined;
-  const subject = trail ? `${field ?? "the value"} ` : "";
+  const { code, position, cause, others = [], path = ownPath } = error;
+  const { message: reason, field } = issueOf(error);
   const place = position ? `:${position.line}:${position.column}` : "";
-  const message = `Cannot ${action} ${path ?? "the file"}${place}: ${subject}${error.message}.`;
-  return new DiskError(code, message, { path, field, ...position, cause });
+  const more = others.length > 0 ? ` (and ${others.length} more)` : "";
+  const message = `Cannot ${action} ${path ?? "the file"}${place}: ${reason}${more}.`;
+  const issues = isWrongValue(error) ? [error, ...others].map(issueOf) : [];
+  return new DiskError(code, message, { path, field, ...position, cause, issues });
+}
+
+/** The message has the keys as the file spells them, and `field` has the program's names. */
+export function issueOf({ trail, field = trail, position, message }: Fault): Issue {
+  const subject = trail ? `${fieldName(trail) || "the value"} ` : "";
+  return { ...(field?.length ? { field: fieldName(field) } : {}), ...position, message: subject + message };
 }
 
 export function warn(code: string, message: string): void {
