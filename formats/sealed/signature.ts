@@ -1,4 +1,4 @@
-import type { Schema } from "../../src/plugin/index.js";
+import { nameOf, type Schema } from "../../src/plugin/index.js";
 
 /**
  * Text that changes whenever the meaning of a type's bytes does. It has no class names, which minifiers
@@ -33,9 +33,13 @@ export function signatureOf(schema: Schema, holders: readonly Schema[] = []): st
     case "record":
       return `<string,${of(schema.value)}>`;
     case "struct":
-      return `{${[...schema.fields].map(([name, field]) => named(name, field)).join()}}`;
+      return `{${[...schema.fields].map(([key, field]) => named(nameOf(schema, key), field)).join()}}`;
     case "enum":
       return `|${schema.names.map((name) => named(name, { kind: "unit" })).join()}|`;
+    case "literal":
+      return `=${JSON.stringify(schema.values)}`;
+    case "date":
+      return schema.asText ? "string" : "date";
     case "variants":
       return `|${[...schema.variants].map(([name, { payload }]) => named(name, payload)).join()}|`;
     default:

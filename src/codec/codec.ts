@@ -1,13 +1,15 @@
 import { fingerprint } from "../changes/fingerprint.js";
 import { explainEncoding } from "../model/checks.js";
 import type { Schema } from "../model/schema.js";
+import { type KeyStyle, storedSchemas } from "../model/stored-schema.js";
 import { IN_MEMORY, type Tree } from "../model/tree.js";
-import type { Plugin, TextPlugin } from "../plugin/contract.js";
+import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Coding } from "./coding.js";
 import { Converter } from "./converter.js";
 import { type Document, openDocument, readDocument, unwrap } from "./document.js";
 import { type Edited, editText, isBare } from "./edit-text.js";
+import { inDocument, warnOfForgiven, withLines } from "./issues.js";
 import { migrate } from "./migrate.js";
 import { bytesOf, capture, partsOf, type Snapshot } from "./snapshot.js";
 import { type StandardSchema, validate } from "./validation.js";
@@ -17,6 +19,8 @@ export interface CodecRules {
   readonly maxBytes: number;
   readonly maxDepth: number;
   readonly rejectUnknownKeys: boolean;
+  readonly defaultsForInvalid: boolean;
+  readonly keys: KeyStyle | undefined;
   readonly versions: Versions;
   readonly validate: StandardSchema | undefined;
   /** Gives a new starting value each time. */
@@ -27,19 +31,25 @@ export interface CodecRules {
 
 /** Between the values of one type and the bytes of one format. It knows nothing of the disk or of gzip. */
 export class Codec {
+  /** It describes values, by the program's names. */
   readonly schema: Schema;
+  /** It describes the file's trees, by their keys. */
+  readonly storedSchema: Schema;
   readonly #coding: Coding;
   readonly #rules: CodecRules;
   #inMemory: Converter | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
-    const { maxBytes, maxDepth, versions, start } = rules;
-    const context = { schema, maxBytes, maxDepth, versionKey: versions.keyFor(schema) };
+    const { maxBytes, maxDepth, keys, versions, start } = rules;
+    const positional = plugin.kind === "direct" ? "bytes" : lacksFieldNames(plugin) ? "tree" : undefined;
+    const stored = storedSchemas({ keys, positional });
+    this.storedSchema = stored(schema);
+    const context = { schema: this.storedSchema, maxBytes, maxDepth, versionKey: versions.keyFor(this.storedSchema) };
     const traits = plugin.kind === "direct" ? IN_MEMORY : plugin.traits;
-    const converter = new Converter(schema, { ...rules, name: plugin.name, traits });
+    const converter = new Converter(schema, { ...rules, name: plugin.name, traits, stored });
     const direct = plugin.kind === "direct" ? plugin.compile(context) : undefined;
     this.schema = schema;
-    this.#coding = { plugin, context, versions, converter, direct, start };
+    this.#coding = { plugin, context, versions, converter, direct, start, stored };
     this.#rules = rules;
   }
 
@@ -87,11 +97,24 @@ export class Codec {
 
   /** The document's value: migrated, over the defaults, and validated. It may use the document up. */
   *read(document: Document): Task<unknown> {
-    const { versions } = this.#coding;
+    const coding = this.#coding;
+    const { versions, converter } = coding;
     versions.requireNotNewer(document.version);
     const isCurrent = document.version === versions.current;
-    const value = isCurrent ? readDocument(this.#coding, document, "load") : yield* migrate(this.#coding, document);
-    yield* this.validate(value);
+    let value: unknown;
+    try {
+      value = isCurrent ? readDocument(coding, document, "load") : yield* migrate(coding, document);
+    } catch (error) {
+      throw isCurrent ? withLines(error, coding, document) : error;
+    }
+    const forgiven = converter.takeForgiven();
+    if (forgiven && isCurrent) withLines(forgiven, coding, document);
+    if (forgiven) warnOfForgiven(forgiven, this.#rules.path());
+    try {
+      yield* this.validate(value);
+    } catch (error) {
+      throw isCurrent ? inDocument(error, coding, document) : error;
+    }
     return value;
   }
 

@@ -1,4 +1,5 @@
 import { unlessFaulty } from "../errors.js";
+import type { Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
 import type { Context } from "../plugin/context.js";
 import type { DirectCodec, Plugin } from "../plugin/contract.js";
@@ -14,6 +15,8 @@ export interface Coding {
   /** Present for a format that has no tree. */
   readonly direct: DirectCodec | undefined;
   readonly start: (() => unknown) | undefined;
+  /** Gives a schema as this file stores it. */
+  stored(schema: Schema): Schema;
 }
 
 /** What a document's tree would become by being loaded and saved, or `undefined` if it does not load. */

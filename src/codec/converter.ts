@@ -1,9 +1,12 @@
 import type { Normalise } from "../changes/diff.js";
-import { unlessFaulty, warn } from "../errors.js";
-import { decoders, type Source } from "../model/decode.js";
+import { type Fault, isWrongValue, unlessFaulty, warn } from "../errors.js";
+import { decoders } from "../model/decode.js";
 import { encoders } from "../model/encode.js";
+import type { EncoderOf } from "../model/encode-any.js";
+import { misplacedKeys } from "../model/near-keys.js";
 import { ownTreeTests } from "../model/own-tree.js";
 import type { Schema } from "../model/schema.js";
+import type { DecoderOf, Source } from "../model/source.js";
 import { startingValue } from "../model/starting-value.js";
 import { IN_MEMORY, type Tree } from "../model/tree.js";
 
@@ -13,38 +16,55 @@ export type Input = "tree" | "spent tree" | "value";
 export interface ConverterRules extends Source {
   /** Gives a new starting value each time. */
   readonly start?: (() => unknown) | undefined;
+  /** Gives a schema as the file stores it. Without it, trees have the program's names. */
+  readonly stored?: (schema: Schema) => Schema;
+  /** In the value as a whole, a default stands in for a wrong value. */
+  readonly defaultsForInvalid?: boolean;
   /** For warnings. */
   path(): string;
 }
 
-/** Between the values of one type and the trees of one format. */
+/** Between the values of one type and the trees of one format. Its methods take a schema as analysed or as stored. */
 export class Converter {
   readonly #schema: Schema;
   readonly #rules: ConverterRules;
   readonly #defaults: unknown;
-  readonly #encoderOf: ReturnType<typeof encoders>;
-  readonly #borrowerOf: ReturnType<typeof encoders>;
-  readonly #decoders: Readonly<Record<Input, ReturnType<typeof decoders>>>;
+  readonly #encoderOf: EncoderOf;
+  readonly #borrowerOf: EncoderOf;
+  readonly #decoders: Readonly<Record<Input, DecoderOf>>;
+  readonly #forgivers: Readonly<Record<Input, DecoderOf>> | undefined;
   #borrowed = 0;
-  /** Misspelt keys and their fields. It is set only during a load. */
-  #nearMisses: Map<string, string> | undefined;
+  /** The code of each warning, by its text. It is set only during a load. */
+  #doubts: Map<string, string> | undefined;
+  #forgiven: Fault | undefined;
 
   constructor(schema: Schema, rules: ConverterRules) {
-    const source: Source = { ...rules, onNearMiss: (key, field) => this.#nearMisses?.set(key, field) };
+    const { stored = (same: Schema): Schema => same } = rules;
+    const source: Source = { ...rules, onDoubt: (code, message) => this.#doubts?.set(message, code) };
     const testOf = ownTreeTests(source);
     const borrows = (array: Schema, items: unknown[], depth: number): boolean =>
       testOf(array)(items, rules.maxDepth - depth) && ++this.#borrowed > 0;
-    const tree = decoders(source);
+    const ofStored =
+      <Compiled>(compile: (schema: Schema) => Compiled) =>
+      (type: Schema): Compiled =>
+        compile(stored(type));
+    const decodersFor = (given: Source): Record<Input, DecoderOf> => {
+      const tree = ofStored(decoders(given));
+      // A tree with a wrong value is read a second time, if defaults are to stand in.
+      const isSpent = rules.traits.unshared && !rules.defaultsForInvalid;
+      return {
+        tree,
+        "spent tree": isSpent ? ofStored(decoders({ ...given, consumesTree: true })) : tree,
+        value: decoders({ ...given, traits: IN_MEMORY, live: true }),
+      };
+    };
     this.#schema = schema;
     this.#rules = rules;
     this.#defaults = rules.start?.();
-    this.#encoderOf = encoders(source);
-    this.#borrowerOf = encoders({ ...source, borrows });
-    this.#decoders = {
-      tree,
-      "spent tree": rules.traits.unshared ? decoders({ ...source, consumesTree: true }) : tree,
-      value: decoders({ ...source, traits: IN_MEMORY, live: true }),
-    };
+    this.#encoderOf = ofStored(encoders(source));
+    this.#borrowerOf = ofStored(encoders({ ...source, borrows }));
+    this.#decoders = decodersFor(source);
+    this.#forgivers = rules.defaultsForInvalid ? decodersFor({ ...source, forgives: true }) : undefined;
   }
 
   /** Checks the value, and copies it. */
@@ -62,21 +82,40 @@ export class Converter {
   /** No tree is an empty document. */
   toValue(tree: unknown, input: Input = "tree"): unknown {
     if (tree === undefined) return this.startingValue();
-    return this.#decoders[input](this.#schema)(tree, 0, this.#rules.start?.());
+    return (this.#forgivers ?? this.#decoders)[input](this.#schema)(tree, 0, this.#rules.start?.());
   }
 
   /** `toValue` for a load, which tells the user of what looks like a mistake. */
   toValueWithWarnings(tree: unknown, input: Input): unknown {
-    const nearMisses = new Map<string, string>();
-    this.#nearMisses = nearMisses;
+    if (tree === undefined) return this.startingValue();
+    const misplaced = input === "value" ? [] : this.#misplacedKeys(tree);
+    const doubts = new Map(misplaced.map((message) => [message, "MISPLACED_KEY"]));
+    this.#doubts = doubts;
     try {
-      return this.toValue(tree, input);
+      return this.decodeAs(this.#schema, tree, 0, this.#rules.start?.(), input);
+    } catch (error) {
+      if (!this.#forgivers || !isWrongValue(error)) throw error;
+      const values = unlessFaulty(() => [this.toValue(tree, input)]);
+      if (!values) throw error;
+      this.#forgiven = error;
+      return values[0];
     } finally {
-      this.#nearMisses = undefined;
-      for (const [key, field] of nearMisses) {
-        warn("MISSPELT_KEY", `${this.#rules.path()} has the key ${key}, which is not used. Did you mean ${field}?`);
-      }
+      this.#doubts = undefined;
+      for (const [message, code] of doubts) warn(code, `${this.#rules.path()} ${message}`);
     }
+  }
+
+  /** The wrong values that the load just now passed over, for a caller who can find their lines. */
+  takeForgiven(): Fault | undefined {
+    const fault = this.#forgiven;
+    this.#forgiven = undefined;
+    return fault;
+  }
+
+  #misplacedKeys(tree: unknown): string[] {
+    const fits = (type: Schema, item: unknown): boolean =>
+      unlessFaulty(() => [this.decodeAs(type, item)]) !== undefined;
+    return misplacedKeys(this.#rules.stored?.(this.#schema) ?? this.#schema, tree, fits);
   }
 
   startingValue(): unknown {

@@ -5,6 +5,7 @@ import { type Task, userCode } from "../storage/tasks/task.js";
 import type { Coding } from "./coding.js";
 import type { Input } from "./converter.js";
 import { type Document, explain, parse } from "./document.js";
+import { withLines } from "./issues.js";
 
 /** Takes an older document through each step, in memory, to a value of the current type. */
 export function* migrate(coding: Coding, document: Document): Task<unknown> {
@@ -19,7 +20,7 @@ export function* migrate(coding: Coding, document: Document): Task<unknown> {
       throw new Fault("VERSION", `${reason}. Add migrations[${version}] to read it`);
     }
     const from = typeof step === "function" ? ANY : analyse(step.from);
-    if (version === document.version + 1) data = readAs(coding, document, from);
+    if (version === document.version + 1) data = readAs(coding, document, coding.stored(from));
     else if (from !== ANY) data = coding.converter.decodeAs(from, data, 0, undefined, input);
     if (from !== ANY) input = "value";
     data = yield* runStep(version, () => (typeof step === "function" ? step(data) : step.up(data)));
@@ -32,7 +33,8 @@ export function* migrate(coding: Coding, document: Document): Task<unknown> {
   }
 }
 
-function readAs({ plugin, context: usual, versions, converter }: Coding, document: Document, schema: Schema): unknown {
+function readAs(coding: Coding, document: Document, schema: Schema): unknown {
+  const { plugin, context: usual, versions, converter } = coding;
   const context = { ...usual, schema, migrating: schema === ANY, currentSchema: usual.schema };
   document.checkType(schema);
   try {
@@ -40,7 +42,7 @@ function readAs({ plugin, context: usual, versions, converter }: Coding, documen
     const { tree } = parse(plugin, document.payload, context);
     return converter.decodeAs(schema, versions.unstamp(tree, context.versionKey));
   } catch (error) {
-    throw explain(error, plugin, document.text);
+    throw withLines(explain(error, plugin, document.text), coding, document);
   }
 }
 
@@ -50,8 +52,10 @@ function* runStep(version: number, step: () => unknown): Task<unknown> {
   try {
     result = yield* userCode(name, step, true);
   } catch (cause) {
-    // Its own message may quote the file.
-    throw cause instanceof Fault ? cause : new Fault("VERSION", `${name} failed. The file is unchanged`, { cause });
+    if (cause instanceof Fault) throw cause;
+    // A parser's message, such as that of JSON.parse, quotes what it was given.
+    const own = cause instanceof SyntaxError ? cause.name : String((cause as Error | undefined)?.message ?? cause);
+    throw new Fault("VERSION", `${name} failed: ${own.replace(/\.$/, "")}. The file is unchanged`, { cause });
   }
   if (result === undefined) throw new Fault("VERSION", `${name} returned nothing. It must return the new data`);
   return result;

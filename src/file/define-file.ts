@@ -1,5 +1,6 @@
 import { invalidOptions } from "../errors.js";
 import { isType } from "../model/analyse.js";
+import type { StandardSchema } from "../model/standard-schema.js";
 import type { TypeLike } from "../model/types.js";
 import type { DiskFile } from "./api.js";
 import type { FileClass } from "./class-api.js";
@@ -33,6 +34,13 @@ type Literal =
  */
 export function defineFile(options: Omit<FileOptions, "default">): FileClass;
 /**
+ * Binds a Standard Schema (Zod, Valibot, ArkType) to a file. A load gives the schema's output.
+ *
+ * @example
+ * const server = defineFile(z.object({ port: z.number().default(8080) }), { ...place, format: toml() });
+ */
+export function defineFile<T>(schema: StandardSchema<T>, options: FileOptions<NoInfer<T>>): DiskFile<T>;
+/**
  * Binds an existing class, or any `t.*` type, to a file.
  *
  * @example
@@ -47,6 +55,7 @@ export function defineFile<T, const Start extends T & Literal = T & Literal>(
 export function defineFile<T>(type: TypeLike<T>, options: FileOptions<NoInfer<T>>): DiskFile<T>;
 export function defineFile(first: object, options?: FileOptions): unknown {
   if (isType(first)) return handleOf(new Definition(first, options as FileOptions));
-  if (options !== undefined) throw invalidOptions("the first of two arguments must be a class or a t.* type");
+  if (options !== undefined)
+    throw invalidOptions("the first of two arguments must be a class, a t.* type or a Standard Schema");
   return fileClass(first as FileOptions);
 }

@@ -5,6 +5,8 @@ import { expand, Location } from "../location/location.js";
 import { analyse } from "../model/analyse.js";
 import { deepCopy } from "../model/copy.js";
 import type { Schema } from "../model/schema.js";
+import { hasSecret } from "../model/secrets.js";
+import { isStandardSchema } from "../model/standard-schema.js";
 import type { Plugin } from "../plugin/contract.js";
 import { backupFolder } from "../storage/backups/folder.js";
 import type { BackupStore } from "../storage/backups/store.js";
@@ -15,7 +17,7 @@ const PLACE = ["project", "name", "dir", "subdirs", "author", "root"] as const;
 
 /** A type and its options, checked and resolved. It does no I/O. */
 export class Definition {
-  /** A class or a `t.*` type. */
+  /** A class, a `t.*` type or a Standard Schema. */
   readonly type: object;
   readonly options: FileOptions;
   readonly plugin: Plugin;
@@ -38,7 +40,9 @@ export class Definition {
     this.gzip = gzip === true ? {} : gzip || undefined;
     this.location = new Location(this.options, format.extension, Boolean(gzip));
     this.versions = new Versions(this.plugin, migrations, versionKey);
-    this.versions.requirePlaceIn(typeof type === "function" ? { kind: "struct" } : (type as Schema));
+    this.versions.requirePlaceIn(
+      typeof type === "function" || isStandardSchema(type) ? { kind: "struct" } : (type as Schema),
+    );
     this.backups = backupStore(options.backups);
     this.maxBytes = limits?.maxBytes ?? 256 * 2 ** 20;
     this.lockTimeout = lockTimeout;
@@ -47,11 +51,13 @@ export class Definition {
 
   /** Made at first use, since a class does not exist yet when `defineFile` runs. */
   get codec(): Codec {
-    const { default: start, limits, unknownKeys, validate } = this.options;
+    const { default: start, limits, keys, invalidValues, unknownKeys, validate } = this.options;
     this.#codec ??= new Codec(this.plugin, analyse(this.type), {
       maxBytes: this.maxBytes,
       maxDepth: limits?.maxDepth ?? 256,
       rejectUnknownKeys: unknownKeys === "reject",
+      defaultsForInvalid: invalidValues === "default",
+      keys,
       versions: this.versions,
       validate,
       // `default: () => DEFAULTS` must not let one value change another.
@@ -59,6 +65,11 @@ export class Definition {
       path: () => this.location.path(),
     });
     return this.#codec;
+  }
+
+  /** The permission bits of a file that does not exist yet, unless the umask is to give them. */
+  get modeWhenNew(): number | undefined {
+    return this.options.mode ?? (hasSecret(this.codec.schema) ? 0o600 : undefined);
   }
 
   /** The file itself is text, which a person may have edited. */

@@ -19,6 +19,10 @@ export interface FileOptions<T = unknown> extends LocationOptions {
   mode?: number | undefined;
   /** Gives the starting value, where the type is not a class. */
   default?: (() => T) | undefined;
+  /** How the file spells the keys of fixed fields, at every depth: serde's `rename_all`. Default: as the program does. */
+  keys?: "snake_case" | "kebab-case" | undefined;
+  /** What to do with a value that does not fit its type. `"default"` reads it as its default, with a warning. */
+  invalidValues?: "reject" | "default" | undefined;
   /** What to do with keys that the type does not have. Default: `"keep"`, which writes them back. */
   unknownKeys?: "keep" | "reject" | undefined;
   /** A Standard Schema (Zod, Valibot, ArkType), checked after a load and before a save. Its output is not used. */
@@ -83,6 +87,8 @@ const RULES: Readonly<Record<keyof FileOptions, Rule>> = {
     (value) => isWithin(0, 0o7777)(value) && ((value as number) & 0o400) !== 0,
   ],
   default: ["a function that returns the starting value", FUNCTION[1]],
+  keys: ['"snake_case" or "kebab-case"', (value) => value === "snake_case" || value === "kebab-case"],
+  invalidValues: ['"reject" or "default"', (value) => value === "reject" || value === "default"],
   unknownKeys: ['"keep" or "reject"', (value) => value === "keep" || value === "reject"],
   validate: ["a Standard Schema", (value) => typeof (value as StandardSchema)?.["~standard"]?.validate === "function"],
   migrations: ["an object such as { 2: (old) => next }", isTable],

@@ -9,7 +9,8 @@ export const REQUIRED: unique symbol = Symbol("required");
 export function whenMissing(schema: Schema): null | undefined | typeof REQUIRED {
   if (schema.kind === "option") return schema.none;
   if (schema.kind === "newtype") return whenMissing(schema.inner);
-  if (schema.kind === "unit") return null;
+  if (schema.kind === "union") return firstAllowed(schema.members.map(whenMissing));
+  if (isNull(schema)) return null;
   return schema.kind === "any" ? undefined : REQUIRED;
 }
 
@@ -17,7 +18,17 @@ export function whenMissing(schema: Schema): null | undefined | typeof REQUIRED 
 export function whenNull(schema: Schema): null | undefined | typeof REQUIRED {
   if (schema.kind === "option") return whenNull(schema.inner) === null ? null : schema.none;
   if (schema.kind === "newtype") return whenNull(schema.inner);
-  return schema.kind === "unit" || schema.kind === "any" ? null : REQUIRED;
+  if (schema.kind === "union") return firstAllowed(schema.members.map(whenNull));
+  return isNull(schema) || schema.kind === "any" ? null : REQUIRED;
+}
+
+function isNull(schema: Schema): boolean {
+  return schema.kind === "unit" || (schema.kind === "literal" && schema.values.includes(null));
+}
+
+function firstAllowed(values: (null | undefined | typeof REQUIRED)[]): null | undefined | typeof REQUIRED {
+  const index = values.findIndex((value) => value !== REQUIRED);
+  return index < 0 ? REQUIRED : values[index];
 }
 
 /** True if `inherited`, the default that the holder gave this place, supplies the struct's defaults. */

@@ -1,8 +1,13 @@
 import { Fault, under, valueFault } from "../errors.js";
+import { BOOLEAN, checkOptions, type Rule } from "../rules.js";
+import { isExactly, isPlain } from "./checks.js";
 import { deepCopy, fieldsToCopy, isOpaque } from "./copy.js";
-import { ANY, type Fields, type Schema, type StructSchema, type Variant } from "./schema.js";
-import { getKey, isTable } from "./tree.js";
+import { ANY, type Fields, plainStruct, type Schema, type StructSchema, type Variant } from "./schema.js";
+import { standardType } from "./standard-input.js";
+import { isStandardSchema } from "./standard-schema.js";
+import { isTable } from "./tree.js";
 import { type Declaration, t } from "./types.js";
+import { unionOf } from "./union.js";
 
 type Class = (new () => Fields) & { types?: Fields };
 
@@ -26,25 +31,42 @@ export function asType(schema: Schema): object {
 }
 
 export function isType(value: unknown): boolean {
-  return typeof value === "function" || typeof (value as { kind?: unknown } | null | undefined)?.kind === "string";
+  if (typeof value === "function" || isStandardSchema(value)) return true;
+  return typeof (value as { kind?: unknown } | null | undefined)?.kind === "string";
 }
 
-/** A plain object with these fields and no defaults of its own. */
-export function plainStruct(prototype: object | null = Object.prototype): StructSchema {
-  const create = prototype === Object.prototype ? (): Fields => ({}) : (): Fields => Object.create(prototype);
-  const sample = Object.create(null);
-  return { kind: "struct", className: undefined, prototype, fields: new Map(), skipped: new Set(), sample, create };
+const isKey = (value: unknown): boolean => typeof value === "string" && value !== "" && value !== "__proto__";
+
+const ATTRIBUTES: Readonly<Record<string, Rule>> = {
+  key: ["a key", isKey],
+  aliases: ["a list of keys", (value) => Array.isArray(value) && value.every(isKey)],
+  doc: ["a string", (value) => typeof value === "string"],
+  env: ["a variable's name", isKey],
+  secret: BOOLEAN,
+};
+
+/** If `type` is a `t.field`, gives its attributes to the struct. Returns the type itself, unless the default gives it. */
+export function takeAttributes(struct: StructSchema, name: string, type: unknown): { type: unknown } | undefined {
+  const field = type as Declaration | undefined;
+  if (field?.kind !== "field") return { type };
+  if (!isTable(field.attributes) || isType(field.attributes)) throw misdeclared("t.field without its attributes");
+  checkOptions(field.attributes, ATTRIBUTES, `in the t.field of ${name}, `);
+  struct.attributes = (struct.attributes ?? new Map()).set(name, field.attributes);
+  return field.isInferred ? undefined : field;
 }
 
 class Analysis {
   /** A schema is entered here before its parts are read, which ties the knot of a recursive type. */
   readonly #started = new Map<object, Schema>();
   readonly #openDefaults = new Set<object>();
+  /** What must wait until every struct has its fields. */
+  readonly #lastSteps: (() => void)[] = [];
 
   /** Only an analysis that ends well is remembered: a failed one leaves half-built schemas. */
   static run(start: (analysis: Analysis) => Schema): Schema {
     const analysis = new Analysis();
     const schema = start(analysis);
+    for (const step of analysis.#lastSteps) step();
     for (const [type, finished] of analysis.#started) analysed.set(type, finished);
     return schema;
   }
@@ -52,13 +74,11 @@ class Analysis {
   declared(type: unknown): Schema {
     const known = analysed.get(type as object) ?? this.#started.get(type as object);
     if (known) return known;
+    if (isStandardSchema(type)) return this.#start(type, standardType(type));
     if (typeof type === "function") return this.#class(type as Class);
     const declaration = (type ?? {}) as Declaration;
-    const build = (parts: () => object): Schema => {
-      const schema = { ...declaration } as Schema;
-      this.#started.set(declaration, schema);
-      return Object.assign(schema, parts());
-    };
+    const build = (parts: () => object): Schema =>
+      Object.assign(this.#start(declaration, { ...declaration } as Schema), parts());
     switch (declaration.kind) {
       case "bool":
       case "string":
@@ -76,7 +96,18 @@ class Analysis {
         if (declaration.names.length > 0 && declaration.names.every((name) => typeof name === "string")) {
           return declaration;
         }
-        throw misdeclared('t.enum of something other than names. Write t.enum("A", "B"), or t.enum(...names)');
+        throw misdeclared('t.enum of something other than names. Write t.enum("A", "B"), or t.enum(AnEnum)');
+      case "literal":
+        if (declaration.values.every(isLiteral)) return declaration;
+        throw misdeclared("a value that is not a string, a finite number, a boolean or null");
+      case "union": {
+        if (declaration.members.length === 0) throw misdeclared("t.union without members");
+        const union = this.#start(declaration, unionOf([]));
+        union.members = declaration.members.map((member) => this.declared(member));
+        return union;
+      }
+      case "tagged":
+        return this.#tagged(declaration);
       case "custom":
         if (typeof declaration.encode !== "function" || typeof declaration.decode !== "function") {
           throw misdeclared("t.custom without an encode and a decode function");
@@ -99,9 +130,7 @@ class Analysis {
         return build(() => ({ variants: this.#variants(declaration.variants) }));
       case "object": {
         if (!isTable(declaration.fields)) throw misdeclared("t.object without an object of fields");
-        const struct = plainStruct();
-        this.#started.set(declaration, struct);
-        return this.#withFields(struct, {}, declaration.fields as Fields);
+        return this.#withFields(this.#start(declaration, plainStruct()), {}, declaration.fields as Fields);
       }
       case "lazy":
         if (typeof declaration.resolve !== "function") throw misdeclared("t.lazy without a function");
@@ -109,7 +138,8 @@ class Analysis {
         if (lazyTargets.get(declaration) === declaration) throw misdeclared("t.lazy of itself");
         return this.declared(lazyTargets.get(declaration));
       case "skip":
-        throw misdeclared("t.skip, which only a field can be");
+      case "field":
+        throw misdeclared(`t.${declaration.kind}, which only a field can be`);
       default:
         throw misdeclared("something that is not a type. Use a class or a t.* type, and t.lazy for one defined later");
     }
@@ -127,13 +157,18 @@ class Analysis {
     return schema;
   }
 
+  #start<Started extends Schema>(type: object, schema: Started): Started {
+    this.#started.set(type, schema);
+    return schema;
+  }
+
   #inferredObject(value: object): Schema {
     if (value instanceof Date) return { kind: "date" };
     if (value instanceof Uint8Array)
       return Buffer.isBuffer(value) ? { kind: "bytes", asBuffer: true } : { kind: "bytes" };
     if (Array.isArray(value)) return { kind: "array", item: this.#common(value) };
-    if (value instanceof Set) return { kind: "set", item: this.#common(value) };
-    if (value instanceof Map)
+    if (value instanceof Set || isExactly(Set, value)) return { kind: "set", item: this.#common(value) };
+    if (value instanceof Map || isExactly(Map, value))
       return { kind: "map", key: this.#common(value.keys()), value: this.#common(value.values()) };
     if (!isTable(value)) return isOpaque(value) ? ANY : this.declared(value.constructor);
     const prototype = Object.getPrototypeOf(value) && Object.prototype;
@@ -185,19 +220,44 @@ class Analysis {
 
   #withFields(struct: StructSchema, defaults: Fields, types: Fields): StructSchema {
     for (const name of new Set([...Object.keys(defaults), ...Object.keys(types)])) {
-      const type = getKey(types, name) as Declaration | undefined;
-      const { value, get } = Object.getOwnPropertyDescriptor(defaults, name) ?? {};
+      const { value, get, set } = Object.getOwnPropertyDescriptor(defaults, name) ?? {};
       try {
         if (name === "__proto__") throw misdeclared("a field, which would replace the prototype. Use t.record");
-        if (type?.kind === "skip") struct.skipped.add(name);
-        else if (Object.hasOwn(types, name)) struct.fields.set(name, this.declared(type));
-        else if (get || typeof value === "function") struct.skipped.add(name);
-        else struct.fields.set(name, this.inferred(value));
+        const given = Object.hasOwn(types, name) ? takeAttributes(struct, name, types[name]) : undefined;
+        // A t.field asks for a pair that the class has, as `accessor` makes one, to be saved too.
+        const isPair = get ? set !== undefined : Object.hasOwn(types, name);
+        const byDefault = isPair && !given ? defaults[name] : value;
+        if ((given?.type as Declaration | undefined)?.kind === "skip") struct.skipped.add(name);
+        else if (given) struct.fields.set(name, this.declared(given.type));
+        else if ((get && !set) || typeof byDefault === "function") struct.skipped.add(name);
+        else {
+          struct.fields.set(name, this.inferred(byDefault));
+          if (get && !Object.hasOwn(types, name)) struct.observed = [...(struct.observed ?? []), name];
+        }
       } catch (error) {
         throw under(name, error);
       }
     }
     return struct;
+  }
+
+  #tagged(declaration: Declaration & { kind: "tagged" }): Schema {
+    const { tag, members } = declaration as { tag: string; members: object };
+    if (!isKey(tag) || !isTable(members) || Object.keys(members).length === 0)
+      throw misdeclared('t.tagged without a key and its members. Write t.tagged("kind", { circle: Circle })');
+    const union = this.#start(declaration, unionOf([], tag));
+    const structs = Object.values(members).map((member) => this.declared(member));
+    if (!structs.every((struct) => struct.kind === "struct"))
+      throw misdeclared("t.tagged of something other than classes and t.object. Use t.variants or t.union");
+    this.#lastSteps.push(() => {
+      union.members = Object.keys(members).map((name, index) => withTag(structs[index] as StructSchema, tag, name));
+      const twice = union.members.find(
+        (member, index) => (member as StructSchema).hasImpliedTag && structs.indexOf(structs[index] as never) < index,
+      ) as StructSchema | undefined;
+      if (twice)
+        throw new Fault("INVALID_OPTIONS", `t.tagged has class ${twice.className} twice. Give it a field ${tag}`);
+    });
+    return union;
   }
 
   #variants(declarations: object): Map<string, Variant> {
@@ -209,6 +269,15 @@ class Analysis {
     });
     return new Map(entries);
   }
+}
+
+function withTag(struct: StructSchema, tag: string, name: string): StructSchema {
+  const fields = new Map<string, Schema>([[tag, ANY], ...struct.fields]).set(tag, { kind: "literal", values: [name] });
+  return { ...struct, fields, hasImpliedTag: !isPlain(struct) && !struct.fields.has(tag) };
+}
+
+function isLiteral(value: unknown): boolean {
+  return value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 }
 
 function construct(type: Class): Fields {
@@ -223,6 +292,7 @@ function construct(type: Class): Fields {
 /** Stricter than `isType`, as data may have a key called `kind` too. */
 function isBuiltType(value: unknown): boolean {
   const parts = isTable(value) && isType(value) ? Object.values(value) : [];
+  if (parts.length > 0 && Object.hasOwn(value as object, "isInferred")) return true;
   const isOurs = (part: unknown): boolean => Object.values(t).includes(part as never);
   return isOurs(value) || parts.some((part) => typeof part === "function" || isOurs(part));
 }

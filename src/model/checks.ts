@@ -1,11 +1,21 @@
 /** Whether a value in memory fits its type. Shared by the tree encoder and the formats that skip the tree. */
 import { Fault, under, valueFault } from "../errors.js";
 import { describeSchema, describeValue, integerRange, misfit, mismatch } from "./describe.js";
-import type { CustomSchema, Fields, ScalarSchema, Schema, StructSchema, Variant, VariantsSchema } from "./schema.js";
+import type {
+  CustomSchema,
+  Fields,
+  Literal,
+  LiteralSchema,
+  ScalarSchema,
+  Schema,
+  StructSchema,
+  Variant,
+  VariantsSchema,
+} from "./schema.js";
 import { isTable } from "./tree.js";
 
 /** Returns a function that gives back a fitting value, as the type stores it, and throws for any other. */
-export function scalarCheck(schema: ScalarSchema): (value: unknown) => unknown {
+export function scalarCheck(schema: ScalarSchema | LiteralSchema): (value: unknown) => unknown {
   const refuse = (value: unknown, rightKind = false): never => {
     throw rightKind ? misfit(schema) : mismatch(schema, value);
   };
@@ -21,12 +31,17 @@ export function scalarCheck(schema: ScalarSchema): (value: unknown) => unknown {
     case "char":
       return (value) => {
         if (typeof value !== "string") return refuse(value);
-        return /^\P{Surrogate}$/u.test(value) ? value : refuse(value, true);
+        return /^[^\ud800-\udfff]$/u.test(value) ? value : refuse(value, true);
       };
     case "enum": {
       const names = new Set<unknown>(schema.names);
       return (value) => (names.has(value) ? value : refuse(value, typeof value === "string"));
     }
+    case "literal":
+      return (value) => {
+        const index = schema.values.indexOf(value as Literal);
+        return index < 0 ? refuse(value, typeof value === typeof schema.values[0]) : schema.values[index];
+      };
     case "float":
       return (value) => {
         if (typeof value !== "number") return refuse(value);
@@ -74,7 +89,7 @@ export function checkStruct(schema: StructSchema, value: unknown): Fields {
     if (isPlain(schema) && isTable(value)) return value;
     if (!isPlain(schema) && Object.prototype.isPrototypeOf.call(schema.prototype, value)) {
       const loss = `is ${describeValue(value)}, which would come back as ${describeSchema(schema)}`;
-      throw valueFault("TYPE", `${loss}. Declare its own class, or the alternatives with t.variants`);
+      throw valueFault("TYPE", `${loss}. Declare its own class, or the alternatives with t.tagged`);
     }
   }
   throw mismatch(schema, value);
@@ -102,6 +117,8 @@ export function convert(schema: CustomSchema, direction: "encode" | "decode", va
   try {
     return schema[direction](value);
   } catch (cause) {
+    // Only our own conversions throw faults.
+    if (cause instanceof Fault) throw cause;
     throw valueFault("TYPE", `was refused by the ${direction} function of its t.custom`, cause);
   }
 }

@@ -1,6 +1,7 @@
-import { convert } from "./checks.js";
+import { convert, isExactly } from "./checks.js";
 import { ANY, childOf, type Fields, type Schema, type StructSchema } from "./schema.js";
 import { isTable, setKey } from "./tree.js";
+import { memberHolding } from "./union.js";
 
 /** True for an object whose state is not in its own fields, such as a `URL` or a `RegExp`. */
 export function isOpaque(value: object): boolean {
@@ -8,6 +9,7 @@ export function isOpaque(value: object): boolean {
   if (ArrayBuffer.isView(value) || [Array, Map, Set, Date, Error, String].some((base) => value instanceof base)) {
     return true;
   }
+  if (isExactly(Map, value) || isExactly(Set, value)) return true;
   if (Object.keys(value).length > 0) return false;
   // A class with no fields and no members is Rust's unit struct. With members, it keeps state elsewhere.
   const members = Reflect.ownKeys(Object.getPrototypeOf(value));
@@ -55,13 +57,14 @@ export function fieldsToCopy({ fields, sample }: StructSchema, twin: Fields): st
 function copy(value: unknown, schema: Schema, walk: Walk): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (schema.kind === "option" || schema.kind === "newtype") return copy(value, schema.inner, walk);
+  if (schema.kind === "union") return copy(value, memberHolding(schema, value) ?? ANY, walk);
   if (walk.open.has(value)) return walk.open.get(value);
   walk.visit?.(value);
-  if (schema.kind === "custom") {
+  if (schema.kind === "custom" && !schema.standard) {
     const stored = copy(convert(schema, "encode", value), schema.inner, { ...walk, open: new Map() });
     return walk.asStored ? stored : convert(schema, "decode", stored);
   }
-  const result = copyParts(value, schema, walk);
+  const result = copyParts(value, schema.kind === "custom" ? ANY : schema, walk);
   walk.open.delete(value);
   return result;
 }
@@ -79,18 +82,24 @@ function copyParts(value: object, schema: Schema, walk: Walk): unknown {
     for (const item of value) list.push(copy(item, childOf(schema, list.length), walk));
     return list;
   }
-  if (value instanceof Set && prototype === Set.prototype) {
+  if (isExactly(Set, value)) {
     const set = start(new Set());
     for (const item of value) set.add(copy(item, childOf(schema, 0), walk));
     return set;
   }
-  if (value instanceof Map && prototype === Map.prototype) {
+  if (isExactly(Map, value)) {
     const map = start(new Map());
     for (const pair of value) map.set(...(copy(pair, childOf(schema, 0), walk) as [unknown, unknown]));
     return map;
   }
-  if (isOpaque(value)) return value;
+  const struct = schema.kind === "struct" && schema.className && schema.prototype === prototype ? schema : undefined;
+  if (!struct && isOpaque(value)) return value;
   const fields = start(blankLike(value));
+  for (const [name, type] of struct?.fields ?? []) {
+    // A declared get/set pair of the class.
+    if (name in value && !Object.hasOwn(value, name))
+      Reflect.set(fields, name, copy((value as Fields)[name], type, walk));
+  }
   for (const [key, item] of Object.entries(value)) {
     // A method bound to the original must not replace the one bound to the copy.
     if (typeof item === "function" && Object.hasOwn(fields, key)) continue;

@@ -1,12 +1,38 @@
 import { valueFault } from "../errors.js";
 import { scalarCheck } from "./checks.js";
-import { misfit } from "./describe.js";
-import type { ScalarSchema } from "./schema.js";
+import { misfit, mismatch } from "./describe.js";
+import type { Literal, LiteralSchema, ScalarSchema } from "./schema.js";
 import { asBuffer, readBase64, readBoolean, readDate, readNonFinite, readNumber } from "./spellings.js";
 import type { Traits } from "./tree.js";
 
-/** Reads a stored scalar. It takes any spelling that has one meaning for the type, such as `"8080"` for a number. */
-export function scalarDecoder(schema: ScalarSchema, traits: Traits): (stored: unknown) => unknown {
+/**
+ * Reads a stored scalar. It takes any spelling that has one meaning for the type, such as `"8080"` for a number,
+ * or with `exact` only the kind that a save writes.
+ */
+export function scalarDecoder(
+  schema: ScalarSchema | LiteralSchema,
+  traits: Traits,
+  exact = false,
+): (stored: unknown) => unknown {
+  const decode = lenientDecoder(schema, traits);
+  if (!exact && !("exact" in schema)) return decode;
+  return (stored) => {
+    const value = decode(stored);
+    if (isUsualKind(stored, value, schema, traits)) return value;
+    throw mismatch(schema, stored);
+  };
+}
+
+function isUsualKind(stored: unknown, value: unknown, schema: ScalarSchema | LiteralSchema, traits: Traits): boolean {
+  if (typeof value === "boolean") return traits.untyped ? stored === String(value) : stored === value;
+  if (typeof value === "bigint") return typeof stored !== "string" || traits.untyped || !traits.integer(value);
+  if (typeof stored !== "string") return typeof value !== "string" && !Array.isArray(stored);
+  if (schema.kind === "date") return schema.asText || !traits.date(value as Date);
+  if (schema.kind === "bytes") return !traits.bytes;
+  return typeof value === "string" ? stored === value : Boolean(traits.untyped);
+}
+
+function lenientDecoder(schema: ScalarSchema | LiteralSchema, traits: Traits): (stored: unknown) => unknown {
   const check = scalarCheck(schema);
   const sure = <T>(read: T | undefined): T => {
     if (read === undefined) throw misfit(schema);
@@ -14,7 +40,10 @@ export function scalarDecoder(schema: ScalarSchema, traits: Traits): (stored: un
   };
   const numeric = (stored: unknown): unknown =>
     typeof stored === "string"
-      ? sure(readNumber(stored) ?? (traits.untyped ? readNonFinite(stored) : undefined))
+      ? sure(
+          readNumber(stored, schema.kind === "bigint" && !schema.bits) ??
+            (traits.untyped ? readNonFinite(stored) : undefined),
+        )
       : stored;
 
   switch (schema.kind) {
@@ -22,8 +51,16 @@ export function scalarDecoder(schema: ScalarSchema, traits: Traits): (stored: un
       return (stored) => (typeof stored === "string" ? stored : check(stored));
     case "bool":
       return (stored) => {
-        if (typeof stored !== "string") return typeof stored === "boolean" ? stored : check(stored);
-        return traits.untyped && /^\s*[01]\s*$/.test(stored) ? Number(stored) === 1 : sure(readBoolean(stored));
+        if (typeof stored === "boolean") return stored;
+        if (stored === 0 || stored === 1) return stored === 1;
+        return typeof stored === "string" ? sure(readBoolean(stored)) : check(stored);
+      };
+    case "literal":
+      return (stored) => {
+        if (typeof stored === "object" || schema.values.includes(stored as Literal)) return check(stored);
+        const text = String(stored).trim();
+        const meanings = [text, readNumber(text), readBoolean(text)];
+        return check(schema.values.find((value) => meanings.includes(value as string)) ?? stored);
       };
     case "number":
       return (stored) => (typeof stored === "number" ? stored : check(exactNumber(numeric(stored))));

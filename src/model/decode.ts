@@ -1,90 +1,83 @@
-import { under, valueFault } from "../errors.js";
-import { defaultOf, REQUIRED, suppliesDefaults, whenMissing, whenNull } from "./absence.js";
-import { convert } from "./checks.js";
-import { deepCopy, isOpaque } from "./copy.js";
+import { addIssue, type Fault, under, valueFault } from "../errors.js";
+import { whenNull } from "./absence.js";
+import { convert, isExactly } from "./checks.js";
+import { deepCopy } from "./copy.js";
 import { scalarDecoder } from "./decode-scalar.js";
+import { standardDecoder } from "./decode-standard.js";
+import { structDecoder } from "./decode-struct.js";
+import { unionDecoder } from "./decode-union.js";
 import { misfit, mismatch } from "./describe.js";
-import { deeper, type Target } from "./encode-any.js";
-import {
-  compiler,
-  type Fields,
-  type MapSchema,
-  type Schema,
-  type StructSchema,
-  type VariantsSchema,
-} from "./schema.js";
-import { isTable, setKey } from "./tree.js";
-import { keepUnknownKey, nearMiss, rejectedKey } from "./unknown-keys.js";
+import { deeper } from "./encode-any.js";
+import { claimEntry, claimItem, claimList, mapOf, setOf } from "./heap.js";
+import { compiler, type Fields, type MapSchema, type Schema, unionIn, type VariantsSchema } from "./schema.js";
+import { type Decoder, type DecoderOf, type Source, tableIn } from "./source.js";
+import { ABSENT, isTable, setKey } from "./tree.js";
+import { isForgivable } from "./unknown-keys.js";
 
-/**
- * Builds a value from a tree, sharing nothing with it. `inherited` is the default that the holder
- * made for this place; a struct fills it in, which is how defaults reach every depth.
- */
-export type Decoder = (stored: unknown, depth: number, inherited?: unknown) => unknown;
+export type { Decoder, Source };
 
-export interface Source extends Target {
-  /** Told of an unknown key that looks like a misspelling of a missing field. */
-  onNearMiss?(key: string, field: string): void;
-  /** The input is not a tree but a value of another type, as a typed migration returns it. */
-  readonly live?: boolean;
-  /** Nothing needs the tree afterwards, so its lists become the value's arrays. */
-  readonly consumesTree?: boolean;
+/** Returns the source of decoders for one format. A decoder's fault holds every wrong value that it found. */
+export function decoders(source: Source): DecoderOf {
+  return compiler<Decoder>((schema, compile) => {
+    const usual = decoderFor(schema, source, compile);
+    return source.intercept?.(schema, usual) ?? usual;
+  });
 }
 
-type Compile = (schema: Schema) => Decoder;
-
-/** Returns the source of decoders for one format. */
-export function decoders(source: Source): Compile {
-  return compiler<Decoder>((schema, compile) => {
-    switch (schema.kind) {
-      case "any":
-        return (stored, depth) => decodeAny(source, stored, depth);
-      case "option": {
-        const inner = compile(schema.inner);
-        const none = whenNull(schema);
-        return (stored, depth, inherited) =>
-          stored === null || stored === undefined ? none : inner(stored, depth, inherited);
-      }
-      case "newtype":
-        return compile(schema.inner);
-      case "custom": {
-        const inner = compile(schema.inner);
-        if (source.live)
-          return (value, depth) => convert(schema, "decode", inner(convert(schema, "encode", value), depth));
-        return (stored, depth) => convert(schema, "decode", inner(stored, depth));
-      }
-      case "array": {
-        const item = compile(schema.item);
-        return (stored, depth) =>
-          decodeItems(listIn(schema, stored, schema.length), deeper(source, depth), item, source.consumesTree);
-      }
-      case "set": {
-        const item = compile(schema.item);
-        return (stored, depth) => new Set(decodeItems(listIn(schema, stored), deeper(source, depth), item));
-      }
-      case "tuple": {
-        const items = schema.items.map(compile);
-        return (stored, depth) => {
-          let index = 0;
-          const next: Decoder = (item, itemDepth) => (items[index++] as Decoder)(item, itemDepth);
-          return decodeItems(listIn(schema, stored, items.length), deeper(source, depth), next);
-        };
-      }
-      case "record": {
-        const item = compile(schema.value);
-        return (stored, depth) =>
-          decodeEntries(tableIn(source, schema, stored), Object.create(schema.prototype), deeper(source, depth), item);
-      }
-      case "map":
-        return mapDecoder(schema, source, compile);
-      case "struct":
-        return structDecoder(schema, source, compile);
-      case "variants":
-        return variantsDecoder(schema, source, compile);
-      default:
-        return scalarDecoder(schema, source.traits);
+function decoderFor(schema: Schema, source: Source, compile: DecoderOf): Decoder {
+  switch (schema.kind) {
+    case "any":
+      return (stored, depth) => decodeAny(source, stored, depth);
+    case "option": {
+      const inner = compile(schema.inner);
+      const none = whenNull(schema);
+      return (stored, depth, inherited) => {
+        if (stored === null || stored === undefined) return none;
+        return stored === ABSENT ? undefined : inner(stored, depth, inherited);
+      };
     }
-  });
+    case "newtype":
+      return compile(schema.inner);
+    case "custom": {
+      if (schema.standard) return standardDecoder(schema, source, compile);
+      const inner = compile(schema.inner);
+      if (source.live)
+        return (value, depth) => convert(schema, "decode", inner(convert(schema, "encode", value), depth));
+      return (stored, depth) => convert(schema, "decode", inner(stored, depth));
+    }
+    case "array": {
+      const item = compile(schema.item);
+      return (stored, depth) =>
+        decodeItems(listIn(schema, stored, schema.length), deeper(source, depth), item, source.consumesTree);
+    }
+    case "set": {
+      const item = compile(schema.item);
+      return (stored, depth) => setOf(decodeItems(listIn(schema, stored), deeper(source, depth), item));
+    }
+    case "tuple": {
+      const items = schema.items.map(compile);
+      return (stored, depth) => {
+        let index = 0;
+        const next: Decoder = (item, itemDepth) => (items[index++] as Decoder)(item, itemDepth);
+        return decodeItems(listIn(schema, stored, items.length), deeper(source, depth), next);
+      };
+    }
+    case "record": {
+      const item = compile(schema.value);
+      return (stored, depth) =>
+        decodeEntries(source, tableIn(source, schema, stored), Object.create(schema.prototype), depth, item);
+    }
+    case "map":
+      return mapDecoder(schema, source, compile);
+    case "struct":
+      return structDecoder(schema, source, compile);
+    case "variants":
+      return variantsDecoder(schema, source, compile);
+    case "union":
+      return unionDecoder(schema, source, compile, decoders);
+    default:
+      return scalarDecoder(schema, source.traits, source.exact);
+  }
 }
 
 function decodeAny(source: Source, stored: unknown, depth: number): unknown {
@@ -92,76 +85,94 @@ function decodeAny(source: Source, stored: unknown, depth: number): unknown {
   if (source.traits.lossless) return deepCopy(stored);
   const item: Decoder = (child, itemDepth) => decodeAny(source, child, itemDepth);
   if (Array.isArray(stored)) return decodeItems(stored, deeper(source, depth), item, source.consumesTree);
-  if (isTable(stored)) return decodeEntries(stored, {}, deeper(source, depth), item);
-  if (stored instanceof Map) return new Map(decodeItems([...stored], depth, item) as [unknown, unknown][]);
+  if (isTable(stored)) return decodeEntries(source, stored, {}, depth, item);
+  if (stored instanceof Map) return mapOf(decodeItems([...stored], depth, item) as [unknown, unknown][]);
   return stored instanceof Uint8Array ? new Uint8Array(stored) : deepCopy(stored);
 }
 
 function listIn(schema: Schema, stored: unknown, length?: number): readonly unknown[] {
   // Other programs store a list of bytes as bytes, and a migration may hand over a `Set`.
+  if (stored instanceof Uint8Array) claimList(stored.length);
   const list = Array.isArray(stored)
     ? stored
-    : stored instanceof Uint8Array || stored instanceof Set
+    : stored instanceof Uint8Array || stored instanceof Set || isExactly(Set, stored)
       ? [...stored]
       : undefined;
   if (list && (length === undefined || list.length === length)) return list;
   throw mismatch(schema, stored);
 }
 
-function tableIn({ traits }: Source, schema: Schema, stored: unknown): Fields {
-  if (isTable(stored)) return stored;
-  // A migration may hand over an instance, of this class or of an older one. A format's own type is not one.
-  if (typeof stored === "object" && stored && !isOpaque(stored) && !traits.native?.(stored)) return stored as Fields;
-  if (stored instanceof Map && [...stored.keys()].every((key) => typeof key === "string"))
-    return Object.fromEntries(stored);
-  throw mismatch(schema, stored);
-}
-
 function decodeItems(stored: readonly unknown[], depth: number, decodeItem: Decoder, inPlace = false): unknown[] {
+  if (!inPlace) claimList(stored.length);
   const items = inPlace ? (stored as unknown[]) : stored.slice();
-  let index = 0;
-  try {
-    for (; index < items.length; index++) items[index] = decodeItem(items[index], depth);
-  } catch (error) {
-    throw under(index, error);
+  let faults: Fault | undefined;
+  for (let index = 0; index < items.length; index++) {
+    claimItem();
+    try {
+      items[index] = decodeItem(items[index], depth);
+    } catch (error) {
+      faults = addIssue(faults, under(index, error));
+    }
   }
+  if (faults) throw faults;
   return items;
 }
 
-function decodeEntries(stored: Fields, target: Fields, depth: number, decodeItem: Decoder): Fields {
+function decodeEntries(source: Source, stored: Fields, target: Fields, depth: number, decodeItem: Decoder): Fields {
+  const itemDepth = deeper(source, depth);
+  let size = 0;
+  let faults: Fault | undefined;
   for (const key of Object.keys(stored)) {
+    claimEntry(size++);
     try {
-      setKey(target, key, decodeItem(stored[key], depth));
+      setKey(target, key, decodeItem(stored[key], itemDepth));
     } catch (error) {
-      throw under(key, error);
+      if (!isForgivable(source, error)) faults = addIssue(faults, under(key, error));
     }
   }
+  if (faults) throw faults;
   return target;
 }
 
-function mapDecoder(schema: MapSchema, source: Source, compile: Compile): Decoder {
+function mapDecoder(schema: MapSchema, source: Source, compile: DecoderOf): Decoder {
   const decodeKey = compile(schema.key);
-  // A table's keys are text whatever their type, as all scalars are in an untyped format.
-  const decodeTextKey = lazily(() => decoders({ ...source, traits: { ...source.traits, untyped: true } })(schema.key));
+  // A table's keys are text whatever their type, as all scalars are in an untyped format. A union's are text only
+  // where its strings are all that it has.
+  const decodeTextKey = lazily(() =>
+    unionIn(schema.key) ? decodeKey : decoders({ ...source, traits: { ...source.traits, untyped: true } })(schema.key),
+  );
   const decodeValue = compile(schema.value);
   const decodePair = compile({ kind: "tuple", items: [schema.key, schema.value] });
   return (stored, depth) => {
     const itemDepth = deeper(source, depth);
-    if (Array.isArray(stored)) return new Map(decodeItems(stored, itemDepth, decodePair) as [unknown, unknown][]);
+    if (Array.isArray(stored)) return mapOf(decodeItems(stored, itemDepth, decodePair) as [unknown, unknown][]);
     const [entries, readKey] =
-      stored instanceof Map ? [stored, decodeKey] : [Object.entries(tableIn(source, schema, stored)), decodeTextKey()];
+      stored instanceof Map || isExactly(Map, stored)
+        ? [stored, decodeKey]
+        : [entriesOf(tableIn(source, schema, stored)), decodeTextKey()];
     const map = new Map<unknown, unknown>();
+    let index = 0;
+    let faults: Fault | undefined;
     for (const [storedKey, item] of entries) {
+      claimEntry(index);
       try {
         const key = readKey(storedKey, itemDepth);
         if (map.has(key)) throw valueFault("TYPE", "is a second spelling of an earlier key");
         map.set(key, decodeValue(item, itemDepth));
       } catch (error) {
-        throw under(typeof storedKey === "string" ? storedKey : map.size, error);
+        const place = typeof storedKey === "string" ? storedKey : index;
+        if (!isForgivable(source, error)) faults = addIssue(faults, under(place, error));
       }
+      index++;
     }
+    if (faults) throw faults;
     return map;
   };
+}
+
+/** One at a time, as all the pairs at once would take more memory than the table. */
+function* entriesOf(table: Fields): Iterable<[string, unknown]> {
+  for (const key of Object.keys(table)) yield [key, table[key]];
 }
 
 function lazily<T>(make: () => T): () => T {
@@ -169,70 +180,7 @@ function lazily<T>(make: () => T): () => T {
   return () => (made ??= make());
 }
 
-function structDecoder(schema: StructSchema, source: Source, compile: Compile): Decoder {
-  const names = [...schema.fields.keys()];
-  const fields = [...schema.fields.values()].map(compile);
-  const indexes = new Map(names.map((name, index) => [name, index]));
-  const decodeUnknown = compile({ kind: "any" });
-
-  function fieldsIn(stored: unknown): Fields {
-    if (!Array.isArray(stored) || !source.traits.positional || stored.length > names.length)
-      return tableIn(source, schema, stored);
-    return Object.fromEntries(stored.map((item, index) => [names[index], item]));
-  }
-
-  function readUnknown(stored: Fields, value: Fields, key: string, depth: number): void {
-    const meant = nearMiss(schema, stored, key);
-    if (source.rejectUnknownKeys) throw rejectedKey(key, meant && `. It may be a misspelling of ${meant}`);
-    if (meant) source.onNearMiss?.(key, meant);
-    try {
-      keepUnknownKey(schema, value, key, decodeUnknown(stored[key], depth));
-    } catch (error) {
-      throw under(key, error);
-    }
-  }
-
-  function fillMissing(stored: Fields, value: Fields): void {
-    for (const [name, type] of schema.fields) {
-      if (defaultOf(stored, name) !== undefined || defaultOf(value, name) !== undefined) continue;
-      const missing = whenMissing(type);
-      if (missing === null) value[name] = null;
-      if (missing !== REQUIRED) continue;
-      const fault = mismatch(type, undefined);
-      const misspelt = Object.keys(stored).find((key) => nearMiss(schema, stored, key) === name);
-      if (misspelt) fault.message += `. ${misspelt} may be a misspelling of it`;
-      throw under(name, fault);
-    }
-  }
-
-  return (input, depth, inherited) => {
-    const stored = fieldsIn(input);
-    const itemDepth = deeper(source, depth);
-    const value = suppliesDefaults(schema, inherited) ? inherited : schema.create();
-    let found = 0;
-    for (const key in stored) {
-      const item = stored[key];
-      if (item === undefined) continue;
-      // Keys nearly always come in their declared order, which spares the lookup.
-      const index = key === names[found] ? found : indexes.get(key);
-      if (index === undefined) {
-        readUnknown(stored, value, key, itemDepth);
-        continue;
-      }
-      try {
-        const decode = fields[index] as Decoder;
-        value[key] = typeof item === "object" ? decode(item, itemDepth, value[key]) : decode(item, itemDepth);
-      } catch (error) {
-        throw under(key, error);
-      }
-      found++;
-    }
-    if (found < names.length) fillMissing(stored, value);
-    return value;
-  };
-}
-
-function variantsDecoder(schema: VariantsSchema, source: Source, compile: Compile): Decoder {
+function variantsDecoder(schema: VariantsSchema, source: Source, compile: DecoderOf): Decoder {
   const payloads = new Map([...schema.variants].map(([name, { payload }]) => [name, compile(payload)]));
   return (input, depth) => {
     const stored =

@@ -14,8 +14,9 @@ function remedyFor(schema: Schema, found: unknown): string {
   if (schema.kind === "struct" && schema.className && isTable(found)) {
     return `Make it one: Object.assign(new ${schema.className}(), fields)`;
   }
-  const absent = found === null ? "t.nullable(...)" : "t.optional(...), or its object as t.record(...)";
-  return `If that is meant, declare it as ${found === null || found === undefined ? absent : "t.any or t.variants(...)"}`;
+  const own = found === null ? "t.nullable(...)" : found === undefined ? "t.optional(...)" : "t.union(...)";
+  const holder = found === undefined ? "t.tagged(...) or t.record(...)" : "t.tagged(...)";
+  return `If that is meant, declare it as ${own}, or its object as ${holder}`;
 }
 
 /** For a value of the right kind that still does not fit, where naming the kind twice would not help. */
@@ -61,6 +62,10 @@ export function describeSchema(schema: Schema): string {
       return "a value";
     case "enum":
       return oneOf(schema.names);
+    case "literal":
+      return schema.values.length === 1 ? JSON.stringify(schema.values[0]) : oneOf(schema.values);
+    case "union":
+      return [...new Set(schema.members.map(describeSchema))].join(" or ");
     case "variants":
       return `a variant: ${oneOf([...schema.variants.keys()])}`;
     case "option":
@@ -88,7 +93,7 @@ export function integerRange({ bits = 128, signed }: IntegerSchema | BigIntSchem
   return signed ? [-count / 2n, count / 2n - 1n] : [0n, count - 1n];
 }
 
-function oneOf(names: readonly string[]): string {
+export function oneOf(names: readonly unknown[]): string {
   return `one of ${names.map((name) => JSON.stringify(name)).join(", ")}`;
 }
 

@@ -2,7 +2,8 @@ import { type Fault, tooDeep, under, valueFault } from "../errors.js";
 import { isExactly, loneSurrogate } from "./checks.js";
 import { deepCopy, isOpaque } from "./copy.js";
 import { describeValue } from "./describe.js";
-import { ANY, type Schema } from "./schema.js";
+import { ANY, childOf, type Schema, shapeOf } from "./schema.js";
+import { writeNumber } from "./spellings.js";
 import { isTable, narrowInteger, setKey, type Table, type Traits, type Tree } from "./tree.js";
 
 /** Where a value is going: the format, by name and traits, and the file's rules. */
@@ -12,8 +13,13 @@ export interface Target {
   readonly maxDepth: number;
   readonly rejectUnknownKeys?: boolean;
   /** Asked of each long array. If it says yes, the array itself goes into the tree, and not a copy. */
-  borrows?(schema: Schema, items: unknown[], depth: number): boolean;
+  readonly borrows?: ((schema: Schema, items: unknown[], depth: number) => boolean) | undefined;
 }
+
+/** Checks a value and copies it into a tree. `inherited` is the default that its holder gives this place. */
+export type Encoder = (value: unknown, depth: number, inherited?: unknown) => Tree;
+
+export type EncoderOf = (schema: Schema) => Encoder;
 
 /** Copies a value that has no declared type, if the format itself brings it back unchanged. */
 export function encodeAny(target: Target, value: unknown, depth: number): Tree {
@@ -47,6 +53,25 @@ function encodeObject(target: Target, value: object, depth: number): Tree {
     return new Map(encodeItems([...value], depth, encodePair) as [Tree, Tree][]);
   }
   throw undeclared(target, value);
+}
+
+/** A tree as the format's parser would give it back, knowing no more of its type than `schema`. */
+export function asParsed(tree: Tree, schema: Schema, traits: Traits): Tree {
+  if (typeof tree === "number" && traits.untyped) return writeNumber(tree);
+  if ((typeof tree === "boolean" || typeof tree === "bigint") && traits.untyped) return String(tree);
+  if (traits.lossless || (typeof tree !== "object" && typeof tree !== "bigint")) return tree;
+  const shape = shapeOf(schema);
+  if (typeof tree === "bigint") return shape.kind === "bigint" ? tree : narrowInteger(tree);
+  if (Array.isArray(tree)) return tree.map((item, index) => asParsed(item, childOf(shape, index), traits));
+  if (tree instanceof Map) {
+    const isTableThen = shape.kind !== "map" && [...tree.keys()].every((key) => typeof key === "string");
+    const pairs = asParsed([...tree], shape, traits) as [string, Tree][];
+    return isTableThen ? Object.fromEntries(pairs) : new Map(pairs);
+  }
+  if (!isTable(tree)) return tree;
+  const table: Table = {};
+  for (const key of Object.keys(tree)) setKey(table, key, asParsed(tree[key] as Tree, childOf(shape, key), traits));
+  return table;
 }
 
 export function isBorrowed(target: Target, schema: Schema, items: unknown[], depth: number): boolean {
@@ -115,7 +140,9 @@ function suggestType(value: unknown): string {
   if (typeof value === "number" || typeof value === "bigint") return `t.${typeof value}`;
   if (value instanceof Date) return "t.date";
   if (value instanceof Uint8Array) return "t.bytes";
-  if (value instanceof Map) return "t.map(...)";
-  if (value instanceof Set) return "t.set(...)";
-  return typeof value === "object" && value !== null && !isOpaque(value) ? "its class" : "t.custom(...) or t.skip";
+  if (value instanceof Map || isExactly(Map, value)) return "t.map(...)";
+  if (value instanceof Set || isExactly(Set, value)) return "t.set(...)";
+  return typeof value === "object" && value !== null && !isOpaque(value)
+    ? "its class, or t.tagged(...) for several"
+    : "t.custom(...) or t.skip";
 }

@@ -4,6 +4,8 @@ import { checkArray, checkStruct, checkVariant, convert, isExactly, scalarCheck 
 import { mismatch } from "./describe.js";
 import {
   deeper,
+  type Encoder,
+  type EncoderOf,
   encodeAny,
   encodeEntries,
   encodeItems,
@@ -13,28 +15,31 @@ import {
   isBorrowed,
   type Target,
 } from "./encode-any.js";
+import { standardEncoder } from "./encode-standard.js";
+import { unionEncoder } from "./encode-union.js";
 import {
   compiler,
   type Fields,
+  type LiteralSchema,
   type MapSchema,
+  namesOf,
   type OptionSchema,
   type ScalarSchema,
   type Schema,
   type StructSchema,
   shapeOf,
+  tagOf,
+  unionIn,
   type VariantsSchema,
 } from "./schema.js";
 import { asBuffer, shortestFloat32, writeNumber } from "./spellings.js";
-import { isTable, setKey, type Table, type Tree } from "./tree.js";
-import { namelessKey, rejectedKey, unknownEntries } from "./unknown-keys.js";
+import { ABSENT, isTable, setKey, type Table, type Tree } from "./tree.js";
+import { isRejected, namelessKey, rejectedKey, unknownEntries } from "./unknown-keys.js";
 
-/** Checks a value and copies it into a tree. `inherited` is the default that its holder gives this place. */
-export type Encoder = (value: unknown, depth: number, inherited?: unknown) => Tree;
-
-type Compile = (schema: Schema) => Encoder;
+export type { Encoder };
 
 /** Returns the source of encoders for one format. */
-export function encoders(target: Target): Compile {
+export function encoders(target: Target): EncoderOf {
   return compiler<Encoder>((schema, compile) => {
     switch (schema.kind) {
       case "any":
@@ -44,6 +49,7 @@ export function encoders(target: Target): Compile {
       case "newtype":
         return compile(schema.inner);
       case "custom": {
+        if (schema.standard) return standardEncoder(schema, target);
         const inner = compile(schema.inner);
         return (value, depth) => inner(convert(schema, "encode", value), depth);
       }
@@ -84,13 +90,18 @@ export function encoders(target: Target): Compile {
         return structEncoder(schema, target, compile);
       case "variants":
         return variantsEncoder(schema, target, compile);
+      case "union": {
+        // What is read back must be a tree through and through.
+        const isReadBack = schema.tag === undefined && target.borrows;
+        return unionEncoder(schema, target, isReadBack ? encoders({ ...target, borrows: undefined }) : compile);
+      }
       default:
         return scalarEncoder(schema, target);
     }
   });
 }
 
-function scalarEncoder(schema: ScalarSchema, target: Target): Encoder {
+function scalarEncoder(schema: ScalarSchema | LiteralSchema, target: Target): Encoder {
   const { traits } = target;
   const check = scalarCheck(schema);
   switch (schema.kind) {
@@ -103,6 +114,9 @@ function scalarEncoder(schema: ScalarSchema, target: Target): Encoder {
       return (value) => holdNumber(target, shortestFloat32(check(value) as number));
     case "unit":
       return (value) => (check(value) as null) ?? holdNull(target);
+    case "literal":
+      return (value) =>
+        typeof check(value) === "string" ? holdString(target, value as string) : ((value as Tree) ?? holdNull(target));
     case "bigint":
       return (value) => {
         const integer = check(value) as bigint;
@@ -114,7 +128,7 @@ function scalarEncoder(schema: ScalarSchema, target: Target): Encoder {
     case "date":
       return (value) => {
         const date = check(value) as Date;
-        return traits.date(date) ? new Date(date) : date.toISOString();
+        return !schema.asText && traits.date(date) ? new Date(date) : date.toISOString();
       };
     case "bytes":
       return (value) => {
@@ -131,14 +145,26 @@ function optionEncoder(schema: OptionSchema, target: Target, inner: Encoder): En
   return (value, depth, inherited) => {
     const tree = value === schema.none ? holdNull(target) : inner(value, depth, inherited);
     if (tree !== null || value === nullLoadsAs) return tree;
+    if (value === undefined && target.traits.nestedOptions) return ABSENT;
     const loss = `would come back as ${nullLoadsAs as null}, since ${target.name} has only one null`;
     throw valueFault("UNSUPPORTED", `${loss}. Tell the cases apart with t.variants`);
   };
 }
 
-const KEYS_WITH_TEXT = new Set(["string", "char", "enum", "bool", "number", "integer", "float", "bigint", "date"]);
+const KEYS_WITH_TEXT = new Set([
+  "string",
+  "char",
+  "enum",
+  "bool",
+  "number",
+  "integer",
+  "float",
+  "bigint",
+  "date",
+  "literal",
+]);
 
-function mapEncoder(schema: MapSchema, target: Target, compile: Compile): Encoder {
+function mapEncoder(schema: MapSchema, target: Target, compile: EncoderOf): Encoder {
   const encodePair = compile({ kind: "tuple", items: [schema.key, schema.value] });
   const [encodeKey, encodeValue] = [compile(schema.key), compile(schema.value)];
   return (value, depth) => {
@@ -150,7 +176,7 @@ function mapEncoder(schema: MapSchema, target: Target, compile: Compile): Encode
       return map;
     }
     const keys = encodeItems([...value.keys()], itemDepth, encodeKey);
-    const hasText = KEYS_WITH_TEXT.has(shapeOf(schema.key).kind) && !keys.includes(null);
+    const hasText = KEYS_WITH_TEXT.has(shapeOf(schema.key).kind) && !unionIn(schema.key) && !keys.includes(null);
     if (!hasText && keys.some((key) => typeof key !== "string")) return encodeItems([...value], itemDepth, encodePair);
 
     const table: Table = {};
@@ -173,10 +199,10 @@ function keyText(key: Tree): string {
   return typeof key === "number" ? writeNumber(key) : String(key);
 }
 
-function structEncoder(schema: StructSchema, target: Target, compile: Compile): Encoder {
-  const names = [...schema.fields.keys()];
-  const types = [...schema.fields.values()];
+function structEncoder(schema: StructSchema, target: Target, compile: EncoderOf): Encoder {
+  const [keys, names, types] = [[...schema.fields.keys()], namesOf(schema), [...schema.fields.values()]];
   const fields = types.map(compile);
+  const impliedTag = schema.hasImpliedTag ? tagOf(schema) : undefined;
   const unknownEntriesOf = unknownEntries(schema);
   const positional = target.traits.positional === "write";
 
@@ -196,33 +222,43 @@ function structEncoder(schema: StructSchema, target: Target, compile: Compile): 
     const defaults = suppliesDefaults(schema, inherited) ? inherited : schema.sample;
     const table: Table = {};
     let index = 0;
+    if (impliedTag !== undefined) table[keys[index++] as string] = impliedTag;
     try {
       for (; index < names.length; index++) {
         const name = names[index] as string;
+        const key = keys[index] as string;
         const encode = fields[index] as Encoder;
         const item = value[name];
         if (typeof item === "object" && item !== null) {
-          table[name] = encode(item, itemDepth, defaults[name]);
+          table[key] = encode(item, itemDepth, defaults[name]);
         } else if (item !== undefined && item !== null && typeof item !== "function") {
-          table[name] = encode(item, itemDepth);
+          table[key] = encode(item, itemDepth);
         } else if (!canLeaveOut(index, value, defaults)) {
-          table[name] = encode(Object.hasOwn(value, name) ? item : undefined, itemDepth);
+          table[key] = encode(item === null || Object.hasOwn(value, name) ? item : undefined, itemDepth);
         }
       }
     } catch (error) {
       throw under(names[index] as string, error);
     }
     const unknown = unknownEntriesOf(value);
-    if (unknown.length > 0) addUnknown(table, unknown, target, itemDepth);
-    return positional ? names.map((name) => table[name] as Tree) : table;
+    if (unknown.length > 0) addUnknown(schema, table, unknown, target, itemDepth);
+    return positional ? keys.map((key) => table[key] as Tree) : table;
   };
 }
 
-function addUnknown(table: Table, entries: readonly [string, unknown][], target: Target, depth: number): void {
+function addUnknown(
+  schema: StructSchema,
+  table: Table,
+  entries: readonly [string, unknown][],
+  target: Target,
+  depth: number,
+): void {
   for (const [key, item] of entries) {
-    if (target.rejectUnknownKeys) throw rejectedKey(key);
+    if (isRejected(target, key, depth)) throw under(key, rejectedKey());
     if (target.traits.positional === "write") throw namelessKey(key, target.name);
     try {
+      if (schema.fields.has(key) || schema.aliases?.has(key))
+        throw valueFault("TYPE", "is not a field, but the file's key for one. Use the field's own name");
       setKey(table, holdString(target, key), encodeAny(target, item, depth));
     } catch (error) {
       throw under(key, error);
@@ -230,7 +266,7 @@ function addUnknown(table: Table, entries: readonly [string, unknown][], target:
   }
 }
 
-function variantsEncoder(schema: VariantsSchema, target: Target, compile: Compile): Encoder {
+function variantsEncoder(schema: VariantsSchema, target: Target, compile: EncoderOf): Encoder {
   const payloads = new Map([...schema.variants.values()].map((variant) => [variant, compile(variant.payload)]));
   return (input, depth) => {
     const variant = checkVariant(schema, input);

@@ -4,6 +4,7 @@
  */
 import { integerRange } from "./describe.js";
 import type { Target } from "./encode-any.js";
+import { hiddenStateCheck } from "./hidden-state.js";
 import { ANY, compiler, type Fields, type Schema, type StructSchema } from "./schema.js";
 import { hasShadowingKeys } from "./unknown-keys.js";
 
@@ -75,6 +76,7 @@ function recordTest(isItem: Test, isKey: Test): Test {
 function structTest(schema: StructSchema, compile: (schema: Schema) => Test): Test {
   const names = [...schema.fields.keys()];
   const fields = [...schema.fields.values()].map(compile);
+  if (schema.names || hiddenStateCheck(schema)) return never;
   // A field that the value only inherits would pass here, and then not be written.
   if (names.some((name) => name in Object(schema.prototype))) return never;
   return (value, room) => {

@@ -1,6 +1,12 @@
-/** A type after analysis: classes are read, defaults inferred, and recursive types are cycles. */
+import type { StandardSchema } from "./standard-schema.js";
+
+/**
+ * A type after analysis: classes are read, defaults inferred, and recursive types are cycles. It describes values.
+ * `storedSchemas` derives from it the one that describes a file's trees, which is all that formats see.
+ */
 export type Schema =
   | ScalarSchema
+  | LiteralSchema
   | { kind: "any" }
   | OptionSchema
   | ArraySchema
@@ -10,16 +16,29 @@ export type Schema =
   | { kind: "record"; value: Schema; prototype: object | null }
   | StructSchema
   | VariantsSchema
+  | UnionSchema
   | { kind: "newtype"; inner: Schema }
   | CustomSchema;
 
 export type ScalarSchema =
-  | { kind: "bool" | "string" | "char" | "number" | "date" | "unit" }
+  | { kind: "string" | "char" | "unit" }
+  // With `exact`, no other spelling is read, such as "8080" for a number.
+  | { kind: "bool" | "number"; exact?: true }
+  | { kind: "date"; asText?: true }
   | { kind: "bytes"; asBuffer?: true }
   | { kind: "float"; bits: 32 | 64 }
   | IntegerSchema
   | BigIntSchema
   | { kind: "enum"; names: readonly string[] };
+
+export type Literal = string | number | boolean | null;
+
+/** One of a few values: a `t.literal`, a member's tag, or an enum that has numbers. */
+export interface LiteralSchema {
+  kind: "literal";
+  values: readonly Literal[];
+  exact?: true;
+}
 
 export interface IntegerSchema {
   kind: "integer";
@@ -57,6 +76,31 @@ export interface CustomSchema {
   inner: Schema;
   encode(value: unknown): unknown;
   decode(stored: unknown): unknown;
+  /** This does the converting instead, and `inner` is only as much as is known of its input. */
+  standard?: StandardSchema;
+}
+
+export interface UnionSchema {
+  kind: "union";
+  members: Schema[];
+  /** For `t.tagged`: the first field of every member, a literal. */
+  tag?: string | undefined;
+  /** What the members' trees have in common, for those who do not know which member they have. */
+  readonly common: Schema;
+}
+
+/** What `t.field` says of a field. */
+export interface FieldAttributes {
+  /** Its key in the file, whatever the `keys` option says. */
+  readonly key?: string | undefined;
+  /** Other keys that are read, as the field's own name is. A save keeps the one that the file has. */
+  readonly aliases?: readonly string[] | undefined;
+  /** A comment above it in a new file, and its description in a JSON Schema. */
+  readonly doc?: string | undefined;
+  /** The environment variable that `loadConfig` reads for it, in place of the derived name. */
+  readonly env?: string | undefined;
+  /** It is never shown by the config command or in a template, and a new file that has it gets mode 0600. */
+  readonly secret?: boolean | undefined;
 }
 
 export type Fields = Record<string, unknown>;
@@ -67,8 +111,17 @@ export interface StructSchema {
   /** For messages only: minifiers change it. */
   className: string | undefined;
   prototype: object | null;
-  /** The saved fields, in order. */
+  /** The saved fields, in order. A stored schema has them, and their attributes, under the file's keys. */
   fields: Map<string, Schema>;
+  attributes?: Map<string, FieldAttributes> | undefined;
+  /** In a stored schema, the program's name for each key that is not its field's name. */
+  names?: Map<string, string>;
+  /** In a stored schema, the key that each other spelling stands for, in their order of precedence. */
+  aliases?: Map<string, string>;
+  /** The first field is the tag of a `t.tagged`, which instances of this class do not hold. */
+  hasImpliedTag?: boolean;
+  /** Fields that are undeclared get/set pairs of the object itself, as MobX makes them. */
+  observed?: string[];
   /** Own properties that are never saved. */
   skipped: Set<string>;
   /** The defaults, to look at and never to hand out. */
@@ -89,11 +142,53 @@ export interface VariantsSchema {
 
 export const ANY: Schema = { kind: "any" };
 
+/** A plain object with these fields and no defaults of its own. */
+export function plainStruct(prototype: object | null = Object.prototype): StructSchema {
+  const create = prototype === Object.prototype ? (): Fields => ({}) : (): Fields => Object.create(prototype);
+  const sample = Object.create(null);
+  return { kind: "struct", className: undefined, prototype, fields: new Map(), skipped: new Set(), sample, create };
+}
+
 /** The schema that decides a value's shape in a tree, below the wrappers that leave no trace there. */
 export function shapeOf(schema: Schema): Schema {
   let shape = schema;
   while (shape.kind === "option" || shape.kind === "newtype" || shape.kind === "custom") shape = shape.inner;
-  return shape;
+  return shape.kind === "union" ? shapeOf(shape.common) : shape;
+}
+
+/** The union that a schema is, below its wrappers, if it is one. */
+export function unionIn(schema: Schema): UnionSchema | undefined {
+  if (schema.kind === "union") return schema;
+  return "inner" in schema ? unionIn(schema.inner) : undefined;
+}
+
+/** The program's name for the field that a stored struct has under `key`. */
+export function nameOf(struct: StructSchema, key: string): string {
+  return struct.names?.get(key) ?? key;
+}
+
+/** The program's names for a struct's fields, in order. */
+export function namesOf(struct: StructSchema): string[] {
+  return Array.from(struct.fields.keys(), (key) => nameOf(struct, key));
+}
+
+/** The key under which a stored struct has the field `name`. */
+export function keyFor(struct: StructSchema, name: string): string {
+  for (const [key, own] of struct.names ?? []) if (own === name) return key;
+  return name;
+}
+
+/** The key by which `table` holds the field whose main key is `key`, if it holds it. */
+export function spellingIn(table: object, struct: StructSchema, key: string): string | undefined {
+  if (Object.hasOwn(table, key)) return key;
+  for (const [alias, main] of struct.aliases ?? []) if (main === key && Object.hasOwn(table, alias)) return alias;
+  return undefined;
+}
+
+/** The value of the tag that names a member of a `t.tagged`. */
+export function tagOf(member: Schema): string {
+  const [tag] = (member as StructSchema).fields.values();
+  return (tag as LiteralSchema).values[0] as string;
 }
 
 /** The schema of what a tree holds under `key`. Whatever the type does not describe is `any`. */
@@ -110,7 +205,8 @@ export function childOf(parent: Schema, key: string | number): Schema {
     case "map":
       return typeof key === "number" ? { kind: "tuple", items: [shape.key, shape.value] } : shape.value;
     case "struct":
-      return (typeof key === "number" ? [...shape.fields.values()][key] : shape.fields.get(key)) ?? ANY;
+      if (typeof key === "number") return [...shape.fields.values()][key] ?? ANY;
+      return shape.fields.get(shape.aliases?.get(key) ?? key) ?? ANY;
     case "variants":
       return shape.variants.get(key as string)?.payload ?? ANY;
     default:

@@ -5,6 +5,8 @@ const BOOLEANS = new Map([
   ["true", true],
   ["yes", true],
   ["on", true],
+  ["1", true],
+  ["0", false],
   ["false", false],
   ["no", false],
   ["off", false],
@@ -14,8 +16,10 @@ export function readBoolean(text: string): boolean | undefined {
   return BOOLEANS.get(text.trim().toLowerCase());
 }
 
-export function readNumber(text: string): number | bigint | undefined {
+/** Only with `isUnbounded` does it read more digits than a number can have, which takes long. */
+export function readNumber(text: string, isUnbounded = false): number | bigint | undefined {
   const digits = text.trim();
+  if (!isUnbounded && !Number.isFinite(Number(digits))) return undefined;
   if (/^[+-]?\d+$/.test(digits)) return Number(digits) === 0 ? Number(digits) : narrowInteger(BigInt(digits));
   if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(digits)) return undefined;
   return Number.isFinite(Number(digits)) ? Number(digits) : undefined;

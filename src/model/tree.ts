@@ -6,6 +6,12 @@
  */
 export type Tree = null | boolean | number | bigint | string | Date | Uint8Array | Tree[] | Table | Map<Tree, Tree>;
 
+/**
+ * `undefined`, where the type has a null too and the format tells the two apart, as RON does None and Some(None).
+ * Like a format's own objects it is left out of `Tree`, since no other format meets it.
+ */
+export const ABSENT = Symbol("absent") as unknown as Tree;
+
 export interface Table {
   [key: string]: Tree;
 }
@@ -13,6 +19,8 @@ export interface Table {
 /** What a format holds natively. The model converts or refuses the rest, so the format never sees it. */
 export interface Traits {
   readonly null: boolean;
+  /** It holds `ABSENT`. */
+  readonly nestedOptions?: boolean;
   /** `NaN` and the infinities. */
   readonly nonFinite: boolean;
   readonly loneSurrogates: boolean;

@@ -1,8 +1,9 @@
-import type { ScalarSchema } from "./schema.js";
+import type { FieldAttributes, Literal, LiteralSchema, ScalarSchema } from "./schema.js";
 
 /** What `t.*` records. Its parts are unchecked until the type is analysed. */
 export type Declaration =
   | ScalarSchema
+  | LiteralSchema
   | { kind: "any" }
   | { kind: "skip" }
   | { kind: "option"; inner: unknown; none: null | undefined }
@@ -13,6 +14,9 @@ export type Declaration =
   | { kind: "record"; value: unknown }
   | { kind: "object"; fields: object }
   | { kind: "variants"; variants: object }
+  | { kind: "union"; members: readonly unknown[] }
+  | { kind: "tagged"; tag: unknown; members: object }
+  | { kind: "field"; type: unknown; attributes: FieldAttributes; isInferred: boolean }
   | { kind: "newtype"; inner: unknown }
   | { kind: "custom"; inner: unknown; encode(value: unknown): unknown; decode(stored: unknown): unknown }
   | { kind: "lazy"; resolve(): unknown };
@@ -30,6 +34,9 @@ export type TypeLike<T = unknown> = Type<T> | (new () => T);
 
 /** The values that a type or a class describes. */
 export type Infer<Of> = Of extends new () => infer T ? T : Of extends Type<infer T> ? T : never;
+
+/** A `t.field` that has only attributes, and takes its type from the default. */
+export type Inferred = Type<never, "field">;
 
 /** `new Uint8Array()` has a narrower type than `t.bytes`, by the kind of its buffer alone. */
 type WithAnyBuffer<T> = T extends Uint8Array
@@ -51,18 +58,27 @@ export type Types<Class> = {
 
 type TypesByName = Readonly<Record<string, TypeLike>>;
 
-type OptionalNames<Of> = { [Name in keyof Of]: undefined extends Infer<Of[Name]> ? Name : never }[keyof Of];
+type FieldOf<Of> = Of extends Inferred ? unknown : Infer<Of>;
+
+type OptionalNames<Of> = { [Name in keyof Of]: undefined extends FieldOf<Of[Name]> ? Name : never }[keyof Of];
 
 export type Flatten<T> = { [Key in keyof T]: T[Key] } & {};
 
 type ObjectOf<Of> = Flatten<
   { -readonly [Name in Exclude<keyof Of, OptionalNames<Of>>]: Infer<Of[Name]> } & {
-    -readonly [Name in OptionalNames<Of>]?: Infer<Of[Name]>;
+    -readonly [Name in OptionalNames<Of>]?: FieldOf<Of[Name]>;
   }
 >;
 
 type VariantOf<Of> = {
   [Name in keyof Of]: Of[Name] extends Type<null, "unit"> ? { type: Name } : { type: Name; value: Infer<Of[Name]> };
+}[keyof Of];
+
+/** An instance is known by its class. A plain object has the tag. */
+type TaggedOf<Tag extends string, Of> = {
+  [Name in keyof Of]: Of[Name] extends new () => infer T
+    ? T
+    : Flatten<{ [Key in Tag]: `${Name & (string | number)}` } & Omit<Infer<Of[Name]>, Tag>>;
 }[keyof Of];
 
 interface Conversion<T, Stored> {
@@ -74,6 +90,35 @@ interface Conversion<T, Stored> {
 
 function declare<T, Kind extends string = string>(declaration: Declaration): Type<T, Kind> {
   return declaration as Type<T, Kind>;
+}
+
+/** A field of a class or of `t.object`, with attributes: `t.field(t.u16, { key: "listen-port" })`. */
+function field<T>(type: TypeLike<T>, attributes: FieldAttributes): Type<T>;
+/** A field whose type comes from its default, with attributes: `t.field({ doc: "In points." })`. */
+function field(attributes: FieldAttributes): Inferred;
+function field(...parts: unknown[]): unknown {
+  const [type, attributes] = parts.length > 1 ? parts : [undefined, parts[0]];
+  return declare({ kind: "field", type, attributes: attributes as FieldAttributes, isInferred: parts.length < 2 });
+}
+
+/** One of these strings. */
+function enumOf<const Names extends readonly [string, ...string[]] | readonly string[]>(
+  ...names: Names
+): Type<Names[number]>;
+/** One of the values of a TypeScript enum, or of an `as const` object. */
+function enumOf<const Of extends Readonly<Record<string, string | number>>>(values: Of): Type<Of[keyof Of]>;
+function enumOf(...names: unknown[]): unknown {
+  const [of] = names;
+  if (names.length > 1 || typeof of !== "object" || of === null || Array.isArray(of))
+    return declare({ kind: "enum", names: names as string[] });
+  // A numeric enum also maps each number back to its name.
+  const isReverse = (key: string, name: unknown): boolean => {
+    const number = (of as Record<string, unknown>)[name as string];
+    return typeof name === "string" && typeof number === "number" && String(number) === key;
+  };
+  const values = [...new Set(Object.entries(of).flatMap(([key, value]) => (isReverse(key, value) ? [] : [value])))];
+  const hasNumbers = values.some((value) => typeof value === "number");
+  return declare(hasNumbers ? { kind: "literal", values } : { kind: "enum", names: values });
 }
 
 /** The types that defaults cannot express. Use them in `static types`, or as `defineFile`'s first argument. */
@@ -114,6 +159,8 @@ export const t = {
   bigint: declare<bigint>({ kind: "bigint", signed: true }),
   /** A `Date`: native where the format has dates, else ISO 8601. */
   date: declare<Date>({ kind: "date" }),
+  /** A `Date` that is ISO 8601 text in every format, as chrono's `DateTime<Utc>` is. */
+  isoDate: declare<Date>({ kind: "date", asText: true }),
   /** A `Uint8Array`: native where the format has bytes, else base64. */
   bytes: declare<Uint8Array>({ kind: "bytes" }),
   /** `null`, Rust's `()`. In `t.variants`, a variant with no payload. */
@@ -155,11 +202,26 @@ export const t = {
   object<Of extends TypesByName>(fields: Of): Type<ObjectOf<Of>> {
     return declare({ kind: "object", fields });
   },
-  /** One of these strings. */
-  enum<const Names extends readonly [string, ...string[]] | readonly string[]>(...names: Names): Type<Names[number]> {
-    return declare({ kind: "enum", names });
+  /** A field with attributes: `key`, `aliases`, `doc`, `env` and `secret`. */
+  field,
+  /** One of these strings, or of the values of an enum. */
+  enum: enumOf,
+  /** Exactly this value. */
+  literal<const Value extends Literal>(value: Value): Type<Value> {
+    return declare({ kind: "literal", values: [value] });
   },
-  /** A tagged union, Rust's enum: `{ type: "Dot" }` or `{ type: "Circle", value: 3 }`. */
+  /** The first of these types that fits: `t.union(t.number, t.literal("auto"))`. */
+  union<Members extends [TypeLike, ...TypeLike[]]>(...members: Members): Type<Infer<Members[number]>> {
+    return declare({ kind: "union", members });
+  },
+  /** Classes or `t.object`s, told apart by the key `tag`: `t.tagged("kind", { circle: Circle, square: Square })`. */
+  tagged<Tag extends string, Of extends Readonly<Record<string, TypeLike<object>>>>(
+    tag: Tag,
+    members: Of,
+  ): Type<TaggedOf<Tag, Of>> {
+    return declare({ kind: "tagged", tag, members });
+  },
+  /** Rust's enum: `{ type: "Dot" }` or `{ type: "Circle", value: 3 }`. */
   variants<Of extends TypesByName>(variants: Of): Type<VariantOf<Of>> {
     return declare({ kind: "variants", variants });
   },

@@ -1,6 +1,6 @@
 import { Fault, under } from "../errors.js";
-import { analyse, inferFrom, isType, plainStruct } from "../model/analyse.js";
-import type { Fields, Schema, StructSchema } from "../model/schema.js";
+import { analyse, inferFrom, isType, takeAttributes } from "../model/analyse.js";
+import { type Fields, plainStruct, type Schema, type StructSchema } from "../model/schema.js";
 import { isTable } from "../model/tree.js";
 import { isGroup, memberOf } from "./layers.js";
 
@@ -9,8 +9,9 @@ export function groupSchema(defaults: unknown, types: Fields): StructSchema {
   const group = plainStruct(null);
   const nested = nestedTypes(types, defaults);
   for (const name of new Set([...Object.keys(isGroup(defaults) ? defaults : {}), ...nested.keys()])) {
-    const [type, byDefault] = [nested.get(name), memberOf(defaults, name)];
+    const byDefault = memberOf(defaults, name);
     try {
+      const type = takeAttributes(group, name, nested.get(name))?.type;
       if (type === undefined) group.fields.set(name, optional(sparse(inferFrom(byDefault), byDefault)));
       else if (isType(type) || !isTable(type)) group.fields.set(name, optional(sparse(analyse(type), byDefault)));
       else group.fields.set(name, optional(groupSchema(byDefault, type)));
@@ -39,7 +40,7 @@ function sparse(schema: Schema, byDefault: unknown): Schema {
     return { ...schema, inner: sparse(schema.inner, byDefault) };
   if (schema.kind !== "struct" || !isGroup(byDefault)) return schema;
   const fields = [...schema.fields].map(([name, field]) => [name, optional(sparse(field, byDefault[name]))] as const);
-  return { ...plainStruct(null), skipped: schema.skipped, fields: new Map(fields) };
+  return { ...plainStruct(null), skipped: schema.skipped, attributes: schema.attributes, fields: new Map(fields) };
 }
 
 function optional(inner: Schema): Schema {

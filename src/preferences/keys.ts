@@ -1,5 +1,5 @@
 /** The types of a store's keys and values, worked out from `defaults` and `types`. */
-import type { Flatten, Infer, TypeLike } from "../model/types.js";
+import type { Flatten, Infer, Inferred, TypeLike } from "../model/types.js";
 
 /** The `types` option: a type for each key that needs one, by dotted key or nested as the defaults are. */
 export interface KeyTypes {
@@ -53,9 +53,13 @@ type TypesBelow<Types, Name> = (Name extends keyof Types ? Types[Name] : unknown
 };
 
 type Member<Defaults, Types, Name> = Name extends keyof Types
-  ? Types[Name] extends TypeLike
-    ? Infer<Types[Name]> | (Name extends keyof Defaults ? never : undefined)
-    : Subgroup<Defaults, Types, Name>
+  ? Types[Name] extends Inferred
+    ? Name extends keyof Defaults
+      ? FromDefault<Defaults[Name]>
+      : unknown
+    : Types[Name] extends TypeLike
+      ? Infer<Types[Name]> | (Name extends keyof Defaults ? never : undefined)
+      : Subgroup<Defaults, Types, Name>
   : Name extends Head<keyof Types>
     ? Subgroup<Defaults, Types, Name>
     : FromDefault<Defaults[Name & keyof Defaults]>;

@@ -106,6 +106,6 @@ it("says what to declare when a save is refused", () => {
   const advice = [{ name: null }, {}, { name: 3 }].map(
     (value) => errorOf(() => file.toText(value)).message.match(/t\.\w+/)[0],
   );
-  expect(advice).toEqual(["t.nullable", "t.optional", "t.any"]);
+  expect(advice).toEqual(["t.nullable", "t.optional", "t.union"]);
   expect(errorOf(() => file.loadOrDefaultSync()).message).toContain("default: () =>");
 });

@@ -85,7 +85,10 @@ export function typedValues({ wild }) {
     leaf("i128", wide(128n, true)),
     leaf("bigint", wide(wild ? 140n : 100n, true)),
     leaf("date", date),
+    leaf("isoDate", date),
     leaf("bytes", bytes),
+    ...["auto", "1", 2.5, true, ...(wild ? [null] : [])].map(literalOf),
+    { label: "numeric enum", type: t.enum({ Low: 1, High: 20, Off: "off" }), values: fc.constantFrom(1, 20, "off") },
     {
       label: "custom",
       type: t.custom(t.string, { encode: String, decode: (stored) => new URL(stored) }),
@@ -128,6 +131,10 @@ export function typedValues({ wild }) {
         named(FIELD_NAMES, part).map(objectOf),
         named(FIELD_NAMES, part).map(classOf),
         named(VARIANT_NAMES, fc.oneof(unit, part)).map(variantsOf),
+        named(FIELD_NAMES, part).map(renamedOf),
+        named(VARIANT_NAMES, fc.tuple(named(FIELD_NAMES, part), fc.boolean())).map(taggedOf),
+        // Only a wild union has members that a file cannot tell apart.
+        (wild ? fc.array(part, { minLength: 1, ...few }) : part.map(distinctMembers)).map(unionOf),
         ...(wild ? [nullable, optional] : []),
       ),
     };
@@ -173,6 +180,40 @@ function classOf(fields) {
   Generated.types = typesOf(fields);
   const values = fieldValues(fields).map((own) => Object.assign(new Generated(), own));
   return { label: `class(${labels(fields)})`, type: Generated, values };
+}
+
+function renamedOf(fields) {
+  const attributes = (name) => ({ key: `${name}-key`, aliases: [`old_${name}`] });
+  const renamed = fields.map(([name, field]) => [name, { ...field, type: t.field(field.type, attributes(name)) }]);
+  return { ...objectOf(renamed), label: `renamed(${labels(fields)})` };
+}
+
+function literalOf(value) {
+  return { label: `literal(${JSON.stringify(value)})`, type: t.literal(value), values: fc.constant(value) };
+}
+
+function distinctMembers(part) {
+  return [literalOf("auto"), { label: "u8", type: t.u8, values: integer(0, 255) }, objectOf([["only", part]])];
+}
+
+function unionOf(members) {
+  return {
+    label: `union(${members.map(({ label }) => label).join(", ")})`,
+    type: t.union(...members.map(({ type }) => type)),
+    values: fc.oneof(...members.map(({ values }) => values)),
+  };
+}
+
+function taggedOf(cases) {
+  const members = cases.map(([name, [fields, isClass]]) => {
+    const member = (isClass ? classOf : objectOf)(fields);
+    return [name, isClass ? member : { ...member, values: member.values.map((own) => ({ ownKind: name, ...own })) }];
+  });
+  return {
+    label: `tagged(${labels(members)})`,
+    type: t.tagged("ownKind", typesOf(members)),
+    values: fc.oneof(...members.map(([, { values }]) => values)),
+  };
 }
 
 function variantsOf(variants) {

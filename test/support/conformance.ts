@@ -1,6 +1,6 @@
 /** The suite that every general format runs through: what you save is what you load. */
 import { deepStrictEqual } from "node:assert";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { DiskError, defineFile, t } from "../../src/index.js";
@@ -11,6 +11,8 @@ import { collectWarnings, errorOf, fileOf, place, plant, textOf } from "./files.
 export function seeded(numRuns) {
   return { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? numRuns) };
 }
+
+const keyStyles = fc.constantFrom(undefined, "snake_case", "kebab-case");
 
 class Track {
   title = "";
@@ -73,8 +75,8 @@ export function describeConformance(label, format, { annotate = undefined, fault
   describe(`${label}: what you save is what you load`, () => {
     it("brings back any value of any type, or refuses it by field and keeps the old file", () => {
       const options = place(format);
-      const property = fc.property(documents({ wild: true }), ({ type, first, second }) => {
-        const file = defineFile(type, options);
+      const property = fc.property(documents({ wild: true }), keyStyles, ({ type, first, second }, keys) => {
+        const file = defineFile(type, { ...options, keys });
         file.rmSync();
         savesOrRefuses(file, first);
         savesOrRefuses(file, second);
@@ -84,8 +86,8 @@ export function describeConformance(label, format, { annotate = undefined, fault
 
     it.skipIf(faulty)("refuses no ordinary value of a declared type", () => {
       const options = place(format);
-      const property = fc.property(documents({ wild: false }), ({ type, first }) => {
-        const file = defineFile(type, options);
+      const property = fc.property(documents({ wild: false }), keyStyles, ({ type, first }, keys) => {
+        const file = defineFile(type, { ...options, keys });
         deepStrictEqual(file.fromBytes(file.toBytes(first)), first);
       });
       fc.assert(property, seeded(300));
@@ -123,9 +125,10 @@ export function describeConformance(label, format, { annotate = undefined, fault
       it("turns a commented file of any value into any other, by editing it", () => {
         const warnings = collectWarnings();
         const options = place(format);
-        const property = fc.property(documents({ wild: true }), ({ type, first, second }) => {
-          const file = defineFile(type, options);
-          file.rmSync();
+        const property = fc.property(documents({ wild: true }), keyStyles, ({ type, first, second }, keys) => {
+          const file = defineFile(type, { ...options, keys });
+          rmSync(file.basePath(), { recursive: true, force: true });
+          warnings.length = 0;
           if (!savesOrRefuses(file, first)) return;
           plant(file, annotate(textOf(file), "keep me"));
           savesOrRefuses(file, second);

@@ -1,0 +1,30 @@
+/** Finds the lines of a document's wrong values. */
+import { Fault, issueOf, warn } from "../errors.js";
+import { withKeysOf } from "../model/trails.js";
+import type { Coding } from "./coding.js";
+import { type Document, explain, parse } from "./document.js";
+
+/** Finding a line may parse the whole text, so in a large file only the first few issues get theirs. */
+const MOST_SEARCHED = 2 ** 24;
+
+export function withLines(error: unknown, { plugin }: Coding, { text }: Document): unknown {
+  if (!(error instanceof Fault) || !text) return error;
+  const others = error.others?.slice(0, MOST_SEARCHED / text.text.length) ?? [];
+  for (const fault of [error, ...others]) explain(fault, plugin, text);
+  return error;
+}
+
+/** For what `validate` found in a document's value, and so by the program's names. */
+export function inDocument(error: unknown, coding: Coding, document: Document): unknown {
+  if (!(error instanceof Fault && error.trail)) return error;
+  // The load may have used the tree up.
+  const { tree } = parse(coding.plugin, document.payload, coding.context);
+  return withLines(withKeysOf(coding.context.schema, tree, error), coding, document);
+}
+
+export function warnOfForgiven(first: Fault, path: string): void {
+  for (const { line, column, message } of [first, ...(first.others ?? [])].map(issueOf)) {
+    const place = line === undefined ? "" : `:${line}:${column}`;
+    warn("INVALID_VALUE", `${path}${place}: ${message}. The default is used instead.`);
+  }
+}

@@ -1,0 +1,88 @@
+import { addIssue, type Fault, under } from "../errors.js";
+import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "./absence.js";
+import { mismatch } from "./describe.js";
+import { deeper } from "./encode-any.js";
+import { claimItem } from "./heap.js";
+import { doubtNearKey, doubtSecondSpelling, nearKey } from "./near-keys.js";
+import { ANY, type Fields, nameOf, type Schema, type StructSchema, spellingIn } from "./schema.js";
+import { type Decoder, type DecoderOf, type Source, tableIn } from "./source.js";
+import { isForgivable, isRejected, keepUnknownKey, rejectedKey } from "./unknown-keys.js";
+
+export function structDecoder(schema: StructSchema, source: Source, compile: DecoderOf): Decoder {
+  const keys = [...schema.fields.keys()].slice(schema.hasImpliedTag ? 1 : 0);
+  const names = keys.map((key) => nameOf(schema, key));
+  const types = keys.map((key) => schema.fields.get(key) as Schema);
+  const fields = types.map(compile);
+  const indexes = new Map(keys.map((key, index) => [key, index]));
+  const isRenamed = schema.names !== undefined;
+  const decodeUnknown = compile(ANY);
+
+  function fieldsIn(stored: unknown): Fields {
+    if (!Array.isArray(stored) || !source.traits.positional || stored.length > keys.length)
+      return tableIn(source, schema, stored);
+    return Object.fromEntries(stored.map((item, index) => [keys[index], item]));
+  }
+
+  /** Gives the index of the field that `key` is another spelling of, if it is the one to be read. */
+  function readOther(stored: Fields, value: Fields, key: string, depth: number): number | undefined {
+    const main = schema.aliases?.get(key) ?? key;
+    if (schema.fields.has(main)) {
+      const used = spellingIn(stored, schema, main);
+      if (used === key) return indexes.get(main);
+      doubtSecondSpelling(source, used as string, key);
+      return undefined;
+    }
+    claimItem();
+    const meant = nearKey(schema, stored, key);
+    if (isRejected(source, key, depth)) throw rejectedKey(meant);
+    if (meant) doubtNearKey(source, key, meant);
+    keepUnknownKey(schema, value, key, decodeUnknown(stored[key], depth));
+    return undefined;
+  }
+
+  function fillMissing(stored: Fields, value: Fields, earlier: Fault | undefined): Fault | undefined {
+    let faults = earlier;
+    for (let index = 0; index < keys.length; index++) {
+      const [key, name, type] = [keys[index] as string, names[index] as string, types[index] as Schema];
+      if (defaultOf(value, name) !== undefined) continue;
+      const isGiven = defaultOf(stored, spellingIn(stored, schema, key) ?? key) !== undefined;
+      // A wrong value has been reported, unless it was passed over in the hope of a default.
+      if (isGiven && !source.forgives) continue;
+      const missing = whenMissing(type);
+      if (missing === null) value[name] = null;
+      if (missing !== REQUIRED) continue;
+      const fault = mismatch(type, undefined);
+      const misspelt = Object.keys(stored).find((other) => nearKey(schema, stored, other) === key);
+      if (misspelt) fault.message += `. ${misspelt} may be a misspelling of it`;
+      faults = addIssue(faults, under(key, fault, name));
+    }
+    return faults;
+  }
+
+  return (input, depth, inherited) => {
+    const stored = fieldsIn(input);
+    const itemDepth = deeper(source, depth);
+    const value = suppliesDefaults(schema, inherited) ? inherited : schema.create();
+    let found = 0;
+    let faults: Fault | undefined;
+    for (const key in stored) {
+      const item = stored[key];
+      if (item === undefined) continue;
+      let name = key;
+      try {
+        // Keys nearly always come in their declared order, which spares the lookup.
+        const index = key === keys[found] ? found : (indexes.get(key) ?? readOther(stored, value, key, itemDepth));
+        if (index === undefined) continue;
+        const decode = fields[index] as Decoder;
+        if (isRenamed) name = names[index] as string;
+        value[name] = typeof item === "object" ? decode(item, itemDepth, value[name]) : decode(item, itemDepth);
+        found++;
+      } catch (error) {
+        if (!isForgivable(source, error)) faults = addIssue(faults, under(key, error, name));
+      }
+    }
+    if (found < keys.length) faults = fillMissing(stored, value, faults);
+    if (faults) throw faults;
+    return value;
+  };
+}

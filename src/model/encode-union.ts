@@ -1,0 +1,28 @@
+import { unlessFaulty, valueFault } from "../errors.js";
+import { decoders } from "./decode.js";
+import { chooser, trialsFor } from "./decode-union.js";
+import { describeSchema } from "./describe.js";
+import { asParsed, type Encoder, type EncoderOf, type Target } from "./encode-any.js";
+import type { UnionSchema } from "./schema.js";
+import { memberHolding, requireMember } from "./union.js";
+
+/** Formats and the diff do not know the member, so its tree is made like the one that will be parsed. */
+export function unionEncoder(schema: UnionSchema, target: Target, compile: EncoderOf): Encoder {
+  if (schema.tag !== undefined) {
+    return (value, depth, inherited) => {
+      const member = requireMember(schema, value);
+      const isSame = inherited !== undefined && memberHolding(schema, inherited) === member;
+      const tree = compile(member)(value, depth, isSame ? inherited : undefined);
+      return target.traits.untyped || target.traits.typedKeys ? asParsed(tree, schema, target.traits) : tree;
+    };
+  }
+  const choose = chooser(schema, target, trialsFor(target, decoders));
+  return (value, depth) => {
+    const member = requireMember(schema, value);
+    const tree = asParsed(compile(member)(value, depth), schema, target.traits);
+    const other = unlessFaulty(() => choose(tree, depth).member);
+    if (other === member) return tree;
+    const loss = `would come back from ${target.name} as another member of its t.union, ${describeSchema(other ?? schema)}`;
+    throw valueFault("UNSUPPORTED", `${loss}. Put the narrower member first, or tell them apart with t.tagged`);
+  };
+}

@@ -1,0 +1,220 @@
+/** From a type to what a file holds of it: its keys, and where fields have no names, only the kinds that have a layout. */
+import { Fault, valueFault, warn } from "../errors.js";
+import { scalarCheck } from "./checks.js";
+import {
+  type CustomSchema,
+  type FieldAttributes,
+  type Fields,
+  keyFor,
+  type LiteralSchema,
+  type Schema,
+  type StructSchema,
+  tagOf,
+  type UnionSchema,
+  type Variant,
+} from "./schema.js";
+import { readDate } from "./spellings.js";
+import { requireMember, unionOf } from "./union.js";
+
+/** serde's `rename_all`. */
+export type KeyStyle = "snake_case" | "kebab-case";
+
+export interface Layout {
+  readonly keys?: KeyStyle | undefined;
+  /** Fields are known by their place: in a tree, or in `"bytes"` that say nothing of their kind either. */
+  readonly positional?: "tree" | "bytes" | undefined;
+}
+
+/** Files of one layout share their schemas, since formats remember things by them. */
+const derived = new Map<string, WeakMap<Schema, Schema>>();
+
+/** Returns the function that gives a schema as it is stored. One that is stored already is given back. */
+export function storedSchemas(layout: Layout): (schema: Schema) => Schema {
+  const name = `${layout.keys} ${layout.positional}`;
+  const done = derived.get(name) ?? new WeakMap<Schema, Schema>();
+  derived.set(name, done);
+  return (root) => {
+    const known = done.get(root);
+    if (known) return known;
+    // Only what ends well is remembered: a failure leaves half-built schemas.
+    const started = new Map<Schema, Schema>();
+    const stored = (schema: Schema): Schema =>
+      done.get(schema) ?? started.get(schema) ?? derive(schema, layout, stored, (made) => started.set(schema, made));
+    const result = stored(root);
+    for (const [schema, made] of started) done.set(schema, made).set(made, made);
+    return result;
+  };
+}
+
+type Stored = (schema: Schema) => Schema;
+
+/** `start` gets the new schema before its parts are made, which ties the knot of a recursive type. */
+function derive(schema: Schema, layout: Layout, stored: Stored, start: (made: Schema) => void): Schema {
+  const build = <Made extends Schema>(made: Made, parts: () => Partial<Made>): Made => {
+    start(made);
+    return Object.assign(made, parts());
+  };
+  switch (schema.kind) {
+    // biome-ignore lint/suspicious/noFallthroughSwitchClause: otherwise it is a wrapper like the others
+    case "custom":
+      if (schema.standard) requireKnownFields(schema, layout);
+    case "option":
+    case "newtype":
+      return build({ ...schema }, () => ({ inner: stored(schema.inner) }));
+    case "array":
+    case "set":
+      return build({ ...schema }, () => ({ item: stored(schema.item) }));
+    case "tuple":
+      return build({ ...schema }, () => ({ items: schema.items.map(stored) }));
+    case "record":
+      return build({ ...schema }, () => ({ value: stored(schema.value) }));
+    case "map":
+      return build({ ...schema }, () => ({ key: stored(schema.key), value: stored(schema.value) }));
+    case "variants":
+      return build({ ...schema }, () => ({
+        variants: new Map(Array.from(schema.variants, ([name, of]) => [name, { ...of, payload: stored(of.payload) }])),
+      }));
+    case "struct": {
+      const struct = layout.positional ? withoutObserved(schema) : schema;
+      const keyed = layout.positional === "bytes" ? struct : withKeys(struct, layout.keys);
+      return build({ ...keyed }, () => ({
+        fields: new Map(Array.from(keyed.fields, ([key, type]) => [key, stored(type)])),
+      }));
+    }
+    case "union": {
+      if (layout.positional) return build(indexed(schema), () => ({ inner: membersAsVariants(schema, stored) }));
+      const tag = schema.tag && tagKey(schema, layout.keys);
+      return build(unionOf([], tag), () => ({ members: schema.members.map(stored) }));
+    }
+    case "literal":
+      return layout.positional === "bytes" ? build(literalByIndex(schema), () => ({})) : schema;
+    case "date":
+      return layout.positional === "bytes" && schema.asText ? build(dateAsText(schema), () => ({})) : schema;
+    default:
+      return schema;
+  }
+}
+
+function withKeys(struct: StructSchema, style: KeyStyle | undefined): StructSchema {
+  if (!style && !struct.attributes) return struct;
+  const fields = new Map<string, Schema>();
+  const attributes = new Map<string, FieldAttributes>();
+  const [names, aliases, owners] = [new Map<string, string>(), new Map<string, string>(), new Map<string, string>()];
+  const claim = (key: string, name: string): void => {
+    const owner = owners.get(key) ?? name;
+    owners.set(key, name);
+    if (owner === name) return;
+    const reason = `the fields ${owner} and ${name}${struct.className ? ` of ${struct.className}` : ""} would share the key ${key}`;
+    throw new Fault("INVALID_OPTIONS", `${reason}. Give one another key with t.field`);
+  };
+  for (const [name, type] of struct.fields) {
+    const given = struct.attributes?.get(name);
+    const key = given?.key ?? inStyle(name, style);
+    for (const spelling of [key, ...(given?.aliases ?? [])]) {
+      claim(spelling, name);
+      if (spelling !== key) aliases.set(spelling, key);
+    }
+    fields.set(key, type);
+    if (given) attributes.set(key, given);
+    if (key !== name) names.set(key, name);
+  }
+  // A file from before the renaming has the field's own name.
+  for (const [key, name] of names) if (!owners.has(name)) aliases.set(name, key);
+  return { ...struct, fields, attributes, ...(names.size + aliases.size > 0 && { names, aliases }) };
+}
+
+/** `apiURL` is `api_url`. A name that is no identifier, such as `Content-Type`, is a key already. */
+function inStyle(name: string, style: KeyStyle | undefined): string {
+  if (!style || !/^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name)) return name;
+  const snake = name.replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/gu, "_").toLowerCase();
+  return style === "snake_case" ? snake : snake.replace(/(?<=[^_])_(?=[^_])/g, "-");
+}
+
+function tagKey({ members, tag }: UnionSchema, style: KeyStyle | undefined): string {
+  const keys = new Set(members.map((member) => keyFor(withKeys(member as StructSchema, style), tag as string)));
+  if (keys.size > 1) throw new Fault("INVALID_OPTIONS", `the members of a t.tagged give its tag ${tag} different keys`);
+  return [...keys][0] as string;
+}
+
+/** The first release left these out, and a file with no names could not be read if they joined its layout. */
+function withoutObserved(struct: StructSchema): StructSchema {
+  const observed = struct.observed?.filter((name) => struct.fields.has(name)) ?? [];
+  if (observed.length === 0) return struct;
+  const loss = `${struct.className ?? "An object"}'s get/set fields (${observed.join(", ")}) are not saved`;
+  const advice = "Declare them in static types, with a migration if there are files already, or declare t.skip";
+  warn("UNSAVED_FIELD", `${loss} in a format without field names. ${advice}.`);
+  return without(struct, observed);
+}
+
+function without(struct: StructSchema, names: readonly string[]): StructSchema {
+  const fields = new Map([...struct.fields].filter(([name]) => !names.includes(name)));
+  return { ...struct, fields, skipped: new Set([...struct.skipped, ...names]), hasImpliedTag: false };
+}
+
+function requireKnownFields({ inner }: CustomSchema, { keys, positional }: Layout): void {
+  if (positional) {
+    const reason = "a Standard Schema does not give the layout that a format without field names needs";
+    throw new Fault("UNSUPPORTED", `${reason}. Use a class or t.* as the type, and the schema as validate`);
+  }
+  if (keys && inner.kind === "any") {
+    const reason = "keys needs a schema that offers Standard JSON Schema, to tell fixed fields from a record's keys";
+    throw new Fault("INVALID_OPTIONS", `${reason}. Valibot's get it from toStandardJsonSchema`);
+  }
+}
+
+function variantName(union: UnionSchema, member: Schema): string {
+  return union.tag === undefined ? String(union.members.indexOf(member)) : tagOf(member);
+}
+
+/** Its `inner` is yet to be made. */
+function indexed(union: UnionSchema): CustomSchema {
+  const { tag, members } = union;
+  const withTagField = new Set(members.filter((member) => tag && !(member as StructSchema).hasImpliedTag).map(tagOf));
+  return {
+    kind: "custom",
+    inner: union,
+    encode: (value) => ({ type: variantName(union, requireMember(union, value)), value }),
+    decode(variant) {
+      const { type, value } = variant as { type: string; value: Fields };
+      if (withTagField.has(type)) value[tag as string] = type;
+      return value;
+    },
+  };
+}
+
+function membersAsVariants(union: UnionSchema, stored: Stored): Schema {
+  const variants = union.members.map((member): [string, Variant] => {
+    const payload = union.tag === undefined ? member : without(member as StructSchema, [union.tag]);
+    return [variantName(union, member), { form: "newtype", payload: stored(payload) }];
+  });
+  return { kind: "variants", variants: new Map(variants) };
+}
+
+function literalByIndex(literal: LiteralSchema): CustomSchema {
+  const { values } = literal;
+  const [check, names] = [scalarCheck(literal), values.map((value) => JSON.stringify(value))];
+  const isAlone = values.length === 1;
+  return {
+    kind: "custom",
+    inner: isAlone ? { kind: "unit" } : { kind: "enum", names },
+    encode(value) {
+      const name = JSON.stringify(check(value));
+      return isAlone ? null : name;
+    },
+    decode: (name) => values[isAlone ? 0 : names.indexOf(name as string)],
+  };
+}
+
+function dateAsText(schema: Schema & { kind: "date" }): CustomSchema {
+  const check = scalarCheck(schema);
+  return {
+    kind: "custom",
+    inner: { kind: "string" },
+    encode: (date) => (check(date) as Date).toISOString(),
+    decode(text) {
+      const date = readDate(text as string);
+      if (!date) throw valueFault("TYPE", "is not a date in ISO 8601");
+      return date;
+    },
+  };
+}
