@@ -30,6 +30,8 @@ export class Location {
   readonly suffix: string;
   readonly #options: LocationOptions;
   readonly #belowProject: string;
+  /** The path, if no variable and no working directory can move it. */
+  readonly #fixed: string | undefined;
 
   constructor(options: LocationOptions, formatExtension: string, gzip: boolean) {
     const { project, name, dir = Dir.Data, subdirs = "", author, root, extension = formatExtension } = options;
@@ -45,10 +47,11 @@ export class Location {
     checkName("name", name, (stem) => stem + this.suffix);
     this.#options = options;
     this.#belowProject = sep + join(...this.subdirs, name + this.suffix);
+    if (root && (sep === "/" ? /^\// : /^[a-z]:[/\\]/i).test(root)) this.#fixed = resolve(this.path());
   }
 
   path(): string {
-    return this.projectPath() + this.#belowProject;
+    return this.#fixed ?? this.projectPath() + this.#belowProject;
   }
 
   basePath(): string {

@@ -17,6 +17,9 @@ export function draftPath(target: string, token: string): string {
   return inside(dirname(target), `${hiddenStem(target)}.${token}.tmp`);
 }
 
+/** A name that the kernel has seen before is cheaper than a new one, and so is a string that V8 has. */
+let usual = { target: "", path: "" };
+
 export function isDraftOf(target: string, name: string): boolean {
   return foldCase(name).startsWith(foldCase(`${hiddenStem(target)}.`)) && name.endsWith(".tmp");
 }
@@ -33,9 +36,9 @@ export class Draft {
 
   /** Makes the target's folders too, if they are missing. */
   static *create(target: Target): Task<Draft> {
+    if (usual.target !== target.path) usual = { target: target.path, path: draftPath(target.path, ownToken()) };
     try {
-      // A name that the kernel has seen before is cheaper than a new one.
-      return yield* Draft.at(draftPath(target.path, ownToken()), target.access);
+      return yield* Draft.at(usual.path, target.access);
     } catch (error) {
       if (failedWith(error, "ENOENT")) yield* makeFoldersOf(target);
       else if (!failedWith(error, "EEXIST")) throw error;

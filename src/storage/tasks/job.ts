@@ -1,8 +1,16 @@
 import { timers } from "./host.js";
-import { callLater, constants, isPromise, type Step, type Task, takeNow } from "./task.js";
+import {
+  attempt,
+  callLater,
+  constants,
+  isPromise,
+  type Outcome,
+  resume,
+  type Step,
+  type Task,
+  takeNow,
+} from "./task.js";
 import { keepsFileOpen } from "./windows.js";
-
-type Outcome = { value: unknown } | { error: unknown };
 
 /**
  * Only calls that do no harm when made twice, or late, go to the thread pool. That is what lets a `Sync`
@@ -54,7 +62,7 @@ export class Job {
       let next: IteratorResult<Step>;
       try {
         this.#task ??= this.#create();
-        next = "error" in outcome ? this.#task.throw(outcome.error) : this.#task.next(outcome.value);
+        next = resume(this.#task, outcome, false);
       } catch (error) {
         this.#end({ error });
         return;
@@ -157,14 +165,6 @@ function closeWhenFree(step: Step): boolean {
   const pending = stillInUse.get(step.args[0]);
   if (pending) whenSettled(pending, () => callLater("close", step.args).catch(() => {}));
   return stillInUse.delete(step.args[0]);
-}
-
-function attempt(action: () => unknown): Outcome {
-  try {
-    return { value: action() };
-  } catch (error) {
-    return { error };
-  }
 }
 
 function whenSettled(promise: PromiseLike<unknown>, then: (outcome: Outcome) => void): void {

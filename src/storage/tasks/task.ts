@@ -12,6 +12,8 @@ import { passingErrorsOf, RETRY_FOR_MS } from "./windows.js";
 
 export type Task<Result> = Generator<Step, Result, unknown>;
 
+export type Outcome = { value: unknown } | { error: unknown };
+
 export type Step =
   | { kind: "call"; name: keyof Calls; args: unknown[] }
   /** `now` may be called while `later` is under way, when a `Sync` method takes the task over. */
@@ -50,6 +52,9 @@ type SystemFunction = ((...args: unknown[]) => unknown) & { native?: SystemFunct
 
 export const { constants } = fs;
 
+/** Set while a task runs that has no use for the thread pool. A step would pass through every generator, twice. */
+let takesCallsNow = false;
+
 /** A call of the file system. On Windows, it outwaits whoever has the file open for a moment. */
 export function* call<Name extends keyof Calls>(
   name: Name,
@@ -57,7 +62,7 @@ export function* call<Name extends keyof Calls>(
 ): Task<ReturnType<Calls[Name]>> {
   for (let since: number | undefined; ; ) {
     try {
-      return (yield { kind: "call", name, args }) as ReturnType<Calls[Name]>;
+      return (takesCallsNow ? callNow(name, args) : yield { kind: "call", name, args }) as ReturnType<Calls[Name]>;
     } catch (error) {
       since ??= uptime();
       const mayPass = passingErrorsOf(name).some((code) => failedWith(error, code));
@@ -95,27 +100,51 @@ export function sleep(milliseconds: number): Task<unknown> {
 
 /** Runs a task to its end on this thread. */
 export function runNow<Result>(task: Task<Result>, take: (step: Step) => unknown = takeNow): Result {
-  let next = task.next();
+  let next = resume(task, { value: undefined }, true);
   while (!next.done) {
-    let result: unknown;
-    try {
-      result = take(next.value);
-    } catch (error) {
-      next = task.throw(error);
-      continue;
-    }
-    next = task.next(result);
+    const step = next.value;
+    next = resume(
+      task,
+      attempt(() => take(step)),
+      true,
+    );
   }
   return next.value;
 }
 
+/** Runs a task up to its next step. With `callsNow`, it makes its calls of the file system itself. */
+export function resume<Result>(task: Task<Result>, outcome: Outcome, callsNow: boolean): IteratorResult<Step, Result> {
+  const outer = takesCallsNow;
+  takesCallsNow = callsNow;
+  try {
+    return "error" in outcome ? task.throw(outcome.error) : task.next(outcome.value);
+  } finally {
+    takesCallsNow = outer;
+  }
+}
+
+export function attempt(action: () => unknown): Outcome {
+  try {
+    return { value: action() };
+  } catch (error) {
+    return { error };
+  }
+}
+
 export function takeNow(step: Step): unknown {
   if (step.kind === "work") return step.now();
-  if (step.kind === "user") return refusePromise(step.what, step.run());
+  return step.kind === "user" ? refusePromise(step.what, step.run()) : callNow(step.name, step.args);
+}
+
+/** Joining two strings for each call would cost more than the rest of it. */
+const syncNames = new Map<string, string>();
+
+function callNow(name: keyof Calls, args: unknown[]): unknown {
+  if (!syncNames.has(name)) syncNames.set(name, `${name}Sync`);
   try {
-    return systemFunction(`${step.name}Sync`)(...step.args);
+    return systemFunction(name, syncNames.get(name))(...args);
   } catch (cause) {
-    throw systemFault(step.name, cause);
+    throw systemFault(name, cause);
   }
 }
 
@@ -132,9 +161,9 @@ export function callLater(name: keyof Calls, args: unknown[]): Promise<unknown> 
 }
 
 /** Only the native `realpath` gives a name's own case, and expands Windows' short names. */
-function systemFunction(name: string): SystemFunction {
-  const found = (host.fs as Record<string, SystemFunction>)[name] as SystemFunction;
-  return found.native ?? found;
+function systemFunction(name: keyof Calls, key: string = name): SystemFunction {
+  const found = (host.fs as Record<string, SystemFunction>)[key] as SystemFunction;
+  return name === "realpath" ? (found.native ?? found) : found;
 }
 
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
