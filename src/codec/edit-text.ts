@@ -106,7 +106,7 @@ function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree
   const plugin = coding.plugin as TextPlugin;
   const text = old.text as DecodedText;
   const after = change.value;
-  const edit = { before: old.tree, after, change, mayBeBlank: isTable(after) && needsNoText(coding, after) };
+  const edit = { before: old.tree, after, wanted: tree, change, mayBeBlank: isTable(after) && needsNoText(coding, after) };
   const bytes = encodeLike(text, plugin.edit?.(text.text, edit, context) as string);
   const document = openDocument(coding, bytes);
   const read = document.tree && withoutEmptyTables(document.tree, after, tree);

@@ -31,6 +31,8 @@ export interface Edit {
   readonly before: Tree | undefined;
   /** What the text must mean afterwards. */
   readonly after: Tree;
+  /** The value itself. `after` may have empty tables beyond it, which stay for their comments and may read as null. */
+  readonly wanted: Tree;
   readonly change: Change;
   /** `after` is an empty table, and a text with no value in it would load as the same. */
   readonly mayBeBlank?: boolean;
