@@ -1,0 +1,75 @@
+/** The three-way merge, on trees that were made from values. */
+
+import { deepCopy } from "../model/copy.js";
+import { childOf, type Schema, shapeOf } from "../model/schema.js";
+import type { Tree } from "../model/tree.js";
+import { fingerprint } from "./fingerprint.js";
+import { applyPatch, isKeyed, isSameTree, type Path, patchesBetween, type TreePatch, treeAt } from "./patch.js";
+
+export interface Sides {
+  /** What both started from. */
+  readonly base: Tree;
+  readonly ours: Tree;
+  readonly theirs: Tree;
+}
+
+/** Their tree with our changes. Where both changed one thing, ours wins. */
+export function merge(schema: Schema, { base, ours, theirs }: Sides): Tree {
+  return withPatches(theirs, patchesBetween(schema, base, ours), ours);
+}
+
+/** A copy of `target` with the patches. Where it lacks the place for one, it takes that from the patches' `source`. */
+export function withPatches(target: Tree, patches: Iterable<TreePatch>, source: Tree): Tree {
+  // A holder of its own lets the top be replaced as any other place is.
+  const root = { top: deepCopy(target) };
+  const holderFor = (found: unknown, [, ...path]: Path): object => {
+    const model = treeAt(source, path);
+    return (isKeyed(found) && found instanceof Map === model instanceof Map ? found : deepCopy(model)) as object;
+  };
+  for (const { path, value, reorders } of patches) {
+    const found = treeAt(root.top, path);
+    if (reorders && found instanceof Map) reorder(found, value as Map<Tree, Tree>);
+    else if (reorders || (value === undefined ? found === undefined : holds(found, value))) continue;
+    else applyPatch(root, { path: ["top", ...path], value: deepCopy(value) }, holderFor);
+  }
+  return root.top;
+}
+
+/** False if `tree` has something else in the patch's place. */
+export function survivesIn(tree: Tree, { path, value, reorders }: TreePatch): boolean {
+  const found = treeAt(tree, path);
+  if (!reorders) return holds(found, value);
+  if (!(found instanceof Map)) return false;
+  const reordered = reorder(new Map(found), value as Map<Tree, Tree>);
+  return isSameTree([...reordered.keys()], [...found.keys()]);
+}
+
+/** An object that was added empty is still there when someone else has filled it. */
+function holds(found: Tree | undefined, value: Tree | undefined): boolean {
+  return isSameTree(found, value) || (isKeyed(found) && isKeyed(value) && ["{}", "M[]"].includes(fingerprint(value)));
+}
+
+/** Puts the keys that `model` has in its order. The others keep their places. */
+function reorder(map: Map<Tree, Tree>, model: Map<Tree, Tree>): Map<Tree, Tree> {
+  const ranks = new Map(Array.from(model.keys(), (key, rank) => [fingerprint(key), rank]));
+  const entries = Array.from(map, (entry) => ({ entry, rank: ranks.get(fingerprint(entry[0])) ?? -1 }));
+  const ranked = entries.filter(({ rank }) => rank >= 0).sort((first, second) => second.rank - first.rank);
+  map.clear();
+  for (const { entry, rank } of entries) map.set(...(rank < 0 ? entry : (ranked.pop()?.entry ?? entry)));
+  return map;
+}
+
+/** True if the patch adds a key that the type does not know, or a part of one, and `ours` has nothing against it. */
+export function addsUnknownKey(schema: Schema, { path, value, reorders }: TreePatch, { base, ours }: Sides): boolean {
+  let [holder, isUnknown] = [schema, false];
+  for (const [index, key] of path.entries()) {
+    const [shape, place] = [shapeOf(holder), path.slice(0, index + 1)];
+    isUnknown ||= shape.kind === "struct" && !shape.fields.has(key as string);
+    if (treeAt(ours, place) === undefined) {
+      const hasHolder = isKeyed(treeAt(ours, place.slice(0, -1)));
+      return isUnknown && hasHolder && !reorders && value !== undefined && treeAt(base, place) === undefined;
+    }
+    holder = childOf(holder, String(key));
+  }
+  return false;
+}

@@ -1,0 +1,125 @@
+/** A change as a list of places and their new values, which can be applied to a tree that has changed in other ways. */
+
+import { ANY, childOf, type Schema } from "../model/schema.js";
+import { getKey, isTable, setKey, type Table, type Tree } from "../model/tree.js";
+import { changeBetween, type Normalise } from "./diff.js";
+import { fingerprint } from "./fingerprint.js";
+
+/** A `Map`'s keys may be of any type. */
+export type Path = readonly Tree[];
+
+export interface Patch<Key extends Tree = Tree> {
+  readonly path: readonly Key[];
+  /** `undefined` removes the key. */
+  readonly value: unknown;
+}
+
+export interface TreePatch extends Patch {
+  readonly value: Tree | undefined;
+  /** Only the order of the `Map`'s keys has changed. */
+  readonly reorders?: true;
+}
+
+/** Objects, records and maps are changed key by key. A list, a set, a variant or a `t.custom` value is one thing. */
+export function mergesByKey(schema: Schema): boolean {
+  if (schema.kind === "option" || schema.kind === "newtype") return mergesByKey(schema.inner);
+  return ["struct", "record", "map", "any"].includes(schema.kind);
+}
+
+export function isSameTree(first: Tree | undefined, second: Tree | undefined): boolean {
+  return first === undefined || second === undefined ? first === second : fingerprint(first) === fingerprint(second);
+}
+
+export function isKeyed(tree: unknown): tree is Table | Map<Tree, Tree> {
+  return tree instanceof Map || isTable(tree);
+}
+
+/** The diff of two trees that were made from values, down to each thing that changed. */
+export function* patchesBetween(
+  schema: Schema,
+  before: Tree | undefined,
+  after: Tree,
+  path: Path = [],
+): Iterable<TreePatch> {
+  // What is new is added key by key too, as someone else may have added other keys to the same place.
+  const from = before === undefined && isKeyed(after) ? (after instanceof Map ? new Map() : {}) : before;
+  if (!mergesByKey(schema) || !isKeyed(from) || !isKeyed(after) || from instanceof Map !== after instanceof Map) {
+    if (before === undefined || differ(schema, before, after)) yield { path, value: after };
+    return;
+  }
+  const keys = new Map<string, Tree>();
+  const [olds, news] = [asTable(from, keys), asTable(after, keys)];
+  const holder: Schema = after instanceof Map ? { kind: "map", key: ANY, value: childOf(schema, "") } : schema;
+  const change = changeBetween(holder, olds, news, AS_IT_IS);
+  if (change?.kind !== "table") {
+    if (before === undefined) yield { path, value: after };
+    return;
+  }
+  for (const id of new Set([...change.removed, ...change.changed.keys(), ...change.added])) {
+    const [item, place] = [getKey(news, id), [...path, keys.has(id) ? (keys.get(id) as Tree) : id]];
+    if (item === undefined) yield { path: place, value: item };
+    else yield* patchesBetween(childOf(holder, id), getKey(olds, id), item, place);
+  }
+  // A key that has moved is both removed and added.
+  if (change.added.some((id) => change.removed.has(id))) yield { path, value: after, reorders: true };
+}
+
+/** Such trees have one spelling for each value. */
+const AS_IT_IS: Normalise = () => undefined;
+
+/** Unlike `isSameTree`, this knows which tables are maps, whose order counts. */
+export function differ(schema: Schema, before: Tree, after: Tree): boolean {
+  return changeBetween(schema, before, after, AS_IT_IS) !== undefined;
+}
+
+/** Notes in `keys` what a `Map`'s keys have become. */
+function asTable(tree: Table | Map<Tree, Tree>, keys: Map<string, Tree>): Table {
+  if (!(tree instanceof Map)) return tree;
+  const table: Table = {};
+  for (const [key, item] of tree) {
+    const id = fingerprint([key]);
+    keys.set(id, key);
+    table[id] = item;
+  }
+  return table;
+}
+
+/**
+ * Changes `root` in place, unless it throws. `holderFor` is given what stands at each step of the way, if anything,
+ * and returns it or what must take its place.
+ */
+export function applyPatch(
+  root: object,
+  patch: Patch,
+  holderFor: (found: unknown, path: Path) => object,
+  depth = 0,
+): void {
+  const { path } = patch;
+  const key = keyIn(root, path[depth] as Tree);
+  const isLast = depth === path.length - 1;
+  const next = isLast ? patch.value : holderFor(memberAt(root, key), path.slice(0, depth + 1));
+  if (!isLast) applyPatch(next as object, patch, holderFor, depth + 1);
+
+  if (next !== undefined && root instanceof Map) root.set(key, next);
+  else if (next !== undefined) setKey<unknown>(root as Table, key as string, next);
+  else if (root instanceof Map) root.delete(key);
+  else if (Array.isArray(root)) root.splice(Number(key), 1);
+  else delete (root as Table)[key as string];
+}
+
+export function treeAt(root: Tree | undefined, path: Path): Tree | undefined {
+  let tree = root;
+  for (const key of path) tree = isKeyed(tree) ? memberAt(tree, keyIn(tree, key)) : undefined;
+  return tree;
+}
+
+function memberAt(holder: object, key: Tree): Tree | undefined {
+  return holder instanceof Map ? holder.get(key) : getKey(holder as Table, key as string);
+}
+
+/** A `Map` tells objects apart by their identity, and a file by their content. */
+function keyIn(holder: object, key: Tree): Tree {
+  if (!(holder instanceof Map) || typeof key !== "object" || holder.has(key)) return key;
+  const wanted = fingerprint(key);
+  return [...holder.keys()].find((own) => fingerprint(own) === wanted) ?? key;
+}
