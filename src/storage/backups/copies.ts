@@ -1,4 +1,5 @@
 /** Copies that keep what a save would otherwise lose. They are named `<file>.<label>-<hash of the content>`. */
+
 import { type Access, syncDirectory } from "../directories.js";
 import { type Content, collect, contentAt, digest } from "../read.js";
 import { rename, replace, replaceOrOverwrite } from "../replace.js";
@@ -9,7 +10,10 @@ const { dirname } = process.getBuiltinModule("node:path");
 
 /** Equal content gets one copy, however many processes meet it and however often. */
 export function* keepCopy(path: string, label: string, content: Content, access: Access): Task<string> {
-  const copy = yield* nameForCopy(path, label, content);
+  return yield* writeCopy(yield* nameForCopy(path, label, content), content, access);
+}
+
+export function* writeCopy(copy: string, content: Content, access: Access): Task<string> {
   const target = { path: copy, stats: undefined, access };
   try {
     yield* replace(target, content, true);
