@@ -52,6 +52,7 @@ export function encrypted(format: Format, options: EncryptedOptions): Format {
 
   return enveloped(inner, "enc", {
     versioned: false,
+    conceals: true,
     wrap(payload) {
       current ??= keysFor(crypto().randomBytes(AT.keyCheck - AT.salt));
       const nonce = crypto().randomBytes(AT.headerCheck - AT.nonce);

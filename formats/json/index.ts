@@ -1,6 +1,6 @@
 import { asFormat, BOOLEAN, checkFormatOptions, type Format, isWithin } from "../../src/plugin/index.js";
 import { edit } from "./edit.js";
-import { locate } from "./outline.js";
+import { commentsIn, locate } from "./outline.js";
 import { parse } from "./parse.js";
 import { piecesOf } from "./pieces.js";
 import { slicesOf } from "./slicer.js";
@@ -39,6 +39,7 @@ export function json(options: JsonOptions = {}): Format {
     stringify: (tree) => `${write(tree, indent)}\n`,
     pieces: (tree) => piecesOf(tree, indent),
     locate,
+    commentsIn,
     edit: (text, changes) => edit(text, changes, indent),
   });
 }

@@ -13,6 +13,7 @@ export function yaml(options: NoOptions = {}): Format {
     kind: "text",
     name: "YAML",
     extension: "yml",
+    otherExtensions: ["yaml"],
     traits: {
       null: true,
       nonFinite: true,

@@ -22,6 +22,8 @@ export interface Format {
 export type Plugin = TextPlugin | BinaryPlugin | DirectPlugin;
 
 interface PluginBase extends Format {
+  /** What people also call such files. With no `extension` option, a missing file is looked for under the first. */
+  readonly otherExtensions?: readonly string[];
   /** Wrappers around the bytes, innermost first. */
   readonly envelopes?: readonly Envelope[];
   /** A file of zero bytes is a value. In other formats it is what a power cut leaves. */
@@ -95,6 +97,8 @@ export interface DirectCodec {
 export interface Envelope {
   /** It stores the data's version. */
   readonly versioned: boolean;
+  /** Nobody can read what is inside without a key. */
+  readonly conceals?: boolean;
   /** The version that the user gave it, if it was given one. */
   readonly version?: number;
   wrap(payload: Uint8Array, contents: { version: number; schema: Schema }): Uint8Array;
