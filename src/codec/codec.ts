@@ -1,18 +1,22 @@
-import { fingerprint } from "../changes/fingerprint.js";
+import { differ } from "../changes/patch.js";
+import { type Trail, unlessFaulty } from "../errors.js";
 import { explainEncoding } from "../model/checks.js";
 import type { Schema } from "../model/schema.js";
+import type { StandardSchema } from "../model/standard-schema.js";
 import { type KeyStyle, storedSchemas } from "../model/stored-schema.js";
 import { IN_MEMORY, type Tree } from "../model/tree.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import type { Task } from "../storage/tasks/task.js";
+import { choicesIn } from "./choices.js";
 import type { Coding } from "./coding.js";
 import { Converter } from "./converter.js";
-import { type Document, openDocument, readDocument, unwrap } from "./document.js";
+import { type Document, openDocument, parse, readDocument, unwrap } from "./document.js";
+import { explainByDoubt, warnOfDoubts } from "./doubts.js";
 import { type Edited, editText, isBare } from "./edit-text.js";
 import { inDocument, warnOfForgiven, withLines } from "./issues.js";
 import { migrate } from "./migrate.js";
 import { bytesOf, capture, partsOf, type Snapshot } from "./snapshot.js";
-import { type StandardSchema, validate } from "./validation.js";
+import { validate } from "./validation.js";
 import type { Versions } from "./versions.js";
 
 export interface CodecRules {
@@ -25,6 +29,8 @@ export interface CodecRules {
   readonly validate: StandardSchema | undefined;
   /** Gives a new starting value each time. */
   readonly start: (() => unknown) | undefined;
+  /** True where an empty table in the file means the same as none, and the type does not show it. */
+  readonly mayStayEmpty: ((trail: Trail) => boolean) | undefined;
   /** For warnings. */
   path(): string;
 }
@@ -37,10 +43,10 @@ export class Codec {
   readonly storedSchema: Schema;
   readonly #coding: Coding;
   readonly #rules: CodecRules;
-  #inMemory: Converter | undefined;
+  #memoryConverter: Converter | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
-    const { maxBytes, maxDepth, keys, versions, start } = rules;
+    const { maxBytes, maxDepth, keys, versions, start, mayStayEmpty } = rules;
     const positional = plugin.kind === "direct" ? "bytes" : lacksFieldNames(plugin) ? "tree" : undefined;
     const stored = storedSchemas({ keys, positional });
     this.storedSchema = stored(schema);
@@ -49,7 +55,7 @@ export class Codec {
     const converter = new Converter(schema, { ...rules, name: plugin.name, traits, stored });
     const direct = plugin.kind === "direct" ? plugin.compile(context) : undefined;
     this.schema = schema;
-    this.#coding = { plugin, context, versions, converter, direct, start, stored };
+    this.#coding = { plugin, context, versions, converter, direct, start, stored, mayStayEmpty };
     this.#rules = rules;
   }
 
@@ -105,8 +111,9 @@ export class Codec {
     try {
       value = isCurrent ? readDocument(coding, document, "load") : yield* migrate(coding, document);
     } catch (error) {
-      throw isCurrent ? withLines(error, coding, document) : error;
+      throw isCurrent ? explainByDoubt(withLines(error, coding, document), coding, document) : error;
     }
+    if (isCurrent) warnOfDoubts(coding, document, this.#rules.path);
     const forgiven = converter.takeForgiven();
     if (forgiven && isCurrent) withLines(forgiven, coding, document);
     if (forgiven) warnOfForgiven(forgiven, this.#rules.path());
@@ -118,9 +125,30 @@ export class Codec {
     return value;
   }
 
-  /** The value of a document of the current version, to compare with. It runs no `validate`, and gives no warning. */
-  peek(document: Document): unknown {
-    return readDocument(this.#coding, document, "peek");
+  /** The same value, to compare with. It runs no `validate`, and leaves the document whole. */
+  *peek(document: Document): Task<unknown> {
+    const coding = this.#coding;
+    coding.versions.requireNotNewer(document.version);
+    const isCurrent = document.version === coding.versions.current;
+    return isCurrent ? readDocument(coding, document, "peek") : yield* migrate(coding, document);
+  }
+
+  /** True if two files hold the same inside their envelopes, whose own bytes are new at each save. */
+  holdSame(first: Uint8Array, second: Uint8Array): boolean {
+    const [one, other] = [unwrap(this.#coding.plugin, first), unwrap(this.#coding.plugin, second)];
+    return one.version === other.version && Buffer.compare(one.payload, other.payload) === 0;
+  }
+
+  /** Leaves out the defaults that the file does not spell out. Its `value` is given if the document is current. */
+  withoutDefaults(snapshot: Snapshot, file: { document?: Document | undefined; value?: unknown } = {}): Snapshot {
+    const { plugin, converter, versions, context } = this.#coding;
+    if (lacksFieldNames(plugin)) return snapshot;
+    const whole = "tree" in snapshot ? snapshot.tree : parse(plugin, snapshot.payload, context).tree;
+    const isCurrent = "value" in file;
+    const implied = unlessFaulty(() => converter.toTree(isCurrent ? file.value : this.startingValue()));
+    const held = { implied, stored: file.document?.tree, isCurrent };
+    const choices = choicesIn(this.storedSchema, versions.unstamp(whole, context.versionKey) as Tree, held);
+    return { tree: versions.stamp(choices, context.versionKey) };
   }
 
   startingValue(): unknown {
@@ -129,19 +157,33 @@ export class Codec {
 
   /** A copy as a save and a load would make it, but without the limits of any format. */
   clone(value: unknown): unknown {
-    const rules = { name: "a clone", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY, path: this.#rules.path };
-    this.#inMemory ??= new Converter(this.schema, rules);
+    return this.fromTree(this.toTree(value));
+  }
+
+  /** The value as a tree that no format has shaped, which is what the merge works on. */
+  toTree(value: unknown): Tree {
     try {
-      return this.#inMemory.toValue(this.#inMemory.toTree(value));
+      return this.#inMemory().toTree(value);
     } catch (error) {
       throw explainEncoding(error, value);
     }
   }
 
-  /** Text that is equal for values that would be stored alike. */
-  fingerprint(value: unknown): string {
+  fromTree(tree: Tree): unknown {
+    return this.#inMemory().toValue(tree);
+  }
+
+  #inMemory(): Converter {
+    const rules = { name: "a clone", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY, path: this.#rules.path };
+    this.#memoryConverter ??= new Converter(this.schema, rules);
+    return this.#memoryConverter;
+  }
+
+  /** False for values that would be stored alike. */
+  differ(first: unknown, second: unknown): boolean {
     const { converter, direct } = this.#coding;
-    return fingerprint(direct ? direct.encode(value) : converter.toTree(value));
+    if (direct) return Buffer.compare(direct.encode(first), direct.encode(second)) !== 0;
+    return differ(this.storedSchema, converter.toTree(first), converter.toTree(second));
   }
 
   /** A part of a value, such as one preference, as the format would be given it. */

@@ -1,4 +1,4 @@
-import { unlessFaulty } from "../errors.js";
+import { type Trail, unlessFaulty } from "../errors.js";
 import type { Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
 import type { Context } from "../plugin/context.js";
@@ -17,6 +17,7 @@ export interface Coding {
   readonly start: (() => unknown) | undefined;
   /** Gives a schema as this file stores it. */
   stored(schema: Schema): Schema;
+  readonly mayStayEmpty: ((trail: Trail) => boolean) | undefined;
 }
 
 /** What a document's tree would become by being loaded and saved, or `undefined` if it does not load. */

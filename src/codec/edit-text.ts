@@ -9,8 +9,8 @@ import { isTable, type Tree } from "../model/tree.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { type DecodedText, encodeLike } from "../plugin/text.js";
 import { type Coding, resaved } from "./coding.js";
-import { type Document, openDocument } from "./document.js";
-import { type EmptyTableRules, withEmptyTables, withoutEmptyTables } from "./empty-tables.js";
+import { type Document, openDocument, parse } from "./document.js";
+import { withEmptyTables, withoutEmptyTables } from "./empty-tables.js";
 import { keepsForm } from "./form.js";
 import { bytesOf, type Snapshot, textOf } from "./snapshot.js";
 
@@ -27,12 +27,12 @@ const originals = new WeakMap<Document, Document>();
 
 export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edited {
   const plugin = coding.plugin as TextPlugin;
-  const afresh = (): Edited => inStyleOf(coding, old.text as DecodedText, bytesOf(coding, snapshot));
+  const afresh = (): Edited => inStyleOf(coding, old.text as DecodedText, snapshot);
   if (!originals.has(old) && isOurOwn(coding, old)) return afresh();
 
-  const tree = "tree" in snapshot ? snapshot.tree : (openDocument(coding, snapshot.payload).tree as Tree);
+  const tree = "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, coding.context).tree as Tree);
   const change = changeIn(coding, old, tree);
-  if (!change) return { bytes: old.payload, document: old };
+  if (!change) return { bytes: bytesOf(coding, { payload: old.payload }), document: old };
   if (!plugin.edit) return { ...afresh(), isLossy: !isBare(coding, old) };
   try {
     const original = originals.get(old);
@@ -62,11 +62,7 @@ function hasUndeclaredFloat(schema: Schema, tree: Tree | undefined): boolean {
 }
 
 /** What must change in a text for it to load as `tree`. Its `value` may hold empty tables that `tree` lacks. */
-function changeIn(
-  coding: Coding & Partial<EmptyTableRules>,
-  { text, tree: before }: Document,
-  tree: Tree,
-): Change | undefined {
+function changeIn(coding: Coding, { text, tree: before }: Document, tree: Tree): Change | undefined {
   const { plugin, context, mayStayEmpty } = coding;
   const change = changeTo(coding, before, tree);
   if (!change) return undefined;
@@ -96,8 +92,9 @@ function needsNoText(coding: Coding, tree: Tree): boolean {
 function restored(coding: Coding, original: Document, tree: Tree): Checked | undefined {
   if (changeIn(coding, original, tree)) return undefined;
   // A load may have used the first tree up.
-  const document = openDocument(coding, original.payload);
-  return changeIn(coding, document, tree) ? undefined : { bytes: original.payload, document };
+  const bytes = bytesOf(coding, { payload: original.payload });
+  const document = openDocument(coding, bytes);
+  return changeIn(coding, document, tree) ? undefined : { bytes, document };
 }
 
 /** Gives `undefined` if the edited text does not read back as the value. */
@@ -106,8 +103,14 @@ function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree
   const plugin = coding.plugin as TextPlugin;
   const text = old.text as DecodedText;
   const after = change.value;
-  const edit = { before: old.tree, after, wanted: tree, change, mayBeBlank: isTable(after) && needsNoText(coding, after) };
-  const bytes = encodeLike(text, plugin.edit?.(text.text, edit, context) as string);
+  const edit = {
+    before: old.tree,
+    after,
+    wanted: tree,
+    change,
+    mayBeBlank: isTable(after) && needsNoText(coding, after),
+  };
+  const bytes = bytesOf(coding, { payload: encodeLike(text, plugin.edit?.(text.text, edit, context) as string) });
   const document = openDocument(coding, bytes);
   const read = document.tree && withoutEmptyTables(document.tree, after, tree);
   if (changeTo(coding, read, tree)) return undefined;
@@ -116,9 +119,10 @@ function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree
 }
 
 /** Keeps the old file's encoding and line ends. */
-function inStyleOf(coding: Coding, old: DecodedText, fresh: Uint8Array): Edited {
+function inStyleOf(coding: Coding, old: DecodedText, snapshot: Snapshot): Edited {
+  const fresh = bytesOf(coding, snapshot);
   const isUsual = old.encoding === "utf-8" && !old.hasMark && old.text === old.original;
-  if (isUsual || (coding.plugin as TextPlugin).verbatim) return { bytes: fresh };
+  if (isUsual || coding.plugin.envelopes || (coding.plugin as TextPlugin).verbatim) return { bytes: fresh };
   const bytes = encodeLike(old, Buffer.from(fresh).toString());
   return { bytes, document: openDocument(coding, bytes) };
 }

@@ -22,12 +22,14 @@ export function capture<Taken>(
   let made: { tree: Tree; isBorrowed?: boolean };
   try {
     if (direct) return { payload: direct.encode(value) };
-    made = plugin.kind === "text" && plugin.pieces ? converter.borrowTree(value) : { tree: converter.toTree(value) };
+    const takesInstances = plugin.kind === "text" ? plugin.pieces : plugin.kind === "binary" && plugin.takesInstances;
+    made = takesInstances ? converter.borrowTree(value) : { tree: converter.toTree(value) };
   } catch (error) {
     throw explainRange(explainEncoding(error, value));
   }
   const tree = versions.stamp(made.tree, context.versionKey);
-  return made.isBorrowed ? take(piecesOf(coding, plugin as TextPlugin, tree)) : { tree };
+  if (!made.isBorrowed) return { tree };
+  return plugin.kind === "text" ? take(piecesOf(coding, plugin, tree)) : { payload: payloadOf(coding, tree) };
 }
 
 export function bytesOf(coding: Coding, snapshot: Snapshot): Uint8Array {

@@ -1,4 +1,5 @@
 /** The public face of a file. `handle.ts` and `class-form.ts` stand behind it. */
+
 import type { DiskError } from "../errors.js";
 import type { Backup } from "../storage/backups/store.js";
 import type { FileOptions } from "./options.js";
@@ -33,6 +34,14 @@ export interface WatchOptions {
   signal?: AbortSignal | undefined;
   /** Called when the changed file does not load, or is gone. Default: a process warning. */
   onError?: ((error: DiskError) => void) | undefined;
+  /** Does not report this process's own saves. */
+  ignoreOwn?: boolean | undefined;
+}
+
+/** The options of `update`. */
+export interface UpdateOptions {
+  /** What the function returns is the new value. */
+  replace?: boolean | undefined;
 }
 
 /** What a stream of `T` is made of: an array's items, or chunks of bytes. */
@@ -175,12 +184,12 @@ export interface DiskFile<T> extends FileMethods {
   saveAtomicGzipSync(value: T): Metadata;
   /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */
   update(this: { loadSync(): object }, change: (value: T) => unknown): Promise<T>;
-  /** Locks the file against other processes, reads it, and saves durably. For a primitive, `change` returns the new value. */
-  update(change: (value: T) => T | Promise<T>): Promise<T>;
+  /** Locks the file against other processes, reads it, and saves durably. For a primitive, or with `replace`, `change` returns the new value. */
+  update(change: (value: T) => T | Promise<T>, options?: UpdateOptions): Promise<T>;
   /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */
   updateSync(this: { loadSync(): object }, change: (value: T) => unknown): T;
-  /** Locks the file against other processes, reads it, and saves durably. For a primitive, `change` returns the new value. */
-  updateSync(change: (value: T) => T): T;
+  /** Locks the file against other processes, reads it, and saves durably. For a primitive, or with `replace`, `change` returns the new value. */
+  updateSync(change: (value: T) => T, options?: UpdateOptions): T;
   /** Moves the file and its backups to another name, place or format, and gives the new handle. */
   moveTo(options: Partial<FileOptions<T>>): Promise<DiskFile<T>>;
   /** Moves the file and its backups to another name, place or format, and gives the new handle. */

@@ -2,15 +2,16 @@
 
 import { Fault } from "../errors.js";
 import type { Backup } from "../storage/backups/store.js";
-import { collect, contentOf } from "../storage/read.js";
+import { collect } from "../storage/read.js";
 import type { Turn } from "../storage/tasks/queue.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
+import { revisionOf } from "./history.js";
 import { decodeStored, withPath } from "./load/decode.js";
 import { findSite, readExisting } from "./save/existing-file.js";
 import { keepExisting } from "./save/safety-copies.js";
-import { finish, replaceContent } from "./save/save.js";
+import { replaceContent } from "./save/save.js";
 
 export function* listBackups({ backups }: Definition, path: string): Task<Backup[]> {
   return backups ? yield* backups.list(path) : [];
@@ -28,8 +29,10 @@ export function* restore(file: Definition, path: string, wanted: Backup, turn: T
   yield* withPath(backup.path, decodeStored(file, stored));
   if (turn.superseded) return { path, size: stored.length };
   const site = yield* findSite(file, path);
-  const old = yield* readExisting(file, site.target);
+  const old = yield* readExisting(site);
   const backedUp = old && (yield* keepExisting(site, old));
-  yield* replaceContent(site, stored, true);
-  return yield* finish(site, contentOf(stored), { size: stored.length, minimumKept: backedUp ? 2 : 1 });
+  yield* replaceContent(site, { bytes: stored }, { durable: true, minimumKept: backedUp ? 2 : 1 });
+  // A backup may hold a person's comments or an older version, so the next save must open it.
+  site.history.wrote(revisionOf(stored));
+  return { path, size: stored.length };
 }

@@ -1,5 +1,4 @@
-/** The public face of the class form, in which `this` gives the methods their type. */
-import type { DiskFile, FileMethods, ItemOf, Metadata, StreamOptions, WatchOptions } from "./api.js";
+import type { DiskFile, FileMethods, ItemOf, Metadata, StreamOptions, UpdateOptions, WatchOptions } from "./api.js";
 import type { FileOptions } from "./options.js";
 
 /** What every instance of a file's class has. It saves to the file that loaded it, or else to its class's. */
@@ -68,8 +67,16 @@ export interface FileClass extends FileMethods {
   saveAtomicGzipSync<T>(this: new () => T, value: NoInfer<T>): Metadata;
   /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */
   update<T>(this: new () => T, change: (value: T) => unknown): Promise<T>;
+  /** Locks the file against other processes, reads it, and saves durably. With `replace`, `change` returns the new value. */
+  update<T>(
+    this: new () => T,
+    change: (value: T) => NoInfer<T> | Promise<NoInfer<T>>,
+    options: UpdateOptions,
+  ): Promise<T>;
   /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */
   updateSync<T>(this: new () => T, change: (value: T) => unknown): T;
+  /** Locks the file against other processes, reads it, and saves durably. With `replace`, `change` returns the new value. */
+  updateSync<T>(this: new () => T, change: (value: T) => NoInfer<T>, options: UpdateOptions): T;
   /** Moves the file and its backups to another name, place or format, and gives the new handle. */
   moveTo<T>(this: new () => T, options: Partial<FileOptions<NoInfer<T>>>): Promise<DiskFile<T>>;
   /** Moves the file and its backups to another name, place or format, and gives the new handle. */

@@ -1,6 +1,6 @@
 import { Codec } from "../codec/codec.js";
 import { Versions } from "../codec/versions.js";
-import { invalidOptions } from "../errors.js";
+import { invalidOptions, type Trail } from "../errors.js";
 import { expand, Location } from "../location/location.js";
 import { analyse } from "../model/analyse.js";
 import { deepCopy } from "../model/copy.js";
@@ -26,12 +26,18 @@ export class Definition {
   readonly gzip: GzipOptions | undefined;
   readonly backups: BackupStore | undefined;
   readonly formers: readonly Definition[];
+  /** The last of `formers`, if the format has a second extension that a person may have chosen. */
+  readonly misnamed: Definition | undefined;
+  /** The suffix of the file that `formerly` was given for. One with another is an export, which must leave them be. */
+  readonly #heirsSuffix: string;
   readonly maxBytes: number;
   readonly lockTimeout: number;
+  /** A store of preferences sets it, for the groups that it has emptied. */
+  mayStayEmpty: ((trail: Trail) => boolean) | undefined;
   #codec: Codec | undefined;
   #gzipTwin: Definition | undefined;
 
-  constructor(type: object, options: FileOptions) {
+  constructor(type: object, options: FileOptions, heirsSuffix?: string) {
     checkFileOptions(options);
     const { format, gzip, migrations, versionKey, formerly = [], limits, lockTimeout = 10_000 } = options;
     this.type = type;
@@ -46,7 +52,17 @@ export class Definition {
     this.backups = backupStore(options.backups);
     this.maxBytes = limits?.maxBytes ?? 256 * 2 ** 20;
     this.lockTimeout = lockTimeout;
-    this.formers = formerly.map((changes) => this.with({ ...changes, formerly: undefined }));
+    this.#heirsSuffix = heirsSuffix ?? this.location.suffix;
+    const [other] =
+      options.extension === undefined && !this.plugin.envelopes ? (this.plugin.otherExtensions ?? []) : [];
+    this.misnamed = other === undefined ? undefined : this.with({ extension: other, formerly: undefined });
+    const formers = formerly.map((changes) => this.with({ ...changes, formerly: undefined }));
+    this.formers = this.misnamed ? [...formers, this.misnamed] : formers;
+  }
+
+  /** Whether a save or a removal may put the former file aside. */
+  succeeds(former: Definition): boolean {
+    return former === this.misnamed || this.#heirsSuffix === this.location.suffix;
   }
 
   /** Made at first use, since a class does not exist yet when `defineFile` runs. */
@@ -62,6 +78,7 @@ export class Definition {
       validate,
       // `default: () => DEFAULTS` must not let one value change another.
       start: start && ((): unknown => deepCopy(start(), analyse(this.type))),
+      mayStayEmpty: (trail) => this.mayStayEmpty?.(trail) ?? false,
       path: () => this.location.path(),
     });
     return this.#codec;
@@ -105,7 +122,11 @@ export class Definition {
     const { name, extension: usual } = changes.format ?? this.plugin;
     const isReformatted = name !== this.plugin.name || usual !== this.plugin.extension;
     const inherited = { formerly: isMoved ? undefined : formerly, extension: isReformatted ? undefined : extension };
-    return new Definition(this.type, { ...kept, ...inherited, ...changes });
+    return new Definition(
+      this.type,
+      { ...kept, ...inherited, ...changes },
+      "formerly" in changes ? undefined : this.#heirsSuffix,
+    );
   }
 }
 

@@ -1,10 +1,11 @@
 /** The object behind `DiskFile`: a definition, and a table of methods that the compiler checks against that interface. */
 
 import { Fault, unlessFaulty } from "../errors.js";
+import { BOOLEAN, checkOptions } from "../rules.js";
 import type { Backup } from "../storage/backups/store.js";
 import { treeSize } from "../storage/remove.js";
 import type { Task } from "../storage/tasks/task.js";
-import type { DiskFile, Metadata } from "./api.js";
+import type { DiskFile, Metadata, UpdateOptions } from "./api.js";
 import { listBackups, removeBackups, restore } from "./backups.js";
 import { fromBytes, fromText, loadFrom, toBytes, toText } from "./convert.js";
 import type { Definition } from "./definition.js";
@@ -28,7 +29,7 @@ import { clone, isDirty } from "./origin.js";
 import { removeFile, removeFolder, removeLeftovers, requireSubdirs } from "./remove.js";
 import { loadOrCreate, mkdir, touch } from "./save/create.js";
 import { saveLater, saveNow } from "./save/queue.js";
-import { update } from "./save/update.js";
+import { underLock, update } from "./save/update.js";
 import { loadEach } from "./stream/load-each.js";
 import { saveEach } from "./stream/save-each.js";
 import { watch } from "./watch.js";
@@ -90,9 +91,14 @@ const METHODS: { [Name in keyof Api]: Method<Parameters<Api[Name]>, ReturnType<A
   ...onGzipTwin("saveGzip", saving.save, saving.saveSync),
   ...onGzipTwin("saveAtomicGzip", savingDurably.saveAtomic, savingDurably.saveAtomicSync),
   saveEach: later("save", saveEach),
-  ...twins("update", "update", (file, path, change: (value: unknown) => unknown) => {
+  ...twins("update", "update", (file, path, change: (value: unknown) => unknown, options: UpdateOptions = {}) => {
     if (typeof change !== "function") throw new Fault("INVALID_OPTIONS", "update needs a function");
-    return { intent: "modify", task: (turn) => update(file, path, change, turn) };
+    checkOptions(options, { replace: BOOLEAN });
+    const request = { change, replace: options.replace };
+    return {
+      intent: "modify",
+      task: (turn) => underLock(file, path, (lock) => update(file, path, request, lock, turn)),
+    };
   }),
   ...twins("touch", "touch", (file, path) => ({ intent: "modify", task: (turn) => touch(file, path, turn) })),
   ...twins("mkdir", "make the folder of", ({ location }) => reading(mkdir(location.basePath()))),

@@ -1,17 +1,26 @@
 import { Fault } from "../errors.js";
-import { addBackup, type Backup } from "../storage/backups/store.js";
+import { keepCopy } from "../storage/backups/copies.js";
 import { syncDirectory } from "../storage/directories.js";
-import { type Content, collect, contentAt, contentOf, statsOf } from "../storage/read.js";
+import { contentAt, contentOf, statsOf } from "../storage/read.js";
 import { create, replace } from "../storage/replace.js";
 import { findTarget } from "../storage/target.js";
 import { call, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
-import { decodeStored } from "./load/decode.js";
-import { findFormers, retire } from "./load/formerly.js";
+import { historyOf, revisionOf } from "./history.js";
+import { findFormers } from "./load/formerly.js";
 import { load, throwNotFound } from "./load/load.js";
-import { render } from "./save/content.js";
+import { convert, moveBackups, storesAlike } from "./move-backups.js";
 import { readExisting, type Site } from "./save/existing-file.js";
-import { keepEdited, setAside } from "./save/safety-copies.js";
+import {
+  cipherOf,
+  encryptCopies,
+  keepEncrypted,
+  namesElsewhere,
+  type Place,
+  retire,
+  warnOfPlainText,
+} from "./save/retire.js";
+import { reasonToSetAside, warnOfCopy, warnOnFailure } from "./save/safety-copies.js";
 import { underLock } from "./save/update.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
@@ -19,75 +28,55 @@ const { dirname } = process.getBuiltinModule("node:path");
 export function* move(from: Definition, fromPath: string, to: Definition, toPath: string): Task<void> {
   const exists = (yield* statsOf(fromPath)) || (yield* findFormers(from, fromPath)).length > 0;
   if (!exists) yield* throwNotFound(from, fromPath);
-  yield* underLock(from, fromPath, () => moveLocked(from, fromPath, to, toPath));
+  yield* underLock(from, fromPath, () => moveLocked({ file: from, path: fromPath }, { file: to, path: toPath }));
 }
 
 /** The file is safe under its new name before it loses its old one, so a crash can leave two but never none. */
-function* moveLocked(from: Definition, fromPath: string, to: Definition, toPath: string): Task<void> {
-  const formers = yield* findFormers(from, fromPath);
-  const source = { file: from, path: fromPath, target: yield* findTarget(fromPath, to.options.mode), formers };
-  const { stats, access } = source.target;
-  const converts = !storesAlike(from, to) || !stats;
-  const content = converts ? yield* convert(to, yield* load(from, fromPath)) : contentAt(fromPath);
+function* moveLocked(from: Place, to: Place): Task<void> {
+  const target = yield* findTarget(from.path, to.file.options.mode);
+  const formers = yield* findFormers(from.file, from.path);
+  const source = { ...from, target, formers, history: historyOf(from.file, from.path) };
+  const access =
+    target.stats || !formers[0] ? target.access : (yield* findTarget(formers[0].path, to.file.options.mode)).access;
+  const converts = !storesAlike(from.file, to.file) || !target.stats;
+  const encrypts = converts && cipherOf(to.file) !== undefined;
+  const bytes = converts ? yield* convert(to.file, yield* load(from.file, from.path)) : undefined;
+  const content = bytes ? contentOf(bytes) : contentAt(from.path);
+  const staysPut = from.path === to.path;
+  const exposed = encrypts
+    ? (yield* namesElsewhere(from.path)).filter((name) => !staysPut || name !== target.path)
+    : [];
 
-  if (fromPath !== toPath) {
-    const target = { path: toPath, stats: yield* statsOf(toPath, "lstat"), access };
-    if (!(yield* create(target, content, to.lockTimeout))) {
-      throw new Fault("EXISTS", `${toPath} already exists. Remove that, or choose another name`);
+  if (!staysPut) {
+    const taken = yield* statsOf(to.path, "lstat");
+    if (!(yield* create({ path: to.path, stats: taken, access }, content, to.file.lockTimeout))) {
+      throw new Fault("EXISTS", `${to.path} already exists. Remove that, or choose another name`);
     }
   }
-  if (converts) yield* keepWhatConvertingLoses(source);
-  if (fromPath === toPath) yield* replace(source.target, content, true);
-  yield* moveBackups(source, to, toPath);
-  yield* retire(formers);
-  if (stats && fromPath !== toPath) yield* call("unlink", fromPath);
-  yield* syncDirectory(dirname(fromPath));
-}
+  if (converts) yield* keepWhatConvertingLoses(source, to);
+  yield* moveBackups({ from, to, access }, converts, staysPut ? replace(target, content, true) : undefined);
+  if (bytes) historyOf(to.file, to.path).wrote(revisionOf(bytes));
 
-/** Two calls of `toml()` give two objects. Only a binary format's options and an envelope's change what it can read. */
-function storesAlike(from: Definition, to: Definition): boolean {
-  const isSameText = from.isPlainText && to.isPlainText && from.plugin.name === to.plugin.name;
-  return isSameText || (from.plugin === to.plugin && Boolean(from.gzip) === Boolean(to.gzip));
-}
-
-function* convert(to: Definition, value: unknown): Task<Content> {
-  return contentOf((yield* render(to, to.codec.capture(value))).bytes);
-}
-
-function* keepWhatConvertingLoses(source: Site): Task<void> {
-  const { file, target } = source;
-  const old = yield* readExisting(file, target);
-  if (old) yield* setAside(source, old);
-  const isCurrent = old?.document?.version === file.versions.current;
-  if (old?.document && isCurrent && file.isPlainText && !file.codec.isBare(old.document)) {
-    yield* keepEdited(source, contentOf(old.stored));
+  function* tidy(): Task<void> {
+    if (encrypts) yield* encryptCopies(from, to, access);
+    yield* retire(from.file, formers, encrypts ? to : from);
+    if (target.stats && !staysPut) yield* call("unlink", from.path);
+    if (!staysPut) source.history.wrote(revisionOf(undefined));
+    yield* syncDirectory(dirname(from.path));
+    if (encrypts) yield* warnOfPlainText(from, to, exposed);
   }
+  // With a new key in force, an error would make the caller go on with the old one.
+  yield* staysPut ? warnOnFailure("FORMER_KEPT", "tidy up beside", from.path, tidy()) : tidy();
 }
 
-function* moveBackups({ file: from, path: fromPath, target }: Site, to: Definition, toPath: string): Task<void> {
-  if (!from.backups || !to.backups) return;
-  const backups = yield* from.backups.list(fromPath);
-  const staysPut = (yield* to.backups.list(toPath)).some(({ path }) => path === backups[0]?.path);
-  if (staysPut && storesAlike(from, to)) return;
-
-  const moving: [Backup, Content][] = [];
-  for (const backup of backups.toReversed()) {
-    const content = from.backups.contentOf(fromPath, backup);
-    try {
-      moving.push([
-        backup,
-        storesAlike(from, to)
-          ? content
-          : yield* convert(to, (yield* decodeStored(from, yield* collect(content))).value),
-      ]);
-    } catch (error) {
-      if (!(error instanceof Fault) || error.code === "IO") throw error;
-    }
-  }
-  // One that cannot be put into the new format is not ours to destroy.
-  const isComplete = moving.length === backups.length;
-  if (isComplete && staysPut) yield* from.backups.removeAll(fromPath);
-  for (const [{ size, time }, content] of moving)
-    yield* addBackup(to.backups, toPath, content, size, target.access, time);
-  if (isComplete && !staysPut) yield* from.backups.removeAll(fromPath);
+function* keepWhatConvertingLoses(source: Site, to: Place): Task<void> {
+  const { file, path, target } = source;
+  const old = yield* readExisting(source);
+  const hasComments = old?.document && file.isPlainText && !file.codec.isBare(old.document);
+  const label = old && (reasonToSetAside(file, old) ?? (hasComments ? "edited" : undefined));
+  if (!old || !label) return;
+  const copy = cipherOf(to.file)
+    ? yield* keepEncrypted(old.stored, label, { from: source, to, access: target.access })
+    : yield* keepCopy(path, label, contentOf(old.stored), target.access);
+  if (copy) warnOfCopy(label, path, copy);
 }

@@ -1,8 +1,8 @@
-import type { StandardSchema } from "../codec/validation.js";
 import type { Migrations } from "../codec/versions.js";
 import type { DiskError } from "../errors.js";
 import { checkDirectory, type LocationOptions } from "../location/location.js";
 import { checkName } from "../location/names.js";
+import type { StandardSchema } from "../model/standard-schema.js";
 import { isTable } from "../model/tree.js";
 import { type Format, requireFormat } from "../plugin/contract.js";
 import { CHECKED_IN_USE, checkOptions, DURATION, FUNCTION, isWithin, POSITIVE, type Rule } from "../rules.js";
@@ -25,6 +25,11 @@ export interface FileOptions<T = unknown> extends LocationOptions {
   invalidValues?: "reject" | "default" | undefined;
   /** What to do with keys that the type does not have. Default: `"keep"`, which writes them back. */
   unknownKeys?: "keep" | "reject" | undefined;
+  /**
+   * What a save writes. `"changes"`: only what the program changed, merged into the file as it is now. `"whole"`: the
+   * whole value. Default: the whole value, but with a copy and a warning if that undoes someone else's edit.
+   */
+  writes?: "changes" | "whole" | undefined;
   /** A Standard Schema (Zod, Valibot, ArkType), checked after a load and before a save. Its output is not used. */
   validate?: StandardSchema | undefined;
   /** The step up to each version: `{ 2: (old) => next }`. The highest key is the current version. */
@@ -90,6 +95,7 @@ const RULES: Readonly<Record<keyof FileOptions, Rule>> = {
   keys: ['"snake_case" or "kebab-case"', (value) => value === "snake_case" || value === "kebab-case"],
   invalidValues: ['"reject" or "default"', (value) => value === "reject" || value === "default"],
   unknownKeys: ['"keep" or "reject"', (value) => value === "keep" || value === "reject"],
+  writes: ['"changes" or "whole"', (value) => value === "changes" || value === "whole"],
   validate: ["a Standard Schema", (value) => typeof (value as StandardSchema)?.["~standard"]?.validate === "function"],
   migrations: ["an object such as { 2: (old) => next }", isTable],
   versionKey: ["a key", (value) => typeof value === "string" && value !== "" && value !== "__proto__"],

@@ -1,26 +1,44 @@
-/** What is known of a value: the file that it came from, and what each file last held for it. */
+/** What is known of a value: the file that it came from, and what it was when it was last loaded or saved. */
 
 import { unlessFaulty } from "../errors.js";
-import { runNow } from "../storage/tasks/task.js";
+import { isOpaque } from "../model/copy.js";
+import { isTable } from "../model/tree.js";
+import { runNow, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
-import { openStored } from "./load/decode.js";
+import { type History, isSmall } from "./history.js";
+import { peekStored } from "./load/decode.js";
 
 interface Origin {
   /** Where its own `save` goes. Absent for a value that the program made. */
   file?: Definition;
-  /** By path. */
+  /** By path, the newest last. */
   readonly baselines: Map<string, Baseline>;
+  savesUnderWay: number;
 }
 
-/** A value as it was when it was last loaded from one file, or saved to it. */
+/** A value as it was at its last load from one file, or save to it. It is kept as bytes, and decoded only if asked for. */
 export interface Baseline {
-  readonly file: Definition;
-  /** The file's bytes, if the value is simply what they say: not migrated, recovered, former or default. */
+  /** What reads `stored`: for a former file, that one's definition. */
+  readonly reader: Definition;
+  /** `undefined` stands for the defaults. */
   readonly stored: Uint8Array | undefined;
-  fingerprint?: string | undefined;
+  /** False for a value that no file holds as it is: a default, migrated, recovered or former one. */
+  readonly isSaved: boolean;
+  readonly history: History;
+  /** How many of the history's outside edits the value has taken in. */
+  readonly editsSeen: number;
+  value?: { readonly decoded: unknown };
 }
 
-/** A primitive has no identity, so all of one file's share an entry, under its definition. */
+/**
+ * A proxy, such as Vue's, has another identity than its target, but passes a property on. So a loaded value carries
+ * a key to its origin. The key is an empty frozen object, which no framework wraps and all comparisons find equal.
+ */
+const KEY = Symbol("disk-file origin");
+const IMMERABLE = Symbol.for("immer-draftable");
+const MOST_BASELINES = 16;
+
+/** Under a definition stands what it last loaded or saved, for the values that have no identity of their own. */
 const origins = new WeakMap<object, Origin>();
 
 export function isObject(value: unknown): value is object {
@@ -28,42 +46,103 @@ export function isObject(value: unknown): value is object {
 }
 
 export function fileOf(value: object): Definition | undefined {
-  return origins.get(value)?.file;
-}
-
-export function baselineOf(value: unknown, path: string): Baseline | undefined {
-  return origins.get(value as object)?.baselines.get(path);
+  return isObject(value) ? origins.get(identityOfValue(value))?.file : undefined;
 }
 
 /** Notes that `file` gave this value, and returns it. */
 export function adopt(file: Definition, value: unknown): unknown {
-  if (isObject(value)) originOf(value).file = file;
+  if (!isObject(value)) return value;
+  if (!origins.has(identityOfValue(value))) {
+    // Immer copies only enumerable properties, and only instances that ask for it.
+    const enumerable = IMMERABLE in value || IMMERABLE in Object(value.constructor);
+    Reflect.defineProperty(value, KEY, { value: Object.freeze({}), enumerable, configurable: true, writable: true });
+  }
+  originOf(file, value).file = file;
   return value;
 }
 
-export function noteBaseline(value: unknown, path: string, baseline: Baseline): void {
-  originOf(isObject(value) ? value : baseline.file).baselines.set(path, baseline);
+export function noteLoad(file: Definition, path: string, value: unknown, baseline: Baseline): unknown {
+  originOf(file, undefined).file = file;
+  noteBaseline(file, path, adopt(file, value), baseline);
+  return value;
 }
 
-function originOf(value: object): Origin {
-  const origin = origins.get(value) ?? { baselines: new Map() };
-  origins.set(value, origin);
-  return origin;
+export function noteBaseline(file: Definition, path: string, value: unknown, baseline: Baseline): void {
+  const { baselines } = originOf(file, value);
+  baselines.delete(path);
+  if (baselines.set(path, baseline).size > MOST_BASELINES) baselines.delete(baselines.keys().next().value as string);
+  if (!isObject(value)) return;
+  // A definition lives for good, and must not keep a large file in memory.
+  const latest = originOf(file, undefined).baselines;
+  latest.clear();
+  if (isSmall(baseline.stored)) latest.set(path, baseline);
+}
+
+/** Where a value that is being saved comes from. */
+export interface Lineage {
+  readonly baseline: Baseline | undefined;
+  /** The value is meant whole, and is no change to an earlier one. */
+  readonly isReset: boolean;
+}
+
+/**
+ * A primitive or a copy of plain data cannot carry an origin, so it is taken to come from what the file last gave.
+ * A frozen copy is an immutable update, as Immer makes. Any other is a reset, but a careful one.
+ */
+export function lineageOf(file: Definition, path: string, value: unknown): Lineage {
+  const own = isObject(value) ? origins.get(identityOfValue(value)) : undefined;
+  const latest = origins.get(file);
+  const mayBeCopy = latest?.file && !own?.file && (!isObject(value) || isTable(value) || isOpaque(value));
+  const guess = mayBeCopy ? latest.baselines.get(path) : undefined;
+  const baseline = (Object.isFrozen(value) ? guess : undefined) ?? own?.baselines.get(path);
+  return { baseline: baseline ?? guess, isReset: !baseline };
+}
+
+/** Until the returned function is called, the value counts as dirty: the file may not end up as the baseline says. */
+export function noteSaveBegun(file: Definition, value: unknown): () => void {
+  const origin = originOf(file, sharesOrigin(value) ? undefined : value);
+  origin.savesUnderWay++;
+  return () => origin.savesUnderWay--;
+}
+
+function sharesOrigin(value: unknown): boolean {
+  return Object.isFrozen(value) && !fileOf(value as object);
 }
 
 /** All the work is done here, so that loads and saves pay nothing for a question that is seldom asked. */
 export function isDirty(file: Definition, value: unknown): boolean {
-  const { codec } = file;
-  const baseline = baselineOf(isObject(value) ? value : file, file.location.path());
-  const stored = baseline?.stored;
-  if (baseline?.file !== file || !stored) return true;
-  baseline.fingerprint ??= unlessFaulty(() => codec.fingerprint(codec.peek(runNow(openStored(file, stored)))));
-  return baseline.fingerprint === undefined || baseline.fingerprint !== unlessFaulty(() => codec.fingerprint(value));
+  const path = file.location.path();
+  const origin = origins.get(sharesOrigin(value) ? file : identityOfValue(value as object));
+  const own = { baseline: origin?.baselines.get(path), isReset: false };
+  const { baseline, isReset } = isObject(value) ? lineageOf(file, path, value) : own;
+  if (origin?.savesUnderWay || isReset || !baseline?.isSaved || baseline.reader !== file) return true;
+  return unlessFaulty(() => file.codec.differ(runNow(valueAtBaseline(baseline)), value)) ?? true;
+}
+
+export function* valueAtBaseline(baseline: Baseline): Task<unknown> {
+  baseline.value ??= { decoded: yield* peekStored(baseline.reader, baseline.stored) };
+  return baseline.value.decoded;
 }
 
 export function clone(file: Definition, value: unknown): unknown {
-  const copy = file.codec.clone(value);
-  const origin = origins.get(value as object);
-  if (isObject(copy)) origins.set(copy, { file: origin?.file ?? file, baselines: new Map(origin?.baselines) });
+  const origin = isObject(value) ? origins.get(identityOfValue(value)) : undefined;
+  const copy = adopt(origin?.file ?? file, file.codec.clone(value));
+  for (const [path, baseline] of origin?.baselines ?? []) originOf(file, copy).baselines.set(path, baseline);
   return copy;
+}
+
+/** What is the same for a value, its proxies and its copies by Immer. */
+export function identityFor(file: Definition, value: unknown): object {
+  return isObject(value) ? identityOfValue(value) : file;
+}
+
+function identityOfValue(value: object): object {
+  return (value as { [KEY]?: object })[KEY] ?? value;
+}
+
+function originOf(file: Definition, value: unknown): Origin {
+  const identity = identityFor(file, value);
+  const origin = origins.get(identity) ?? { baselines: new Map(), savesUnderWay: 0 };
+  origins.set(identity, origin);
+  return origin;
 }

@@ -10,7 +10,9 @@ import type { Turn } from "../storage/tasks/queue.js";
 import { refusal, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
-import { findFormers, retire } from "./load/formerly.js";
+import { historyOf, revisionOf } from "./history.js";
+import { findFormers } from "./load/formerly.js";
+import { retire } from "./save/retire.js";
 
 const { dirname, extname } = process.getBuiltinModule("node:path");
 
@@ -23,8 +25,9 @@ export function* removeFile(
   if (turn.superseded) return { path, size: 0 };
   const stats = yield* statsOf(path, "lstat");
   if (stats?.isDirectory()) requireFile(stats);
-  yield* retire(yield* findFormers(file, path));
+  yield* retire(file, yield* findFormers(file, path), { file, path });
   const size = yield* removeTree(path);
+  historyOf(file, path).wrote(revisionOf(undefined));
   if (durable || turn.overtakes) yield* tolerate(syncDirectory(dirname(path)), "ENOENT");
   return { path, size };
 }
@@ -36,8 +39,10 @@ export function* removeFolder(file: Definition, path: string, folder: string): T
     if (!(yield* statsOf(parent, "lstat"))?.isSymbolicLink()) continue;
     throw refusal("ELOOP", `it lies behind the symbolic link ${parent}, and a removal follows none`);
   }
-  yield* retire((yield* tolerate(findFormers(file, path), "ENOTDIR")) ?? []);
-  return { path: folder, size: yield* removeTree(folder) };
+  yield* retire(file, (yield* tolerate(findFormers(file, path), "ENOTDIR")) ?? [], { file, path });
+  const size = yield* removeTree(folder);
+  historyOf(file, path).wrote(revisionOf(undefined));
+  return { path: folder, size };
 }
 
 export function requireSubdirs({ location }: Definition): Location {

@@ -1,13 +1,13 @@
 import { type DiskError, Fault, publicError, unlessFaulty, warn } from "../errors.js";
-import { checkOptions, FUNCTION, SIGNAL } from "../rules.js";
+import { BOOLEAN, checkOptions, FUNCTION, SIGNAL } from "../rules.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import { runInTurn } from "../storage/tasks/queue.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
 import { watchPath } from "../storage/watch.js";
 import type { WatchOptions } from "./api.js";
 import type { Definition } from "./definition.js";
-import { decodeStored, type Loaded } from "./load/decode.js";
-import { adopt, noteBaseline } from "./origin.js";
+import { historyOf } from "./history.js";
+import { loadBytes } from "./load/load.js";
 
 export function watch(
   file: Definition,
@@ -16,25 +16,30 @@ export function watch(
   options: WatchOptions = {},
 ): () => void {
   if (typeof listener !== "function") throw new Fault("INVALID_OPTIONS", "watch needs a function");
-  checkOptions(options, { signal: SIGNAL, onError: FUNCTION });
-  const { signal, onError = (error: DiskError): void => warn("WATCH", error.message) } = options;
+  checkOptions(options, { signal: SIGNAL, onError: FUNCTION, ignoreOwn: BOOLEAN });
+  const { signal, ignoreOwn, onError = (error: DiskError): void => warn("WATCH", error.message) } = options;
   let isStopped = false;
-  let seen: Uint8Array | undefined;
+  let seen: { stored: Uint8Array | undefined; edits: number } = { stored: undefined, edits: 0 };
+  const history = historyOf(file, path);
 
-  /** It takes no backup in place of the file: one that is half typed is not damaged. */
-  function* loadIfChanged(): Task<Loaded | undefined> {
+  function* readChange(): Task<{ stored: Uint8Array | undefined } | undefined> {
     const [before, stored] = [seen, yield* readFile(path, file.maxStoredBytes)];
-    if (isSameRead(stored, before)) return undefined;
-    seen = stored;
-    if (!stored) throw new Fault("NOT_FOUND", "it was removed");
-    const loaded = yield* decodeStored(file, stored);
-    noteBaseline(loaded.value, path, { file, stored: loaded.stored });
-    return loaded;
+    history.saw(stored);
+    seen = { stored, edits: history.count };
+    // A save of ours may have taken in someone else's edit, which must then be reported all the same.
+    return isSameRead(stored, before.stored) || (ignoreOwn && seen.edits === before.edits) ? undefined : { stored };
+  }
+
+  function* loadIfChanged(): Task<{ value: unknown } | undefined> {
+    const change = yield* readChange();
+    if (!change) return undefined;
+    if (!change.stored) throw new Fault("NOT_FOUND", "it was removed");
+    return { value: yield* loadBytes(file, path, change.stored) };
   }
 
   const stopWatching = watchPath(path, () => {
     runInTurn({ paths: [path], intent: "read", lockTimeout: Number.POSITIVE_INFINITY }, loadIfChanged).then(
-      (loaded) => loaded && !isStopped && listener(adopt(file, loaded.value)),
+      (loaded) => loaded && !isStopped && listener(loaded.value),
       (error: unknown) => isStopped || onError(publicError(error, "load", path) as DiskError),
     );
   });
@@ -43,7 +48,7 @@ export function watch(
     stopWatching();
     signal?.removeEventListener("abort", stop);
   }
-  seen = unlessFaulty(() => runNow(readFile(path, file.maxStoredBytes)));
+  unlessFaulty(() => runNow(readChange()));
   if (signal?.aborted) stop();
   else signal?.addEventListener("abort", stop);
   return stop;

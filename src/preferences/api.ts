@@ -1,8 +1,10 @@
+import type { WatchOptions } from "../file/api.js";
 import type { FileOptions } from "../file/options.js";
 import type { GroupAt, InputAt, KeyOf, ValueAt, Widened } from "./keys.js";
 
 /** The options of `openPreferences`: those of `defineFile`, and four more. */
-export interface PreferencesOptions<Defaults = unknown, Types = unknown> extends Omit<FileOptions, "name" | "default"> {
+export interface PreferencesOptions<Defaults = unknown, Types = unknown>
+  extends Omit<FileOptions, "name" | "default" | "writes"> {
   /** The file's name, without the extension. Default: `"preferences"`, in `Dir.Preference`. */
   name?: string | undefined;
   /** What a key reads as until it is set. They give the keys their types, and are never written to the file. */
@@ -14,6 +16,9 @@ export interface PreferencesOptions<Defaults = unknown, Types = unknown> extends
   /** Keeps the values in memory, and never touches the disk. */
   memory?: boolean | undefined;
 }
+
+/** The options of `onChange`. */
+type ChangeOptions = Pick<WatchOptions, "onError">;
 
 /** A store of keys and values, or one group in it. Reads are synchronous; each write has a `Sync` twin. */
 export interface Preferences<Values = Record<string, unknown>> {
@@ -51,9 +56,9 @@ export interface Preferences<Values = Record<string, unknown>> {
   clear(): Promise<void>;
   /** Returns every key in this group to its default. */
   clearSync(): void;
-  /** Stores all that `fill` writes, or nothing. If what a synchronous `fill` read has changed meanwhile, it runs again. */
+  /** Stores all that `fill` writes, or nothing. If what `fill` read has changed meanwhile, it runs again. */
   batch(fill: (preferences: Preferences<Values>) => unknown): Promise<void>;
-  /** Stores all that `fill` writes, or nothing. If what a synchronous `fill` read has changed meanwhile, it runs again. */
+  /** Stores all that `fill` writes, or nothing. If what `fill` read has changed meanwhile, it runs again. */
   batchSync(fill: (preferences: Preferences<Values>) => unknown): void;
   /** Stores the bound objects' changes, and finishes the writes that are under way. */
   flush(): Promise<void>;
@@ -69,11 +74,12 @@ export interface Preferences<Values = Record<string, unknown>> {
   [Symbol.asyncDispose](): Promise<void>;
 
   /** Calls `listener` after each stored change in this group, whoever made it. Returns a function that stops it. */
-  onChange(listener: (values: Values, old: Values) => void): () => void;
+  onChange(listener: (values: Values, old: Values) => void, options?: ChangeOptions): () => void;
   /** Calls `listener` after each stored change to the key, whoever made it. Returns a function that stops it. */
   onChange<const Key extends KeyOf<Values>>(
     key: Key,
     listener: (value: ValueAt<Values, Key>, old: ValueAt<Values, Key>) => void,
+    options?: ChangeOptions,
   ): () => void;
   /**
    * Sets the object's fields from the group at `key`, and stores those that have changed at `flush`, at `close`

@@ -2,12 +2,14 @@
 
 import { type DiskError, Fault, publicError, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { loadOrDefault } from "../file/load/load.js";
-import { baselineOf } from "../file/origin.js";
-import { update } from "../file/save/update.js";
+import { historyOf, type Revision } from "../file/history.js";
+import { loadBytes, loadOrDefault } from "../file/load/load.js";
+import { lineageOf } from "../file/origin.js";
+import { underLock, update } from "../file/save/update.js";
 import { deepCopy } from "../model/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
 import { identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";
+import { EDITOR_MS } from "../storage/settle.js";
 import { findTarget } from "../storage/target.js";
 import { runInTurnNow, type Turn } from "../storage/tasks/queue.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
@@ -21,6 +23,8 @@ export interface Backing {
   /** Lets `change` alter the stored choices, and stores them durably. */
   write(change: (chosen: unknown) => void, turn: Turn): Task<void>;
   watch(onChange: () => void): () => void;
+  /** Told when the file stops loading. If it returns false, there is a warning. */
+  onStale?: (error: DiskError) => boolean;
   close(): void;
 }
 
@@ -51,8 +55,11 @@ export class InFile implements Backing {
   readonly paths: readonly string[];
   readonly #file: Definition;
   readonly #path: string;
+  onStale?: (error: DiskError) => boolean;
   #lock: Lock | undefined;
   #chosen: unknown;
+  /** A backup may stand in for a file that was damaged at the start, but not for one that a person is typing in. */
+  #atOpening: Revision | undefined;
   #identity = "";
   /** A second change within one tick of the file system's clock leaves the identity as it was, so we look again. */
   #lookAgainAt = Number.POSITIVE_INFINITY;
@@ -76,14 +83,19 @@ export class InFile implements Backing {
       if (!(error instanceof Fault)) throw error;
       // A read error may pass, so the file is tried again, but it is reported once.
       if (error.code === "IO") this.#lookAgainAt = 0;
-      const { message } = publicError(error, "load", this.#path) as DiskError;
-      if (identity !== this.#identity) warn("STALE", `${message} The last good values stay in use.`);
+      const stale = publicError(error, "load", this.#path) as DiskError;
+      if (identity !== this.#identity && !this.onStale?.(stale))
+        warn("STALE", `${stale.message} The last good values stay in use.`);
     }
     return this.#chosen;
   }
 
   *write(change: (chosen: unknown) => void, turn: Turn): Task<void> {
-    const value = yield* update(this.#file, this.#path, change, turn, this.#lock);
+    const [file, path] = [this.#file, this.#path];
+    const request = { change, read: () => this.#load() };
+    const value = yield* this.#lock
+      ? update(file, path, request, this.#lock, turn)
+      : underLock(file, path, (lock) => update(file, path, request, lock, turn));
     if (!turn.superseded) this.#chosen = value;
     this.#identity = "";
     writes++;
@@ -107,6 +119,7 @@ export class InFile implements Backing {
     else yield* requireNotHeld(target);
     try {
       yield* this.#refresh();
+      this.#atOpening = historyOf(this.#file, this.#path).last;
     } catch (error) {
       this.close();
       throw error;
@@ -120,11 +133,22 @@ export class InFile implements Backing {
     this.#identity = identityOf(stats);
     this.#lookAgainAt = tickEnds > Date.now() ? tickEnds : Number.POSITIVE_INFINITY;
 
-    const before = baselineOf(this.#chosen, this.#path)?.stored;
+    const { baseline } = lineageOf(this.#file, this.#path, this.#chosen);
     const stored = yield* readFile(this.#path, this.#file.maxStoredBytes);
-    if (stored && isSameRead(stored, before)) return;
+    if (baseline?.isSaved && isSameRead(stored, baseline.stored)) return;
+    if (!baseline?.isSaved && historyOf(this.#file, this.#path).saw(stored) === this.#atOpening) return;
     // An editor empties a file before it fills it.
-    if (stored?.length === 0 && before && !this.#file.backups && tickEnds > Date.now()) return;
-    this.#chosen = yield* loadOrDefault(this.#file, this.#path);
+    if (stored?.length === 0 && this.#atOpening && stats && Math.abs(Date.now() - stats.ctimeMs) < EDITOR_MS) {
+      this.#lookAgainAt = 0;
+      return;
+    }
+    this.#chosen = yield* this.#load();
+  }
+
+  *#load(): Task<unknown> {
+    const [file, path] = [this.#file, this.#path];
+    const stored = file.backups && (yield* readFile(path, file.maxStoredBytes));
+    const mayRecover = !stored?.length || !this.#atOpening || historyOf(file, path).saw(stored) === this.#atOpening;
+    return yield* mayRecover ? loadOrDefault(file, path) : loadBytes(file, path, stored);
   }
 }

@@ -1,5 +1,5 @@
 import { refusePromise } from "../storage/tasks/task.js";
-import { isSame, readAt } from "./layers.js";
+import { isSame, type Place, readAt } from "./layers.js";
 import type { Store, Write } from "./store.js";
 import { Draft } from "./view.js";
 
@@ -14,14 +14,26 @@ export function collectBatch(store: Store, fill: () => unknown, mayWait: boolean
     return result === JOINED ? undefined : result;
   };
   const result = store.fillDraft(draft, run, mayWait);
-  if (mayWait && result instanceof Promise) return result.then(() => ({ changes: draft.changes }));
+  const isStale = (now: Place): boolean =>
+    !draft.reads.every((path) => isSame(readAt(now, path), draft.before.read(path)));
+  if (mayWait && result instanceof Promise) {
+    // An async function cannot run under the lock, which would keep every other writer waiting for it.
+    const revise = (now: Place): [] | undefined => {
+      write.again = isStale(now) ? () => collectBatch(store, fill, true) : undefined;
+      return write.again && [];
+    };
+    const write: Write = { changes: draft.changes };
+    return result.then(() =>
+      draft.reads.length > 0 && draft.changes.length > 0 ? Object.assign(write, { revise }) : write,
+    );
+  }
   refusePromise("batchSync's function", result);
   if (draft.reads.length === 0) return { changes: draft.changes };
   return {
     changes: draft.changes,
     // Under the lock, on the file as it is now: this is what makes `set("n", get("n") + 1)` safe.
     revise(now) {
-      if (draft.reads.every((path) => isSame(readAt(now, path), draft.before.read(path)))) return undefined;
+      if (!isStale(now)) return undefined;
       const again = new Draft(now);
       store.fillDraft(again, run, false);
       return again.changes;

@@ -1,18 +1,15 @@
 /** One change to the choices: how it is checked, and how it is applied. */
 
+import { applyPatch, type Patch } from "../changes/patch.js";
 import { Fault, under, underAll, valueFault } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { explainEncoding } from "../model/checks.js";
 import { deepCopy } from "../model/copy.js";
 import { type Fields, type Schema, shapeOf } from "../model/schema.js";
-import { setKey } from "../model/tree.js";
-import { isGroup, openKind, type Path, type Place, placeAt } from "./layers.js";
+import { isGroup, isIndex, openKind, type Path, type Place, placeAt } from "./layers.js";
 
 /** A `value` of `undefined` returns the key to its default. */
-export interface Change {
-  readonly path: Path;
-  readonly value: unknown;
-}
+export type Change = Patch<string>;
 
 /** Checks a value against its type and the format, and copies it as a load would bring it back. */
 export function changeTo({ codec, holdsNull }: Definition, root: Place, path: Path, value: unknown): Change {
@@ -56,40 +53,48 @@ function isSkipped(holder: Schema, key: string): boolean {
   return shape.kind === "struct" && shape.skipped.has(key);
 }
 
-/** Changes `root.chosen` in place, and removes the groups that this empties. */
-export function applyAll(root: Place, changes: readonly Change[], prunes = true): void {
+/** Changes `root.chosen` in place, and removes the groups that this empties. It gives their paths. */
+export function applyAll(root: Place, changes: readonly Change[], prunes = true): Path[] {
   // Counting a group's keys after each of many deletions would take quadratic time.
   const thinned = new Map<string, Path>();
   for (const { path, value } of changes) {
-    const hadValue = placeAt(root, path).chosen !== undefined;
+    const { chosen, byDefault } = placeAt(root, path);
+    // Deleting an item of a default list chooses the rest of it.
+    const isItem = byDefault !== undefined && Array.isArray(placeAt(root, path.slice(0, -1)).byDefault);
+    const hadValue = chosen !== undefined || isItem;
     if (path.length === 0) for (const key of Object.keys(root.chosen as Fields)) delete (root.chosen as Fields)[key];
-    else if (value !== undefined || hadValue) put(root, path, 0, value);
+    else if (value !== undefined || hadValue) put(root, path, value);
     if (value === undefined && hadValue) thinned.set(JSON.stringify(path.slice(0, -1)), path.slice(0, -1));
     else if (thinned.size > 0) thinned.delete(JSON.stringify(path));
   }
-  if (prunes) for (const path of thinned.values()) prune(root, path);
+  return prunes ? [...thinned.values()].flatMap((path) => prune(root, path)) : [];
 }
 
-/** If it throws, it has changed nothing. */
-function put(holder: Place, path: Path, depth: number, value: unknown): void {
-  const key = path[depth] as string;
-  const place = placeAt(holder, [key]);
-  const next = depth === path.length - 1 ? deepCopy(value, place.schema) : groupToChange(place);
-  if (depth < path.length - 1) {
-    if (!isGroup(next))
-      throw new Fault("TYPE", "is not a group, so it has no keys", { trail: path.slice(0, depth + 1) });
-    put({ ...place, chosen: next }, path, depth + 1, value);
-  }
-  if (next === undefined) delete (holder.chosen as Fields)[key];
-  else setKey<unknown>(holder.chosen as Fields, key, next);
+function put(root: Place, path: Path, value: unknown): void {
+  const holderFor = (found: unknown, way: readonly unknown[]): object => {
+    const trail = way as Path;
+    const holder = found ?? groupToChange(placeAt(root, trail));
+    const key = path[trail.length] as string;
+    if (
+      Array.isArray(holder)
+        ? isIndex(key) && Number(key) <= holder.length
+        : isGroup(holder) && hasKeys(placeAt(root, trail).schema)
+    )
+      return holder as object;
+    throw new Fault(
+      "TYPE",
+      Array.isArray(holder) ? `is a list, and has no item ${key}` : "is not a group, so it has no keys",
+      { trail },
+    );
+  };
+  applyPatch(root.chosen as object, { path, value: deepCopy(value, placeAt(root, path).schema) }, holderFor);
 }
 
 /** What is chosen whole starts from its default, as a part of it could not be stored. */
-function groupToChange({ schema, byDefault, chosen }: Place): unknown {
-  if (!hasKeys(schema)) return undefined;
+function groupToChange({ schema, byDefault }: Place): unknown {
   const shape = shapeOf(schema);
-  if (openKind(schema)) return chosen ?? Object.create(null);
-  return chosen ?? deepCopy(byDefault, schema) ?? (shape.kind === "struct" ? shape.create() : undefined);
+  if (openKind(schema) && !Array.isArray(byDefault)) return Object.create(null);
+  return deepCopy(byDefault, schema) ?? (shape.kind === "struct" ? shape.create() : undefined);
 }
 
 /** A variant and a `t.custom` value are objects too, but their members are not keys. */
@@ -98,9 +103,9 @@ export function hasKeys(schema: Schema): boolean {
   return schema.kind === "struct" || openKind(schema) !== undefined;
 }
 
-function prune(root: Place, path: Path): void {
+function prune(root: Place, path: Path): Path[] {
   const { schema, chosen } = placeAt(root, path);
-  if (path.length === 0 || !openKind(schema) || !isGroup(chosen) || Object.keys(chosen).length > 0) return;
-  put(root, path, 0, undefined);
-  prune(root, path.slice(0, -1));
+  if (path.length === 0 || !openKind(schema) || !isGroup(chosen) || Object.keys(chosen).length > 0) return [];
+  put(root, path, undefined);
+  return [path, ...prune(root, path.slice(0, -1))];
 }

@@ -1,7 +1,10 @@
 /** The object behind `Preferences`: a store, seen from one group down. */
+
 import { Fault, publicError } from "../errors.js";
+import type { WatchOptions } from "../file/api.js";
 import { deepCopy } from "../model/copy.js";
 import { childOf, type Fields } from "../model/schema.js";
+import { checkOptions, FUNCTION } from "../rules.js";
 import { collectBatch } from "./batch.js";
 import { Binding } from "./bindings.js";
 import { hasKeys } from "./change.js";
@@ -105,10 +108,12 @@ export class Group {
     this.closeSync();
   }
 
-  onChange(keyOrListener: Key | Listener | undefined, listener?: Listener): () => void {
-    const [key, call] = typeof keyOrListener === "function" ? [undefined, keyOrListener] : [keyOrListener, listener];
+  onChange(...args: unknown[]): () => void {
+    const all = typeof args[0] === "function" ? [undefined, ...args] : args;
+    const [key, call, options = {}] = all as [Key | undefined, Listener, WatchOptions?];
+    checkOptions(options, { onError: FUNCTION });
     const path = key === undefined ? this.#prefix : this.#pathTo(key);
-    return this.#open.attempt("watch", () => this.#open.subscribe(path, requireFunction(call)));
+    return this.#open.attempt("watch", () => this.#open.subscribe(path, requireFunction(call), options.onError));
   }
 
   bind(key: Key, object: Fields, fields: readonly string[]): () => void {

@@ -28,6 +28,7 @@ const RULES: Readonly<Record<string, Rule>> = {
   types: ["an object of types", isTable],
   exclusive: BOOLEAN,
   memory: BOOLEAN,
+  writes: ["left out. A store always writes only its changes", () => false],
   default: ["left out. A store has defaults", () => false],
 };
 
@@ -43,7 +44,17 @@ export function openPreferences<Defaults = unknown, Types extends KeyTypes = Rec
 ): Preferences<ValuesOf<Defaults, Types>>;
 export function openPreferences(options: PreferencesOptions): unknown {
   const { defaults: given = {}, types = {}, exclusive = false, memory = false, ...rest } = options ?? {};
-  checkOptions({ defaults: given, types, exclusive, memory, default: (rest as FileOptions).default }, RULES);
+  checkOptions(
+    {
+      defaults: given,
+      types,
+      exclusive,
+      memory,
+      default: (rest as FileOptions).default,
+      writes: (rest as FileOptions).writes,
+    },
+    RULES,
+  );
   const { dir = Dir.Preference, name = "preferences", validate } = rest;
   let path: string | undefined;
   try {
@@ -54,6 +65,7 @@ export function openPreferences(options: PreferencesOptions): unknown {
       ...rest,
       dir,
       name,
+      writes: "changes",
       validate: withDefaults(validate, schema, defaults),
     });
     path = file.location.path();

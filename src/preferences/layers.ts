@@ -1,4 +1,5 @@
 /** A store's value has two layers: the defaults, and above them the choices, which alone are in the file. */
+
 import { deepCopy, isOpaque, isSameValue } from "../model/copy.js";
 import { ANY, childOf, type Fields, type Schema } from "../model/schema.js";
 import { getKey, isTable, setKey } from "../model/tree.js";
@@ -24,12 +25,18 @@ export function isGroup(value: unknown): value is Fields {
 }
 
 export function memberOf(holder: unknown, key: string): unknown {
+  if (Array.isArray(holder)) return isIndex(key) ? holder[Number(key)] : undefined;
   return isGroup(holder) ? getKey(holder, key) : undefined;
+}
+
+export function isIndex(key: string): boolean {
+  return /^(?:0|[1-9]\d*)$/.test(key);
 }
 
 /** A variant and a `t.custom` have members that their stored form does not describe. */
 function memberType(schema: Schema, key: string): Schema {
   if (schema.kind === "option" || schema.kind === "newtype") return memberType(schema.inner, key);
+  if (schema.kind === "array" || schema.kind === "tuple") return isIndex(key) ? childOf(schema, Number(key)) : ANY;
   return schema.kind === "struct" || schema.kind === "record" ? childOf(schema, key) : ANY;
 }
 

@@ -1,6 +1,9 @@
 /** What all views of one store share beyond its values: listeners, bindings, and the end. */
+
 import { publicError } from "../errors.js";
+import type { WatchOptions } from "../file/api.js";
 import { deepCopy } from "../model/copy.js";
+import { timers } from "../storage/tasks/host.js";
 import { JOINED } from "./batch.js";
 import type { Binding } from "./bindings.js";
 import { isSame, type Path, type Reading } from "./layers.js";
@@ -9,6 +12,7 @@ import type { Store, Write } from "./store.js";
 interface Subscription {
   readonly path: Path;
   readonly listener: (value: unknown, old: unknown) => void;
+  readonly onError: WatchOptions["onError"];
   last: Reading;
 }
 
@@ -20,10 +24,17 @@ export class OpenStore {
   /** The batches whose async function has not ended, which `close` waits for. */
   readonly #filling = new Set<unknown>();
   #stopWatching: (() => void) | undefined;
+  /** The choices that the listeners last heard of. Many writes share one change of them. */
+  #notified: unknown;
 
   constructor(store: Store, path: string) {
     this.store = store;
     this.path = path;
+    store.backing.onStale = (error): boolean => {
+      const handlers = [...this.#subscriptions].flatMap(({ onError }) => onError ?? []);
+      for (const onError of handlers) callSafely(() => onError(error));
+      return handlers.length > 0;
+    };
   }
 
   /** Inside a batch, a failure is thrown at once even by an async method, so that it ends the batch. */
@@ -71,8 +82,8 @@ export class OpenStore {
     await flushed.finally(() => this.end());
   }
 
-  subscribe(path: Path, listener: Subscription["listener"]): () => void {
-    const subscription = { path, listener, last: this.store.readStored(path) };
+  subscribe(path: Path, listener: Subscription["listener"], onError: Subscription["onError"]): () => void {
+    const subscription = { path, listener, onError, last: this.store.readStored(path) };
     this.#subscriptions.add(subscription);
     if (!this.store.isClosed) this.#stopWatching ??= this.store.backing.watch(() => this.#notify());
     return () => {
@@ -120,18 +131,13 @@ export class OpenStore {
 
   /** Listeners hear only of what is stored, never of a write that may yet fail. */
   #notify(): void {
+    if (this.#subscriptions.size === 0 || this.#notified === this.store.backing.current()) return;
+    this.#notified = this.store.backing.current();
     for (const subscription of this.#subscriptions) {
       const [old, now] = [subscription.last, this.store.readStored(subscription.path)];
       if (isSame(old, now)) continue;
       subscription.last = now;
-      try {
-        subscription.listener(deepCopy(now.value, now.schema), deepCopy(old.value, old.schema));
-      } catch (error) {
-        // It must not look like a failed write, nor keep the other listeners from hearing.
-        queueMicrotask(() => {
-          throw error;
-        });
-      }
+      callSafely(() => subscription.listener(deepCopy(now.value, now.schema), deepCopy(old.value, old.schema)));
     }
   }
 
@@ -153,4 +159,15 @@ function whenReady(
 async function allInTheEnd(promises: Promise<void>[]): Promise<void> {
   await Promise.allSettled(promises);
   await Promise.all(promises);
+}
+
+/** A listener's error must not look like a failed write, nor keep the other listeners from hearing. */
+function callSafely(listener: () => void): void {
+  try {
+    listener();
+  } catch (error) {
+    timers.setImmediate(() => {
+      throw error;
+    });
+  }
 }

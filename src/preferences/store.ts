@@ -2,13 +2,14 @@
 
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
+import { isTable } from "../model/tree.js";
 import { type Caller, currentCaller, runUserCode } from "../storage/tasks/callers.js";
 import type { Claim } from "../storage/tasks/claim.js";
 import { runInBatch, runInTurnNow, type Turn } from "../storage/tasks/queue.js";
 import { nothing, type Task } from "../storage/tasks/task.js";
 import type { Backing } from "./backing.js";
 import { applyAll, type Change, changeTo } from "./change.js";
-import { type Path, type Place, type Reading, readAt } from "./layers.js";
+import { openKind, type Path, type Place, placeAt, type Reading, readAt } from "./layers.js";
 import { type Draft, View } from "./view.js";
 
 /** Changes that are stored together or not at all. */
@@ -16,9 +17,13 @@ export interface Write {
   changes: readonly Change[];
   /** Gives other changes if these rest on values that are no longer so. */
   revise?(now: Place): readonly Change[] | undefined;
+  /** Set by `revise` if nothing was stored, and the write must be made anew. */
+  again?: (() => Write | Promise<Write>) | undefined;
   onStored?(): void;
   failure?: { error: unknown };
 }
+
+const MOST_REPEATS = 100;
 
 export class Store {
   readonly file: Definition;
@@ -28,6 +33,7 @@ export class Store {
   readonly #claim: Claim;
   readonly #pending = new Set<Write>();
   readonly #drafts = new Map<Caller, Draft>();
+  #repeats: Promise<void> = Promise.resolve();
   #shown: { stored: unknown; view: View } | undefined;
 
   constructor(file: Definition, backing: Backing, defaults: unknown) {
@@ -82,6 +88,21 @@ export class Store {
   async write(write: Write): Promise<void> {
     await this.#enqueue(write);
     if (write.failure) throw write.failure.error;
+    if (!write.again) return;
+    // One at a time, or each round would have one winner.
+    const repeated = this.#repeats.then(() => this.#repeat(write));
+    this.#repeats = repeated.catch(() => {});
+    await repeated;
+  }
+
+  async #repeat(first: Write): Promise<void> {
+    for (let [write, tries] = [first, 0]; write.again; tries++) {
+      if (tries === MOST_REPEATS)
+        throw new Fault("LOCKED", "what its batch reads keeps changing. Use a synchronous function");
+      write = await write.again();
+      await this.#enqueue(write);
+      if (write.failure) throw write.failure.error;
+    }
   }
 
   writeNow(write: Write): void {
@@ -120,7 +141,10 @@ export class Store {
       this.#settle(writes, undefined);
     } catch (error) {
       const isOnesFault = !(error instanceof Fault) || ["TYPE", "UNSUPPORTED", "LIMIT"].includes(error.code);
-      if (writes.length === 1 || !isOnesFault) return this.#settle(writes, { error });
+      if (writes.length === 1 || !isOnesFault) {
+        turn.failure ??= { error };
+        return this.#settle(writes, { error });
+      }
       // One bad value must not fail the others.
       const half = writes.length >> 1;
       yield* this.#store(writes.slice(0, half), turn);
@@ -130,12 +154,18 @@ export class Store {
 
   #applyAll(writes: readonly Write[], root: Place): void {
     const due: Change[] = [];
+    const pruned: Path[][] = [];
     for (const write of writes) {
       // A revision must see the writes before it.
-      if (write.revise) applyAll(root, due.splice(0));
+      if (write.revise) pruned.push(applyAll(root, due.splice(0)));
       for (const change of write.revise?.(root) ?? write.changes) due.push(change);
     }
-    applyAll(root, due);
+    const emptied = new Set([...pruned.flat(), ...applyAll(root, due)].map((path) => JSON.stringify(path)));
+    // A group that was deleted whole may stay too, if its defaults show either way.
+    this.file.mayStayEmpty = (trail) => {
+      const { schema, byDefault } = placeAt({ ...root, chosen: undefined }, trail as Path);
+      return emptied.has(JSON.stringify(trail)) || (openKind(schema) !== undefined && isTable(byDefault));
+    };
   }
 
   #settle(writes: readonly Write[], failure: Write["failure"]): void {

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, vi } from "vitest";
 import { DiskError, defineFile } from "../../src/index.js";
@@ -58,3 +58,13 @@ export function collectWarnings() {
   onTestFinished(() => spy.mockRestore());
   return warnings;
 }
+
+/** What the library has kept beside the file, as `[label, text]`. */
+export function copiesOf(file) {
+  return readdirSync(file.basePath()).flatMap((name) => {
+    const label = /\.(\w+)-[0-9a-f]{12}$/.exec(name)?.[1];
+    return label ? [[label, readFileSync(join(file.basePath(), name), "utf8")]] : [];
+  });
+}
+
+export const codesOf = (warnings) => warnings.map(({ code }) => code.replace("DISK_FILE_", ""));

@@ -6,20 +6,34 @@ import { gunzip, isGzip } from "../../storage/gzip/gunzip.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 
+/** A value, and the bytes that it came from. */
 export interface Loaded {
   readonly value: unknown;
-  /** The file's bytes, if the value is simply what they say: not migrated, recovered, former or default. */
-  readonly stored?: Uint8Array | undefined;
+  /** What read the bytes: for a former file, that one's definition. */
+  readonly reader: Definition;
+  /** `undefined` for the defaults. */
+  readonly stored: Uint8Array | undefined;
+  /** The value is simply what the file says: not migrated, recovered, former or default. */
+  readonly isSaved: boolean;
 }
 
 export function* decodeStored(file: Definition, stored: Uint8Array): Task<Loaded> {
   try {
     const document = yield* openStored(file, stored);
     const value = yield* file.codec.read(document);
-    return { value, stored: document.version === file.versions.current ? stored : undefined };
+    return { value, reader: file, stored, isSaved: document.version === file.versions.current };
   } catch (error) {
     throw file.gzip ? error : explainGzip(error, stored);
   }
+}
+
+export function defaultsOf(file: Definition): Loaded {
+  return { value: file.codec.startingValue(), reader: file, stored: undefined, isSaved: false };
+}
+
+/** The value of some bytes, or of no file, to compare with. */
+export function* peekStored(file: Definition, stored: Uint8Array | undefined): Task<unknown> {
+  return stored ? yield* file.codec.peek(yield* openStored(file, stored)) : file.codec.startingValue();
 }
 
 export function explainGzip(error: unknown, content: Uint8Array): unknown {
@@ -38,6 +52,16 @@ export function* withPath<Result>(path: string, task: Task<Result>): Task<Result
     return yield* task;
   } catch (error) {
     if (error instanceof Fault) error.path ??= path;
+    throw error;
+  }
+}
+
+/** Gives `undefined` if the task finds fault with the data. A failure of the disk passes. */
+export function* unlessUnreadable<Result>(task: Task<Result>): Task<Result | undefined> {
+  try {
+    return yield* task;
+  } catch (error) {
+    if (error instanceof Fault && error.code !== "IO") return undefined;
     throw error;
   }
 }

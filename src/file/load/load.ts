@@ -1,30 +1,50 @@
 /** Reading a value: from the file, from a former place, from a backup, or from the defaults. It writes nothing. */
 
-import { Fault } from "../../errors.js";
+import { Fault, warn } from "../../errors.js";
 import { readFile, statsOf } from "../../storage/read.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { adopt, noteBaseline } from "../origin.js";
-import { type Loaded, withPath } from "./decode.js";
-import type { Former } from "./formerly.js";
+import { historyOf } from "../history.js";
+import { noteLoad } from "../origin.js";
+import { decodeStored, defaultsOf, type Loaded, withPath } from "./decode.js";
 import { decodeOrRecover } from "./recover.js";
 
 /** What a load does when there is no file, and no former one. With `undefined`, it looks again. */
 export type WhenMissing = (file: Definition, path: string) => Task<Loaded | undefined>;
 
 export function* load(file: Definition, path: string, whenMissing: WhenMissing = throwNotFound): Task<unknown> {
+  // Find the bytes.
   const found = yield* findBytes(file, path);
+  const history = historyOf(file, path);
+  const revision = history.saw(found?.file === file ? found.stored : undefined);
+  const editsSeen = history.count;
+
+  // Decode them.
   const loaded = found ? yield* decodeFound(file, found) : yield* whenMissing(file, path);
   if (!loaded) return yield* load(file, path, whenMissing);
-  noteBaseline(loaded.value, path, { file, stored: loaded.stored });
-  return adopt(file, loaded.value);
+
+  // Note the value's origin.
+  const { value, ...source } = loaded;
+  if (found && source.isSaved) revision.reader = file;
+  return noteLoad(file, path, value, { ...source, history, editsSeen });
+}
+
+/** For bytes that were just read from the file, by one who waits for a half-typed file and wants no backup in its place. */
+export function* loadBytes(file: Definition, path: string, stored: Uint8Array): Task<unknown> {
+  const history = historyOf(file, path);
+  const [revision, editsSeen] = [history.saw(stored), history.count];
+  const { value, ...source } = yield* decodeStored(file, stored);
+  if (source.isSaved) revision.reader = file;
+  return noteLoad(file, path, value, { ...source, history, editsSeen });
 }
 
 export function loadOrDefault(file: Definition, path: string): Task<unknown> {
   return load(file, path, startFresh);
 }
 
-interface Found extends Former {
+interface Found {
+  readonly file: Definition;
+  readonly path: string;
   readonly stored: Uint8Array;
 }
 
@@ -40,13 +60,18 @@ function* findBytes(file: Definition, path: string): Task<Found | undefined> {
 
 function* decodeFound(file: Definition, found: Found): Task<Loaded> {
   const decoding = decodeOrRecover(found.file, found.path, found.stored);
-  return found.file === file ? yield* decoding : { value: (yield* withPath(found.path, decoding)).value };
+  if (found.file === file) return yield* decoding;
+  if (found.file === file.misnamed) {
+    const advice = `It is loaded instead, and the first save renames it aside. To use that name, set extension`;
+    warn("OTHER_EXTENSION", `${file.location.path()} does not exist, but ${found.path} does. ${advice}.`);
+  }
+  return { ...(yield* withPath(found.path, decoding)), isSaved: false };
 }
 
 /** The defaults, unless the data is only under the other name, which starting afresh would hide. */
 export function* startFresh(file: Definition, path: string): Task<Loaded> {
   if (yield* twinOf(file, path)) yield* throwNotFound(file, path);
-  return { value: file.codec.startingValue() };
+  return defaultsOf(file);
 }
 
 export function* throwNotFound(file: Definition, path: string): Task<never> {

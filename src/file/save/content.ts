@@ -4,30 +4,85 @@ import type { Document } from "../../codec/document.js";
 import type { Edited } from "../../codec/edit-text.js";
 import type { Snapshot } from "../../codec/snapshot.js";
 import { isDamage } from "../../errors.js";
-import { gzipped } from "../../storage/gzip/gzip.js";
-import { type Content, collect } from "../../storage/read.js";
+import { gunzip } from "../../storage/gzip/gunzip.js";
+import { collect, isSameRead } from "../../storage/read.js";
 import { findTarget } from "../../storage/target.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { openStored, withPath } from "../load/decode.js";
+import { History } from "../history.js";
+import { openStored, peekStored, unlessUnreadable, withPath } from "../load/decode.js";
 import type { Former } from "../load/formerly.js";
-import { readExisting, type Site } from "./existing-file.js";
+import type { Lineage } from "../origin.js";
+import { type Existing, readExisting, type Site } from "./existing-file.js";
+import { type Merged, mergeChanges, mergeWhole } from "./merge.js";
+import { type Captured, render } from "./render.js";
 
-/** A snapshot, or the content of a `.gz` file that is already being compressed. */
-export type Captured = Snapshot | { readonly packed: Content };
+export interface Decision extends Edited, Omit<Merged, "captured"> {
+  /** The file holds this already. */
+  readonly isUnchanged: boolean;
+}
 
-/** `layout` is the text whose comments and layout the new bytes must have. */
-export function* render({ codec, gzip, isPlainText }: Definition, captured: Captured, layout?: Document): Task<Edited> {
-  if ("packed" in captured) return { bytes: yield* collect(captured.packed) };
-  if (!gzip) return layout && isPlainText ? codec.edit(layout, captured) : { bytes: codec.write(captured) };
-  const content: Content = function* (write) {
-    for (const part of codec.writeInParts(captured)) yield* write(part);
+export function* decideContent(
+  site: Site,
+  old: Existing | undefined,
+  captured: Captured,
+  lineage: Lineage,
+): Task<Decision> {
+  const { file } = site;
+  if (
+    old?.state === "unfit" &&
+    file.options.writes === "changes" &&
+    file.options.invalidValues !== "default" &&
+    !lineage.isReset
+  ) {
+    // The program's change may mend the wrong value. Only the result must fit.
+    const forgiving = { ...site, file: file.with({ invalidValues: "default" }) };
+    const decision = yield* decideContent(forgiving, old, captured, lineage);
+    yield* peekStored(file, decision.bytes);
+    return decision;
+  }
+  const layout = old && old.state !== "damaged" ? old.document : yield* fallbackDocument(site);
+  const merged =
+    file.options.writes === "changes"
+      ? yield* mergeChanges(site, old, captured as Snapshot, lineage, layout)
+      : yield* mergeWhole(site, old, captured, lineage);
+  const { bytes, document, isLossy } = yield* render(file, merged.captured, layout);
+  const isUnchanged = old !== undefined && hasWantedMode(site) && (yield* holdsAlready(file, old, bytes));
+  return {
+    bytes,
+    document,
+    isLossy,
+    isUnchanged,
+    own: merged.own,
+    overwrites: merged.overwrites,
+    keepsOthers: merged.keepsOthers,
   };
-  return { bytes: yield* collect(gzipped(content, gzip)) };
+}
+
+function* holdsAlready(file: Definition, { stored, state }: Existing, bytes: Uint8Array): Task<boolean> {
+  if (isSameRead(stored, bytes)) return true;
+  if (state === "damaged" || state === "unfit") return false;
+  const { gzip, plugin, codec, maxBytes } = file;
+  // gzip ends with the checksum and the size of what it holds. In an envelope, only the size can be equal.
+  const trailer = plugin.envelopes ? -4 : -8;
+  if (
+    !(gzip
+      ? isSameRead(stored.subarray(trailer), bytes.subarray(trailer))
+      : plugin.envelopes && stored.length === bytes.length)
+  )
+    return false;
+  const held = gzip ? yield* unlessUnreadable(gunzip(stored, maxBytes)) : stored;
+  return held !== undefined && codec.holdSame(held, gzip ? yield* gunzip(bytes, maxBytes) : bytes);
+}
+
+function hasWantedMode({ file: { options }, target: { stats } }: Site): boolean {
+  // Windows keeps only the owner's write bit.
+  const bits = process.platform === "win32" ? 0o200 : 0o7777;
+  return options.mode === undefined || (((stats?.mode ?? 0) ^ options.mode) & bits) === 0;
 }
 
 /** Where the file is missing or damaged, its comments live on in what a load took in its place. */
-export function* fallbackDocument({ file, path, target, formers: [former] }: Site): Task<Document | undefined> {
+function* fallbackDocument({ file, path, target, formers: [former] }: Site): Task<Document | undefined> {
   const { backups, isPlainText } = file;
   if (!target.stats) return former && (yield* inspectFormer(file, former));
   if (!backups || !isPlainText) return undefined;
@@ -44,6 +99,7 @@ export function* fallbackDocument({ file, path, target, formers: [former] }: Sit
 
 /** Refuses to succeed a former file that is not ours to replace. One in the same format hands its comments on. */
 function* inspectFormer(file: Definition, former: Former): Task<Document | undefined> {
-  const old = yield* withPath(former.path, readExisting(former.file, yield* findTarget(former.path, undefined)));
+  const target = yield* withPath(former.path, findTarget(former.path, undefined));
+  const old = yield* withPath(former.path, readExisting({ file: former.file, target, history: new History() }));
   return former.file.isPlainText && former.file.plugin.name === file.plugin.name ? old?.document : undefined;
 }

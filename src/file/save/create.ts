@@ -8,12 +8,13 @@ import type { Turn } from "../../storage/tasks/queue.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
+import { historyOf, revisionOf } from "../history.js";
 import { currentMetadata } from "../inspect.js";
 import type { Loaded } from "../load/decode.js";
 import { findFormers } from "../load/formerly.js";
 import { load, startFresh } from "../load/load.js";
-import { render } from "./content.js";
-import { capture, finish, noteWrite } from "./save.js";
+import { capture, render } from "./render.js";
+import { finish } from "./save.js";
 
 export function loadOrCreate(file: Definition, path: string): Task<unknown> {
   return load(file, path, createFromDefaults);
@@ -22,19 +23,30 @@ export function loadOrCreate(file: Definition, path: string): Task<unknown> {
 /** Gives `undefined` if the file has appeared meanwhile. */
 function* createFromDefaults(file: Definition, path: string): Task<Loaded | undefined> {
   const { value } = yield* startFresh(file, path);
-  const { bytes } = yield* render(file, yield* capture(file, value));
-  const site = { file, path, target: yield* findTarget(path, file.options.mode), formers: [] };
+  const snapshot = yield* capture(file, value);
+  const { bytes } = yield* render(
+    file,
+    file.options.writes === "changes" ? file.codec.withoutDefaults(snapshot) : snapshot,
+  );
+  const site = {
+    file,
+    path,
+    target: yield* findTarget(path, file.modeWhenNew),
+    formers: [],
+    history: historyOf(file, path),
+  };
   if (!(yield* create(site.target, contentOf(bytes), file.lockTimeout))) return undefined;
-  noteWrite(file, bytes);
+  site.history.wrote({ ...revisionOf(bytes), writer: file });
   // Defaults must not push out the backups of a file that was removed.
   yield* finish(site, contentOf(bytes), { size: bytes.length, minimumKept: Number.POSITIVE_INFINITY });
-  return { value, stored: bytes };
+  return { value, reader: file, stored: bytes, isSaved: true };
 }
 
 export function* touch(file: Definition, path: string, turn: Turn): Task<Metadata> {
   // An empty file would hide a former one.
   if (!turn.superseded && (yield* findFormers(file, path)).length === 0) {
-    yield* create(yield* findTarget(path, file.options.mode), contentOf(new Uint8Array()), file.lockTimeout);
+    const [target, nothing] = [yield* findTarget(path, file.modeWhenNew), new Uint8Array()];
+    if (yield* create(target, contentOf(nothing), file.lockTimeout)) historyOf(file, path).wrote(revisionOf(nothing));
   }
   return yield* currentMetadata(path);
 }

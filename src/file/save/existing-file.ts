@@ -1,22 +1,15 @@
 /** What a save finds in its file's place. */
 
 import type { Document } from "../../codec/document.js";
-import { Fault } from "../../errors.js";
+import { Fault, isDamage } from "../../errors.js";
 import { readFile } from "../../storage/read.js";
+import { waitForEditor } from "../../storage/settle.js";
 import { findTarget, requireWritable, type Target } from "../../storage/target.js";
-import type { Task } from "../../storage/tasks/task.js";
+import { failedWith, type Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { lastWrites } from "../history.js";
+import { type History, historyOf } from "../history.js";
 import { openStored } from "../load/decode.js";
 import { type Former, findFormers } from "../load/formerly.js";
-
-export interface Existing {
-  readonly stored: Uint8Array;
-  /** "ours" is what this definition last wrote, and "damaged" whatever it cannot open. */
-  readonly state: "ours" | "good" | "damaged";
-  /** Absent if it is damaged, or ours with nothing of a person's in it. */
-  readonly document?: Document | undefined;
-}
 
 /** A file that is about to be replaced or moved. */
 export interface Site {
@@ -24,43 +17,89 @@ export interface Site {
   readonly path: string;
   readonly target: Target;
   readonly formers: readonly Former[];
+  readonly history: History;
+}
+
+export interface Existing {
+  readonly stored: Uint8Array;
+  /**
+   * "ours" is what this definition last wrote. An "unfit" file parses but does not load, and a "damaged" one cannot be
+   * opened. An "unread" one is in a binary format or under gzip, and nothing in it is needed.
+   */
+  readonly state: "ours" | "good" | "unfit" | "damaged" | "unread";
+  /** Absent if it is damaged or unread, or if it has nothing of a person's in it. */
+  readonly document?: Document | undefined;
 }
 
 export function* findSite(file: Definition, path: string): Task<Site> {
-  const target = yield* findTarget(path, file.options.mode);
-  yield* requireWritable(target, file.options.mode);
-  return { file, path, target, formers: file.formers.length > 0 ? yield* findFormers(file, path) : [] };
+  const { mode } = file.options;
+  let target = yield* findTarget(path, mode);
+  const history = historyOf(file, path);
+  if (target.stats?.size === 0 && file.isPlainText && history.last?.size !== 0) {
+    yield* waitForEditor(path, { wasThere: true });
+    target = yield* findTarget(path, mode);
+  }
+  yield* requireWritable(target, mode);
+  const formers = file.formers.length > 0 ? yield* findFormers(file, path) : [];
+  if (!target.stats) {
+    // A successor is as private as the file that it takes over from.
+    const inherited = formers[0] && formers[0].mode | 0o200;
+    target = { ...target, access: { mode: file.modeWhenNew ?? inherited } };
+  }
+  return { file, path, target, formers, history };
 }
 
-/** Gives `undefined` if there is nothing to lose, or no reason to look. It throws for a file that is not ours to replace. */
-export function* readExisting(file: Definition, target: Target): Task<Existing | undefined> {
-  if (!target.stats || !looksBeforeSaving(file)) return undefined;
-  const stored = yield* readOld(file, target);
+/** Gives `undefined` if there is nothing to lose. It throws for a file that is not ours to replace. */
+export function* readExisting({ file, target, history }: Omit<Site, "path" | "formers">): Task<Existing | undefined> {
+  const isStranger = !history.last;
+  const stored = target.stats && (yield* readOld(file, target));
+  const revision = history.saw(stored);
   if (!stored || (stored.length === 0 && !file.plugin.mayBeEmpty)) return undefined;
-  const last = lastWrites.get(file);
-  if (last?.matches?.(stored)) return { stored, state: "ours", document: last.document };
+  if (revision.writer === file) return { stored, state: "ours", document: revision.document };
+  if (revision.reader === file && !keepsText(file)) return { stored, state: "good" };
+  const isNeeded = guardsItsFile(file) || file.plugin.envelopes || file.options.writes === "changes";
+  if (isStranger && !isNeeded) return { stored, state: "unread" };
   try {
     const document = yield* openStored(file, stored);
     file.versions.requireNotNewer(document.version);
-    // A format with no tree shows its damage only to the type.
-    if (file.plugin.kind === "direct" && document.version === file.versions.current) file.codec.peek(document);
-    return { stored, state: "good", document };
+    const mayBeUnfit = revision.reader !== file && document.version === file.versions.current;
+    return { stored, state: !mayBeUnfit || (yield* loads(file, document)) ? "good" : "unfit", document };
   } catch (error) {
-    if (!(error instanceof Fault) || error.code === "VERSION" || error.code === "WRONG_KEY") throw error;
+    const isRefusal = error instanceof Fault && (error.code === "VERSION" || error.code === "WRONG_KEY");
+    if (!(error instanceof Fault) || (isRefusal && (guardsItsFile(file) || file.options.writes === "changes")))
+      throw error;
     return { stored, state: "damaged" };
   }
 }
 
-export function looksBeforeSaving({ isPlainText, backups, versions }: Definition): boolean {
+/** Whether a save edits the old text. Under gzip or in an envelope, only the text knows an unknown key's tags and form. */
+export function keepsText({ isPlainText, plugin }: Definition): boolean {
+  return isPlainText || (plugin.kind === "text" && plugin.edit !== undefined && !plugin.pieces);
+}
+
+/** Such a file refuses to replace what is newer, has another key or cannot be checked. Any other keeps a copy. */
+function guardsItsFile({ isPlainText, backups, versions }: Definition): boolean {
   return isPlainText || backups !== undefined || versions.steps.size > 0;
+}
+
+function* loads({ codec }: Definition, document: Document): Task<boolean> {
+  try {
+    yield* codec.validate(yield* codec.peek(document));
+    return true;
+  } catch (error) {
+    if (!(error instanceof Fault) || isDamage(error)) throw error;
+    return false;
+  }
 }
 
 function* readOld(file: Definition, { path, stats }: Target): Task<Uint8Array | undefined> {
   try {
     return yield* readFile(path, file.maxStoredBytes, stats);
   } catch (error) {
-    if (error instanceof Fault && error.code === "LIMIT")
-      error.message = `the file that is there cannot be checked, as ${error.message}, or remove it`;
+    const isTooLarge = error instanceof Fault && error.code === "LIMIT";
+    const mayGoAhead = !guardsItsFile(file) && file.options.writes !== "changes";
+    if (mayGoAhead && (isTooLarge || failedWith(error, "EACCES"))) return undefined;
+    if (isTooLarge) error.message = `the file that is there cannot be checked, as ${error.message}, or remove it`;
     throw error;
   }
 }

@@ -2,35 +2,61 @@
 
 import { type DiskError, Fault, publicError, warn } from "../../errors.js";
 import { keepCopy } from "../../storage/backups/copies.js";
+import { keepOverwritten } from "../../storage/backups/overwritten.js";
 import { addBackup } from "../../storage/backups/store.js";
 import { type Content, contentOf } from "../../storage/read.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
 import type { Existing, Site } from "./existing-file.js";
 
-/** Returns whether that added a backup. `isLossy` if the new text lacks some of the old one's comments or layout. */
-export function* keepExisting(site: Site, old: Existing, isLossy = false): Task<boolean> {
+/** What the new content loses of the old. */
+export interface Losses {
+  /** Some of its comments or layout. */
+  readonly isLossy?: boolean | undefined;
+  /** A change by someone else. */
+  readonly overwrites?: boolean | undefined;
+}
+
+/** Returns whether that added a backup. */
+export function* keepExisting(site: Site, old: Existing, { isLossy, overwrites }: Losses = {}): Task<boolean> {
+  const { path, target } = site;
   const content = contentOf(old.stored);
-  if (old.state !== "ours") yield* setAside(site, old);
-  if (old.document && isLossy) yield* keepEdited(site, content);
+  const reason = reasonToSetAside(site.file, old);
+  if (old.state === "unfit") {
+    warnOfCopy("corrupt", path, yield* ifFolderAllows(keepCopy(path, "corrupt", content, target.access)));
+  } else if (reason) yield* setAside(site, reason, content);
+  if (isLossy && old.document) yield* setAside(site, "edited", content);
+  if (overwrites) {
+    const copy = yield* ifFolderAllows(keepOverwritten(path, content, target.access));
+    const advice = site.file.options.writes ? "" : ' To keep such changes, use writes: "changes".';
+    warn(
+      "OVERWRITTEN",
+      `This save undoes a change that someone else made to ${path}. Their text is in ${copy}.${advice}`,
+    );
+  }
   return old.state === "good" && (yield* keepForeign(site, content, old.stored.length));
 }
 
-/** Keeps a copy of a file that is damaged or of an older version. */
-export function* setAside(site: Site, { stored, state, document }: Existing): Task<void> {
-  if (state === "damaged") yield* keepDamaged(site, contentOf(stored));
-  if (document && document.version < site.file.versions.current) {
-    yield* keepCopy(site.path, `v${document.version}`, contentOf(stored), site.target.access);
-  }
+/** A file that can only be written in place has no room for a copy, and its saves must work all the same. */
+function* ifFolderAllows(copying: Task<string>): Task<string> {
+  return (yield* tolerate(copying, "EACCES", "EPERM", "EROFS")) ?? "no copy, as its folder is read-only";
 }
 
-export function* keepDamaged({ path, target }: Site, content: Content): Task<void> {
-  const copy = yield* keepCopy(path, "corrupt", content, target.access);
-  warn("SET_ASIDE", `${path} could not be read, and is replaced. What it held is in ${copy}.`);
+/** The label of the copy that is kept for good of a file that does not load, or is of an older version. */
+export function reasonToSetAside({ versions }: Definition, { state, document }: Existing): string | undefined {
+  if (state === "damaged" || state === "unfit") return "corrupt";
+  return document && document.version < versions.current ? `v${document.version}` : undefined;
 }
 
-export function* keepEdited({ path, target }: Site, content: Content): Task<void> {
-  const copy = yield* keepCopy(path, "edited", content, target.access);
-  warn("REWRITTEN", `The comments or layout of ${path} could not be kept. They are in ${copy}.`);
+export function* setAside({ path, target }: Site, label: string, content: Content): Task<void> {
+  warnOfCopy(label, path, yield* keepCopy(path, label, content, target.access));
+}
+
+/** The copy of an older version is routine, and gets no warning. */
+export function warnOfCopy(label: string, path: string, copy: string): void {
+  if (label === "corrupt") warn("SET_ASIDE", `${path} does not load, and is replaced. What it held is in ${copy}.`);
+  if (label === "edited")
+    warn("REWRITTEN", `The comments or layout of ${path} could not be kept. They are in ${copy}.`);
 }
 
 /** Backs up a good file that someone else wrote, and returns whether that added a backup. */

@@ -1,46 +1,73 @@
-import { warn } from "../../errors.js";
+/** Reading a file and writing it again, under its lock. */
+
+import { unlessFaulty, warn } from "../../errors.js";
 import { isTable } from "../../model/tree.js";
 import { acquireLock, type Lock } from "../../storage/lock/lock.js";
+import { waitForEditor } from "../../storage/settle.js";
 import { findTarget } from "../../storage/target.js";
 import type { Turn } from "../../storage/tasks/queue.js";
 import { type Task, userCode } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
+import { historyOf } from "../history.js";
+import { unlessUnreadable } from "../load/decode.js";
 import { loadOrDefault } from "../load/load.js";
-import { isObject } from "../origin.js";
+import { adopt, type Baseline, fileOf, isObject, lineageOf, valueAtBaseline } from "../origin.js";
 import { save } from "./save.js";
 
-/** `held` is the lock, if the caller has it already. */
-export function update(
-  file: Definition,
-  path: string,
-  change: (value: unknown) => unknown,
-  turn: Turn,
-  held?: Lock,
-): Task<unknown> {
-  function* readAndWrite({ confirm }: Lock): Task<unknown> {
-    const old = yield* loadOrDefault(file, path);
-    const before = Array.isArray(old) ? [...old] : undefined;
-    const returned = yield* userCode("update's function", () => change(old), true);
-    const value = isObject(old) ? old : returned;
-    if (isObject(old) && looksMeantToReplace(returned, old, before)) {
-      warn("RESULT_IGNORED", `update ignores what its function returns. To change ${path}, change the value in place.`);
-    }
-    yield* save(file, path, { value, durable: true, confirm }, turn);
-    return value;
-  }
-  return held ? readAndWrite(held) : underLock(file, path, readAndWrite);
+export interface Update {
+  change(value: unknown): unknown;
+  /** What `change` returns is the new value. */
+  readonly replace?: boolean | undefined;
+  /** Default: `loadOrDefault`. */
+  read?(file: Definition, path: string): Task<unknown>;
 }
 
-/** Notices `(old) => ({ ...old, size })` and `(list) => list.filter(...)`, but not `(list) => list.splice(10)`. */
-function looksMeantToReplace(returned: unknown, value: object, itemsBefore: unknown[] | undefined): boolean {
-  if (returned === value) return false;
-  if (!itemsBefore) {
-    const keys = isTable(returned) ? Object.keys(value) : [];
-    return keys.length > 0 && keys.every((key) => Object.hasOwn(returned as object, key));
+export function* update(
+  file: Definition,
+  path: string,
+  { change, replace, read = loadOrDefault }: Update,
+  lock: Lock,
+  turn: Turn,
+): Task<unknown> {
+  yield* settle(file, path);
+  const old = yield* read(file, path);
+  const lineage = lineageOf(file, path, old);
+  const returned = yield* userCode("update's function", () => change(old), true);
+  const value = replace || !isObject(old) ? returned : old;
+  if (value === old && lineage.baseline && (yield* looksMeantToReplace(file, returned, old, lineage.baseline))) {
+    warn(
+      "RESULT_IGNORED",
+      `update ignores what its function returns. To change ${path}, change the value in place, or pass { replace: true }.`,
+    );
   }
-  const items = value as unknown[];
-  const isUnchanged = items.length === itemsBefore.length && items.every((item, index) => item === itemsBefore[index]);
-  return isUnchanged && Array.isArray(returned) && returned.length > 0 && !items.includes(returned);
+  yield* save(file, path, { value, durable: true, lineage, lock }, turn);
+  return isObject(value) && !fileOf(value) ? adopt(file, value) : value;
+}
+
+/** Notices `(old) => ({ ...old, size })` and `() => null`, but not `(list) => list.splice(10)` or `(old) => old.size++`. */
+function* looksMeantToReplace(
+  { codec }: Definition,
+  returned: unknown,
+  value: unknown,
+  baseline: Baseline,
+): Task<boolean> {
+  if (returned === value || returned === undefined || !isObject(value)) return false;
+  const keys = isTable(returned) && !Array.isArray(value) ? Object.keys(value) : [];
+  if (keys.length > 0 && keys.every((key) => Object.hasOwn(returned as object, key))) return true;
+
+  if (Array.isArray(returned) && returned.length === 0) return false;
+  // An assignment gives back a part of the value, which may fit the type by chance.
+  if (isObject(returned) ? Object.values(value).includes(returned) : returned !== null && codec.schema.kind === "any")
+    return false;
+  if (!unlessFaulty(() => codec.capture(returned) && codec.differ(returned, value))) return false;
+  const before = yield* unlessUnreadable(valueAtBaseline(baseline));
+  return unlessFaulty(() => codec.differ(before, value)) === false;
+}
+
+/** What an editor is in the middle of writing must not be taken for all that the file holds. */
+export function* settle(file: Definition, path: string): Task<void> {
+  const { last } = historyOf(file, path);
+  if (last?.size !== 0) yield* waitForEditor(path, { wasThere: last !== undefined && last.size > 0 });
 }
 
 export function* underLock<Result>(file: Definition, path: string, task: (lock: Lock) => Task<Result>): Task<Result> {

@@ -6,10 +6,10 @@ import { runInTurn, type Turn } from "../../storage/tasks/queue.js";
 import { type Task, tolerate, userCode } from "../../storage/tasks/task.js";
 import type { Metadata, StreamOptions } from "../api.js";
 import type { Definition } from "../definition.js";
-import { lastWrites } from "../history.js";
+import { extended, revisionOf } from "../history.js";
 import { currentMetadata } from "../inspect.js";
 import { findSite, type Site } from "../save/existing-file.js";
-import { keepDamaged, keepForeign } from "../save/safety-copies.js";
+import { keepForeign, setAside } from "../save/safety-copies.js";
 import { finish } from "../save/save.js";
 import { ItemSource, type Items } from "./item-source.js";
 import { itemCodec } from "./items.js";
@@ -41,15 +41,24 @@ function* write(file: Definition, path: string, source: ItemSource, turn: Turn):
   const plain: Content = function* (sink) {
     while (!source.isDone) yield* sink(yield* userCode("the iterable", () => source.nextBatch(), true));
   };
+  const stored = file.gzip ? gzipped(plain, file.gzip) : plain;
+  let revision = revisionOf(new Uint8Array());
+  const noted: Content = (sink) =>
+    stored((bytes) => {
+      revision = extended(revision, bytes);
+      return sink(bytes);
+    });
   let addedBackup = false;
   try {
-    const size = yield* replace(site.target, file.gzip ? gzipped(plain, file.gzip) : plain, true, function* () {
+    const size = yield* replace(site.target, noted, true, function* () {
       if (!turn.superseded) addedBackup = yield* preserveOld(site);
       source.signal?.throwIfAborted();
       if (turn.superseded) throw SUPERSEDED;
     });
-    if (size > LARGE_BYTES) lastWrites.set(file, { identity: identityOf(yield* tolerate(statsOf(path))) });
-    return yield* finish(site, contentAt(path), { size, minimumKept: addedBackup ? 2 : 1 });
+    if (size > LARGE_BYTES) revision.identity = identityOf(yield* tolerate(statsOf(path)));
+    site.history.wrote(revision);
+    yield* finish(site, contentAt(path), { size, minimumKept: addedBackup ? 2 : 1 });
+    return { path, size };
   } catch (error) {
     if (error !== SUPERSEDED) throw error;
     return yield* currentMetadata(path);
@@ -60,10 +69,10 @@ function* write(file: Definition, path: string, source: ItemSource, turn: Turn):
 function* preserveOld(site: Site): Task<boolean> {
   const { file, path } = site;
   const stats = file.isPlainText || file.backups ? yield* statsOf(path) : undefined;
-  if (!stats?.size || identityOf(stats) === lastWrites.get(file)?.identity) return false;
+  if (!stats?.size || identityOf(stats) === site.history.last?.identity) return false;
   if (!(yield* userCode("the check", () => isDamaged(file, path), true)))
     return yield* keepForeign(site, contentAt(path), stats.size);
-  yield* keepDamaged(site, contentAt(path));
+  yield* setAside(site, "corrupt", contentAt(path));
   return false;
 }
 

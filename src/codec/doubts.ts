@@ -1,0 +1,55 @@
+/** Text that loads, but probably not as the person who typed it meant. */
+
+import { Fault, warn } from "../errors.js";
+import { isTable, type Tree } from "../model/tree.js";
+import type { Doubt, TextPlugin } from "../plugin/contract.js";
+import { type DecodedText, positionAt } from "../plugin/text.js";
+import type { Coding } from "./coding.js";
+import type { Document } from "./document.js";
+
+/** A drive in double quotes, and before the quotes end an escape that makes a control character. */
+const ESCAPE_IN_PATH = /"[A-Za-z]:(?=\\)(?:[^"\\\n]|\\[^abefnrtv0\n])*\\[abefnrtv0]/g;
+const CONTROL_IN_PATH = /^[A-Za-z]:.*\p{Cc}/su;
+
+export function warnOfDoubts(coding: Coding, { text, tree }: Document, path: () => string): void {
+  if (!text) return;
+  for (const { offset, message } of [...doubtsOf(coding, text), ...windowsPaths(text.text, tree)].slice(0, 10)) {
+    warn("DOUBTFUL_VALUE", `${path()}:${positionAt(text.text, offset).line}: ${message}.`);
+  }
+}
+
+/** Where a value does not fit, a doubt about the same place is the likely cause. */
+export function explainByDoubt(error: unknown, coding: Coding, { text }: Document): unknown {
+  if (!text || !(error instanceof Fault) || !error.position) return error;
+  const { line } = error.position;
+  const doubt = [...doubtsOf(coding, text)].find(({ offset }) => positionAt(text.text, offset).line === line);
+  if (doubt) error.message += `. ${doubt.message.charAt(0).toUpperCase()}${doubt.message.slice(1)}`;
+  return error;
+}
+
+function doubtsOf({ plugin, context }: Coding, { text }: DecodedText): Iterable<Doubt> {
+  return (plugin as TextPlugin).doubts?.(text, context) ?? [];
+}
+
+/** `"C:\temp\new"` holds a tab and a line break. A path whose other backslashes are doubled was written with care. */
+function windowsPaths(text: string, tree: Tree | undefined): Doubt[] {
+  if (!text.includes(":\\")) return [];
+  const found = [...text.matchAll(ESCAPE_IN_PATH)].filter(([path]) => !path.includes("\\\\"));
+  // In single quotes, in a comment or in a format without escapes, the same text is sound.
+  if (found.length === 0 || !hasBrokenPath(tree)) return [];
+  const message =
+    "this looks like a Windows path, but a single backslash has made a control character. Double each one, or use /";
+  return found.map(({ index }) => ({ offset: index, message }));
+}
+
+function hasBrokenPath(tree: Tree | undefined): boolean {
+  if (typeof tree === "string") return CONTROL_IN_PATH.test(tree);
+  const parts = Array.isArray(tree)
+    ? tree
+    : tree instanceof Map
+      ? [...tree]
+      : isTable(tree)
+        ? Object.entries(tree)
+        : [];
+  return parts.some(hasBrokenPath);
+}

@@ -1,0 +1,108 @@
+/** Takes a file's backups along when it moves, and converts them if its format changes. */
+
+import { warn } from "../errors.js";
+import { addBackup, type Backup, type BackupStore } from "../storage/backups/store.js";
+import { type Content, collect, contentOf } from "../storage/read.js";
+import { removeTree } from "../storage/remove.js";
+import { rename } from "../storage/replace.js";
+import { siblingOf } from "../storage/siblings.js";
+import { type Task, tolerate } from "../storage/tasks/task.js";
+import type { Definition } from "./definition.js";
+import { decodeStored, unlessUnreadable } from "./load/decode.js";
+import { render } from "./save/render.js";
+import { cipherOf, encryptBackups, type Handover } from "./save/retire.js";
+import { warnOnFailure } from "./save/safety-copies.js";
+
+/**
+ * `replaceFile` is given if the file keeps its name, as in a change of key. It runs once the new backups are safe,
+ * and before an old one goes, so a failure leaves the file with all the backups that it had.
+ */
+export function* moveBackups(
+  handover: Handover,
+  converts: boolean,
+  replaceFile: Task<unknown> | undefined,
+): Task<void> {
+  const { from, to, access } = handover;
+  const [source, destination] = [from.file.backups, to.file.backups];
+  const olds = source ? yield* source.list(from.path) : [];
+  const present = destination ? yield* destination.list(to.path) : [];
+  const sharesPlace = present.some(({ path }) => path === olds[0]?.path);
+  const isAlike = storesAlike(from.file, to.file);
+  const moving =
+    source && destination && !(sharesPlace && isAlike)
+      ? yield* contentsOf(olds, source, handover)
+      : new Map<Backup, Content>();
+  // One that cannot be put into the new format is not ours to destroy.
+  const stranded = olds.filter((backup) => !moving.has(backup));
+
+  // Git cannot drop single commits, so the old repository waits under another name.
+  const repository = siblingOf(from.path, ".git");
+  const aside =
+    sharesPlace && source?.kind === "git" && moving.size > 0
+      ? siblingOf(from.path, `.git.former-${Date.now()}`)
+      : undefined;
+  if (aside) yield* rename(repository, aside);
+  try {
+    for (const [{ size, time }, content] of moving) {
+      if (sharesPlace) yield* (destination as BackupStore).add(to.path, content, access, time);
+      else yield* addBackup(destination as BackupStore, to.path, content, size, access, time);
+    }
+    if (replaceFile) yield* replaceFile;
+  } catch (error) {
+    if (sharesPlace) yield* tolerate(undo(destination as BackupStore, to.path, present, aside));
+    throw error;
+  }
+
+  function* removeOld(store: BackupStore): Task<void> {
+    const encrypts = converts && cipherOf(to.file) !== undefined;
+    if (aside && stranded.length === 0) yield* removeTree(aside);
+    else if (aside)
+      warn("FORMER_KEPT", `Some backups of ${from.path} could not be converted. The old history is in ${aside}.`);
+    else if (!sharesPlace && stranded.length === 0) yield* store.removeAll(from.path);
+    else if (store.kind === "folder" && (sharesPlace || encrypts)) {
+      for (const { path } of moving.keys()) yield* removeTree(path);
+      if (encrypts) yield* encryptBackups(from, to, access, stranded);
+    }
+  }
+  if (!source || olds.length === 0) return;
+  yield* replaceFile
+    ? warnOnFailure("BACKUP_FAILED", "remove the old backups of", from.path, removeOld(source))
+    : removeOld(source);
+}
+
+/** Oldest first, as `to` must hold them. */
+function* contentsOf(backups: Backup[], store: BackupStore, { from, to }: Handover): Task<Map<Backup, Content>> {
+  const contents = new Map<Backup, Content>();
+  function* converted(content: Content): Task<Content> {
+    return contentOf(yield* convert(to.file, (yield* decodeStored(from.file, yield* collect(content))).value));
+  }
+  for (const backup of backups.toReversed()) {
+    const content = store.contentOf(from.path, backup);
+    const moved = storesAlike(from.file, to.file) ? content : yield* unlessUnreadable(converted(content));
+    if (moved) contents.set(backup, moved);
+  }
+  return contents;
+}
+
+/** A backup under the new key would stop a recovery with the old one. */
+function* undo(store: BackupStore, path: string, before: Backup[], aside: string | undefined): Task<void> {
+  if (aside) {
+    yield* store.removeAll(path);
+    yield* rename(aside, siblingOf(path, ".git"));
+  } else if (store.kind === "folder") {
+    for (const backup of yield* store.list(path))
+      if (!before.some((old) => old.path === backup.path)) yield* removeTree(backup.path);
+  }
+}
+
+/** Two calls of `toml()` give two objects. Only a binary format's options and an envelope's change what it can read. */
+export function storesAlike(from: Definition, to: Definition): boolean {
+  const isSameText = from.isPlainText && to.isPlainText && from.plugin.name === to.plugin.name;
+  const isSameFormat = isSameText || (from.plugin === to.plugin && Boolean(from.gzip) === Boolean(to.gzip));
+  return isSameFormat && from.options.versionKey === to.options.versionKey && from.options.keys === to.options.keys;
+}
+
+export function* convert(to: Definition, value: unknown): Task<Uint8Array> {
+  const snapshot = to.codec.capture(value);
+  return (yield* render(to, to.options.writes === "changes" ? to.codec.withoutDefaults(snapshot) : snapshot)).bytes;
+}

@@ -1,0 +1,134 @@
+/** What a save does about the changes that others have made since its value was loaded. The `writes` option decides. */
+
+import { addsUnknownKey, merge, type Sides, survivesIn, withPatches } from "../../changes/merge.js";
+import { isSameTree, patchesBetween, type TreePatch, treeAt } from "../../changes/patch.js";
+import type { Document } from "../../codec/document.js";
+import type { Snapshot } from "../../codec/snapshot.js";
+import type { Tree } from "../../model/tree.js";
+import { isSameRead, readFile } from "../../storage/read.js";
+import type { Task } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
+import type { OutsideEdit } from "../history.js";
+import { openStored, peekStored, unlessUnreadable } from "../load/decode.js";
+import { type Baseline, isObject, type Lineage, valueAtBaseline } from "../origin.js";
+import type { Existing, Site } from "./existing-file.js";
+import { type Captured, capture, render } from "./render.js";
+
+export interface Merged {
+  /** What the file must hold. */
+  readonly captured: Captured;
+  /** The value in hand as a file of its own, if that is not what the file will hold. */
+  readonly own?: Uint8Array;
+  /** The save undoes a change by someone else. */
+  readonly overwrites?: boolean;
+  /** The file will hold a change by someone else that the value does not. */
+  readonly keepsOthers?: boolean;
+}
+
+/** The whole value, and the unknown keys that others have added. */
+export function* mergeWhole(
+  site: Site,
+  old: Existing | undefined,
+  captured: Captured,
+  { baseline, isReset }: Lineage,
+): Task<Merged> {
+  const { file } = site;
+  const isReadable = old && old.state !== "damaged" && old.state !== "unread";
+  if (!isReadable || !baseline || file.options.writes === "whole" || !mayHaveMissedEdits(site, old, baseline))
+    return { captured };
+  // A file that does not load is set aside in any case.
+  if (old.state === "unfit" || (isReset && !file.isPlainText)) return { captured };
+
+  const { codec } = file;
+  const { bytes: own } = yield* render(file, captured);
+  const current = yield* unlessUnreadable(peekStored(file, old.stored));
+  const sides = yield* unlessUnreadable(sidesOf(file, baseline, own, current));
+  if (!sides) return { captured, overwrites: file.isPlainText };
+  const others = yield* changesByOthers(site, baseline, sides);
+  const added = isReset ? [] : others.filter((patch) => addsUnknownKey(codec.schema, patch, sides));
+  const merged = withPatches(sides.ours, added, sides.theirs);
+  const overwrites = file.isPlainText && !others.every((patch) => survivesIn(merged, patch));
+  if (added.length === 0) return { captured, overwrites };
+  return { captured: codec.capture(codec.fromTree(merged)), own, overwrites, keepsOthers: true };
+}
+
+/** Only what the program changed, on the file as it is now. `layout` shows the fields of a file that is not current. */
+export function* mergeChanges(
+  site: Site,
+  old: Existing | undefined,
+  snapshot: Snapshot,
+  lineage: Lineage,
+  layout: Document | undefined,
+): Task<Merged> {
+  const { file } = site;
+  const { codec } = file;
+  const { baseline, isReset } = lineage;
+  const current = isReset ? undefined : yield* currentValue(site, old);
+  if (!baseline || !current) {
+    const { overwrites } = yield* mergeWhole(site, old, snapshot, { baseline, isReset: true });
+    return { captured: codec.withoutDefaults(snapshot, isReset ? undefined : { document: layout }), overwrites };
+  }
+  const held = current.document ? current : { document: layout };
+  if (old && baseline.reader === file && isSameRead(old.stored, baseline.stored)) {
+    return { captured: codec.withoutDefaults(snapshot, held) };
+  }
+
+  const { bytes: own } = yield* render(file, snapshot);
+  const sides = yield* sidesOf(file, baseline, own, current.value);
+  const others = yield* changesByOthers(site, baseline, sides);
+  const merged = merge(codec.schema, sides);
+  const captured = codec.withoutDefaults(yield* capture(file, codec.fromTree(merged)), held);
+  const overwrites = !others.every((patch) => survivesIn(merged, patch));
+  return { captured, own, overwrites, keepsOthers: others.length > 0 };
+}
+
+/** What a load would give now, with its document if that is of this version. `undefined` if there is nothing to build on. */
+function* currentValue(
+  { file, target, formers: [former] }: Site,
+  old: Existing | undefined,
+): Task<{ value: unknown; document?: Document } | undefined> {
+  if (old && old.state !== "damaged") {
+    const document = old.document ?? (yield* openStored(file, old.stored));
+    const value = yield* file.codec.peek(document);
+    return document.version === file.versions.current ? { value, document } : { value };
+  }
+  if (target.stats) return undefined;
+  const stored = former && (yield* readFile(former.path, former.file.maxStoredBytes));
+  const value = yield* unlessUnreadable(peekStored(former?.file ?? file, stored));
+  return value === undefined ? undefined : { value };
+}
+
+function mayHaveMissedEdits({ history }: Site, old: Existing, baseline: Baseline): boolean {
+  return baseline.history === history ? history.count > baseline.editsSeen : !isSameRead(old.stored, baseline.stored);
+}
+
+/** Each side has been through the format, so that what the format does to a value is no change. */
+function* sidesOf(file: Definition, baseline: Baseline, own: Uint8Array, current: unknown): Task<Sides> {
+  const { codec } = file;
+  const [base, ours] = [yield* valueAtBaseline(baseline), yield* peekStored(file, own)];
+  return { base: codec.toTree(base), ours: codec.toTree(ours), theirs: codec.toTree(current) };
+}
+
+/** How the file differs from the baseline, but for what this process's own saves did. In doubt, it was someone else. */
+function* changesByOthers({ file, history }: Site, baseline: Baseline, { base, theirs }: Sides): Task<TreePatch[]> {
+  const patches = [...patchesBetween(file.codec.schema, base, theirs)];
+  const edits = baseline.history === history ? history.editsSince(baseline.editsSeen) : undefined;
+  const trees = patches.length > 0 && edits && (yield* unlessUnreadable(treesOf(file, edits)));
+  if (!trees) return patches;
+  return patches.filter(({ path, value }) =>
+    trees.some(([before, after]) => {
+      const left = treeAt(after, path);
+      // A list that we have changed since may still hold their item.
+      return !isSameTree(treeAt(before, path), left) && (isObject(value) || isSameTree(left, value));
+    }),
+  );
+}
+
+function* treesOf(file: Definition, edits: readonly OutsideEdit[]): Task<[Tree, Tree][] | undefined> {
+  const trees: [Tree, Tree][] = [];
+  for (const [{ content: before }, { content: after }] of edits) {
+    if (typeof before === "number" || typeof after === "number") return undefined;
+    trees.push([file.codec.toTree(yield* peekStored(file, before)), file.codec.toTree(yield* peekStored(file, after))]);
+  }
+  return trees;
+}
