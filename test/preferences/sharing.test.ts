@@ -1,0 +1,86 @@
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
+import { describe, expect, it, vi } from "vitest";
+import { json } from "../../formats/json/index.js";
+import { toml } from "../../formats/toml/index.js";
+import { t } from "../../src/index.js";
+import { openPreferences } from "../../src/preferences/index.js";
+import { collectWarnings, errorOf, place } from "../support/files.js";
+
+it("a typo in an open store rolls nothing back to a backup, and goes to onError", async () => {
+  const warnings = collectWarnings();
+  const prefs = openPreferences(place(toml(), { backups: 3, defaults: { host: "", runs: 0 } }));
+  const errors = [];
+  const stop = prefs.onChange("host", () => {}, { onError: (error) => errors.push(error.code) });
+  await prefs.set("host", "old");
+  writeFileSync(prefs.path(), 'host = "new"\n');
+  await vi.waitFor(() => expect(prefs.get("host")).toBe("new"));
+  appendFileSync(prefs.path(), "half typed = \n");
+  await vi.waitFor(() => expect(errors).toEqual(["PARSE"]), 10_000);
+  await expect(prefs.set("runs", 1)).rejects.toMatchObject({ code: "PARSE" });
+  expect([prefs.get("host"), warnings]).toEqual(["new", []]);
+  stop();
+});
+
+it("a store that was opened on a damaged file goes on from its backup", async () => {
+  collectWarnings();
+  const options = place(json(), { backups: 3 });
+  const first = openPreferences(options);
+  await first.set("a", 1);
+  writeFileSync(first.path(), "{ oops");
+  await openPreferences(options).set("b", 2);
+  expect(JSON.parse(readFileSync(first.path(), "utf8"))).toEqual({ a: 1, b: 2 });
+});
+
+it("async batches that count lose no step", async () => {
+  const options = place(json(), { defaults: { runs: 0 } });
+  const stores = [openPreferences(options), openPreferences(options)];
+  const count = (prefs) =>
+    prefs.batch(async () => {
+      const runs = prefs.get("runs");
+      await setTimeout(1);
+      await prefs.set("runs", runs + 1);
+    });
+  await Promise.all([...stores, ...stores, ...stores].map(count));
+  expect(openPreferences(options).get("runs")).toBe(6);
+});
+
+it("a listener's values are compared once for each write to the disk, not for each set", async () => {
+  const encode = vi.fn(String);
+  const prefs = openPreferences(
+    place(json(), { types: { url: t.custom(t.string, { encode, decode: (text) => new URL(text) }) } }),
+  );
+  await prefs.set("url", new URL("https://example.com"));
+  const stop = prefs.onChange(() => {});
+  encode.mockClear();
+  await Promise.all(Array.from({ length: 500 }, (_, index) => prefs.set(`key${index}`, index)));
+  stop();
+  expect(encode.mock.calls.length).toBeLessThan(100);
+});
+
+describe("a key reaches into a list", () => {
+  const open = () => openPreferences(place(json(), { defaults: { items: [{ on: true }, { on: true }], free: [] } }));
+
+  it("to read, set and delete", () => {
+    const prefs = open();
+    expect([prefs.get("items.0.on"), prefs.get("items.2.on"), prefs.has("items.length")]).toEqual([
+      true,
+      undefined,
+      false,
+    ]);
+    prefs.setSync("items.1.on", false);
+    prefs.setSync("free.0", { any: 1 });
+    prefs.setSync("free.0.any", 2);
+    expect(prefs.toObject()).toEqual({ items: [{ on: true }, { on: false }], free: [{ any: 2 }] });
+    prefs.deleteSync("items.0");
+    expect(JSON.parse(readFileSync(prefs.path(), "utf8")).items).toEqual([{ on: false }]);
+  });
+
+  it.each([
+    ["items.5", { on: true }],
+    ["items.name", 1],
+    ["items.0.on", "maybe"],
+  ])("but cannot set %s", (key, value) => {
+    expect(errorOf(() => open().setSync(key, value)).code).toBe("TYPE");
+  });
+});
