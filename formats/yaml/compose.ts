@@ -21,7 +21,9 @@ export function compose(text: string, maxDepth: number): Document {
   const [error] = checked.flatMap(({ errors }) => errors);
   if (error) throw syntaxFault(error);
 
-  const [document, second] = tokens.filter((token) => token.type === "document");
+  const [document, ...later] = tokens.filter((token) => token.type === "document");
+  // A `---` with nothing after it is how some people end a file.
+  const second = later.find(({ start, value }) => value || marksIn(start).some(({ type }) => type !== "doc-start"));
   if (second) {
     const reason = "it holds several documents. Keep one, or make them the items of a list";
     throw new Fault("UNSUPPORTED", reason, { offset: second.offset });

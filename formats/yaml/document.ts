@@ -2,6 +2,7 @@ import { Fault } from "../../src/plugin/index.js";
 import { compose } from "./compose.js";
 import type { Document } from "./nodes.js";
 import { scan } from "./scan.js";
+import { parseWithSeparators } from "./separators.js";
 
 /**
  * YAML forbids these, but the package would keep them as text: the NULs of a power cut, say, or the byte-order
@@ -17,5 +18,6 @@ export function parseDocument(text: string, maxDepth: number): Document {
     const reason = "it has a control character or a stray byte-order mark. Remove it, or escape it in double quotes";
     throw new Fault("PARSE", reason, { offset });
   }
-  return scan(text, maxDepth) ?? compose(text, maxDepth);
+  const parse = (source: string): Document => scan(source, maxDepth) ?? compose(source, maxDepth);
+  return parseWithSeparators(text, parse) ?? parse(text);
 }

@@ -18,6 +18,7 @@ import {
 } from "../../src/plugin/index.js";
 import { copyAnchor } from "./copy.js";
 import { parseDocument } from "./document.js";
+import { keyOf } from "./keys.js";
 import {
   type Collection,
   type Entry,
@@ -28,7 +29,7 @@ import {
   resolved,
   type Scalar,
 } from "./nodes.js";
-import { keyOf, mergeSources, read, variantOf } from "./read.js";
+import { mergeSources, read, variantOf } from "./read.js";
 import { type Addition, canRearrange, type Rearrangement, rearrange } from "./rearrange.js";
 import { replace } from "./replace.js";
 import { type Place, Source } from "./source.js";
@@ -38,9 +39,12 @@ export function edit(original: string, request: Edit, context: Context): string 
   const { after, change } = request;
   const isEnded = original.endsWith("\n");
   const text = isEnded ? original : `${original}\n`;
-  const { root, aliases } = parseDocument(text, context.maxDepth);
+  const { root, aliases, escaped } = parseDocument(text, context.maxDepth);
+  if (escaped !== undefined) return edit(escaped, request, context);
   if (!root || (isEmpty(root.value) && text.slice(root.start, root.lead) === "---")) {
-    const end = /^\.\.\.\s/m.exec(text)?.index ?? text.length;
+    const marker = /^(?:\.\.\.|---)\s/gm;
+    marker.lastIndex = root?.lead ?? 0;
+    const end = marker.exec(text)?.index ?? text.length;
     return text.slice(0, end) + stringify(after, context) + text.slice(end);
   }
   const source = new Source(text, root.value, isEnded);

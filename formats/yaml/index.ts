@@ -1,6 +1,8 @@
 import { asFormat, checkFormatOptions, type Format, type NoOptions } from "../../src/plugin/index.js";
+import { doubts } from "./doubts.js";
 import { edit } from "./edit.js";
-import { locate, parse } from "./read.js";
+import { locate } from "./locate.js";
+import { parse } from "./read.js";
 import { stringify } from "./write.js";
 
 /**
@@ -26,6 +28,7 @@ export function yaml(options: NoOptions = {}): Format {
     parse,
     stringify,
     locate,
+    doubts,
     edit,
   });
 }

@@ -6,6 +6,8 @@ export interface Document {
   readonly root: Entry | undefined;
   /** In the order of the text. */
   readonly aliases: readonly Alias[];
+  /** The same document with escapes for its bare line separators, if it has any that end a line. */
+  readonly escaped?: string;
 }
 
 export type Node = Scalar | Collection | Alias;
@@ -81,8 +83,20 @@ export function headerOf(text: string, { start }: Scalar): string {
   return text.slice(start, start + 3).replace(/\s.*/s, "");
 }
 
-export function isMerge({ key }: Entry): boolean {
-  return key?.kind === "plain" && key.text === "<<" && (!key.tag || coreType(key) === "merge");
+/** serde_yaml leaves a key `<<` unquoted, so with nothing that could be merged it is an ordinary one. */
+export function isMerge({ key, value }: Entry): boolean {
+  if (key?.kind !== "plain" || key.text !== "<<" || (key.tag && coreType(key) !== "merge")) return false;
+  const isSource = (node: Node): boolean => node.kind === "alias" || node.kind === "map";
+  return isSource(value) || isEmpty(value) || (value.kind === "list" && value.entries.some((it) => isSource(it.value)));
+}
+
+/** An entry's key and value, and every node within them, in the order of the text. */
+export function nodesIn({ key, value }: Entry, nodes: Node[] = []): Node[] {
+  for (const node of key ? [key, value] : [value]) {
+    nodes.push(node);
+    if (isCollection(node)) for (const entry of node.entries) nodesIn(entry, nodes);
+  }
+  return nodes;
 }
 
 export function resolved(node: Node): Scalar | Collection {

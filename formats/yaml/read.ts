@@ -5,18 +5,20 @@ import {
   type Context,
   childOf,
   Fault,
+  fingerprint,
+  REQUIRED,
   repeatedKeyAt,
   type Schema,
   setKey,
   shapeOf,
   type Table,
-  type Trail,
   type Tree,
   tooDeep,
-  writeNumber,
+  whenNull,
 } from "../../src/plugin/index.js";
 import { parseDocument } from "./document.js";
 import { checkExpansion } from "./expansion.js";
+import { hasCompoundKeys, keyOf } from "./keys.js";
 import {
   type Collection,
   coreType,
@@ -56,14 +58,43 @@ function readContent(node: Scalar | Collection, schema: Schema, context: Context
   if (node.kind === "list") {
     return node.entries.map(({ value }, index) => read(value, childOf(schema, index), context, depth + 1));
   }
+  if (hasCompoundKeys(node, schema)) return readPairs(node, schema, context, depth + 1);
   const table: Table = {};
+  let unset: string[] | undefined;
   for (const entry of node.entries.some(isMerge) ? mergedEntries(node, schema).values() : node.entries) {
     const key = keyOf(entry, schema);
     if (Object.hasOwn(table, key)) throw repeatedKeyAt(entry.start, key);
     const isVersion = depth === 0 && key === context.versionKey && isLaterVersion(entry.value);
-    setKey(table, key, read(entry.value, isVersion ? ANY : childOf(schema, key), context, depth + 1));
+    const value = read(entry.value, isVersion ? ANY : childOf(schema, key), context, depth + 1);
+    setKey(table, key, value);
+    if (value === null && isUnset(entry, key, schema)) unset = [...(unset ?? []), key];
   }
+  if (unset) for (const key of unset) delete table[key];
   return table;
+}
+
+/** `port:` gives a field no value, if its type has neither a null nor an empty one. It then takes its default. */
+export function isUnset({ value }: Entry, key: string, holder: Schema): boolean {
+  const node = resolved(value);
+  if (!isEmpty(node) || coreType(node) !== undefined || shapeOf(holder).kind !== "struct") return false;
+  const schema = childOf(holder, key);
+  return readEmpty(schema) === null && !takesNull(schema) && !(node.tag && shapeOf(schema).kind === "variants");
+}
+
+function takesNull(schema: Schema): boolean {
+  return schema.kind === "custom" || schema.kind === "newtype"
+    ? takesNull(schema.inner)
+    : whenNull(schema) !== REQUIRED;
+}
+
+function readPairs({ entries }: Collection, schema: Schema, context: Context, depth: number): Tree[] {
+  const pair = childOf(schema, 0);
+  const seen = new Set<string>();
+  return entries.map((entry) => {
+    const key = read(entry.key as Node, childOf(pair, 0), context, depth);
+    if (seen.size === seen.add(fingerprint(key)).size) throw repeatedKeyAt(entry.start, key);
+    return [key, read(entry.value, childOf(pair, 1), context, depth)];
+  });
 }
 
 /** A version is a number even in a dictionary of text. Only those above 1 are ever written. */
@@ -72,7 +103,7 @@ function isLaterVersion(node: Node): boolean {
 }
 
 /** A map's entries with those that it merges. Its own keys win, and then those of the earlier source. */
-function mergedEntries(map: Collection, schema: Schema): Map<string, Entry> {
+export function mergedEntries(map: Collection, schema: Schema): Map<string, Entry> {
   const winners = new Map<string, Entry>();
   const order = new Set<string>();
 
@@ -106,23 +137,6 @@ export function mergeSources({ start, value }: Entry): Node[] {
   if (sources.every((source) => resolved(source).kind === "map")) return sources;
   const reason = "a << key merges something that is not a map. Give it a map, or put the key in quotes";
   throw new Fault("PARSE", reason, { offset: start });
-}
-
-/** A key is its text as typed, but where numbers are declared it has the model's spelling: `0x10` is 16. */
-export function keyOf({ start, key }: Entry, holder: Schema): string {
-  const node = resolved(key as Node);
-  if (isCollection(node)) {
-    const reason = "a key is a list or a map. Use a scalar, or put text that starts with a bracket in quotes";
-    throw new Fault("UNSUPPORTED", reason, { offset: start });
-  }
-  const value = node.kind === "plain" && hasNumberKeys(holder) ? readPlain(node.text) : undefined;
-  if (typeof value === "number") return writeNumber(value);
-  return typeof value === "bigint" ? String(value) : node.text;
-}
-
-function hasNumberKeys(holder: Schema): boolean {
-  const shape = shapeOf(holder);
-  return shape.kind === "map" && ["number", "integer", "float", "bigint"].includes(shapeOf(shape.key).kind);
 }
 
 const TEXT_KINDS = new Set(["string", "char", "enum", "date", "bytes", "variants"]);
@@ -189,22 +203,4 @@ function readEmpty(schema: Schema): Tree {
     default:
       return null;
   }
-}
-
-export function locate(text: string, trail: Trail): number | undefined {
-  let entry = parseDocument(text, Number.POSITIVE_INFINITY).root;
-  if (!entry) return undefined;
-  let passedTag = false;
-  for (const step of trail) {
-    const node = resolved(entry.value);
-    passedTag = !passedTag && step === localTag(node);
-    if (passedTag) continue;
-    if (!isCollection(node)) break;
-    const child: Entry | undefined =
-      node.kind === "list" ? node.entries[Number(step)] : mergedEntries(node, ANY).get(String(step));
-    if (!child) break;
-    entry = child;
-  }
-  // A block starts on the line of its first child, which would put the blame on that.
-  return isCollection(entry.value) && entry.value.style === "block" ? entry.start : entry.value.start;
 }
