@@ -1,8 +1,12 @@
 /** Reads numbers, strings, chars and byte strings. */
-import { Fault, narrowInteger } from "../../src/plugin/index.js";
+import { claimItem, Fault, narrowInteger, type Schema } from "../../src/plugin/index.js";
+import { checkDigits, MAX_DIGITS } from "../long-integers.js";
 import { type Scanner, syntaxFault } from "./scanner.js";
 
-export type LiteralValue = number | bigint | string | Uint8Array;
+export type LiteralValue = number | bigint | string | Uint8Array | LongInteger;
+
+/** An integer so long that it is converted only once its type is known to allow that. */
+type LongInteger = (schema: Schema) => number | bigint;
 
 const RAW_OPENING = /b?r#*"/y;
 
@@ -27,18 +31,18 @@ const INTEGER = /^([+-]?)(0x[\dA-Fa-f][\dA-Fa-f_]*|0o[0-7][0-7_]*|0b[01][01_]*|\
 const FLOAT = /^([+-]?(?:\d[\d_]*(?:\.(?:\d[\d_]*)?)?|\.\d[\d_]*)(?:[eE][+-]?_*\d[\d_]*)?)(?:f32|f64)?$/;
 const NON_FINITE = /^[+-]?(inf|NaN)(?:f32|f64)?$/;
 
-function scanNumber(scanner: Scanner): number | bigint {
+function scanNumber(scanner: Scanner): number | bigint | LongInteger {
   const start = scanner.offset;
   const spelling = scanner.match(NUMBER) as string;
   if (ORDINARY_NUMBER.test(spelling)) return Number(spelling);
 
-  const [, sign, digits, signedness, bits] = INTEGER.exec(spelling) ?? [];
-  if (digits) {
-    const integer = BigInt(digits.replaceAll("_", "")) * (sign === "-" ? -1n : 1n);
-    if (bits && integer !== (signedness === "i" ? BigInt.asIntN : BigInt.asUintN)(Number(bits), integer)) {
-      throw syntaxFault("this integer is out of the range that its suffix names", start);
-    }
-    return narrowInteger(integer);
+  const parts = INTEGER.exec(spelling);
+  if (parts && spelling.length <= MAX_DIGITS) return readInteger(parts, start);
+  if (parts) {
+    return (schema) => {
+      checkDigits(spelling, schema, start);
+      return readInteger(parts, start);
+    };
   }
   const [, decimal] = FLOAT.exec(spelling) ?? [];
   if (decimal) {
@@ -49,6 +53,14 @@ function scanNumber(scanner: Scanner): number | bigint {
   const nonFinite = readNonFinite(spelling);
   if (nonFinite === undefined) throw syntaxFault("this is not a number. If it is text, put it in quotes", start);
   return nonFinite;
+}
+
+function readInteger([, sign, digits = "", signedness, bits]: RegExpExecArray, offset: number): number | bigint {
+  const integer = BigInt(digits.replaceAll("_", "")) * (sign === "-" ? -1n : 1n);
+  if (bits && integer !== (signedness === "i" ? BigInt.asIntN : BigInt.asUintN)(Number(bits), integer)) {
+    throw syntaxFault("this integer is out of the range that its suffix names", offset);
+  }
+  return narrowInteger(integer);
 }
 
 export function readNonFinite(spelling: string): number | undefined {
@@ -69,6 +81,7 @@ function scanString(scanner: Scanner, asBytes: boolean): string {
     const stop = scanner.text[scanner.offset];
     if (stop === undefined) throw unendedString(start);
     if (stop === '"') break;
+    claimItem();
     value += scanEscape(scanner, asBytes);
   }
   scanner.offset++;

@@ -2,13 +2,14 @@
  * A migration reads with no type, but `A(x: 1)` may be a variant or a named struct, and `(1)` a newtype or
  * a tuple. Most of an old file has the shape of the current type, so that settles such cases.
  */
-import { childOf } from "../../src/plugin/index.js";
+import { childOf, claimItem } from "../../src/plugin/index.js";
 import { readKeys, valueSchema } from "./read.js";
 import { type Extensions, type Group, isGroup, type Node } from "./syntax.js";
 import { isTuple, type Place, payloadOf, unwrap, variantName } from "./wrappers.js";
 
 /** A node that means, with no type, what `place` means with its own. */
 export function clarify(place: Place, extensions: Extensions): Node {
+  claimItem();
   const { node, schema } = unwrap(place, extensions);
   if (!isGroup(node)) return node;
   const name = variantName(node, schema);

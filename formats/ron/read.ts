@@ -3,6 +3,10 @@
 import {
   ANY,
   childOf,
+  claimEntry,
+  claimHeap,
+  claimItem,
+  claimList,
   fingerprint,
   repeatedKeyAt,
   type Schema,
@@ -13,8 +17,11 @@ import {
 } from "../../src/plugin/index.js";
 import { readNonFinite } from "./literals.js";
 import type { Word } from "./scanner.js";
-import type { Document, Extensions, Group, Node } from "./syntax.js";
+import type { Document, Extensions, Group, Literal, Node } from "./syntax.js";
 import { type Place, payloadOf, unwrap, variantName, withoutName } from "./wrappers.js";
+
+/** What an object or a `Map` takes for an entry while it grows. */
+const ENTRY_BYTES = 100;
 
 /** How one document is read: by its extensions, and with a listener for fields that a struct does not declare. */
 interface Reading extends Extensions {
@@ -27,11 +34,11 @@ export function rootPlace({ root }: Document, schema: Schema): Place | undefined
 }
 
 export function read(place: Place, reading: Reading): Tree {
+  claimItem();
   const { node, schema } = unwrap(place, reading);
   switch (node.kind) {
     case "literal":
-      // The crate has no byte strings, so one with no declared type becomes the list that it would write.
-      return node.value instanceof Uint8Array && schema.kind !== "bytes" ? [...node.value] : node.value;
+      return readLiteral(node, schema);
     case "word":
       return readWord(node, schema);
     case "list":
@@ -41,6 +48,14 @@ export function read(place: Place, reading: Reading): Tree {
     default:
       return readParentheses(node, schema, reading);
   }
+}
+
+function readLiteral({ value }: Literal, schema: Schema): Tree {
+  if (typeof value === "function") return value(schema);
+  if (!(value instanceof Uint8Array) || schema.kind === "bytes") return value;
+  // The crate has no byte strings, so one with no declared type becomes the list that it would write.
+  claimList(value.length * 2.5);
+  return [...value];
 }
 
 function readWord({ name, raw }: Word, schema: Schema): Tree {
@@ -70,6 +85,7 @@ function readParentheses(group: Group, schema: Schema, reading: Reading): Tree {
 }
 
 function readItems({ items }: Group, schema: Schema, reading: Reading): Tree[] {
+  claimList(items.length);
   return items.map((node, index) => read({ node, schema: childOf(schema, index) }, reading));
 }
 
@@ -82,6 +98,7 @@ function readFields({ keys, items }: Group, schema: Schema, reading: Reading): T
     if (place.schema === ANY && schema.kind === "struct" && !schema.fields.has(key.name)) {
       reading.onUnknownField?.(schema, key.name, place.node);
     }
+    claimEntry(index);
     setKey(table, key.name, read(place, reading));
   }
   return table;
@@ -93,9 +110,11 @@ function readMap(group: Group, schema: Schema, reading: Reading): Tree {
   const entries = keys.map((key, index): [Tree, Tree] => {
     const identity = keyIdentity(key);
     if (seen.has(identity)) throw repeatedKeyAt((group.keys[index] as Node).start, key);
+    claimEntry(seen.size);
     seen.add(identity);
     return [key, read({ node: group.items[index] as Node, schema: valueSchema(schema, key) }, reading)];
   });
+  claimHeap(entries.length * ENTRY_BYTES);
   // A table would reorder keys that look like indexes.
   const isTable = schema.kind !== "map" && keys.every((key) => typeof key === "string");
   return isTable ? Object.fromEntries(entries) : new Map(entries);

@@ -1,4 +1,4 @@
-import { Fault } from "../../src/plugin/index.js";
+import { claimItem, Fault } from "../../src/plugin/index.js";
 
 /** An identifier. What it means depends on the type: `None` may be an option or a variant. */
 export interface Word {
@@ -89,6 +89,7 @@ export class Scanner {
       const mark = marks.exec(this.text);
       if (!mark) throw syntaxFault('this comment never ends. Comments nest, so each "/*" needs a "*/"', this.offset);
       const opens = mark[0] === "/*";
+      claimItem(this.nestedMarks.length);
       if (open > (opens ? 0 : 1)) this.nestedMarks.push(mark.index);
       open += opens ? 1 : -1;
     } while (open > 0);

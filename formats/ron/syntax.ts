@@ -1,5 +1,5 @@
 /** Parses RON into nodes that know their place in the text. What they mean depends on the type: see read.ts. */
-import { tooDeep } from "../../src/plugin/index.js";
+import { claimItem, tooDeep } from "../../src/plugin/index.js";
 import { type LiteralValue, scanLiteral } from "./literals.js";
 import { Scanner, syntaxFault, type Word } from "./scanner.js";
 
@@ -120,7 +120,7 @@ class Parser extends Scanner {
   private list(depth: number): Group {
     const open = this.offset++;
     const items: Node[] = [];
-    for (let more = !this.accept("]"); more; more = this.continues("]")) items.push(this.value(depth));
+    for (let more = !this.accept("]"); more; more = this.continues("]", items.length)) items.push(this.value(depth));
     return this.group("list", undefined, open, NO_KEYS, items);
   }
 
@@ -128,7 +128,7 @@ class Parser extends Scanner {
     const open = this.offset++;
     const keys: Node[] = [];
     const items: Node[] = [];
-    for (let more = !this.accept("}"); more; more = this.continues("}")) {
+    for (let more = !this.accept("}"); more; more = this.continues("}", items.length)) {
       keys.push(this.value(depth));
       this.expect(":");
       items.push(this.value(depth));
@@ -142,13 +142,13 @@ class Parser extends Scanner {
     const first = this.value(depth + TUPLE_DEPTH);
     if (!this.accept(":")) {
       const items = [first];
-      while (this.continues(")")) items.push(this.value(depth + TUPLE_DEPTH));
+      while (this.continues(")", items.length)) items.push(this.value(depth + TUPLE_DEPTH));
       return this.group("tuple", name, open, NO_KEYS, items);
     }
     if (first.kind !== "word") throw syntaxFault("expected a field name, with no quotes", first.start);
     const keys = [first];
     const items = [this.value(depth + 1)];
-    while (this.continues(")")) {
+    while (this.continues(")", items.length)) {
       keys.push(this.word('a field name or ")"'));
       this.expect(":");
       items.push(this.value(depth + 1));
@@ -156,8 +156,9 @@ class Parser extends Scanner {
     return this.group("struct", name, open, keys, items);
   }
 
-  /** Passes over what follows an item, and tells whether another comes. */
-  private continues(closing: string): boolean {
+  /** Passes over what follows the last of `count` items, and tells whether another comes. */
+  private continues(closing: string, count = 0): boolean {
+    claimItem(count);
     const separated = this.accept(",");
     if (this.accept(closing)) return false;
     if (!separated) throw this.expected(`"," or "${closing}"`);

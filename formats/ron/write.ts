@@ -14,6 +14,7 @@ import {
   valueFault,
   whenNull,
 } from "../../src/plugin/index.js";
+import { checkDigits } from "../long-integers.js";
 import { keyIdentity, read, valueSchema } from "./read.js";
 import { spellChar, spellField, spellFloat, spellString, spellVariant } from "./spell.js";
 import { type Extensions, type Node, parseDocument } from "./syntax.js";
@@ -155,7 +156,8 @@ function isAbsent(tree: Tree, { none, inner }: OptionSchema): boolean {
   return tree === null && (none === null || whenNull(inner) !== null);
 }
 
-function writeScalar(tree: null | boolean | number | bigint | string, { kind }: Schema): string {
+function writeScalar(tree: null | boolean | number | bigint | string, schema: Schema): string {
+  const { kind } = schema;
   if (typeof tree === "string") {
     if (kind === "enum" || kind === "variants") return spellVariant(tree);
     return kind === "char" ? spellChar(tree) : spellString(tree);
@@ -164,7 +166,7 @@ function writeScalar(tree: null | boolean | number | bigint | string, { kind }: 
     return kind !== "float" && Number.isSafeInteger(tree) && !Object.is(tree, -0) ? String(tree) : spellFloat(tree);
   }
   if (tree === null) return kind === "unit" ? "()" : "None";
-  return String(tree);
+  return checkDigits(String(tree), schema);
 }
 
 function lines(parts: readonly string[], inner: string, newline: string): string {

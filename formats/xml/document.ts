@@ -1,33 +1,96 @@
-import { parseXml, type XmlElement, XmlError } from "@rgrove/parse-xml";
-import { Fault } from "../../src/plugin/index.js";
-import { isBlank } from "./spelling.js";
+import type { ParserOptions, XmlElement, XmlError } from "@rgrove/parse-xml";
+import { Parser } from "@rgrove/parse-xml/dist/lib/Parser.js";
+import { claimEntry, claimHeap, claimItem, claimList, Fault, tooDeep } from "../../src/plugin/index.js";
 
 /**
  * Gives the root element, or `undefined` for text that holds only comments. The parser reads no DTD and
  * expands no entity but XML's own five, so a document can neither fetch a file nor grow.
  */
-export function parseRoot(text: string, { withLayout = false } = {}): XmlElement | undefined {
-  try {
-    const root = parseXml(text, { includeOffsets: withLayout, preserveComments: withLayout }).root as XmlElement;
-    // In text with a character above U+FFFF, the parser gives the very end as Infinity.
-    root.end = Math.min(root.end, text.length);
-    return root;
-  } catch (error) {
-    if (!(error instanceof XmlError)) throw error;
-    if (holdsOnlyComments(text)) return undefined;
-    throw syntaxFault(text, error);
+export function parseRoot(
+  text: string,
+  { withLayout = false, maxDepth = Number.POSITIVE_INFINITY } = {},
+): XmlElement | undefined {
+  if (holdsOnlyComments(text)) return undefined;
+  // One character above U+FFFF makes the parser list the offset of every character, in an array that it grows.
+  if (/[\uD800-\uDBFF]/.test(text)) {
+    claimList(text.length);
+    claimHeap(text.length * 20);
   }
+  const options: Options = { includeOffsets: withLayout, preserveComments: withLayout, maxDepth, depth: 0, names: 0 };
+  const root = new GuardedParser(text, options).document.root as XmlElement;
+  // In such a text, it also gives the very end as Infinity.
+  root.end = Math.min(root.end, text.length);
+  return root;
 }
 
 function holdsOnlyComments(text: string): boolean {
-  const parts = text.split("-->");
-  return isBlank(parts.pop() as string) && parts.every((part) => part.trimStart().startsWith("<!--"));
+  const opening = /[ \t\n\r]*(<!--|$)/y;
+  for (let match = opening.exec(text); match; match = opening.exec(text)) {
+    if (!match[1]) return true;
+    const end = text.indexOf("-->", opening.lastIndex);
+    if (end < 0) break;
+    opening.lastIndex = end + 3;
+  }
+  return false;
 }
 
-function syntaxFault(text: string, error: XmlError): Fault {
-  const offset = offsetOfCodePoint(text, error.pos);
-  // The parser's message goes on to quote the file.
-  const problem = error.message.split(/: | for element | \(line /, 1)[0] as string;
+/** The parser does its work in its constructor, before a subclass has fields. So the counts are kept here. */
+interface Options extends ParserOptions {
+  readonly maxDepth: number;
+  depth: number;
+  /** How many names have been read since the last tag began. */
+  names: number;
+}
+
+interface Internals {
+  readonly options: Options;
+  readonly scanner: { readonly string: string; charIndexToByteIndex(): number };
+}
+
+const internalsOf = (parser: Parser): Internals => parser as unknown as Internals;
+
+/** Stops at the depth limit, and before the heap is full. */
+class GuardedParser extends Parser {
+  override consumeElement(): boolean {
+    const { options } = internalsOf(this);
+    options.depth++;
+    const isFound = super.consumeElement();
+    options.depth--;
+    return isFound;
+  }
+
+  override consumeAttributes(): Record<string, string> {
+    const { options } = internalsOf(this);
+    // The innermost element is a scalar, and no level of the value.
+    if (options.depth > options.maxDepth + 1) throw tooDeep(options.maxDepth);
+    options.names = 0;
+    return super.consumeAttributes();
+  }
+
+  override consumeName(): string {
+    claimEntry(internalsOf(this).options.names++);
+    return super.consumeName();
+  }
+
+  override consumeReference(): string | false {
+    claimItem();
+    return super.consumeReference();
+  }
+
+  override validateChars(text: string): void {
+    claimItem();
+    super.validateChars(text);
+  }
+
+  /** The parser's own error quotes the file, and takes 32 bytes for each character of the line to do so. */
+  override error(message: string): XmlError {
+    const { scanner } = internalsOf(this);
+    throw syntaxFault(scanner.string, message, Math.min(scanner.charIndexToByteIndex(), scanner.string.length));
+  }
+}
+
+function syntaxFault(text: string, message: string, offset: number): Fault {
+  const problem = message.split(/: | for element /, 1)[0] as string;
   if (!problem.startsWith("Named entity")) {
     const reason = problem.replace(/^[A-Z](?=[a-z])/, (initial) => initial.toLowerCase());
     return new Fault("PARSE", `it is not well-formed XML: ${reason}`, { offset });
@@ -35,10 +98,4 @@ function syntaxFault(text: string, error: XmlError): Fault {
   return text.includes("<!DOCTYPE")
     ? new Fault("UNSUPPORTED", "it uses an entity from a DTD, which is never expanded. Write the text out", { offset })
     : new Fault("PARSE", "it uses an entity that XML does not define. Write the character, or &amp; for &", { offset });
-}
-
-function offsetOfCodePoint(text: string, index: number): number {
-  let offset = 0;
-  for (let passed = 0; passed < index; passed++) offset += (text.codePointAt(offset) ?? 0) > 0xffff ? 2 : 1;
-  return offset;
 }

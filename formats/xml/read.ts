@@ -3,6 +3,9 @@ import {
   ANY,
   type Context,
   childOf,
+  claimEntry,
+  claimItem,
+  claimList,
   type Schema,
   setKey,
   shapeOf,
@@ -16,7 +19,7 @@ import { contentOf, expectedForm, isRepeated, type Part } from "./structure.js";
 import { writeXml } from "./write.js";
 
 export function readXml(text: string, context: Context): Tree | undefined {
-  const root = parseRoot(text);
+  const root = parseRoot(text, { maxDepth: context.maxDepth });
   if (!root) return undefined;
   const tree = readRoot(root, context.schema, context);
   if (!context.migrating || !context.currentSchema) return tree;
@@ -31,24 +34,28 @@ function readRoot(root: XmlElement, rootSchema: Schema, { maxDepth, versionKey, 
     // What is a scalar now may have had attributes that a migration wants.
     const schema = migrating && expectedForm(declared) === "text" ? ANY : declared;
     if (!(part instanceof XmlElement)) return readText(part.value, schema);
+    claimItem();
     if (depth > maxDepth) throw tooDeep(maxDepth);
     const content = contentOf(part, schema);
     if (content.form === "null") return null;
     if (content.form === "text") return readText(content.text, schema);
     if (content.form === "list") return readItems(content.items, schema, depth + 1);
     const table: Table = {};
+    let size = 0;
     for (const [key, field] of content.fields) {
       const child = childOf(schema, key);
       // In a record of lists, the version must not become a list of one.
       const value = isRepeated(field, depth === 0 && key === versionKey ? ANY : child)
         ? readItems(field.parts, child, depth + 1)
         : readPart(field.parts[0] as Part, child, depth + 1);
+      claimEntry(size++);
       setKey(table, key, value);
     }
     return table;
   }
 
   function readItems(items: readonly Part[], schema: Schema, depth: number): Tree[] {
+    claimList(items.length);
     return items.map((item, index) => readPart(item, childOf(schema, index), depth));
   }
 }

@@ -1,6 +1,6 @@
 /** What an element means. Reading, locating and editing must agree on this exactly. */
 import { XmlElement, XmlProcessingInstruction, XmlText } from "@rgrove/parse-xml";
-import { type Schema, shapeOf } from "../../src/plugin/index.js";
+import { claimEntry, claimItem, type Schema, shapeOf } from "../../src/plugin/index.js";
 import { ENTRY, ITEM, isBlank, keyInListMark, LIST_MARK, NIL, OBJECT_MARK, TEXT } from "./spelling.js";
 
 /** An attribute, or with no `attribute` the text that an element has beside its fields. */
@@ -84,6 +84,8 @@ export function fieldsOf(element: XmlElement, text = textOf(element)): Map<strin
   const fields = new Map<string, Field>();
   const add = (key: string, part?: Part): Field => {
     const field = fields.get(key) ?? { parts: [] };
+    claimEntry(fields.size);
+    claimItem(field.parts.length);
     fields.set(key, field);
     if (part) field.parts.push(part);
     return field;

@@ -1,6 +1,6 @@
 /** Parses any YAML with the `yaml` package, and turns its tokens into our nodes. */
 import { Composer, CST, Lexer, Parser } from "yaml";
-import { Fault, tooDeep } from "../../src/plugin/index.js";
+import { claimHeap, claimItem, Fault, tooDeep } from "../../src/plugin/index.js";
 import { invalidAt, syntaxFault } from "./messages.js";
 import {
   type Alias,
@@ -50,15 +50,19 @@ function syntaxChecker(): Composer {
   return composer;
 }
 
-/** The most heap that a token takes. One that opens an entry or a collection also pays for the nodes made of it. */
-function heapFor(lexeme: string): number {
-  return lexeme.length === 1 && "[{,:-?".includes(lexeme) ? 1200 : 200;
+/** What the package's check takes for a token, as measured. It builds quoted text a character at a time. */
+function heapToCheck(lexeme: string): number {
+  if (lexeme.length === 1) return "[{,:-?".includes(lexeme) ? 330 : 0;
+  if (lexeme[0] === '"') return 32 * lexeme.length;
+  let bytes = "!&#".includes(lexeme[0] ?? " ") ? 300 : 0;
+  for (let end = lexeme.indexOf("\n"); end >= 0; end = lexeme.indexOf("\n", end + 1)) bytes += 160;
+  return bytes;
 }
 
 /** Feeds the parser by hand, to stop before it exhausts the stack or the heap. */
 function* tokensOf(text: string, maxDepth: number): Generator<CST.Token> {
   const parser = new Parser();
-  let room = text.length < 100_000 ? Number.POSITIVE_INFINITY : heapLimit();
+  let toCheck = 0;
   for (const lexeme of lexemesOf(text)) {
     for (const token of parser.next(lexeme)) {
       if (token.type === "error") throw invalidAt(token.offset);
@@ -66,12 +70,10 @@ function* tokensOf(text: string, maxDepth: number): Generator<CST.Token> {
     }
     // Beside the open collections, the stack holds the document and a scalar.
     if (parser.stack.length > maxDepth + 2) throw tooDeep(maxDepth);
-    room -= heapFor(lexeme);
-    if (room < 0) {
-      const advice = "Write it in plain block style, or raise Node's --max-old-space-size";
-      throw new Fault("LIMIT", `it is too large to parse in the memory at hand. ${advice}`);
-    }
+    claimItem();
+    toCheck += heapToCheck(lexeme);
   }
+  claimHeap(toCheck);
   yield* parser.end();
 }
 
@@ -88,10 +90,6 @@ function* lexemesOf(text: string): Generator<string> {
     if (lexeme[0] !== " ") atLineStart = lexeme === "\n" ? state.indentNext : undefined;
     yield lexeme;
   }
-}
-
-function heapLimit(): number {
-  return process.getBuiltinModule("node:v8").getHeapStatistics().heap_size_limit;
 }
 
 function ignore(): void {}
@@ -143,6 +141,7 @@ class Builder {
 
   /** With no token and no marks, the node is an empty one at `offset`. */
   private node(marks: Marks, token: CST.Token | null | undefined, offset: number): Node {
+    claimItem();
     if (token?.type === "alias") return this.alias(token);
     const anchor = marks.find(({ type }) => type === "anchor")?.source.slice(1);
     const mark = marks.find(({ type }) => type === "tag");
@@ -160,10 +159,12 @@ class Builder {
       case "single-quoted-scalar":
       case "double-quoted-scalar": {
         if (token.source === "") return undefined;
+        claimHeap(heapToCheck(token.source));
         const text = CST.resolveAsScalar(token, true, ignore).value;
         return { kind: SCALAR_KINDS[token.type], start, end: start + token.source.length, tag, text };
       }
       case "block-scalar": {
+        claimHeap(heapToCheck(token.source));
         const { type, value: text } = CST.resolveAsScalar(token, true, ignore);
         const header = token.props as CST.SourceToken[];
         const body = token.source.replace(/\n$/, "");

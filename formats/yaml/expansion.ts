@@ -5,11 +5,11 @@ import { type Document, isCollection, type Node, resolved } from "./nodes.js";
 const BYTES_PER_VALUE = 32;
 
 /**
- * Refuses an alias explosion by arithmetic, before anything is copied. Plain reuse grows with the file, however
- * often an anchor is used. Only aliases of aliases make a few lines stand for millions of values.
+ * Refuses an alias explosion by arithmetic, before anything is copied. Any file may expand to a million values,
+ * which load in about a second, and a large one to eight more for each of its characters.
  */
 export function checkExpansion({ aliases }: Document, textLength: number, maxBytes: number): void {
-  const plausible = 2 ** 25 + 10_000 * textLength;
+  const plausible = 2 ** 25 + 256 * textLength;
   const sizes = new Map<Node, number>();
 
   function sizeOf(node: Node): number {
@@ -31,7 +31,7 @@ export function checkExpansion({ aliases }: Document, textLength: number, maxByt
     const reason =
       maxBytes < plausible
         ? `its aliases expand to more than ${maxBytes} bytes. Raise limits.maxBytes to allow it`
-        : "its aliases expand to many thousand times its size. Nest fewer aliases within anchors";
+        : "its aliases expand to hundreds of times its size. Use fewer of them, or smaller anchors";
     throw new Fault("LIMIT", reason, { offset: alias.start });
   }
 }

@@ -1,7 +1,7 @@
 /** What a map's keys mean. */
 import { Fault, type Schema, shapeOf, writeNumber } from "../../src/plugin/index.js";
 import { type Collection, type Entry, isCollection, localTag, type Node, resolved } from "./nodes.js";
-import { readPlain } from "./scalars.js";
+import { plainValue } from "./scalars.js";
 
 /** A key is its text as typed, but where numbers are declared it has the model's spelling: `0x10` is 16. */
 export function keyOf({ start, key }: Entry, holder: Schema): string {
@@ -10,14 +10,14 @@ export function keyOf({ start, key }: Entry, holder: Schema): string {
     const advice = "Put text that starts with a bracket in quotes, or declare a t.map with such keys";
     throw new Fault("UNSUPPORTED", `a key is a list or a map. ${advice}`, { offset: start });
   }
-  const value = node.kind === "plain" && hasNumberKeys(holder) ? readPlain(node.text) : undefined;
+  const shape = shapeOf(holder);
+  const value = node.kind === "plain" && shape.kind === "map" && isNumeric(shape.key) && plainValue(node, shape.key);
   if (typeof value === "number") return writeNumber(value);
   return typeof value === "bigint" ? String(value) : node.text;
 }
 
-function hasNumberKeys(holder: Schema): boolean {
-  const shape = shapeOf(holder);
-  return shape.kind === "map" && ["number", "integer", "float", "bigint"].includes(shapeOf(shape.key).kind);
+function isNumeric(schema: Schema): boolean {
+  return ["number", "integer", "float", "bigint"].includes(shapeOf(schema).kind);
 }
 
 /**
@@ -34,7 +34,7 @@ export function hasCompoundKeys({ entries }: Collection, holder: Schema): boolea
     if (kind === "any") return isExplicitCollection(node, start);
     if (isCollection(node)) return ["array", "set", "tuple", "struct", "record", "map", "variants"].includes(kind);
     if (kind === "variants" && localTag(node) !== undefined) return true;
-    return shape.key.kind === "option" && node.kind === "plain" && readPlain(node.text) === null;
+    return shape.key.kind === "option" && node.kind === "plain" && plainValue(node, shape.key) === null;
   });
 }
 

@@ -4,6 +4,9 @@ import {
   ANY,
   type Context,
   childOf,
+  claimEntry,
+  claimItem,
+  claimList,
   Fault,
   fingerprint,
   REQUIRED,
@@ -31,7 +34,7 @@ import {
   resolved,
   type Scalar,
 } from "./nodes.js";
-import { type Primitive, readPlain, spellNumber } from "./scalars.js";
+import { type Primitive, plainValue, spellNumber } from "./scalars.js";
 
 export function parse(text: string, context: Context): Tree | undefined {
   const document = parseDocument(text, context.maxDepth);
@@ -41,6 +44,7 @@ export function parse(text: string, context: Context): Tree | undefined {
 }
 
 export function read(node: Node, schema: Schema, context: Context, depth = 0): Tree {
+  claimItem();
   const content = resolved(node);
   const variant = variantOf(content, schema, context);
   if (variant === undefined) return readContent(content, schema, context, depth);
@@ -56,16 +60,19 @@ function readContent(node: Scalar | Collection, schema: Schema, context: Context
   if (!isCollection(node)) return readScalar(node, schema, context);
   if (depth >= context.maxDepth) throw tooDeep(context.maxDepth);
   if (node.kind === "list") {
+    claimList(node.entries.length);
     return node.entries.map(({ value }, index) => read(value, childOf(schema, index), context, depth + 1));
   }
   if (hasCompoundKeys(node, schema)) return readPairs(node, schema, context, depth + 1);
   const table: Table = {};
+  let size = 0;
   let unset: string[] | undefined;
   for (const entry of node.entries.some(isMerge) ? mergedEntries(node, schema).values() : node.entries) {
     const key = keyOf(entry, schema);
     if (Object.hasOwn(table, key)) throw repeatedKeyAt(entry.start, key);
     const isVersion = depth === 0 && key === context.versionKey && isLaterVersion(entry.value);
     const value = read(entry.value, isVersion ? ANY : childOf(schema, key), context, depth + 1);
+    claimEntry(size++);
     setKey(table, key, value);
     if (value === null && isUnset(entry, key, schema)) unset = [...(unset ?? []), key];
   }
@@ -115,6 +122,7 @@ export function mergedEntries(map: Collection, schema: Schema): Map<string, Entr
       if (entry === merge) continue;
       const key = keyOf(entry, schema);
       if (own.has(key)) throw repeatedKeyAt(entry.start, key);
+      claimEntry(winners.size);
       own.add(key);
       if (!winners.has(key)) winners.set(key, entry);
     }
@@ -147,11 +155,12 @@ export function isText(schema: Schema): boolean {
 }
 
 function readScalar(node: Scalar, schema: Schema, { migrating }: Context): Tree {
-  const tagged = node.tag && readTagged(node);
+  const tagged = node.tag && readTagged(node, schema);
   if (tagged !== undefined) return tagged;
   if (node.kind !== "plain") return node.text;
   if (node.text === "") return readEmpty(schema);
-  const value = readPlain(node.text);
+  if (isText(schema) && !migrating && node.text.length > "null".length) return node.text;
+  const value = plainValue(node, schema);
   if (value === null || !isText(schema)) return value;
   if (!migrating) return node.text;
   // The old type may have been another. Only a spelling that we never write, like 1.10, was surely meant as text.
@@ -161,11 +170,11 @@ function readScalar(node: Scalar, schema: Schema, { migrating }: Context): Tree 
 }
 
 /** The value that a tag such as `!!int` demands, if it demands one. */
-function readTagged(node: Scalar): Primitive | undefined {
+function readTagged(node: Scalar, schema: Schema): Primitive | undefined {
   const type = coreType(node);
   if (type === "str" || type === "binary") return node.text;
   if (type !== "null" && type !== "bool" && type !== "int" && type !== "float") return undefined;
-  const value = readPlain(node.text);
+  const value = plainValue(node, schema);
   if (type === "float" && typeof value === "bigint") return Number(value);
   if (fitsCoreType(type, value)) return value;
   throw new Fault("PARSE", `a value does not fit its !!${type} tag. Correct it, or remove the tag`, {

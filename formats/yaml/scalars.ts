@@ -1,5 +1,7 @@
 /** What the text of a scalar means, and how to spell a value so that every reader takes it the same way. */
-import { narrowInteger, writeNumber } from "../../src/plugin/index.js";
+import { narrowInteger, type Schema, writeNumber } from "../../src/plugin/index.js";
+import { checkDigits, MAX_DIGITS } from "../long-integers.js";
+import type { Scalar } from "./nodes.js";
 
 export type Primitive = null | boolean | number | bigint | string;
 
@@ -15,6 +17,12 @@ function spellings(value: Primitive, ...words: string[]): [string, Primitive][] 
 
 const INTEGER = /^(?:[-+]?\d+|0o[0-7]+|0x[\da-fA-F]+)$/;
 const FLOAT = /^[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:[eE][-+]?\d+)?$/;
+
+/** `readPlain`, for text that comes from a file. */
+export function plainValue({ text, start }: Scalar, schema: Schema): Primitive {
+  if (text.length > MAX_DIGITS && INTEGER.test(text)) checkDigits(text, schema, start);
+  return readPlain(text);
+}
 
 /** The value of unquoted text under YAML 1.2's core schema. */
 export function readPlain(text: string): Primitive {

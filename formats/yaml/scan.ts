@@ -3,7 +3,7 @@
  * bytes of memory for each byte of text, which large files cannot afford. This one judges nothing: at anything
  * unusual or wrong it gives up, and otherwise it gives exactly the nodes that `compose` would.
  */
-import { tooDeep } from "../../src/plugin/index.js";
+import { claimItem, tooDeep } from "../../src/plugin/index.js";
 import { Cursor, UNUSUAL } from "./cursor.js";
 import {
   type Alias,
@@ -103,6 +103,7 @@ class Scanner extends Cursor {
     do {
       if (isList) entry = this.entry(this.offset++, undefined, column);
       else entry = this.pair(entries.length === 0 && firstKey ? firstKey : this.scalar(undefined, false), column);
+      claimItem(entries.length);
       entries.push(entry);
     } while (this.indent === column && (!isList || this.atDash()));
     if (this.indent > column) throw UNUSUAL;
@@ -131,6 +132,7 @@ class Scanner extends Cursor {
     const [kind, close] = this.text[start] === "[" ? (["list", "]"] as const) : (["map", "}"] as const);
     const entries: Entry[] = [];
     while (this.skipSpaces() !== close) {
+      claimItem(entries.length);
       entries.push(this.flowEntry(kind === "map"));
       const next = this.skipSpaces();
       if (next === ",") this.offset++;

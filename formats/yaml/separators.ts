@@ -2,7 +2,7 @@
  * To libyaml, and so to Rust and Python, U+2028 and U+2029 end a line. It writes them bare in single quotes and
  * in literal blocks, and indents what follows. YAML 1.2 would take that indentation for text.
  */
-import { applySplices, lineEnd, type Splice, unlessFaulty } from "../../src/plugin/index.js";
+import { applySplices, claimHeap, Fault, lineEnd, type Splice } from "../../src/plugin/index.js";
 import { type Document, headerOf, nodesIn, type Scalar } from "./nodes.js";
 import { doubleQuoted } from "./scalars.js";
 
@@ -14,8 +14,10 @@ type Parse = (text: string) => Document;
 export function parseWithSeparators(text: string, parse: Parse): Document | undefined {
   const total = countIn(text);
   if (total === 0 || / [\u2028\u2029]/.test(text)) return undefined;
+  // Each replacement lists its matches first.
+  claimHeap(total * 100);
   const lined = text.replace(SEPARATOR, "\n");
-  const document = unlessFaulty(() => parse(lined));
+  const document = unlessInvalid(() => parse(lined));
   if (!document?.root) return undefined;
 
   const escapes: Splice[] = [];
@@ -35,8 +37,19 @@ export function parseWithSeparators(text: string, parse: Parse): Document | unde
   return explained === total ? { ...document, escaped: applySplices(text, escapes) } : undefined;
 }
 
+function unlessInvalid(parse: () => Document): Document | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof Fault && error.code !== "LIMIT") return undefined;
+    throw error;
+  }
+}
+
 function countIn(text: string): number {
-  return text.match(SEPARATOR)?.length ?? 0;
+  let count = 0;
+  for (const _ of text.matchAll(SEPARATOR)) count++;
+  return count;
 }
 
 /** The lines below a block's header, each with the break that ends it. */
