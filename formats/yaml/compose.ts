@@ -53,6 +53,7 @@ function syntaxChecker(): Composer {
 /** What the package's check takes for a token, as measured. It builds quoted text a character at a time. */
 function heapToCheck(lexeme: string): number {
   if (lexeme.length === 1) return "[{,:-?".includes(lexeme) ? 330 : 0;
+  if (lexeme === "---" || lexeme === "...") return 3000;
   if (lexeme[0] === '"') return 32 * lexeme.length;
   let bytes = "!&#".includes(lexeme[0] ?? " ") ? 300 : 0;
   for (let end = lexeme.indexOf("\n"); end >= 0; end = lexeme.indexOf("\n", end + 1)) bytes += 160;

@@ -1,4 +1,5 @@
 /** The quick parser's lower half: it moves through lines, and reads scalars. */
+import { claimHeap } from "../../src/plugin/index.js";
 import type { Scalar, Tag } from "./nodes.js";
 
 /** Thrown to leave the text to the package. */
@@ -8,6 +9,9 @@ const PLAIN_START = /(?!---|\.\.\.)(?:[^\s\-?:,[\]{}#&*!|>'"%@`]|-[^\s,:[\]{}])/
 const BLOCK_HEADER = /[|>]-?\n/y;
 
 const [TAB, NEWLINE, SPACE, QUOTE, HASH, DASH, COLON, BACKSLASH] = [9, 10, 32, 34, 35, 45, 58, 92];
+
+/** What replacing takes for each match, until the new string is whole. */
+const MATCH_BYTES = 50;
 
 export class Cursor {
   protected readonly text: string;
@@ -40,9 +44,9 @@ export class Cursor {
 
   private singleQuoted(tag: Tag | undefined): Scalar {
     const { text, offset: start } = this;
-    let end = start;
-    do end = text.indexOf("'", end + 1) + 1;
-    while (end > 0 && text[end] === "'");
+    let [end, quotes] = [text.indexOf("'", start + 1) + 1, 0];
+    for (; end > 0 && text[end] === "'"; quotes++) end = text.indexOf("'", end + 1) + 1;
+    claimHeap(quotes * MATCH_BYTES);
     const content = text.slice(start + 1, end - 1);
     if (end === 0 || content.includes("\n")) throw UNUSUAL;
     this.offset = end;
@@ -66,9 +70,10 @@ export class Cursor {
     const { text, offset: start } = this;
     const lastBreak = this.take(BLOCK_HEADER).includes("-") ? "" : "\n";
     const bodyStart = this.offset;
-    let [margin, end] = [0, 0];
+    let [margin, end, lineCount] = [0, 0, 0];
     while (this.offset < text.length) {
       const lineStart = this.offset;
+      lineCount++;
       const first = this.skipSpaces();
       const indent = this.offset - lineStart;
       if (first === "\n" && indent === 0) {
@@ -86,6 +91,7 @@ export class Cursor {
     if (end === 0) throw UNUSUAL;
     this.offset = end + 1;
     this.skipBlankLines();
+    claimHeap(lineCount * MATCH_BYTES * (text[start] === "|" ? 1 : 2));
     const lines = text.slice(bodyStart - 1, end).replaceAll(`\n${" ".repeat(margin)}`, "\n");
     if (text[start] === "|") return { kind: "literal", start, end, tag, text: lines.slice(1) + lastBreak };
     // A line that is indented further is not folded.

@@ -12,31 +12,36 @@ import {
   type ListChange,
   type Schema,
   type Splice,
+  shapeOf,
   type Table,
   type TableChange,
   type Tree,
 } from "../../src/plugin/index.js";
 import { copyAnchor } from "./copy.js";
 import { parseDocument } from "./document.js";
-import { keyOf } from "./keys.js";
+import { arePairs } from "./example.js";
+import { hasCompoundKeys, keyOf } from "./keys.js";
 import {
   type Collection,
   type Entry,
+  isBlockScalar,
   isCollection,
   isEmpty,
   isMerge,
+  lastWithin,
   type Node,
+  nodesIn,
   resolved,
   type Scalar,
 } from "./nodes.js";
-import { mergeSources, read, variantOf } from "./read.js";
-import { type Addition, canRearrange, type Rearrangement, rearrange } from "./rearrange.js";
+import { mergeSources, read, readEmpty, variantOf } from "./read.js";
+import { type Addition, canRearrange, type MovedEntry, type Rearrangement, rearrange } from "./rearrange.js";
 import { replace } from "./replace.js";
 import { type Place, Source } from "./source.js";
 import { ROOT, stringify, writeKey } from "./write.js";
 
 export function edit(original: string, request: Edit, context: Context): string {
-  const { after, change } = request;
+  const { after, change, mayBeBlank } = request;
   const isEnded = original.endsWith("\n");
   const text = isEnded ? original : `${original}\n`;
   const { root, aliases, escaped } = parseDocument(text, context.maxDepth);
@@ -47,13 +52,24 @@ export function edit(original: string, request: Edit, context: Context): string 
     const end = marker.exec(text)?.index ?? text.length;
     return text.slice(0, end) + stringify(after, context) + text.slice(end);
   }
-  const source = new Source(text, root.value, isEnded);
+  const source = new Source(text, root.value, isEnded, context);
   const editor = new Editor(source, new Set(aliases.map(({ target }) => target)), context);
-  editor.visit({ entry: root, schema: context.schema, column: ROOT, inFlow: false }, change);
+  editor.visit({ entry: root, schema: context.schema, column: ROOT, inFlow: false, mayBeBlank }, change);
   // An alias that must go first becomes a copy of its anchor's text, which is then edited like any other.
   if (editor.copies.length > 0) return edit(applySplices(original, editor.copies), request, context);
   const edited = applySplices(text, source.splices);
-  return isEnded || edited.endsWith("\n\n") ? edited : edited.replace(/\n$/, "");
+  if (isEnded || edited.endsWith("\n\n")) return edited;
+  // After a block scalar, the last line break is part of the text.
+  const [was, is] = [text, edited].map((each) => finalBlockScalar(each, context));
+  return is !== undefined && is !== was ? edited : edited.replace(/\n$/, "");
+}
+
+function finalBlockScalar(text: string, { maxDepth }: Context): string | undefined {
+  const root = /[|>]/.test(text) ? parseDocument(text, maxDepth).root : undefined;
+  const last = root && lastWithin(root.value);
+  return last && isBlockScalar(last) && last.end === text.length - 1 && last.text.endsWith("\n")
+    ? last.text
+    : undefined;
 }
 
 class Editor {
@@ -104,14 +120,21 @@ class Editor {
     const { splices } = this.source;
     const earlier = splices.length;
     let rearrangement: Rearrangement | undefined;
-    if (node.kind === "list" && (!change || change.kind === "list")) {
+    if (node.kind === "map" && hasCompoundKeys(node, place.schema)) {
+      const isDeclared = shapeOf(place.schema).kind === "map";
+      const fits = !change || (change.kind === "list" && arePairs(change.value, isDeclared));
+      if (fits) rearrangement = this.visitList(node, place.schema, change as ListChange | undefined);
+    } else if (node.kind === "list" && (!change || change.kind === "list")) {
       rearrangement = this.visitList(node, place.schema, change);
     } else if (node.kind === "map" && (!change || change.kind === "table")) {
       rearrangement = this.visitMap(node, place.schema, change);
     } else if (!change) return;
 
     if (rearrangement && canRearrange(this.source, place, rearrangement)) {
-      rearrange(this.source, place, rearrangement);
+      if (rearrangement.removed.size + rearrangement.inserted.size === 0) return;
+      const mayBeBlank = place.column === ROOT ? place.mayBeBlank : readEmpty(place.schema) !== null;
+      const inner = splices.splice(earlier);
+      for (const splice of rearrange(this.source, { ...place, mayBeBlank }, rearrangement, inner)) splices.push(splice);
     } else {
       // The splices within the old value go with it.
       splices.length = earlier;
@@ -119,44 +142,84 @@ class Editor {
     }
   }
 
+  /** The entries are visited in their new order, since an alias must still come after its anchor. */
   private visitList(list: Collection, schema: Schema, change: ListChange | undefined): Rearrangement {
-    for (const [index, entry] of list.entries.entries()) {
-      if (change?.removed.has(index)) this.forget(entry);
-      else this.visit(this.source.placeIn(list, entry, childOf(schema, index)), change?.changed.get(index));
-    }
+    const { entries } = list;
+    const visitItem = (index: number, inner: Change | undefined): void => {
+      const entry = entries[index] as Entry;
+      this.recall(entry);
+      const place = this.source.placeIn(list, entry, childOf(schema, index));
+      if (list.kind === "list") this.visit(place, inner);
+      else this.visitPair(place, inner);
+    };
+    if (change?.removed.size) for (const entry of entries) this.forget(entry);
     const inserted = new Map<number, Addition[]>();
-    for (const [index, items] of change?.inserted ?? []) {
-      const additions = items.map(({ value }, step): Addition => [index + step, value]);
-      inserted.set(index, additions);
+    for (let index = 0; index <= entries.length; index++) {
+      const additions = change?.inserted
+        .get(index)
+        ?.map(({ value, from, change: inner }, step) =>
+          from === undefined ? { key: index + step, value } : this.move(from, () => visitItem(from, inner)),
+        );
+      if (additions) inserted.set(index, additions);
+      if (index < entries.length && !change?.removed.has(index)) visitItem(index, change?.changed.get(index));
     }
     return { removed: change?.removed ?? new Set(), inserted };
+  }
+
+  private move(from: number, visit: () => void): MovedEntry {
+    const earlier = this.source.splices.length;
+    visit();
+    return { from, splices: this.source.splices.splice(earlier) };
+  }
+
+  /** An entry of a map with compound keys, which the tree holds as a list of two. */
+  private visitPair(place: Place, change: Change | undefined): void {
+    const changeAt = (index: number): Change | undefined => {
+      if (change?.kind === "list" && change.removed.size === 0) return change.changed.get(index);
+      return change && { kind: "replace", value: (change.value as Tree[])[index] as Tree };
+    };
+    this.visit({ ...this.source.placeOfKey(place), schema: childOf(place.schema, 0) }, changeAt(0));
+    this.visit({ ...place, schema: childOf(place.schema, 1) }, changeAt(1));
   }
 
   private visitMap(map: Collection, schema: Schema, change: TableChange | undefined): Rearrangement {
     const removed = new Set<number>();
     const inserted = new Map<number, Addition[]>();
-    let appended: Addition[] = change?.added.map((key) => [key, change.value[key] as Tree]) ?? [];
+    const added = new Set(change?.added);
+    const origins = new Map<string, number>();
+    let overriding: Addition[] = [];
+    const visitEntry = (entry: Entry, key: string, inner: Change | undefined): void => {
+      this.visitKey(entry, schema, map.style !== "block");
+      this.visit(this.source.placeIn(map, entry, childOf(schema, key)), inner);
+    };
     for (const [index, entry] of map.entries.entries()) {
       if (isMerge(entry)) {
         const { keepsMerge, overrides } = this.planMerge(map, entry, schema, change);
         if (keepsMerge) {
           this.visitMerge(this.source.placeIn(map, entry, schema));
-          appended = [...overrides, ...appended];
+          overriding = overrides;
         } else {
           removed.add(index);
           if (overrides.length > 0) inserted.set(index, overrides);
         }
       } else {
         const key = keyOf(entry, schema);
+        if (change?.moved.has(key)) origins.set(key, index);
         if (change?.removed.has(key)) removed.add(index);
-        else {
-          this.visitKey(entry, schema, map.style !== "block");
-          this.visit(this.source.placeIn(map, entry, childOf(schema, key)), change?.changed.get(key));
-        }
+        // A key that the tree lacked may be there with no value.
+        else if (added.delete(key)) visitEntry(entry, key, { kind: "replace", value: change?.value[key] as Tree });
+        else visitEntry(entry, key, change?.changed.get(key));
       }
       if (removed.has(index)) this.forget(entry);
     }
-    if (appended.length > 0) inserted.set(map.entries.length, appended);
+    const appended = Array.from(added, (key): Addition => {
+      const from = origins.get(key);
+      if (from === undefined) return { key, value: change?.value[key] as Tree };
+      const entry = map.entries[from] as Entry;
+      this.recall(entry);
+      return this.move(from, () => visitEntry(entry, key, change?.moved.get(key)));
+    });
+    if (overriding.length + appended.length > 0) inserted.set(map.entries.length, [...overriding, ...appended]);
     return { removed, inserted };
   }
 
@@ -188,7 +251,7 @@ class Editor {
     for (const key of change?.removed ?? []) wanted.delete(key);
     for (const [key, inner] of change?.changed ?? []) wanted.set(key, inner.value);
     const own = new Set(map.entries.filter((entry) => entry !== merge).map((entry) => keyOf(entry, schema)));
-    const inherited = [...wanted].filter(([key]) => !own.has(key));
+    const inherited = [...wanted].flatMap(([key, value]) => (own.has(key) ? [] : [{ key, value }]));
 
     const named = merge.value.kind === "list" ? merge.value.entries.map(({ value }) => value) : [merge.value];
     const isAltered = (node: Node): boolean => this.altered.has(resolved(node));
@@ -201,7 +264,7 @@ class Editor {
     if (!sources.every(givesOnlyWanted)) return { keepsMerge: false, overrides: inherited };
 
     const given = (key: string): Tree | undefined => getKey(sources.find((it) => Object.hasOwn(it, key)) ?? {}, key);
-    return { keepsMerge: true, overrides: inherited.filter(([key, value]) => !isSame(given(key), value)) };
+    return { keepsMerge: true, overrides: inherited.filter(({ key, value }) => !isSame(given(key), value)) };
   }
 
   private contentOf(node: Node, schema: Schema): Tree {
@@ -214,11 +277,17 @@ class Editor {
     replace(this.source, place, value);
   }
 
-  /** Notes that the anchors within an entry are gone. */
-  private forget({ key, value }: Entry): void {
-    if (this.anchored.size === 0) return;
-    for (const node of [key, value]) if (node && this.anchored.has(node)) this.altered.set(node, undefined);
-    if (isCollection(value)) for (const entry of value.entries) this.forget(entry);
+  /** Notes that the anchors within an entry are gone, or have yet to come. */
+  private forget(entry: Entry): void {
+    for (const node of this.anchorsIn(entry)) this.altered.set(node, undefined);
+  }
+
+  private recall(entry: Entry): void {
+    if (this.altered.size > 0) for (const node of this.anchorsIn(entry)) this.altered.delete(node);
+  }
+
+  private anchorsIn(entry: Entry): Node[] {
+    return this.anchored.size === 0 ? [] : nodesIn(entry).filter((node) => this.anchored.has(node));
   }
 }
 

@@ -1,6 +1,7 @@
 import { asFormat, checkFormatOptions, type Format, type NoOptions } from "../../src/plugin/index.js";
 import { doubts } from "./doubts.js";
 import { edit } from "./edit.js";
+import { commentsIn, formOf } from "./form.js";
 import { locate } from "./locate.js";
 import { parse } from "./read.js";
 import { stringify } from "./write.js";
@@ -30,5 +31,7 @@ export function yaml(options: NoOptions = {}): Format {
     locate,
     doubts,
     edit,
+    formOf,
+    commentsIn,
   });
 }

@@ -81,7 +81,7 @@ function readContent(node: Scalar | Collection, schema: Schema, context: Context
 }
 
 /** `port:` gives a field no value, if its type has neither a null nor an empty one. It then takes its default. */
-export function isUnset({ value }: Entry, key: string, holder: Schema): boolean {
+function isUnset({ value }: Entry, key: string, holder: Schema): boolean {
   const node = resolved(value);
   if (!isEmpty(node) || coreType(node) !== undefined || shapeOf(holder).kind !== "struct") return false;
   const schema = childOf(holder, key);
@@ -192,7 +192,7 @@ export function fitsCoreType(type: string, value: Tree): boolean {
 }
 
 /** Nothing written is null where the type has one, and otherwise the type's own empty value. */
-function readEmpty(schema: Schema): Tree {
+export function readEmpty(schema: Schema): Tree {
   switch (schema.kind) {
     case "newtype":
     case "custom":

@@ -1,11 +1,43 @@
-/** Removes entries from a collection and adds others, in the collection's own style. */
-import { childOf, lineEnd, lineStart, spliceList, type Tree } from "../../src/plugin/index.js";
-import { type Collection, type Entry, headerOf, isBlockScalar, lastWithin, type Node } from "./nodes.js";
+/** Removes, adds and moves the entries of a collection, in the collection's own style. */
+import {
+  applySplices,
+  type Block,
+  childOf,
+  type ListEdit,
+  lineEnd,
+  lineStart,
+  type Splice,
+  spliceBlocks,
+  spliceList,
+  type Tree,
+  withCaptions,
+} from "../../src/plugin/index.js";
+import { type Collection, type Entry, headerOf, isBlockScalar, lastWithin } from "./nodes.js";
 import type { Place, Source } from "./source.js";
-import { newLine, ROOT, writeFlow, writeFlowPair, writeItem, writePair } from "./write.js";
+import {
+  type Layout,
+  ROOT,
+  writeCompoundPair,
+  writeFlow,
+  writeFlowCompoundPair,
+  writeFlowPair,
+  writeItem,
+  writePair,
+} from "./write.js";
 
-/** A new entry: its key, or its index in a list, and its value. */
-export type Addition = readonly [key: string | number, value: Tree];
+export type Addition = NewEntry | MovedEntry;
+
+interface NewEntry {
+  /** Its key, or its index in a list. An index in a map is that of a pair with a compound key. */
+  readonly key: string | number;
+  readonly value: Tree;
+}
+
+export interface MovedEntry {
+  readonly from: number;
+  /** The changes within it. */
+  readonly splices: readonly Splice[];
+}
 
 /** Every index is one of the old entries. Their count stands for the end. */
 export interface Rearrangement {
@@ -17,60 +49,104 @@ export interface Rearrangement {
 export function canRearrange(source: Source, place: Place, { removed, inserted }: Rearrangement): boolean {
   const node = place.entry.value as Collection;
   if (removed.size + inserted.size === 0) return true;
-  if (node.style === "block") return removed.size < node.entries.length || startsLine(source.text, node.start);
+  if (node.style === "block") {
+    return removed.size < node.entries.length || inserted.size > 0 || startsLine(source.text, node.start);
+  }
   // `[]` is the only way to write an empty list, so it shows no liking for brackets.
   return node.style === "flow" && (place.inFlow || node.end - node.start > 2);
 }
 
-export function rearrange(source: Source, place: Place, rearrangement: Rearrangement): void {
+/** `inner` are the splices within the entries that stay. The result includes them. */
+export function rearrange(source: Source, place: Place, rearrangement: Rearrangement, inner: Splice[]): Splice[] {
   const node = place.entry.value as Collection;
-  if (rearrangement.removed.size + rearrangement.inserted.size === 0) return;
-  if (node.style === "block") {
-    rearrangeBlock(source, place, rearrangement);
-    return;
-  }
-  const items = node.entries.map(({ start, value }) => ({ start, end: value.end }));
-  const render = ([key, value]: Addition): string =>
-    typeof key === "number" ? writeFlow(value, childOf(place.schema, key)) : writeFlowPair(key, value, place.schema);
-  const list = { open: node.start, close: node.end - 1, items };
-  for (const splice of spliceList(source.text, list, { ...rearrangement, render }, { lineComment: "#" })) {
-    source.splices.push(splice);
-  }
+  const edit: ListEdit<Addition> = {
+    ...rearrangement,
+    originOf: (addition) => ("from" in addition ? addition.from : undefined),
+    isKeyed: node.kind === "map",
+  };
+  return node.style === "block" ? inBlock(source, place, edit, inner) : inner.concat(inFlow(source, place, edit));
 }
 
-function rearrangeBlock(source: Source, place: Place, { removed, inserted }: Rearrangement): void {
+function inFlow(source: Source, { entry, schema }: Place, edit: ListEdit<Addition>): Splice[] {
+  const node = entry.value as Collection;
+  const items = node.entries.map(({ start, value }) => ({ start, end: value.end }));
+  const example = source.exampleOf(node, schema);
+  const render = (addition: Addition): string => {
+    if ("from" in addition) return applySplices(source.text, addition.splices, items[addition.from]);
+    const { key, value } = addition;
+    if (typeof key === "string") return writeFlowPair(key, value, schema, example);
+    if (node.kind === "map") return writeFlowCompoundPair(value, schema);
+    return writeFlow(value, childOf(schema, key), example.inner(key, value));
+  };
+  const list = { open: node.start, close: node.end - 1, items };
+  return spliceList(source.text, list, { ...edit, render }, { lineComment: "#" });
+}
+
+function inBlock(source: Source, place: Place, edit: ListEdit<Addition>, inner: Splice[]): Splice[] {
   const { text } = source;
+  const { schema } = place;
   const node = place.entry.value as Collection;
   const column = source.columnOf(node.start);
-  const after = (index: number): number => source.endOfLines(node.entries[index] as Entry, column);
-  // Up to the first entry that stays, the changes in `- key: value` happen after the dash.
-  const afterDash = startsLine(text, node.start) ? -1 : node.entries.findIndex((_, index) => !removed.has(index));
+  const margin = " ".repeat(column);
+  const blocks = blocksOf(source, place, edit.removed.size > 0);
+  const [first, last] = [blocks[0] as Block, blocks.at(-1) as Block];
+  const example = source.exampleOf(node, schema);
 
-  for (const [index, additions] of [...inserted].sort(([first], [second]) => first - second)) {
-    const offset = index === 0 ? topOf(source, place) : after(index - 1);
-    const layout = source.layoutBefore(removed.has(index) ? after(index) : offset, column);
-    for (const [key, value] of additions) {
-      const lines =
-        typeof key === "number"
-          ? writeItem(value, childOf(place.schema, key), column, layout)
-          : writePair(key, value, place.schema, column, layout);
-      if (index <= afterDash) source.splice(node.start, node.start, lines + newLine(column));
-      else source.splice(offset, offset, `${" ".repeat(column)}${lines}\n`);
-    }
+  const layouts = new Map<Addition, Layout>();
+  for (const [index, additions] of edit.inserted) {
+    const next = edit.removed.has(index) ? blocks[index]?.end : blocks[index - 1]?.end;
+    const layout = source.layoutBefore(next ?? first.top, column);
+    for (const addition of additions) layouts.set(addition, layout);
   }
+  const render = (addition: Addition): string => {
+    if ("from" in addition) {
+      const span = { start: (node.entries[addition.from] as Entry).start, end: (blocks[addition.from] as Block).end };
+      return margin + applySplices(text, addition.splices, span);
+    }
+    const { key, value } = addition;
+    const layout = layouts.get(addition) as Layout;
+    if (typeof key === "string") return `${margin}${writePair(key, value, schema, column, layout, example)}\n`;
+    if (node.kind === "map") return `${margin}${writeCompoundPair(value, schema, column, layout)}\n`;
+    return `${margin}${writeItem(value, childOf(schema, key), column, layout, example.inner(key, value))}\n`;
+  };
+  const splices = spliceBlocks(text, blocks, { ...edit, render });
 
-  if (afterDash > 0) source.splice(node.start, skip(/\s*/y, text, after(afterDash - 1)), "");
-  let kept: Entry | undefined;
-  for (const [index, entry] of node.entries.entries()) {
-    if (!removed.has(index)) kept = entry;
-    else if (index > afterDash) {
-      const end = after(index);
-      const blanksEnd = skip(/(?: *\n)*/y, text, end);
-      const takesBlanks = kept && wouldSwallow(text, kept.value, text.slice(end, blanksEnd));
-      source.splice(lineStart(text, entry.start), takesBlanks ? blanksEnd : end, "");
-    }
+  if (edit.removed.size === blocks.length && edit.inserted.size === 0) {
+    return splices.concat(emptyMark(source, place, splices));
   }
-  if (removed.size === node.entries.length && inserted.size === 0) markEmpty(source, place);
+  if (startsLine(text, node.start) || !(edit.removed.has(0) || edit.inserted.has(0))) return inner.concat(splices);
+  // In `- key: value`, whichever entry now comes first takes the place after the dash.
+  if (!edit.removed.has(0)) splices.push({ start: node.start, end: node.start, text: margin });
+  const span = { start: node.start, end: last.end };
+  return [{ ...span, text: applySplices(text, inner.concat(splices), span).trimStart() }];
+}
+
+/** Each entry's lines, with the comments above them. */
+function blocksOf(source: Source, { entry, column: outer }: Place, mayClose: boolean): Block[] {
+  const { text } = source;
+  const { entries, start } = entry.value as Collection;
+  const column = source.columnOf(start);
+  // Blank lines then go with the entry above them, lest they come to follow a scalar that takes them for its own.
+  const takesBlanks = mayClose && entries.some((each) => swallowsBlanks(source, each));
+  const spans = entries.map((each) => {
+    const end = source.endOfLines(each, column);
+    return {
+      start: startsLine(text, each.start) ? lineStart(text, each.start) : each.start,
+      end: takesBlanks ? skip(/(?: *\n)*/y, text, end) : end,
+    };
+  });
+  const lead = entry.lead as number;
+  const floor = outer === ROOT && lead === start ? 0 : Math.min(lineEnd(text, lead) + 1, start);
+  const blocks = withCaptions(text, spans, startsLine(text, start) ? floor : start, /^[ \t]*#/);
+  // The comments below a `---` head the file, just as those on its first line do.
+  const [first, ...rest] = blocks as [Block, ...Block[]];
+  const headsFile = outer === ROOT && first.top === floor && (!rest[0] || rest.some(({ top, start }) => top === start));
+  return headsFile ? [{ ...first, top: first.start }, ...rest] : blocks;
+}
+
+function swallowsBlanks(source: Source, { value }: Entry): boolean {
+  const last = lastWithin(value);
+  return isBlockScalar(last) && (headerOf(source.text, last).includes("+") || source.hasStraySpaces);
 }
 
 /** False for a block that starts on the line of its dash, as in `- key: value`. */
@@ -78,21 +154,20 @@ function startsLine(text: string, offset: number): boolean {
   return text.slice(lineStart(text, offset), offset).trim() === "";
 }
 
-/** Where a new first entry goes: above the old one's comments, unless those head the file. */
-function topOf({ text }: Source, { entry, column }: Place): number {
-  return column === ROOT ? lineStart(text, entry.value.start) : lineEnd(text, entry.lead as number) + 1;
-}
-
-function markEmpty(source: Source, { entry, column }: Place): void {
-  const brackets = entry.value.kind === "list" ? "[]" : "{}";
-  const offset = column === ROOT ? lineStart(source.text, entry.value.start) : (entry.lead as number);
-  source.splice(offset, offset, column === ROOT ? `${brackets}\n` : ` ${brackets}`);
-}
-
-/** True if `node` ends with a block scalar that would take these blank lines for part of its text. */
-function wouldSwallow(text: string, node: Node, blankLines: string): boolean {
-  const last = lastWithin(node);
-  return isBlockScalar(last) && (headerOf(text, last).includes("+") || blankLines.includes(" "));
+/** Brackets would break the file for a person who takes the `#` from a comment that is left below them. */
+function emptyMark(source: Source, { entry, column, mayBeBlank }: Place, removals: Splice[]): Splice[] {
+  const { text } = source;
+  const node = entry.value as Collection;
+  const lead = entry.lead as number;
+  const brackets = node.kind === "list" ? "[]" : "{}";
+  if (column === ROOT) {
+    if (mayBeBlank && applySplices(text, removals).trim() !== "") return [];
+    const start = lineStart(text, node.start);
+    return [{ start, end: start, text: `${brackets}\n` }];
+  }
+  const start = node.kind === "list" ? lineEnd(text, lead) : lead;
+  const left = applySplices(text, removals, { start, end: source.endOfLines(entry, column) });
+  return mayBeBlank && left.includes("#") ? [] : [{ start: lead, end: lead, text: ` ${brackets}` }];
 }
 
 function skip(pattern: RegExp, text: string, offset: number): number {

@@ -1,5 +1,6 @@
 /** Puts a new value in the place of an old one. The key, the anchor and the comments around it stay. */
 import { lineEnd, lineStart, shapeOf, type Tree } from "../../src/plugin/index.js";
+import { staysFloat } from "./example.js";
 import {
   coreType,
   headerOf,
@@ -20,6 +21,7 @@ import {
   isLookalike,
   readPlain,
   singleQuoted,
+  spellNumber,
 } from "./scalars.js";
 import type { Place, Source } from "./source.js";
 import { asVariant, hasEntries, newLine, ROOT, writeContent, writeEntries, writeFlowContent } from "./write.js";
@@ -37,7 +39,11 @@ export function replace(source: Source, place: Place, whole: Tree): void {
   const old = entry.value;
   const variant = place.isPayload ? undefined : asVariant(whole, place.schema);
   const [value, schema] = variant ? [variant.payload, variant.schema] : [whole, place.schema];
-  const tag = variant ? ` ${variant.tag}` : "";
+  // A collection is written like the one that it replaces, and the value of an alias like its anchor.
+  const example = hasEntries(whole) || old.kind === "alias" ? source.exampleOf(old, place.schema) : undefined;
+  const like = variant ? example?.payload(variant.name) : example;
+  const name = variant?.tag ?? (old.kind === "alias" ? like?.tagFor(value) : undefined);
+  const tag = name ? ` ${name}` : "";
   const parts = partsOf(source, place);
 
   let { start } = parts.head;
@@ -47,22 +53,29 @@ export function replace(source: Source, place: Place, whole: Tree): void {
   }
   const gap = gapBefore(source, place, start);
 
-  const styled = typeof value === "string" ? inStyleOf(source, { ...place, schema }, value) : undefined;
+  let styled = typeof value === "string" ? inStyleOf(source, { ...place, schema }, value) : undefined;
+  if (typeof value === "number" && staysFloat(old, schema)) styled = spellNumber(value, true);
   if (inFlow) {
-    source.splice(start, old.end, gap + `${tag} ${styled ?? writeFlowContent(value, schema)}`.slice(1));
+    source.splice(start, old.end, gap + `${tag} ${styled ?? writeFlowContent(value, schema, like)}`.slice(1));
     return;
   }
 
   const layout = source.layoutBefore(parts.body.end + 1, place.column);
   let text: string;
   if (styled !== undefined) text = `${tag} ${styled}`;
-  else if (!variant && hasEntries(value) && entry.lead !== undefined && startsBlock(source, start, gap)) {
-    text = ` ${writeEntries(value, schema, source.columnOf(start) + gap.length, layout)}`;
+  else if (
+    !tag &&
+    hasEntries(value) &&
+    like?.paddingFor(value) === undefined &&
+    entry.lead !== undefined &&
+    startsBlock(source, start, gap)
+  ) {
+    text = ` ${writeEntries(value, schema, source.columnOf(start) + gap.length, layout, like)}`;
   } else {
     // Comments left between the key and an old block would end up inside a block scalar.
     const hasComments = parts.body.start > lineEnd(source.text, parts.head.end);
     const fitting = hasComments && typeof value === "string" ? { ...layout, blockScalars: false } : layout;
-    text = tag + writeContent(value, schema, place.column, entry.key !== undefined, fitting);
+    text = tag + writeContent(value, schema, place.column, entry.key !== undefined, fitting, like);
   }
 
   const head = text.slice(0, lineEnd(text, 0));

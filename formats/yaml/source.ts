@@ -1,7 +1,8 @@
 /** The text under edit: what its lines look like, and the splices gathered so far. */
-import { lineEnd, type Schema, type Splice } from "../../src/plugin/index.js";
+import { type Context, lineEnd, type Schema, type Splice } from "../../src/plugin/index.js";
+import { NodeExample } from "./example.js";
 import { type Collection, columnOf, type Entry, isCollection, type Node } from "./nodes.js";
-import { type Layout, SERDE_LAYOUT } from "./write.js";
+import { type Example, type Layout, SERDE_LAYOUT } from "./write.js";
 
 /** An entry, with what its surroundings allow. */
 export interface Place {
@@ -12,6 +13,8 @@ export interface Place {
   readonly inFlow: boolean;
   /** The value's tag names a variant, and the schema is that of its payload. */
   readonly isPayload?: boolean;
+  /** Nothing at all would be read as the empty collection that is to be here. */
+  readonly mayBeBlank?: boolean | undefined;
 }
 
 export class Source {
@@ -19,15 +22,20 @@ export class Source {
   readonly text: string;
   readonly splices: Splice[] = [];
   readonly layout: Layout;
+  /** Some line holds only spaces, which a block scalar before it would swallow. */
+  readonly hasStraySpaces: boolean;
+  private readonly context: Context;
 
-  constructor(text: string, root: Node, isEnded: boolean) {
+  constructor(text: string, root: Node, isEnded: boolean, context: Context) {
+    this.context = context;
+    this.hasStraySpaces = /^[ \t]+$/m.test(text);
     this.text = text;
     const [mapIndent, listIndent] = [this.indentOf("map", root), this.indentOf("list", root)];
     this.layout = {
       mapIndent: mapIndent ?? (listIndent || SERDE_LAYOUT.mapIndent),
       listIndent: listIndent ?? mapIndent ?? SERDE_LAYOUT.mapIndent,
-      // A block scalar would swallow a line of stray spaces, and needs a line break to end it.
-      blockScalars: isEnded && !/^[ \t]+$/m.test(text),
+      // A block scalar needs a line break to end it.
+      blockScalars: isEnded && !this.hasStraySpaces,
     };
   }
 
@@ -35,9 +43,27 @@ export class Source {
     this.splices.push({ start, end, text });
   }
 
+  exampleOf(node: Node, schema: Schema): Example {
+    return new NodeExample(this.text, node, schema, this.context);
+  }
+
   placeIn(holder: Collection, entry: Entry, schema: Schema): Place {
     const inFlow = holder.style !== "block";
     return { entry, schema, inFlow, column: inFlow ? 0 : this.columnOf(holder.start) };
+  }
+
+  /** A compound key as a value of its own. With no `?` it must stay on its line, as within brackets. */
+  placeOfKey({ entry, ...place }: Place): Place {
+    const value = entry.key as Node;
+    const marks = /\?(?=\s)(?:\s+[!&]\S*)*/y;
+    marks.lastIndex = entry.start;
+    const isExplicit = marks.test(this.text);
+    const lead = isExplicit ? Math.min(marks.lastIndex, value.start) : value.start;
+    return {
+      ...place,
+      entry: { start: entry.start, key: undefined, lead, value },
+      inFlow: place.inFlow || !isExplicit,
+    };
   }
 
   columnOf(offset: number): number {
@@ -54,15 +80,8 @@ export class Source {
     return isSafe ? this.layout : { ...this.layout, blockScalars: false };
   }
 
-  /** The start of the line after an entry at `column`. Comments indented under the entry are part of it. */
-  endOfLines({ value }: Entry, column: number): number {
-    const comment = /(?:[ \t]*\n)*([ \t]*)#[^\n]*\n/y;
-    let end = lineEnd(this.text, value.end) + 1;
-    for (;;) {
-      comment.lastIndex = end;
-      if ((comment.exec(this.text)?.[1]?.length ?? 0) <= column) return end;
-      end = comment.lastIndex;
-    }
+  endOfLines(entry: Entry, column: number): number {
+    return endOfLines(this.text, entry, column);
   }
 
   /** How far the first block of this kind is indented under its key. */
@@ -74,5 +93,16 @@ export class Source {
       if (indent !== undefined) return indent;
     }
     return undefined;
+  }
+}
+
+/** The start of the line after an entry at `column`. Comments indented under the entry are part of it. */
+export function endOfLines(text: string, { value }: Entry, column: number): number {
+  const comment = /(?:[ \t]*\n)*([ \t]*)#[^\n]*\n?/y;
+  let end = lineEnd(text, value.end) + 1;
+  for (;;) {
+    comment.lastIndex = end;
+    if ((comment.exec(text)?.[1]?.length ?? 0) <= column) return end;
+    end = comment.lastIndex;
   }
 }

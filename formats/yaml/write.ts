@@ -22,6 +22,18 @@ export interface Layout {
   readonly blockScalars: boolean;
 }
 
+/** A value in the file that a new one is to look like. Each answer is `undefined` where it shows no way. */
+export interface Example {
+  inner(key: string | number, value: Tree): Example | undefined;
+  payload(variant: string): Example | undefined;
+  tagFor(value: Tree): string | undefined;
+  /** The space inside the brackets, if the collection is to have brackets. */
+  paddingFor(value: Tree): string | undefined;
+  /** True if this list of pairs is to be a map with compound keys, as Rust needs it. */
+  keysPairs(value: Tree): boolean;
+  spell(scalar: Tree, inFlow: boolean): string | undefined;
+}
+
 export const SERDE_LAYOUT: Layout = { mapIndent: 2, listIndent: 0, blockScalars: true };
 
 /** The column of the entry that holds the whole document, whose children start at 0. */
@@ -41,42 +53,91 @@ export function hasEntries(value: Tree): value is Tree[] | Table {
 }
 
 /** A block collection at `column`. The first line is not indented, as it may follow a dash. */
-export function writeEntries(value: Tree[] | Table, schema: Schema, column: number, layout: Layout): string {
-  const entries = Array.isArray(value)
-    ? value.map((item, index) => writeItem(item, childOf(schema, index), column, layout))
-    : Object.keys(value).map((key) => writePair(key, value[key] as Tree, schema, column, layout));
+export function writeEntries(
+  value: Tree[] | Table,
+  schema: Schema,
+  column: number,
+  layout: Layout,
+  like?: Example,
+): string {
+  let entries: string[];
+  if (!Array.isArray(value)) {
+    entries = Object.keys(value).map((key) => writePair(key, value[key] as Tree, schema, column, layout, like));
+  } else if (like?.keysPairs(value)) entries = value.map((pair) => writeCompoundPair(pair, schema, column, layout));
+  else {
+    entries = value.map((item, index) =>
+      writeItem(item, childOf(schema, index), column, layout, like?.inner(index, item)),
+    );
+  }
   return entries.join(newLine(column));
 }
 
-export function writeItem(value: Tree, schema: Schema, column: number, layout: Layout): string {
-  if (hasEntries(value) && !asVariant(value, schema)) return `- ${writeEntries(value, schema, column + 2, layout)}`;
-  return `-${writeValue(value, schema, column, false, layout)}`;
+export function writeItem(value: Tree, schema: Schema, column: number, layout: Layout, like?: Example): string {
+  const isBlock =
+    hasEntries(value) && !asVariant(value, schema) && !like?.tagFor(value) && like?.paddingFor(value) === undefined;
+  if (isBlock) return `- ${writeEntries(value, schema, column + 2, layout, like)}`;
+  return `-${writeValue(value, schema, column, false, layout, like)}`;
 }
 
-export function writePair(key: string, value: Tree, holder: Schema, column: number, layout: Layout): string {
+/** Here `like` is an example of the map that holds the pair. */
+export function writePair(
+  key: string,
+  value: Tree,
+  holder: Schema,
+  column: number,
+  layout: Layout,
+  like?: Example,
+): string {
   const name = writeKey(key, holder, false);
   const lead = isLong(name) ? `? ${name}${newLine(column)}` : name;
-  return `${lead}:${writeValue(value, childOf(holder, key), column, true, layout)}`;
+  return `${lead}:${writeValue(value, childOf(holder, key), column, true, layout, like?.inner(key, value))}`;
+}
+
+/** A key after `?`, and its value after `:`. Each is laid out as an item is after its dash. */
+export function writeCompoundPair(pair: Tree, holder: Schema, column: number, layout: Layout): string {
+  const types = childOf(holder, 0);
+  const [key, value] = (pair as Tree[]).map((part, index) =>
+    writeItem(part, childOf(types, index), column, layout).slice(1),
+  );
+  return `?${key}${newLine(column)}:${value}`;
 }
 
 /** What follows the colon or dash of an entry at `column`. It starts with a space or a line break. */
-function writeValue(value: Tree, schema: Schema, column: number, keyed: boolean, layout: Layout): string {
+function writeValue(
+  value: Tree,
+  schema: Schema,
+  column: number,
+  keyed: boolean,
+  layout: Layout,
+  like?: Example,
+): string {
   const variant = asVariant(value, schema);
-  if (!variant) return writeContent(value, schema, column, keyed, layout);
-  return ` ${variant.tag}${writeContent(variant.payload, variant.schema, column, keyed, layout)}`;
+  if (variant) {
+    return ` ${variant.tag}${writeContent(variant.payload, variant.schema, column, keyed, layout, like?.payload(variant.name))}`;
+  }
+  const [tag, content] = [like?.tagFor(value), writeContent(value, schema, column, keyed, layout, like)];
+  return tag ? ` ${tag}${content}` : content;
 }
 
 /** The same with no tag. A node has room for only one, so a variant right inside another is a map of one key. */
-export function writeContent(value: Tree, schema: Schema, column: number, keyed: boolean, layout: Layout): string {
+export function writeContent(
+  value: Tree,
+  schema: Schema,
+  column: number,
+  keyed: boolean,
+  layout: Layout,
+  like?: Example,
+): string {
   if (hasEntries(value)) {
-    const indent = Array.isArray(value) ? layout.listIndent : layout.mapIndent;
+    if (like?.paddingFor(value) !== undefined) return ` ${writeFlowContent(value, schema, like)}`;
+    const indent = Array.isArray(value) && !like?.keysPairs(value) ? layout.listIndent : layout.mapIndent;
     const inner = column === ROOT ? 0 : column + (keyed ? indent : 2);
-    return newLine(inner) + writeEntries(value, schema, inner, layout);
+    return newLine(inner) + writeEntries(value, schema, inner, layout, like);
   }
   if (typeof value === "string" && layout.blockScalars && suitsLiteral(value)) {
     return ` |${chomping(value)}${blockLines(value, Math.max(column, 0) + layout.mapIndent)}`;
   }
-  return ` ${writeLeaf(value, schema, false)}`;
+  return ` ${like?.spell(value, false) ?? writeLeaf(value, schema, false)}`;
 }
 
 /** Blank lines at either end are easily lost, and indentation at the start needs a mark of its own. */
@@ -85,23 +146,33 @@ function suitsLiteral(text: string): boolean {
 }
 
 /** A value on one line, to go within brackets. */
-export function writeFlow(value: Tree, schema: Schema): string {
+export function writeFlow(value: Tree, schema: Schema, like?: Example): string {
   const variant = asVariant(value, schema);
-  if (!variant) return writeFlowContent(value, schema);
-  return `${variant.tag} ${writeFlowContent(variant.payload, variant.schema)}`;
+  if (variant)
+    return `${variant.tag} ${writeFlowContent(variant.payload, variant.schema, like?.payload(variant.name))}`;
+  const [tag, content] = [like?.tagFor(value), writeFlowContent(value, schema, like)];
+  return tag ? `${tag} ${content}` : content;
 }
 
-export function writeFlowContent(value: Tree, schema: Schema): string {
-  if (Array.isArray(value))
-    return `[${value.map((item, index) => writeFlow(item, childOf(schema, index))).join(", ")}]`;
-  if (!isTable(value)) return writeLeaf(value, schema, true);
-  const pairs = Object.entries(value).map(([key, item]) => writeFlowPair(key, item, schema));
-  return `{${pairs.join(", ")}}`;
+export function writeFlowContent(value: Tree, schema: Schema, like?: Example): string {
+  if (!hasEntries(value)) return like?.spell(value, true) ?? writeLeaf(value, schema, true);
+  const padding = like?.paddingFor(value) ?? "";
+  const padded = (parts: string[]): string => padding + parts.join(", ") + padding;
+  if (!Array.isArray(value)) {
+    return `{${padded(Object.entries(value).map(([key, item]) => writeFlowPair(key, item, schema, like)))}}`;
+  }
+  if (like?.keysPairs(value)) return `{${padded(value.map((pair) => writeFlowCompoundPair(pair, schema)))}}`;
+  return `[${padded(value.map((item, index) => writeFlow(item, childOf(schema, index), like?.inner(index, item))))}]`;
 }
 
-export function writeFlowPair(key: string, value: Tree, holder: Schema): string {
+export function writeFlowPair(key: string, value: Tree, holder: Schema, like?: Example): string {
   const name = writeKey(key, holder, true);
-  return `${isLong(name) ? "? " : ""}${name}: ${writeFlow(value, childOf(holder, key))}`;
+  return `${isLong(name) ? "? " : ""}${name}: ${writeFlow(value, childOf(holder, key), like?.inner(key, value))}`;
+}
+
+export function writeFlowCompoundPair(pair: Tree, holder: Schema): string {
+  const [key, value] = (pair as Tree[]).map((part, index) => writeFlow(part, childOf(childOf(holder, 0), index)));
+  return `? ${key} : ${value}`;
 }
 
 /** A scalar, or a collection with nothing in it. */
@@ -130,6 +201,7 @@ function isLong(key: string): boolean {
 }
 
 interface TaggedVariant {
+  readonly name: string;
   readonly tag: string;
   readonly payload: Tree;
   readonly schema: Schema;
@@ -140,7 +212,7 @@ export function asVariant(value: Tree, schema: Schema): TaggedVariant | undefine
   if (typeof value !== "object" || shapeOf(schema).kind !== "variants" || !isTable(value)) return undefined;
   const [name, other] = Object.keys(value);
   if (name === undefined || other !== undefined || !/^[\p{L}\p{N}_.-]+$/u.test(name)) return undefined;
-  return { tag: `!${encodeURIComponent(name)}`, payload: value[name] as Tree, schema: childOf(schema, name) };
+  return { name, tag: `!${encodeURIComponent(name)}`, payload: value[name] as Tree, schema: childOf(schema, name) };
 }
 
 export function newLine(column: number): string {
