@@ -1,59 +1,62 @@
 /** Changes a text in place, so that its comments, names, extensions and spellings stay. */
 import {
-  align,
+  ANY,
   applySplices,
   type Change,
   type Context,
   changeBetween,
   childOf,
-  type ListChange,
+  type Edit,
   type ListSyntax,
   lineEnd,
   lineStart,
   type Schema,
+  type Span,
   type Splice,
+  shapeOf,
+  siblingFinder,
   spliceList,
-  type TableChange,
   type Tree,
 } from "../../src/plugin/index.js";
-import { keyIdentity, read, readKeys, rootPlace, valueSchema } from "./read.js";
-import { isName } from "./spell.js";
+import { withoutComments } from "./comments.js";
+import { type Arrival, type ItemChanges, itemChanges } from "./item-changes.js";
+import { read, readKeys, rootPlace, valueSchema } from "./read.js";
+import { isName, spellField } from "./spell.js";
 import { type Document, type Extensions, type Group, isGroup, type Node, parseDocument } from "./syntax.js";
-import type { UnknownFields } from "./unknown-fields.js";
-import { isTuple, type Place, payloadOf, stepIn, unwrap, variantName } from "./wrappers.js";
+import { isFloat, typeShownBy, type UnknownFields } from "./unknown-fields.js";
+import { type Place, payloadOf, stepIn, unwrap, variantName } from "./wrappers.js";
 import { INDENT, Writer } from "./write.js";
 
 export function edit(
   text: string,
-  change: Change,
+  { change }: Edit,
   { schema, maxDepth }: Context,
   unknownFields: UnknownFields,
 ): string {
   const document = parseDocument(text, maxDepth);
   const root = rootPlace(document, schema);
   const editor = new Editor(text, document, unknownFields);
-  if (root && editor.apply(root, change, false)) return applySplices(text, editor.splices);
+  if (root && editor.apply({ ...root, inline: false }, change)) return applySplices(text, editor.splices);
 
   const afresh = editor.writer.value(change.value, schema, "\n");
   if (document.root) return text.slice(0, document.root.start) + afresh + text.slice(document.root.end);
   return `${text}${text.endsWith("\n") ? "" : "\n"}${afresh}\n`;
 }
 
-/** Writes a new item, given what starts a line at its indentation. */
-type Render = (newline: string) => string;
-
-/** What happens to a group's items, by their old indexes. */
-interface ItemChanges {
-  readonly changed: [index: number, schema: Schema, change: Change][];
-  readonly removed: ReadonlySet<number>;
-  readonly inserted: ReadonlyMap<number, readonly Render[]>;
+interface Site extends Place {
+  /** Its holder is on one line. */
+  readonly inline: boolean;
+  /** Where no type is declared, the one that the text shows. */
+  readonly shown?: Schema | undefined;
 }
 
 class Editor {
   readonly splices: Splice[] = [];
   readonly writer: Writer;
+  private readonly original: string;
   private readonly text: string;
   private readonly extensions: Extensions;
+  private readonly unknownFields: UnknownFields;
   private readonly syntax: ListSyntax;
   private line = { start: 0, end: -1, newline: "\n" };
 
@@ -61,132 +64,132 @@ class Editor {
     // `spliceList` knows only comments that do not nest, so it is shown the inner marks as spaces.
     const blanks = nestedMarks.map((start) => ({ start, end: start + 2, text: "  " }));
     const indent = /[([{]\n([ \t]+)/.exec(text)?.[1] ?? INDENT;
+    this.original = text;
     this.text = applySplices(text, blanks);
     this.extensions = extensions;
+    this.unknownFields = unknownFields;
     this.syntax = { lineComment: "//", blockComment: ["/*", "*/"], indent };
     this.writer = new Writer({ extensions, indent, unknownFields });
   }
 
   /** False, with nothing done, if only rewriting the value's holder can make the change. */
-  apply(place: Place, change: Change, inline: boolean): boolean {
-    const { node, schema } = unwrap(place, this.extensions);
-    return (isGroup(node) && this.editGroup(node, schema, change, inline)) || this.replace(place, change.value, inline);
+  apply(given: Site, change: Change): boolean {
+    const isUntyped = shapeOf(given.schema).kind === "any" && isGroup(given.node);
+    const site = isUntyped && !given.shown ? { ...given, shown: typeShownBy(given.node, this.text) } : given;
+    const { node, schema } = unwrap(site, this.extensions);
+    const inner = { node, schema, inline: site.inline, shown: site.shown && shapeOf(site.shown) };
+    return (isGroup(node) && this.editGroup(node, inner, change)) || this.replace(site, change.value);
   }
 
-  private replace(place: Place, value: Tree, inline: boolean): boolean {
-    if (isBorrowed(place.node)) return false;
-    const inner = value === null ? undefined : stepIn(place, this.extensions);
+  private replace(site: Site, value: Tree): boolean {
+    const { node, inline, shown } = site;
+    if (isBorrowed(node)) return false;
+    const inner = value === null ? undefined : stepIn(site, this.extensions);
     // A newtype that shows no brackets is left to the writer, which knows whether it needs them.
-    const staysWrapped = inner && (place.schema.kind !== "newtype" || inner.node !== place.node);
-    if (staysWrapped && this.replace(inner, value, inline)) return true;
-
-    const { start, end } = place.node;
-    const newline = inline ? "" : this.lineAt(start).newline;
-    const text = this.writer.value(value, this.spellingFor(place, value), newline, place.merged);
-    this.splices.push({ start, end, text });
+    if (inner && (site.schema.kind !== "newtype" || inner.node !== node)) {
+      const within = inner.node !== node && shown && "inner" in shown ? shown.inner : shown;
+      if (this.replace({ ...inner, inline, shown: within }, value)) return true;
+    }
+    const newline = inline ? "" : this.lineAt(node.start).newline;
+    const spelling = this.spellingFor(site, value);
+    const text = spelling ? this.writer.value(value, spelling, newline) : this.write(value, site, newline);
+    this.splices.push({ start: node.start, end: node.end, text });
     return true;
   }
 
-  /** A variant or a char that the type knows only as a string stays one, since another program expects it. */
-  private spellingFor({ node, schema }: Place, value: Tree): Schema {
-    if (typeof value !== "string" || (schema.kind !== "any" && schema.kind !== "string")) return schema;
-    if (this.text[node.start] === "'" && /^.$/su.test(value)) return { kind: "char" };
-    const isVariant = node.kind === "word" && typeof read({ node, schema }, this.extensions) === "string";
-    return isVariant && isName(value) ? { kind: "enum", names: [value] } : schema;
+  private write(value: Tree, { schema, shown, merged }: Omit<Site, "node" | "inline">, newline: string): string {
+    const asShown = shown && schema.kind === "any" ? this.writer.ifFaithful(value, shown, newline) : undefined;
+    return asShown ?? this.writer.value(value, schema, newline, merged);
   }
 
-  private editGroup(group: Group, schema: Schema, change: Change, inline: boolean): boolean {
+  /** A variant, a char or a float that the type does not know as one stays one, since another program expects it. */
+  private spellingFor({ node, schema }: Place, value: Tree): Schema | undefined {
+    if (typeof value === "number" && schema.kind === "any" && isFloat(node, this.text))
+      return { kind: "float", bits: 64 };
+    if (typeof value !== "string" || (schema.kind !== "any" && schema.kind !== "string")) return undefined;
+    if (this.text[node.start] === "'" && /^.$/su.test(value)) return { kind: "char" };
+    const isVariant = node.kind === "word" && typeof read({ node, schema }, this.extensions) === "string";
+    return isVariant && isName(value) ? { kind: "enum", names: [value] } : undefined;
+  }
+
+  private editGroup(group: Group, site: Site, change: Change): boolean {
+    const { schema, shown, inline } = site;
     const name = variantName(group, schema);
     if (name !== undefined) {
       const inner = change.kind === "table" && change.added.length === 0 ? change.changed.get(name) : undefined;
-      return inner !== undefined && this.apply(payloadOf(group, name, schema, this.extensions), inner, inline);
+      const payload = {
+        ...payloadOf(group, name, schema, this.extensions),
+        inline,
+        shown: shown && childOf(shown, name),
+      };
+      return inner !== undefined && this.apply(payload, inner);
     }
     // Empty brackets show no style to follow.
     if (!group.name && group.end - group.open === 2) return false;
-    const changes = this.itemChanges(group, schema, change);
-    if (changes) this.editItems(group, changes);
+    const changes = itemChanges(group, schema, change, this.extensions);
+    if (changes) this.editItems(group, site, changes);
     return changes !== undefined;
   }
 
-  /** `undefined` if the group's brackets cannot hold the new value. */
-  private itemChanges(group: Group, schema: Schema, change: Change): ItemChanges | undefined {
-    if (change.kind === "table") return this.tableChanges(group, schema, change);
-    if (change.kind === "list") return this.listChanges(group, schema, change);
-    const { value } = change;
-    return group.kind === "map" && value instanceof Map ? this.mapChanges(group, schema, value) : undefined;
-  }
-
-  private tableChanges(group: Group, schema: Schema, change: TableChange): ItemChanges | undefined {
-    const hasFields = group.kind !== "map";
-    // With no fields left, `()` would be a unit.
-    const becomesUnit = schema.kind !== "struct" && Object.keys(change.value).length === 0;
-    if (hasFields && (becomesUnit || !change.added.every(isName))) return undefined;
-
-    const indexes = new Map(readKeys(group, schema, this.extensions).map((key, index) => [key, index]));
-    const added = change.added.map((key): Render => {
-      const item = change.value[key] as Tree;
-      return (newline) => this.writer[hasFields ? "field" : "entry"](key, item, schema, newline);
-    });
-    return {
-      changed: Array.from(change.changed, ([key, inner]) => [indexes.get(key) as number, childOf(schema, key), inner]),
-      removed: new Set(Array.from(change.removed, (key) => indexes.get(key) as number)),
-      inserted: new Map(added.length > 0 ? [[group.items.length, added]] : []),
-    };
-  }
-
-  private listChanges(group: Group, schema: Schema, change: ListChange): ItemChanges | undefined {
-    // Unless the type says tuple, `(a)` would be a newtype and `()` a unit.
-    if (group.kind === "tuple" && !isTuple(schema) && change.value.length < 2) return undefined;
-    const renderAll = (items: readonly { value: Tree }[], index: number): Render[] =>
-      items.map(
-        ({ value }, step) =>
-          (newline) =>
-            this.writer.value(value, childOf(schema, index + step), newline),
-      );
-    return {
-      changed: Array.from(change.changed, ([index, inner]) => [index, childOf(schema, index), inner]),
-      removed: change.removed,
-      inserted: new Map(Array.from(change.inserted, ([index, items]) => [index, renderAll(items, index)])),
-    };
-  }
-
-  /** A `Change` only says that a `Map` is another, so its entries are compared here. Their order is part of it. */
-  private mapChanges(group: Group, schema: Schema, map: ReadonlyMap<Tree, Tree>): ItemChanges {
-    const oldKeys = readKeys(group, schema, this.extensions);
-    const kept = align(oldKeys.map(keyIdentity), Array.from(map.keys(), keyIdentity));
-    const origins = new Map(kept.map(([before, after]) => [after, before]));
-    const changed: ItemChanges["changed"] = [];
-    const removed = new Set(oldKeys.keys());
-    const inserted = new Map<number, Render[]>();
-    let next = 0;
-    for (const [position, [key, item]] of [...map].entries()) {
-      const index = origins.get(position);
-      if (index === undefined) {
-        if (!inserted.has(next)) inserted.set(next, []);
-        inserted.get(next)?.push((newline) => this.writer.entry(key, item, schema, newline));
-        continue;
-      }
-      const place = { node: group.items[index] as Node, schema: valueSchema(schema, key) };
-      const change = changeBetween(place.schema, read(place, this.extensions), item, () => undefined);
-      if (change) changed.push([index, place.schema, change]);
-      removed.delete(index);
-      next = index + 1;
-    }
-    return { changed, removed, inserted };
-  }
-
-  private editItems({ open, end, keys, items }: Group, { changed, removed, inserted }: ItemChanges): void {
+  private editItems(group: Group, site: Site, { changed, removed, inserted }: ItemChanges): void {
+    const { open, end, items } = group;
+    const keys = readKeys(group, site.schema, this.extensions);
     const inline = this.lineAt(open).end >= end;
-    for (const [index, schema, change] of changed) this.apply({ node: items[index] as Node, schema }, change, inline);
+    const siteAt = (index: number): Site => ({
+      node: items[index] as Node,
+      inline,
+      ...this.typesUnder(site, keys[index], index),
+    });
+    for (const [index, change] of changed) this.apply(siteAt(index), change);
     if (removed.size + inserted.size === 0) return;
 
-    const spans = items.map((item, index) => ({ start: (keys[index] ?? item).start, end: item.end }));
-    const render = (item: Render, margin: string | undefined): string =>
-      item(margin === undefined ? "" : `\n${margin}`);
+    const spans = items.map((item, index) => ({ start: (group.keys[index] ?? item).start, end: item.end }));
+    const isKeyed = group.kind === "map" || group.kind === "struct" || site.schema.kind === "struct";
+    const hasSiblings = group.kind === "list" || (group.kind === "map" && site.schema.kind !== "struct");
+    const siblings =
+      hasSiblings && inserted.size > 0 ? items.map((_, index) => read(siteAt(index), this.extensions)) : [];
+    const findSibling = siblingFinder(siblings);
+    const indexes = new Map([...inserted].flatMap(([index, list]) => list.map((item, step) => [item, index + step])));
+
+    const render = (arrival: Arrival, margin: string | undefined): string => {
+      const { key, value, from } = arrival;
+      if (from !== undefined) return this.edited(siteAt(from), arrival.change, spans[from] as Span);
+      const newline = margin === undefined ? "" : `\n${margin}`;
+      const lead = key === undefined ? "" : `${this.writeKey(key, group, site, newline)}: `;
+      const sibling = findSibling(value);
+      if (sibling !== undefined) return lead + this.like(siteAt(sibling), siblings[sibling] as Tree, value);
+      return lead + this.write(value, this.typesUnder(site, key, indexes.get(arrival) as number), newline);
+    };
     const list = { open, close: end - 1, items: spans };
-    for (const splice of spliceList(this.text, list, { removed, inserted, render }, this.syntax)) {
+    const originOf = ({ from }: Arrival): number | undefined => from;
+    for (const splice of spliceList(this.text, list, { removed, inserted, render, originOf, isKeyed }, this.syntax)) {
       this.splices.push(splice);
     }
+  }
+
+  private typesUnder({ schema, shown }: Site, key: Tree | undefined, index: number): Pick<Site, "schema" | "shown"> {
+    const under = (holder: Schema): Schema => (key === undefined ? childOf(holder, index) : valueSchema(holder, key));
+    const isUnknown = schema.kind === "struct" && typeof key === "string" && !schema.fields.has(key);
+    return { schema: under(schema), shown: isUnknown ? this.unknownFields.typeOf(schema, key) : shown && under(shown) };
+  }
+
+  private writeKey(key: Tree, group: Group, { schema, shown }: Site, newline: string): string {
+    if (group.kind !== "map") return spellField(key as string);
+    const keyType = (map: Schema | undefined): Schema | undefined => (map?.kind === "map" ? map.key : undefined);
+    return this.write(key, { schema: keyType(schema) ?? ANY, shown: keyType(shown) }, newline);
+  }
+
+  /** A copy of a sibling's text, changed to hold `value`. It has that one's names, brackets and layout. */
+  private like(sibling: Site, old: Tree, value: Tree): string {
+    const change = changeBetween(sibling.schema, old, value, () => undefined);
+    return withoutComments(this.edited(sibling, change, sibling.node));
+  }
+
+  /** The text of a span with a change made within it, to be put somewhere else. */
+  private edited(site: Site, change: Change | undefined, span: Span): string {
+    const earlier = this.splices.length;
+    if (change) this.apply(site, change);
+    return applySplices(this.original, this.splices.splice(earlier), span);
   }
 
   /** The last answer is kept, so that many changes in one long line do not each search all of it. */

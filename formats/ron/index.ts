@@ -7,7 +7,9 @@ import {
   type NoOptions,
   type Tree,
 } from "../../src/plugin/index.js";
+import { commentsIn } from "./comments.js";
 import { edit } from "./edit.js";
+import { formOf } from "./form.js";
 import { locate } from "./locate.js";
 import { clarify } from "./migration.js";
 import { read, rootPlace } from "./read.js";
@@ -38,7 +40,9 @@ export function ron(options: NoOptions = {}): Format {
     parse: (text, context) => parse(text, context, unknownFields),
     stringify: (tree, { schema }) => new Writer({ unknownFields }).value(tree, schema, "\n"),
     locate,
-    edit: (text, { change }, context) => edit(text, change, context, unknownFields),
+    edit: (text, request, context) => edit(text, request, context, unknownFields),
+    formOf,
+    commentsIn,
     mend: escapeReturnChars,
   });
 }

@@ -4,13 +4,18 @@ import { onlyItem, withoutName } from "./wrappers.js";
 
 /** The offset of the value at `trail`, or of the nearest one that holds it. */
 export function locate(text: string, trail: Trail): number | undefined {
-  let node = parseDocument(text, Number.POSITIVE_INFINITY).root;
+  const { root } = parseDocument(text, Number.POSITIVE_INFINITY);
+  return root && nodeAt(root, trail).node.start;
+}
+
+export function nodeAt(root: Node, trail: Trail): { node: Node; isExact: boolean } {
+  let node = root;
   for (const step of trail) {
-    const child = node && childAt(node, step);
-    if (!child) break;
+    const child = childAt(node, step);
+    if (!child) return { node, isExact: false };
     node = child;
   }
-  return node?.start;
+  return { node, isExact: true };
 }
 
 /** There is no type to go by, so brackets around a single group are taken for a wrapper. */

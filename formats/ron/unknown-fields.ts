@@ -28,35 +28,41 @@ export class UnknownFields {
   }
 }
 
+/** The type of a value in `t.any`. There we write `None` for any null, so alone it does not show an option. */
+export function typeShownBy(node: Node, text: string): Schema {
+  return widen(UNSEEN, node, text, false);
+}
+
 /** The type of `node` and of the values that gave `known`, which it may reuse. */
-function widen(known: Schema, node: Node, text: string): Schema {
+function widen(known: Schema, node: Node, text: string, trustsNone = true): Schema {
+  if (!trustsNone && isNone(node)) return known;
   claimItem();
   const type = outerType(node, text);
   if (known !== UNSEEN && known.kind !== type.kind) return ANY;
   const widened = known === UNSEEN ? type : known;
   if (node.kind === "word" || node.kind === "literal") return widened;
 
-  const widenAll = (start: Schema, nodes: readonly Node[]): Schema =>
-    nodes.reduce((inner, item) => widen(inner, item, text), start);
+  const within = (start: Schema, item: Node): Schema => widen(start, item, text, trustsNone);
+  const widenAll = (start: Schema, nodes: readonly Node[]): Schema => nodes.reduce(within, start);
   const contents = onlyItem(node) ?? withoutName(node);
   switch (widened.kind) {
     case "option":
     case "newtype":
-      return { ...widened, inner: widen(widened.inner, contents, text) };
+      return { ...widened, inner: within(widened.inner, contents) };
     case "array":
       return { ...widened, item: widenAll(widened.item, node.items) };
     case "tuple":
-      return { ...widened, items: node.items.map((item, index) => widen(widened.items[index] ?? UNSEEN, item, text)) };
+      return { ...widened, items: node.items.map((item, index) => within(widened.items[index] ?? UNSEEN, item)) };
     case "map":
       return { ...widened, key: widenAll(widened.key, node.keys), value: widenAll(widened.value, node.items) };
     case "struct":
       for (const [index, { name }] of (node.keys as Word[]).entries()) {
-        widened.fields.set(name, widen(widened.fields.get(name) ?? UNSEEN, node.items[index] as Node, text));
+        widened.fields.set(name, within(widened.fields.get(name) ?? UNSEEN, node.items[index] as Node));
       }
       return widened;
     case "variants": {
       const { name } = node.name as Word;
-      const payload = widen(widened.variants.get(name)?.payload ?? UNSEEN, contents, text);
+      const payload = within(widened.variants.get(name)?.payload ?? UNSEEN, contents);
       const form: Variant["form"] = onlyItem(node) ? "newtype" : "tuple";
       widened.variants.set(name, { form, payload });
       return widened;
@@ -76,9 +82,14 @@ function outerType(node: Node, text: string): Schema {
   return node.kind === "word" || node.name ? { kind: "variants", variants: new Map() } : groupType(node);
 }
 
-function literalType({ start, end, value }: Literal, text: string): Schema {
-  if (text[start] === "'") return { kind: "char" };
-  return typeof value === "number" && /^[^x]*[.ef]/i.test(text.slice(start, end)) ? { kind: "float", bits: 64 } : ANY;
+function literalType(node: Literal, text: string): Schema {
+  if (text[node.start] === "'") return { kind: "char" };
+  return isFloat(node, text) ? { kind: "float", bits: 64 } : ANY;
+}
+
+export function isFloat(node: Node, text: string): boolean {
+  if (node.kind !== "literal" || typeof node.value !== "number") return false;
+  return /^[^x']*[.ef]/i.test(text.slice(node.start, node.end));
 }
 
 function groupType({ kind, items }: Group): Schema {

@@ -49,8 +49,11 @@ export function variantName({ name }: Group, schema: Schema): string | undefined
 export function payloadOf(group: Group, name: string, schema: Schema, extensions: Extensions): Place {
   const variant = schema.kind === "variants" ? schema.variants.get(name) : undefined;
   if (!variant) return contents(group, ANY, false);
-  if (variant.form !== "newtype") return { node: withoutName(group), schema: variant.payload };
-  return contents(group, variant.payload, extensions.unwrapVariantNewtypes ?? false);
+  const { form, payload } = variant;
+  // Rust's `Pair((u8, u8))` has brackets of its own, and looks like `Pair(u8, u8)` in every other format.
+  const item = payload.kind === "tuple" && payload.items.length !== 1 ? onlyItem(group) : undefined;
+  if (form !== "newtype") return { node: item?.kind === "tuple" ? item : withoutName(group), schema: payload };
+  return contents(group, payload, extensions.unwrapVariantNewtypes ?? false);
 }
 
 /** What a named group holds: its one item, or else its brackets, which are then the value's own. */

@@ -5,7 +5,9 @@ import {
   childOf,
   Fault,
   fingerprint,
+  isTable,
   type OptionSchema,
+  plainStruct,
   type Schema,
   type Table,
   type Tree,
@@ -61,7 +63,7 @@ export class Writer {
     }
   }
 
-  field(name: string, item: Tree, holder: Schema, newline: string): string {
+  private field(name: string, item: Tree, holder: Schema, newline: string): string {
     try {
       const schema = childOf(holder, name);
       const learnt = schema === ANY && holder.kind === "struct" && this.unknownFields?.typeOf(holder, name);
@@ -72,15 +74,16 @@ export class Writer {
     }
   }
 
-  entry(key: Tree, item: Tree, holder: Schema, newline: string): string {
+  private entry(key: Tree, item: Tree, holder: Schema, newline: string): string {
     const keyText = this.value(key, holder.kind === "map" ? holder.key : ANY, newline);
     return `${keyText}: ${this.value(item, valueSchema(holder, key), newline)}`;
   }
 
   /** Nothing has checked an unknown key's value against the type learnt for it, so its text is read back. */
-  private ifFaithful(tree: Tree, learnt: Schema, newline: string): string | undefined {
+  ifFaithful(tree: Tree, learnt: Schema, newline: string): string | undefined {
     try {
-      const text = this.value(tree, learnt, newline);
+      // What the text showed is what its extensions had left of the type.
+      const text = new Writer({ indent: this.indent }).value(tree, learnt, newline);
       const node = parseDocument(text, Number.POSITIVE_INFINITY).root as Node;
       return fingerprint(read({ node, schema: ANY }, {})) === fingerprint(tree) ? text : undefined;
     } catch (error) {
@@ -110,7 +113,8 @@ export class Writer {
       return `(${lines(parts, inner, newline)})`;
     }
     const [name = ""] = names;
-    const variant = schema.kind === "variants" && names.length === 1 ? schema.variants.get(name) : undefined;
+    const isVariant = schema.kind === "variants" && names.length === 1;
+    const variant = isVariant && (schema.variants.get(name) ?? likelyVariant(table[name] as Tree));
     if (variant) return spellVariant(name) + this.payload(table[name] as Tree, variant, newline);
     return this.map(Object.entries(table), schema, newline);
   }
@@ -149,6 +153,13 @@ export class Writer {
   private indented(newline: string): string {
     return newline && newline + this.indent;
   }
+}
+
+/** Among variants that were learnt from a text, one that it did not show. */
+function likelyVariant(payload: Tree): Variant {
+  if (Array.isArray(payload) && payload.length > 1) return { form: "tuple", payload: { kind: "tuple", items: [] } };
+  const hasFields = isTable(payload) && Object.keys(payload).length > 0;
+  return hasFields ? { form: "struct", payload: plainStruct() } : { form: "newtype", payload: ANY };
 }
 
 /** Where `undefined` is the absent value and the inner type has a null, a null is a present one. */
