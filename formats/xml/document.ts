@@ -1,6 +1,7 @@
-import type { ParserOptions, XmlElement, XmlError } from "@rgrove/parse-xml";
+import type { ParserOptions, XmlElement, XmlError, XmlText } from "@rgrove/parse-xml";
 import { Parser } from "@rgrove/parse-xml/dist/lib/Parser.js";
 import { claimEntry, claimHeap, claimItem, claimList, Fault, tooDeep } from "../../src/plugin/index.js";
+import { noteEscapedSpace } from "./text.js";
 
 /**
  * Gives the root element, or `undefined` for text that holds only comments. The parser reads no DTD and
@@ -40,10 +41,12 @@ interface Options extends ParserOptions {
   depth: number;
   /** How many names have been read since the last tag began. */
   names: number;
+  inTag?: boolean;
 }
 
 interface Internals {
   readonly options: Options;
+  readonly currentNode: XmlElement;
   readonly scanner: { readonly string: string; charIndexToByteIndex(): number };
 }
 
@@ -64,7 +67,10 @@ class GuardedParser extends Parser {
     // The innermost element is a scalar, and no level of the value.
     if (options.depth > options.maxDepth + 1) throw tooDeep(options.maxDepth);
     options.names = 0;
-    return super.consumeAttributes();
+    options.inTag = true;
+    const attributes = super.consumeAttributes();
+    options.inTag = false;
+    return attributes;
   }
 
   override consumeName(): string {
@@ -77,8 +83,17 @@ class GuardedParser extends Parser {
     return super.consumeReference();
   }
 
+  /** Only the text of a reference is not normalised. */
+  override addText(text: string, charIndex: number, normalize = true): boolean {
+    super.addText(text, charIndex, normalize);
+    if (!normalize && text.trim() === "") noteEscapedSpace(internalsOf(this).currentNode.children.at(-1) as XmlText);
+    return true;
+  }
+
   override validateChars(text: string): void {
     claimItem();
+    // In an attribute each tab and line break is replaced, which takes memory for all of them at once.
+    if (internalsOf(this).options.inTag && text.length > 1000) claimHeap(50 * countBreaks(text));
     super.validateChars(text);
   }
 
@@ -87,6 +102,12 @@ class GuardedParser extends Parser {
     const { scanner } = internalsOf(this);
     throw syntaxFault(scanner.string, message, Math.min(scanner.charIndexToByteIndex(), scanner.string.length));
   }
+}
+
+function countBreaks(text: string): number {
+  let count = 0;
+  for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) < 0x20) count++;
+  return count;
 }
 
 function syntaxFault(text: string, message: string, offset: number): Fault {

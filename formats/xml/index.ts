@@ -1,6 +1,7 @@
 import { asFormat, checkFormatOptions, type Format } from "../../src/plugin/index.js";
 import { editXml } from "./edit.js";
 import { transcodeLegacy } from "./encoding.js";
+import { commentsIn, formOf } from "./form.js";
 import { locateInXml } from "./locate.js";
 import { readXml } from "./read.js";
 import { isPlainName } from "./spelling.js";
@@ -38,6 +39,8 @@ export function xml(options: XmlOptions = {}): Format {
     parse: readXml,
     stringify: (tree) => writeXml(root, tree),
     locate: locateInXml,
-    edit: (text, edit, { schema }) => editXml(text, edit, schema, root),
+    edit: (text, edit, context) => editXml(text, edit, context, root),
+    formOf,
+    commentsIn,
   });
 }

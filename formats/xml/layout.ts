@@ -1,8 +1,9 @@
-import { XmlElement, type XmlNode, XmlText } from "@rgrove/parse-xml";
-import { applySplices, type Splice } from "../../src/plugin/index.js";
+import { XmlComment, XmlElement, type XmlNode, XmlText } from "@rgrove/parse-xml";
+import { applySplices, type Block, lineStart, type Span, type Splice } from "../../src/plugin/index.js";
 import { isBlank } from "./spelling.js";
-import { isStructural, textOf } from "./structure.js";
+import { isStructural } from "./structure.js";
 import { type AttributePlace, type Tags, tagsOf } from "./tags.js";
+import { textOf } from "./text.js";
 import { DEFAULT_INDENT } from "./write.js";
 
 /** Writes nodes, each preceded by `lead`: a line break and its indentation, or nothing to stay on one line. */
@@ -12,32 +13,84 @@ export type Markup = (lead: string) => string;
 export class Layout {
   /** One level of the document's indentation. */
   readonly indent: string;
-  readonly #text: string;
+  readonly text: string;
   readonly #splices: Splice[] = [];
   readonly #tags = new Map<XmlElement, Tags>();
+  readonly #indexes = new Map<XmlNode, number>();
+  readonly #removed = new Set<XmlNode>();
   readonly #mixed = new Map<XmlElement, boolean>();
 
   constructor(text: string, root: XmlElement) {
-    this.#text = text;
+    this.text = text;
     const first = root.children.find(isStructural);
     const lead = first ? this.leadOf(first) : "";
     this.indent = lead ? lead.slice(this.leadOf(root).length) : DEFAULT_INDENT;
   }
 
   result(): string {
-    return applySplices(this.#text, this.#splices);
+    return applySplices(this.text, this.#splices);
   }
 
   source({ start, end }: XmlNode): string {
-    return this.#text.slice(start, end);
+    return this.text.slice(start, end);
+  }
+
+  add(splices: readonly Splice[]): void {
+    for (const splice of splices) this.#splices.push(splice);
+  }
+
+  /** Gives a node's text with what `edit` does to it, and leaves the node itself as it is. */
+  copy(node: XmlNode, edit: () => void): string {
+    const earlier = this.#splices.length;
+    edit();
+    return applySplices(this.text, this.#splices.splice(earlier), node);
+  }
+
+  /** An element with the comments that are its own: those right above it, and those beside it. */
+  blockOf(element: XmlElement): Block {
+    const siblings = element.parent?.children ?? [];
+    if (!this.#indexes.has(element)) for (const [index, node] of siblings.entries()) this.#indexes.set(node, index);
+    const index = this.#indexes.get(element) as number;
+    const isGap = (node: XmlNode | undefined, pattern: RegExp): boolean =>
+      node instanceof XmlText && pattern.test(this.source(node));
+
+    let top = element.start;
+    for (let above = index - 2; this.leadOf(element) && isGap(siblings[above + 1], /^[ \t]*\n[ \t]*$/); above -= 2) {
+      const comment = siblings[above];
+      // Markup that a person has switched off is about no other element.
+      if (!(comment instanceof XmlComment) || !this.leadOf(comment) || /<\w/.test(comment.content)) break;
+      top = comment.start;
+    }
+    let { end } = element;
+    for (let next = index + 1; !this.#isMixed(element.parent as XmlElement); next++) {
+      const node = siblings[next];
+      if (node instanceof XmlComment && !node.content.includes("\n")) end = node.end;
+      else if (!isGap(node, /^[ \t]+$/)) break;
+    }
+    return { top, start: element.start, end };
+  }
+
+  /** The same as whole lines, if it has them to itself. */
+  linesOf(element: XmlElement): Block | undefined {
+    const { top, start, end } = this.blockOf(element);
+    const rest = /[ \t]*\n/y;
+    rest.lastIndex = end;
+    if (!this.leadOf(element) || !rest.test(this.text)) return undefined;
+    return { top: lineStart(this.text, top), start: lineStart(this.text, start), end: rest.lastIndex };
+  }
+
+  /** `markup`, among the comments of the element that it stands for. */
+  withComments(element: XmlElement, markup: string): string {
+    const { top, end } = this.blockOf(element);
+    return this.text.slice(top, element.start) + markup + this.text.slice(element.end, end);
   }
 
   /** Empty unless the node starts its line, and the white space around it is no part of a value. */
   leadOf(node: XmlNode): string {
     if (node.parent instanceof XmlElement && this.#isMixed(node.parent)) return "";
     let start = node.start;
-    while (this.#text[start - 1] === " " || this.#text[start - 1] === "\t") start--;
-    return start === 0 || this.#text[start - 1] === "\n" ? `\n${this.#text.slice(start, node.start)}` : "";
+    while (this.text[start - 1] === " " || this.text[start - 1] === "\t") start--;
+    return start === 0 || this.text[start - 1] === "\n" ? `\n${this.text.slice(start, node.start)}` : "";
   }
 
   insertBefore(node: XmlNode, markup: Markup): void {
@@ -45,12 +98,20 @@ export class Layout {
     this.#insert(node.start - lead.length, markup(lead));
   }
 
+  /** The comments above the element stay with it. */
+  insertAbove(element: XmlElement, markup: Markup): void {
+    const { top } = this.blockOf(element);
+    const lead = this.leadOf(element);
+    this.#insert(lead ? lineStart(this.text, top) - 1 : top, markup(lead));
+  }
+
   /** A comment on the node's line stays with the node. */
   insertAfter(node: XmlNode, markup: Markup): void {
     const lead = this.leadOf(node);
-    const comments = /(?:[ \t]*<!--(?:(?!--).)*-->)*[ \t]*(?=\n)/y;
-    comments.lastIndex = node.end;
-    this.#insert(lead && comments.test(this.#text) ? comments.lastIndex : node.end, markup(lead));
+    const end = node instanceof XmlElement ? this.blockOf(node).end : node.end;
+    const rest = /[ \t]*(?=\n)/y;
+    rest.lastIndex = end;
+    this.#insert(lead && rest.test(this.text) ? rest.lastIndex : end, markup(lead));
   }
 
   /** Adds to the end of an element's content, once for each element. */
@@ -70,11 +131,32 @@ export class Layout {
   }
 
   remove(node: XmlNode): void {
+    this.#removeSpan(node, node);
+  }
+
+  /** An item of a list takes its comments along. */
+  removeItem(element: XmlElement): void {
+    const { top, end } = this.blockOf(element);
+    this.#removeSpan(element, { start: top, end });
+  }
+
+  #removeSpan(node: XmlNode, span: Span): void {
     const lead = this.leadOf(node);
-    let end = node.end;
-    while (lead && (this.#text[end] === " " || this.#text[end] === "\t")) end++;
-    const hasLineToItself = this.#text[end] === "\n";
-    this.#replace(node.start - (hasLineToItself ? lead.length : 0), end, "");
+    let { end } = span;
+    while (lead && (this.text[end] === " " || this.text[end] === "\t")) end++;
+    const hasLinesToItself = lead !== "" && this.text[end] === "\n";
+    this.#replace(hasLinesToItself ? lineStart(this.text, span.start) - 1 : span.start, end, "");
+    this.#removed.add(node);
+  }
+
+  /** An element that has lost all its children closes itself, as it did before it had any. */
+  closeIfEmptied(element: XmlElement): void {
+    const { content } = this.#tagsOf(element);
+    const isGone = (node: XmlNode): boolean =>
+      this.#removed.has(node) || (node instanceof XmlText && isBlank(node.text));
+    const isEmptied = element.children.some((node) => this.#removed.has(node)) && element.children.every(isGone);
+    if (!content || !isEmptied || element.isRootNode) return;
+    this.#replace(content.start - 1, element.end, "/>");
   }
 
   setContent(element: XmlElement, markup: string): void {
@@ -116,7 +198,7 @@ export class Layout {
   }
 
   #tagsOf(element: XmlElement): Tags {
-    const tags = this.#tags.get(element) ?? tagsOf(this.#text, element);
+    const tags = this.#tags.get(element) ?? tagsOf(this.text, element);
     this.#tags.set(element, tags);
     return tags;
   }

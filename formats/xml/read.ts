@@ -14,8 +14,8 @@ import {
   tooDeep,
 } from "../../src/plugin/index.js";
 import { parseRoot } from "./document.js";
-import { isBlank } from "./spelling.js";
-import { contentOf, expectedForm, isRepeated, type Part } from "./structure.js";
+import { isBlank, TEXT } from "./spelling.js";
+import { contentOf, expectedForm, impliesText, isRepeated, type Part } from "./structure.js";
 import { writeXml } from "./write.js";
 
 export function readXml(text: string, context: Context): Tree | undefined {
@@ -51,6 +51,7 @@ function readRoot(root: XmlElement, rootSchema: Schema, { maxDepth, versionKey, 
       claimEntry(size++);
       setKey(table, key, value);
     }
+    if (impliesText(schema)) table[TEXT] ??= "";
     return table;
   }
 

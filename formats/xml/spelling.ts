@@ -38,6 +38,11 @@ export function escapeText(text: string, asciiOnly: boolean): string {
   return escapeMatches(text, TEXT_ESCAPES, asciiOnly);
 }
 
+/** The text beside an element's fields, which a load trims of any white space that is not escaped. */
+export function escapeOwnText(text: string, asciiOnly: boolean): string {
+  return escapeText(text, asciiOnly).replace(/^\s|\s$/g, reference);
+}
+
 export function escapeAttribute(text: string, asciiOnly: boolean): string {
   return escapeMatches(text, ATTRIBUTE_ESCAPES, asciiOnly);
 }

@@ -1,7 +1,8 @@
 /** What an element means. Reading, locating and editing must agree on this exactly. */
-import { XmlElement, XmlProcessingInstruction, XmlText } from "@rgrove/parse-xml";
+import { XmlElement, XmlProcessingInstruction } from "@rgrove/parse-xml";
 import { claimEntry, claimItem, type Schema, shapeOf } from "../../src/plugin/index.js";
 import { ENTRY, ITEM, isBlank, keyInListMark, LIST_MARK, NIL, OBJECT_MARK, TEXT } from "./spelling.js";
+import { textOf, trimmedTextOf } from "./text.js";
 
 /** An attribute, or with no `attribute` the text that an element has beside its fields. */
 interface Inline {
@@ -34,7 +35,7 @@ export function contentOf(element: XmlElement, schema: Schema): Content {
   }
   const fields = fieldsOf(element, text);
   const expected = expectedForm(schema);
-  if (!hasFields && !isBlank(text) && fields.size === 1) return { form: "text", text };
+  if (!hasFields && !isBlank(text) && fields.size === 1 && !declaresText(schema)) return { form: "text", text };
   if (expected === "table" || element.children.some(isObjectMark)) return { form: "table", fields };
 
   const children = element.children.filter((child) => child instanceof XmlElement);
@@ -75,6 +76,23 @@ export function expectedForm(schema: Schema): Content["form"] | undefined {
   }
 }
 
+/** True if an element with these keys and no mark would be read as text or as a list. */
+export function needsObjectMark(keys: readonly string[], schema: Schema): boolean {
+  if (!keys.every((key) => key === ITEM || key === TEXT)) return false;
+  return expectedForm(schema) !== "table" || (keys.length === 1 && keys[0] === TEXT && !declaresText(schema));
+}
+
+function declaresText(schema: Schema): boolean {
+  const shape = shapeOf(schema);
+  return shape.kind === "struct" && shape.fields.has(TEXT);
+}
+
+/** True if the type requires text beside its fields and has no other default, so that none is the empty text. */
+export function impliesText(schema: Schema): boolean {
+  const shape = shapeOf(schema);
+  return shape.kind === "struct" && shape.fields.get(TEXT)?.kind === "string" && !shape.sample[TEXT];
+}
+
 /** Such an element's attributes, as in `<width unit="px">8</width>`, stay in the file but are not its value. */
 function takesText(schema: Schema, text: string): boolean {
   return expectedForm(schema) === "text" || (shapeOf(schema).kind === "variants" && !isBlank(text));
@@ -93,7 +111,7 @@ export function fieldsOf(element: XmlElement, text = textOf(element)): Map<strin
   for (const attribute in element.attributes) {
     if (holdsData(element, attribute)) add(attribute, { attribute, value: element.attributes[attribute] as string });
   }
-  if (!isBlank(text)) add(TEXT, { value: text.trim() });
+  if (!isBlank(text)) add(TEXT, { value: trimmedTextOf(element, text) });
   for (const child of element.children) {
     if (child instanceof XmlElement) add(keyOf(child), child);
     else if (isListMark(child)) {
@@ -111,12 +129,6 @@ export function holdsData(element: XmlElement, attribute: string): boolean {
 
 export function keyOf({ name, attributes }: XmlElement): string {
   return name === ENTRY ? (attributes.key ?? name) : name;
-}
-
-export function textOf(element: XmlElement): string {
-  let text = "";
-  for (const child of element.children) if (child instanceof XmlText) text += child.text;
-  return text;
 }
 
 /** True for an element or one of our marks, as against text, comments and other programs' instructions. */

@@ -1,9 +1,11 @@
-import { isCollection, scalarText, type Tree, under } from "../../src/plugin/index.js";
+import { ANY, isCollection, scalarText, type Table, type Tree, under } from "../../src/plugin/index.js";
 import {
   ENTRY,
   escapeAttribute,
+  escapeOwnText,
   escapeText,
   ITEM,
+  isBlank,
   isPlainName,
   listMark,
   NIL,
@@ -11,9 +13,10 @@ import {
   OBJECT_MARK,
   TEXT,
 } from "./spelling.js";
+import { needsObjectMark } from "./structure.js";
 
 /** With no `encoding`, it is true of UTF-8 and UTF-16 alike, whichever the file is saved in. */
-const DECLARATION = '<?xml version="1.0"?>';
+export const DECLARATION = '<?xml version="1.0"?>';
 
 export const DEFAULT_INDENT = "  ";
 
@@ -33,9 +36,28 @@ export interface Tag {
   readonly attributes?: string;
 }
 
+/** How a new value fits into a document that is being edited. */
+export interface Guide {
+  field(key: string): Guide;
+  /** For an item of a list that is repeated elements, and for one of a list that an element holds. */
+  repeated(index: number): Guide;
+  nested(index: number): Guide;
+  /** The element's name and its `xmlns` attributes, as its siblings have them. */
+  readonly name: string | undefined;
+  readonly namespaces: string;
+  readonly isOneLine: boolean;
+  readonly emptyEnd: string;
+  /** The quote to use, if siblings have this key as an attribute. */
+  quoteFor(key: string): string | undefined;
+  readonly usualQuote: string | undefined;
+  readonly impliesText: boolean;
+  needsListMark(length: number): boolean;
+  needsObjectMark(keys: readonly string[]): boolean;
+}
+
 /**
- * Writes markup that reads back the same with no type at hand, as in a migration. Each node is preceded
- * by `lead`: a line break and its indentation, or nothing to stay on one line.
+ * With no guide, it writes markup that reads back the same with no type at hand, as in a migration. Each node is
+ * preceded by `lead`: a line break and its indentation, or nothing to stay on one line.
  */
 export class Writer {
   /** If so, the root must declare the namespace of `xsi:nil`. */
@@ -48,41 +70,72 @@ export class Writer {
     this.asciiOnly = asciiOnly;
   }
 
-  field(key: string, value: Tree, lead: string): string {
+  field(key: string, value: Tree, lead: string, guide?: Guide): string {
     try {
-      const tag = this.tag(key);
-      if (!Array.isArray(value)) return this.element(tag, value, lead);
-      return (value.length < 2 ? this.listMark(key, lead) : "") + this.items(tag, value, lead);
+      const name = guide?.name;
+      const tag = name === undefined ? this.tag(key) : { name };
+      if (!Array.isArray(value)) return this.element(tag, value, lead, guide);
+      // Alone and unmarked, a null item would be read as a null list.
+      const needsMark = value.length < 2 && (!guide || value[0] === null || guide.needsListMark(value.length));
+      const items = this.items(tag, value, lead, guide && ((index) => guide.repeated(index)));
+      return (needsMark ? this.listMark(key, lead) : "") + items;
     } catch (error) {
       throw under(key, error);
     }
   }
 
-  element({ name, attributes = "" }: Tag, value: Tree, lead: string): string {
-    if (value === null) return `${lead}<${name}${attributes}${this.nil()}/>`;
-    const content = this.content(value, lead);
-    return content === "" ? `${lead}<${name}${attributes}/>` : `${lead}<${name}${attributes}>${content}</${name}>`;
+  element({ name, attributes: given = "" }: Tag, value: Tree, lead: string, guide?: Guide): string {
+    const opening = `${lead}<${name}${given}${guide?.namespaces ?? ""}`;
+    const emptyEnd = guide?.emptyEnd ?? "/>";
+    if (value === null) return opening + this.nil() + emptyEnd;
+    const { attributes, content } = this.parts(value, guide?.isOneLine ? "" : lead, guide);
+    return content === "" ? opening + attributes + emptyEnd : `${opening}${attributes}>${content}</${name}>`;
   }
 
-  /** What goes between the tags of an element that is preceded by `lead`. */
-  content(value: Tree, lead: string): string {
-    if (!isCollection(value)) return escapeText(scalarText(value), this.asciiOnly);
+  /** What goes in and between the tags of an element that is preceded by `lead`. */
+  parts(value: Tree, lead: string, guide?: Guide): { attributes: string; content: string } {
+    if (!isCollection(value)) return { attributes: "", content: escapeText(scalarText(value), this.asciiOnly) };
+    if (!Array.isArray(value)) return this.#table(value, lead, guide);
     const inner = this.indented(lead);
-    if (Array.isArray(value)) {
-      return (value.length > 0 ? this.items({ name: ITEM }, value, inner) : this.listMark(ITEM, inner)) + lead;
-    }
-    const keys = Object.keys(value);
-    if (keys.length === 0) return this.objectMark("");
-    let markup = looksLikeNoTable(keys) ? this.objectMark(inner) : "";
-    for (const key of keys) markup += this.field(key, value[key] as Tree, inner);
-    return markup + lead;
+    const items = this.items({ name: ITEM }, value, inner, guide && ((index) => guide.nested(index)));
+    return { attributes: "", content: (items || this.listMark(ITEM, inner)) + lead };
   }
 
-  items(tag: Tag, items: readonly Tree[], lead: string): string {
+  #table(table: Table, outer: string, guide: Guide | undefined): { attributes: string; content: string } {
+    const keys = Object.keys(table);
+    const text = table[TEXT] as Tree;
+    const hasText =
+      guide !== undefined &&
+      Object.hasOwn(table, TEXT) &&
+      (isOwnText(TEXT, text) || (text === "" && guide.impliesText));
+    // Beside text, white space would be part of the value.
+    const lead = hasText || keys.length === 0 ? "" : outer;
+    const inner = this.indented(lead);
+    let attributes = "";
+    let content = (guide ? guide.needsObjectMark(keys) : needsObjectMark(keys, ANY)) ? this.objectMark(inner) : "";
+    for (const key of keys) {
+      const value = table[key] as Tree;
+      const quote = guide && (guide.quoteFor(key) ?? (guide.field(key).name ? undefined : guide.usualQuote));
+      const attribute = quote && this.attribute(key, value, quote, guide.quoteFor(key) !== undefined);
+      if (attribute) attributes += attribute;
+      else if (hasText && key === TEXT) content += escapeOwnText(scalarText(value), this.asciiOnly);
+      else content += this.field(key, value, inner, guide?.field(key));
+    }
+    return { attributes, content: content && content + lead };
+  }
+
+  /** `undefined` if an attribute cannot hold it. A name that the document has already needs no check. */
+  attribute(key: string, value: Tree, quote: string, isKnown = true): string | undefined {
+    const isName = isKnown || (isPlainName(key, this.asciiOnly) && key !== "xmlns" && key !== "key");
+    if (!isName || value === null || isCollection(value)) return undefined;
+    return ` ${key}=${quote}${escapeAttribute(scalarText(value), this.asciiOnly)}${quote}`;
+  }
+
+  items(tag: Tag, items: readonly Tree[], lead: string, guideAt?: (index: number) => Guide): string {
     let markup = "";
     let index = 0;
     try {
-      for (; index < items.length; index++) markup += this.element(tag, items[index] as Tree, lead);
+      for (; index < items.length; index++) markup += this.element(tag, items[index] as Tree, lead, guideAt?.(index));
     } catch (error) {
       throw under(index, error);
     }
@@ -112,7 +165,7 @@ export class Writer {
   }
 }
 
-/** Unmarked and undeclared, an element with no other keys than these would be read as text or as a list. */
-export function looksLikeNoTable(keys: readonly string[]): boolean {
-  return keys.every((key) => key === ITEM || key === TEXT);
+/** True for a field that can stand as an element's own text. Blank text would be taken for none. */
+export function isOwnText(key: string, value: Tree): boolean {
+  return key === TEXT && value !== null && !isCollection(value) && !isBlank(scalarText(value));
 }

@@ -8,7 +8,7 @@ import { analyse } from "../../../src/model/analyse.js";
 import { documents } from "../../support/arbitraries.js";
 import { seeded } from "../../support/conformance.js";
 import { editorOf, expectCleanEdits } from "../../support/editing.js";
-import { collectWarnings, place, plant, textOf } from "../../support/files.js";
+import { collectWarnings, place, plant, resave, textOf } from "../../support/files.js";
 
 class Point {
   x = 0;
@@ -70,12 +70,19 @@ describe("RON: saving over a person's file", () => {
   });
 
   it.each([
-    ["(a: (1, 2))", "(a: [1])", (value) => value.a.pop()],
     ["(a: (b: 1))", "(a: {})", (value) => delete value.a.b],
-    ["(a: (b: 1))", '(a: {"b": 1, "c d": 2})', (value) => Object.assign(value.a, { "c d": 2 })],
-    ["(a: Line(1, 2))", '(a: {"Line": 3})', (value) => Object.assign(value.a, { Line: 3 })],
+    ["(a: Line(1, 2))", "(a: Line(3))", (value) => Object.assign(value.a, { Line: 3 })],
   ])("changes the brackets of %s where they would mean something else", (before, after, change) => {
     expect(edited(t.any, before, change)).toBe(after);
+  });
+
+  it.each([
+    ["(a: (1, 2))", "(a: [1])", (value) => value.a.pop()],
+    ["(a: (b: 1))", '(a: {"b": 1, "c d": 2})', (value) => Object.assign(value.a, { "c d": 2 })],
+  ])("warns, and keeps a copy, where what stays in %s cannot keep its form", (before, after, change) => {
+    const warnings = collectWarnings();
+    expect(resave(t.any, ron(), before, change)).toBe(after);
+    expect(warnings).toMatchObject([{ message: expect.stringContaining(".edited-") }]);
   });
 
   it("makes every small edit cleanly", () => {

@@ -33,7 +33,7 @@ describe("saving over XML that a person edited", () => {
     ["text", (v) => (v.name = "B&b"), "<![CDATA[Ann]]>", "B&amp;b"],
     ["an empty element", (v) => (v.token = "t"), "<token/>", "<token>t</token>"],
     ["an item added", (v) => v.tags.splice(1, 0, "n"), "<!-- first -->\n", "<!-- first -->\n\t<tags>n</tags>\n"],
-    ["an item removed", (v) => v.tags.shift(), "\t<tags>a</tags> <!-- first -->", "\t<?list tags?>\n\t<!-- first -->"],
+    ["an item removed", (v) => v.tags.shift(), "\t<tags>a</tags> <!-- first -->\n", ""],
     ["a key added", (v) => (v.z = { y: "1" }), "</config>", "\t<z>\n\t\t<y>1</y>\n\t</z>\n</config>"],
     ["a first child", (v) => (v.window.z = "1"), '"6"/>', '"6">\n\t\t<z>1</z>\n\t</window>'],
     ["an unknown attribute removed", (v) => delete v["x:owner"], ' x:owner="me"', ""],

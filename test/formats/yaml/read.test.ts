@@ -184,7 +184,7 @@ describe("yaml: bad input", () => {
     ["a: 1\nb: |hunter2\n", "PARSE", 2, "not valid"],
     ["a: 1\nb: hunter2: c\n", "PARSE", 2, "colon"],
     ["a: 1\nb: !!int hunter2\n", "PARSE", 2, "!!int"],
-    ["a: 1\n<<: hunter2\n", "PARSE", 2, "not a map"],
+    ["a: &a hunter2\n<<: *a\n", "PARSE", 2, "not a map"],
     ["a: 1\nb: hunter2\0\0\0", "PARSE", 2, "control character"],
     ["a: 1\n\uFEFFb: hunter2\n", "PARSE", 2, "byte-order mark"],
     ["a: 1\n? 'b' hunter2\n", "PARSE", 2, "not valid"],

@@ -1,13 +1,14 @@
 import { deepStrictEqual } from "node:assert";
 import fc from "fast-check";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { compose } from "../../../formats/yaml/compose.js";
 import { yaml } from "../../../formats/yaml/index.js";
 import { scan } from "../../../formats/yaml/scan.js";
 import { t } from "../../../src/index.js";
 import { seeded } from "../../support/conformance.js";
 import { expectCleanEdits, surveyEdits } from "../../support/editing.js";
-import { errorOf, fileOf } from "../../support/files.js";
+import { fileOf } from "../../support/files.js";
+import { loadHostile, repeated } from "../../support/hostile.js";
 import { hasSuites, suite } from "../../support/suites.js";
 import { scribbles, values } from "./samples.js";
 
@@ -39,12 +40,12 @@ describe("yaml: the quick parser", () => {
     deepStrictEqual(scan(text, 256), compose(text, 256));
   });
 
-  it("refuses a file that the package could not parse within the heap", () => {
-    const v8 = process.getBuiltinModule("node:v8");
-    using _ = vi.spyOn(v8, "getHeapStatistics").mockReturnValue({ heap_size_limit: 1e6 });
-    const file = fileOf(t.any, yaml());
-    expect(errorOf(() => file.fromText("- ? 1\n".repeat(30_000))).code).toBe("LIMIT");
-    expect(file.fromText("- - 1\n".repeat(30_000))).toHaveLength(30_000);
+  it("loads a file for which the package would need more than the heap", { timeout: 120_000 }, async () => {
+    const outcomes = [];
+    for (const item of ["- ? 1\n", "- - 1\n"]) {
+      outcomes.push((await loadHostile("yaml", repeated(item, 100_000), { heap: 128 })).code);
+    }
+    expect(outcomes).toEqual(["LIMIT", "loaded"]);
   });
 });
 

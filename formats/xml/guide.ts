@@ -1,0 +1,140 @@
+/** Tells the writer how a new value fits into a document: what its type makes needless, and what its siblings do. */
+import { XmlElement } from "@rgrove/parse-xml";
+import { childOf, type Schema } from "../../src/plugin/index.js";
+import { ENTRY } from "./spelling.js";
+import { expectedForm, fieldsOf, impliesText, isStructural, needsObjectMark } from "./structure.js";
+import { tagsOf } from "./tags.js";
+import type { Guide } from "./write.js";
+
+/** How the examples hold one key. */
+interface Usage {
+  /** The quote of the attribute, if the first example that has the key has it as one. */
+  readonly quote: string | undefined;
+  readonly elements: XmlElement[];
+}
+
+export class SiblingGuide implements Guide {
+  readonly #text: string;
+  readonly #schema: Schema;
+  /** Elements that hold values of the same sort, the most alike first. */
+  readonly #examples: readonly XmlElement[];
+  readonly #fallback: SiblingGuide | undefined;
+  readonly #fields = new Map<string, SiblingGuide>();
+  #usages: Map<string, Usage> | undefined;
+  #items: SiblingGuide | undefined;
+
+  constructor(text: string, schema: Schema, examples: readonly XmlElement[], fallback?: SiblingGuide) {
+    this.#text = text;
+    this.#schema = schema;
+    this.#examples = examples;
+    this.#fallback = fallback;
+  }
+
+  /** The same guide, with one example before all others. */
+  preferring(example: XmlElement | undefined): SiblingGuide {
+    return example ? new SiblingGuide(this.#text, this.#schema, [example], this) : this;
+  }
+
+  /** The same guide, with other examples. */
+  among(examples: readonly XmlElement[]): SiblingGuide {
+    return new SiblingGuide(this.#text, this.#schema, examples);
+  }
+
+  field(key: string): SiblingGuide {
+    const guide =
+      this.#fields.get(key) ??
+      new SiblingGuide(
+        this.#text,
+        childOf(this.#schema, key),
+        this.#ownUsage(key)?.elements ?? [],
+        this.#fallback?.field(key),
+      );
+    this.#fields.set(key, guide);
+    return guide;
+  }
+
+  /** The guide to an item of a list that is repeated elements, which this guide's examples then are. */
+  repeated(index: number): SiblingGuide {
+    const schema = childOf(this.#schema, index);
+    const known = this.#items;
+    if (known && known.#schema === schema) return known;
+    this.#items = new SiblingGuide(this.#text, schema, this.#examples, this.#fallback?.repeated(index));
+    return this.#items;
+  }
+
+  nested(index: number): SiblingGuide {
+    return new SiblingGuide(this.#text, childOf(this.#schema, index), []);
+  }
+
+  get name(): string | undefined {
+    const name = this.#examples[0]?.name ?? this.#fallback?.name;
+    return name === ENTRY ? undefined : name;
+  }
+
+  get namespaces(): string {
+    const [example] = this.#examples;
+    if (!example) return this.#fallback?.namespaces ?? "";
+    const places = [...tagsOf(this.#text, example).attributes].filter(([name]) => /^xmlns(?::|$)/.test(name));
+    return places.map(([, { start, end }]) => this.#text.slice(start, end)).join("");
+  }
+
+  get isOneLine(): boolean {
+    const [example] = this.#examples;
+    if (!example?.children.some(isStructural)) return this.#fallback?.isOneLine ?? false;
+    return !this.#text.slice(example.start, example.end).includes("\n");
+  }
+
+  get emptyEnd(): string {
+    const [example] = this.#examples;
+    return example
+      ? this.#text.startsWith(" />", example.end - 3)
+        ? " />"
+        : "/>"
+      : (this.#fallback?.emptyEnd ?? "/>");
+  }
+
+  /** A key that no example has is an attribute too, if they have attributes and no elements. */
+  get usualQuote(): string | undefined {
+    this.#ownUsage("");
+    const usages = [...(this.#usages?.values() ?? [])];
+    return usages.some(({ elements }) => elements.length > 0) ? undefined : usages.find(({ quote }) => quote)?.quote;
+  }
+
+  quoteFor(key: string): string | undefined {
+    const usage = this.#ownUsage(key);
+    return usage ? usage.quote : this.#fallback?.quoteFor(key);
+  }
+
+  get impliesText(): boolean {
+    return impliesText(this.#schema);
+  }
+
+  needsListMark(length: number): boolean {
+    return length === 0 || (length === 1 && expectedForm(this.#schema) !== "list");
+  }
+
+  needsObjectMark(keys: readonly string[]): boolean {
+    return needsObjectMark(keys, this.#schema);
+  }
+
+  #ownUsage(key: string): Usage | undefined {
+    if (!this.#usages) {
+      this.#usages = new Map();
+      for (const example of this.#examples) this.#learn(example, this.#usages);
+    }
+    return this.#usages.get(key);
+  }
+
+  #learn(example: XmlElement, usages: Map<string, Usage>): void {
+    for (const [key, { parts }] of fieldsOf(example)) {
+      const [first] = parts;
+      let usage = usages.get(key);
+      if (!usage) {
+        const place = first instanceof XmlElement ? undefined : tagsOf(this.#text, example).attributes.get(key);
+        usage = { quote: place && this.#text[place.valueStart - 1], elements: [] };
+        usages.set(key, usage);
+      }
+      for (const part of parts) if (part instanceof XmlElement) usage.elements.push(part);
+    }
+  }
+}

@@ -1,0 +1,124 @@
+/** Removes, adds and moves the elements of a list. */
+import { XmlElement } from "@rgrove/parse-xml";
+import { type Block, type Change, type Insertion, type ListChange, spliceBlocks } from "../../src/plugin/index.js";
+import type { Layout } from "./layout.js";
+import type { Field } from "./structure.js";
+
+export interface ItemList {
+  readonly items: readonly XmlElement[];
+  readonly change: ListChange;
+  /** An item's element. `lead` is what would start a line beside it, and is no part of the result. */
+  render(item: Insertion, lead: string): string;
+  editInPlace(index: number, change: Change): void;
+}
+
+/** Edits lists that lie in one element. `fields` are all that it holds. */
+export function rearrange(layout: Layout, lists: readonly ItemList[], fields: ReadonlyMap<string, Field>): void {
+  let weave: Weave | undefined;
+  const arrivals: Arrival[] = [];
+  for (const list of lists) {
+    const { items, change } = list;
+    const isRearranged = change.removed.size + change.inserted.size > 0;
+    if (isRearranged) weave ??= weaveOf(fields);
+    const isWoven = isRearranged && weave?.has(items[0] as XmlElement);
+    if (isWoven && change.value.length === items.length) {
+      fillSlots(layout, list);
+      continue;
+    }
+    for (const [index, inner] of change.changed) list.editInPlace(index, inner);
+    if (!isRearranged) continue;
+    const lines = isWoven ? [] : items.map((item) => layout.linesOf(item));
+    if (lines.length > 0 && lines.every((block) => block !== undefined)) rearrangeLines(layout, list, lines);
+    else {
+      for (const index of change.removed) layout.removeItem(items[index] as XmlElement);
+      for (const arrival of arrivalsOf(layout, list, isWoven ? weave : undefined)) arrivals.push(arrival);
+    }
+  }
+  // Lists that take turns go on doing so.
+  for (const { add } of arrivals.sort((first, second) => first.step - second.step)) add();
+}
+
+function rearrangeLines(layout: Layout, { items, change, render }: ItemList, blocks: Block[]): void {
+  const lead = layout.leadOf(items.at(-1) as XmlElement);
+  const lineOf = (item: Insertion): string => {
+    const [origin, block] = [items[item.from ?? -1], blocks[item.from ?? -1]];
+    if (!origin || !block) return `${lead.slice(1)}${render(item, lead)}\n`;
+    return layout.text.slice(block.start, origin.start) + render(item, lead) + layout.text.slice(origin.end, block.end);
+  };
+  layout.add(spliceBlocks(layout.text, blocks, { ...change, originOf: ({ from }) => from, render: lineOf }));
+}
+
+/** Each place keeps its neighbours of other names, and gets the item that now has its index. */
+function fillSlots(layout: Layout, list: ItemList): void {
+  const { items, change } = list;
+  const sequence: Insertion[] = [];
+  for (let index = 0; index <= items.length; index++) {
+    for (const item of change.inserted.get(index) ?? []) sequence.push(item);
+    if (index === items.length || change.removed.has(index)) continue;
+    sequence.push({ value: change.value[sequence.length] ?? null, from: index, change: change.changed.get(index) });
+  }
+  for (const [index, slot] of items.entries()) {
+    const { top, end } = layout.blockOf(slot);
+    layout.add([
+      { start: top, end, text: withComments(layout, list, sequence[index] as Insertion, layout.leadOf(slot)) },
+    ]);
+  }
+}
+
+interface Arrival {
+  /** Its index among those that one list adds at one place. */
+  readonly step: number;
+  add(): void;
+}
+
+function arrivalsOf(layout: Layout, list: ItemList, weave: Weave | undefined): Arrival[] {
+  const { items } = list;
+  return [...list.change.inserted].flatMap(([index, insertions]) => {
+    const [previous, next] = [items[index - 1], items[index]];
+    // A new turn begins before the element that opens the next one, or after all that there are.
+    const opener = weave?.opening[index];
+    const opens = opener && next && opener.start <= next.start && opener.start > (previous?.start ?? -1);
+    const before = opens ? opener : previous ? undefined : next;
+    const after = weave && !next ? weave.last : previous;
+    return insertions.map((item, step): Arrival => {
+      const markup = (lead: string): string => lead + withComments(layout, list, item, lead);
+      return {
+        step,
+        add: () => (before ? layout.insertAbove(before, markup) : layout.insertAfter(after as XmlElement, markup)),
+      };
+    });
+  });
+}
+
+function withComments(layout: Layout, { items, render }: ItemList, item: Insertion, lead: string): string {
+  const origin = items[item.from ?? -1];
+  return origin ? layout.withComments(origin, render(item, lead)) : render(item, lead);
+}
+
+/** Elements of several names that take turns, as the keys and values of a property list do. */
+interface Weave {
+  /** Takes the first element of a field. */
+  has(first: XmlElement): boolean;
+  /** The elements of the field that comes first. */
+  readonly opening: readonly XmlElement[];
+  readonly last: XmlElement | undefined;
+}
+
+function weaveOf(fields: ReadonlyMap<string, Field>): Weave {
+  const runs = Array.from(fields.values(), ({ parts }) => parts.filter((part) => part instanceof XmlElement));
+  const elements = runs.flat().sort((first, second) => first.start - second.start);
+  const places = new Map(elements.map((element, index) => [element, index]));
+  const placeOf = (element: XmlElement | undefined): number => places.get(element as XmlElement) ?? 0;
+  const parted = runs.filter((run) => run.length > 1 && placeOf(run.at(-1)) - placeOf(run[0]) >= run.length);
+  const partedElements = new Set(parted.flat());
+  // A name that occurs once takes its turn too, if it comes right after such an element.
+  const single = runs.filter(
+    (run) => run.length === 1 && partedElements.has(elements[placeOf(run[0]) - 1] as XmlElement),
+  );
+  const woven = new Set([...partedElements, ...single.flat()]);
+  return {
+    has: (first) => woven.has(first),
+    opening: parted[0] ?? [],
+    last: elements.findLast((each) => woven.has(each)),
+  };
+}
