@@ -29,11 +29,12 @@ import { INDENT, Writer } from "./write.js";
 
 export function edit(
   text: string,
-  { change }: Edit,
+  { change, mayBeBlank }: Edit,
   { schema, maxDepth }: Context,
   unknownFields: UnknownFields,
 ): string {
   const document = parseDocument(text, maxDepth);
+  if (mayBeBlank && document.root && isBelowTemplate(text, document.root)) return text.slice(0, document.root.start);
   const root = rootPlace(document, schema);
   const editor = new Editor(text, document, unknownFields);
   if (root && editor.apply({ ...root, inline: false }, change)) return applySplices(text, editor.splices);
@@ -41,6 +42,13 @@ export function edit(
   const afresh = editor.writer.value(change.value, schema, "\n");
   if (document.root) return text.slice(0, document.root.start) + afresh + text.slice(document.root.end);
   return `${text}${text.endsWith("\n") ? "" : "\n"}${afresh}\n`;
+}
+
+/** True for a value such as a save puts below fields that are commented out. Elsewhere Rust needs its `()`. */
+function isBelowTemplate(text: string, { start, end }: Node): boolean {
+  const [above, value] = [text.slice(0, start), text.slice(start, end)];
+  const isTemplate = /^[ \t]*\/\/[ \t]*\w+: /m.test(above) && !/^[ \t]*#!/m.test(above);
+  return isTemplate && text.slice(end) === "\n" && withoutComments(value) === value;
 }
 
 interface Site extends Place {
@@ -104,7 +112,7 @@ class Editor {
 
   /** A variant, a char or a float that the type does not know as one stays one, since another program expects it. */
   private spellingFor({ node, schema }: Place, value: Tree): Schema | undefined {
-    if (typeof value === "number" && schema.kind === "any" && isFloat(node, this.text))
+    if (typeof value === "number" && (schema.kind === "any" || schema.kind === "number") && isFloat(node, this.text))
       return { kind: "float", bits: 64 };
     if (typeof value !== "string" || (schema.kind !== "any" && schema.kind !== "string")) return undefined;
     if (this.text[node.start] === "'" && /^.$/su.test(value)) return { kind: "char" };

@@ -19,8 +19,9 @@ export function formOf(text: string, { schema: rootSchema, maxDepth }: Context):
     const mark = isUntyped ? holder + wrappersOf(place.node, node) + scalarKind(node) : holder;
     if (!isGroup(node)) return { mark };
     const name = variantName(node, schema);
+    // A program that gives a variant a second key has made a map of it.
     if (name !== undefined) {
-      return { mark, inner: new Map([[name, visit(payloadOf(node, name, schema, extensions), "variant ")]]) };
+      return { mark, inner: new Map([[name, visit(payloadOf(node, name, schema, extensions), " map ")]]) };
     }
     const brackets = `${node.name?.name ?? ""} ${isUntyped ? node.kind : ""} `;
     const keys = readKeys(node, schema, extensions);

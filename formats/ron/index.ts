@@ -41,6 +41,7 @@ export function ron(options: NoOptions = {}): Format {
     stringify: (tree, { schema }) => new Writer({ unknownFields }).value(tree, schema, "\n"),
     locate,
     edit: (text, request, context) => edit(text, request, context, unknownFields),
+    tellsFloats: true,
     formOf,
     commentsIn,
     mend: escapeReturnChars,

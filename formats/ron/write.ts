@@ -114,7 +114,7 @@ export class Writer {
     }
     const [name = ""] = names;
     const isVariant = schema.kind === "variants" && names.length === 1;
-    const variant = isVariant && (schema.variants.get(name) ?? likelyVariant(table[name] as Tree));
+    const variant = isVariant && variantFor(table[name] as Tree, schema.variants.get(name));
     if (variant) return spellVariant(name) + this.payload(table[name] as Tree, variant, newline);
     return this.map(Object.entries(table), schema, newline);
   }
@@ -155,8 +155,9 @@ export class Writer {
   }
 }
 
-/** Among variants that were learnt from a text, one that it did not show. */
-function likelyVariant(payload: Tree): Variant {
+/** Where the variants were learnt from a text, this one may be new, or have held another sort of value. */
+function variantFor(payload: Tree, known: Variant | undefined): Variant {
+  if (known && (known.form === "newtype" || typeof payload === "object")) return known;
   if (Array.isArray(payload) && payload.length > 1) return { form: "tuple", payload: { kind: "tuple", items: [] } };
   const hasFields = isTable(payload) && Object.keys(payload).length > 0;
   return hasFields ? { form: "struct", payload: plainStruct() } : { form: "newtype", payload: ANY };

@@ -118,9 +118,7 @@ class Editor {
     };
     const isFilled = needsMark || children.length > 0;
     if (isFilled) this.#layout.append(element, markup);
-    else if (change.removed.size > 0 && !change.added.includes(TEXT) && !appended.includes(TEXT)) {
-      this.#layout.closeIfEmptied(element);
-    }
+    else if (change.changed.size + change.added.length === 0) this.#layout.closeIfEmptied(element);
   }
 
   /** A key of a `Map` that moves to the end takes its one element along. */

@@ -113,7 +113,7 @@ export class NodeExample implements Example {
 
 /** True for a number with a point or an exponent, where no type says which sort another reader expects. */
 export function staysFloat(node: Node, schema: Schema): boolean {
-  if (node.kind !== "plain" || shapeOf(schema).kind !== "any") return false;
+  if (node.kind !== "plain" || !["any", "number"].includes(shapeOf(schema).kind)) return false;
   return /^[^x]*[.e]/i.test(node.text) && typeof readPlain(node.text) === "number";
 }
 

@@ -31,6 +31,7 @@ export function yaml(options: NoOptions = {}): Format {
     locate,
     doubts,
     edit,
+    tellsFloats: true,
     formOf,
     commentsIn,
   });

@@ -140,7 +140,7 @@ function blocksOf(source: Source, { entry, column: outer }: Place, mayClose: boo
   const blocks = withCaptions(text, spans, startsLine(text, start) ? floor : start, /^[ \t]*#/);
   // The comments below a `---` head the file, just as those on its first line do.
   const [first, ...rest] = blocks as [Block, ...Block[]];
-  const headsFile = outer === ROOT && first.top === floor && (!rest[0] || rest.some(({ top, start }) => top === start));
+  const headsFile = outer === ROOT && first.top === floor && rest.every(({ top, start }) => top === start);
   return headsFile ? [{ ...first, top: first.start }, ...rest] : blocks;
 }
 

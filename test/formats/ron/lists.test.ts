@@ -40,7 +40,7 @@ describe("RON: a list under an unknown key", () => {
     ["(a: [Dot, Circle(1)])", (v) => v.a.push({ Rect: { w: 1 } }), "(a: [Dot, Circle(1), Rect(w: 1)])"],
     ["(a: {Up: (x: 1)})", (v) => Object.assign(v.a, { Down: { x: 2 } }), "(a: {Up: (x: 1), Down: (x: 2)})"],
   ])("keeps the form of %s", (before, change, after) => {
-    expect(edited(Unknown, before, change)).toBe(after);
+    expect(edited(t.object({}), before, change)).toBe(after);
   });
 });
 

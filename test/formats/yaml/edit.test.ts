@@ -76,7 +76,7 @@ describe("yaml: adding and removing", () => {
     "removes the key after a dash": ["- a: 1\n  b: 2 # b\n", drop("0.a"), "- b: 2 # b\n"],
     "inserts after a dash": ["- - 2\n", (v) => v[0].unshift(1), "- - 1\n  - 2\n"],
     "removes an explicit key": ["? a\n: 1\nb: 2\n", drop("a"), "b: 2\n"],
-    "marks a list that becomes empty": ["a: # c\n  # d\n  - 1\n", (v) => v.a.pop(), "a: [] # c\n  # d\n"],
+    "marks a list that becomes empty": ["a: # c\n  # - 0\n  - 1\n", (v) => v.a.pop(), "a: [] # c\n  # - 0\n"],
     "marks a document that becomes empty": ["a: 1\n", drop("a"), "{}\n"],
     "opens an empty list": ["a: [] # c\n", (v) => v.a.push(1), "a: # c\n  - 1\n"],
     "adds within brackets": ["a: [1, 2]\n", (v) => v.a.push({ b: [3] }), "a: [1, 2, {b: [3]}]\n"],
