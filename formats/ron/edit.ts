@@ -1,5 +1,6 @@
 /** Changes a text in place, so that its comments, names, extensions and spellings stay. */
 import {
+  ABSENT,
   ANY,
   applySplices,
   type Change,
@@ -83,7 +84,10 @@ class Editor {
   /** False, with nothing done, if only rewriting the value's holder can make the change. */
   apply(given: Site, change: Change): boolean {
     const isUntyped = shapeOf(given.schema).kind === "any" && isGroup(given.node);
-    const site = isUntyped && !given.shown ? { ...given, shown: typeShownBy(given.node, this.text) } : given;
+    const site =
+      isUntyped && (given.shown ?? ANY).kind === "any"
+        ? { ...given, shown: typeShownBy(given.node, this.text) }
+        : given;
     const { node, schema } = unwrap(site, this.extensions);
     const inner = { node, schema, inline: site.inline, shown: site.shown && shapeOf(site.shown) };
     return (isGroup(node) && this.editGroup(node, inner, change)) || this.replace(site, change.value);
@@ -92,7 +96,7 @@ class Editor {
   private replace(site: Site, value: Tree): boolean {
     const { node, inline, shown } = site;
     if (isBorrowed(node)) return false;
-    const inner = value === null ? undefined : stepIn(site, this.extensions);
+    const inner = value === null || value === ABSENT ? undefined : stepIn(site, this.extensions);
     // A newtype that shows no brackets is left to the writer, which knows whether it needs them.
     if (inner && (site.schema.kind !== "newtype" || inner.node !== node)) {
       const within = inner.node !== node && shown && "inner" in shown ? shown.inner : shown;
@@ -177,7 +181,7 @@ class Editor {
 
   private typesUnder({ schema, shown }: Site, key: Tree | undefined, index: number): Pick<Site, "schema" | "shown"> {
     const under = (holder: Schema): Schema => (key === undefined ? childOf(holder, index) : valueSchema(holder, key));
-    const isUnknown = schema.kind === "struct" && typeof key === "string" && !schema.fields.has(key);
+    const isUnknown = schema.kind === "struct" && typeof key === "string" && under(schema) === ANY;
     return { schema: under(schema), shown: isUnknown ? this.unknownFields.typeOf(schema, key) : shown && under(shown) };
   }
 

@@ -34,6 +34,7 @@ export function ron(options: NoOptions = {}): Format {
       loneSurrogates: false,
       bytes: false,
       typedKeys: true,
+      nestedOptions: true,
       date: () => false,
       integer: () => true,
     },

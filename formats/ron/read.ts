@@ -1,6 +1,7 @@
 /** Gives nodes their meaning. The type only guides: what does not fit is read as it stands, for the model to report. */
 
 import {
+  ABSENT,
   ANY,
   childOf,
   claimEntry,
@@ -14,6 +15,7 @@ import {
   setKey,
   type Table,
   type Tree,
+  whenNull,
 } from "../../src/plugin/index.js";
 import { readNonFinite } from "./literals.js";
 import type { Word } from "./scanner.js";
@@ -40,7 +42,7 @@ export function read(place: Place, reading: Reading): Tree {
     case "literal":
       return readLiteral(node, schema);
     case "word":
-      return readWord(node, schema);
+      return isUndefined(schema, place.schema) ? ABSENT : readWord(node, schema);
     case "list":
       return readItems(node, schema, reading);
     case "map":
@@ -48,6 +50,13 @@ export function read(place: Place, reading: Reading): Tree {
     default:
       return readParentheses(node, schema, reading);
   }
+}
+
+/** `option` is the one that a `None` stands for. Its `undefined` must not pass for a null that the type has too. */
+function isUndefined(option: Schema, outermost: Schema): boolean {
+  return (
+    option.kind === "option" && option.none === undefined && [option, outermost].some((it) => whenNull(it) === null)
+  );
 }
 
 function readLiteral({ value }: Literal, schema: Schema): Tree {
@@ -95,7 +104,12 @@ function readFields({ keys, items }: Group, schema: Schema, reading: Reading): T
     const key = keys[index] as Word;
     if (Object.hasOwn(table, key.name)) throw repeatedKeyAt(key.start, key.name);
     const place = { node: items[index] as Node, schema: childOf(schema, key.name) };
-    if (place.schema === ANY && schema.kind === "struct" && !schema.fields.has(key.name)) {
+    if (
+      place.schema === ANY &&
+      schema.kind === "struct" &&
+      !schema.fields.has(key.name) &&
+      !schema.aliases?.has(key.name)
+    ) {
       reading.onUnknownField?.(schema, key.name, place.node);
     }
     claimEntry(index);

@@ -22,6 +22,8 @@ export function stepIn({ node, schema, merged = false }: Place, extensions: Exte
   switch (schema.kind) {
     case "custom":
       return { node, schema: schema.inner, merged };
+    case "union":
+      return { node, schema: schema.common, merged };
     case "option":
       if (isSome(node)) return contents(node, schema.inner, merged);
       return isNone(node) ? undefined : { node, schema: schema.inner, merged };
@@ -65,6 +67,7 @@ function contents(group: Group, schema: Schema, merged: boolean): Place {
 /** True for the types that are written `(...)`, newtypes aside. */
 export function hasParentheses(schema: Schema): boolean {
   if (schema.kind === "custom") return hasParentheses(schema.inner);
+  if (schema.kind === "union") return hasParentheses(schema.common);
   return schema.kind === "struct" || schema.kind === "unit" || isTuple(schema);
 }
 

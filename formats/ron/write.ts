@@ -1,6 +1,7 @@
 /** Writes a tree as the crate's pretty printer does. A tree does not show options, tuples or variants: its type does. */
 
 import {
+  ABSENT,
   ANY,
   childOf,
   Fault,
@@ -49,6 +50,8 @@ export class Writer {
     switch (schema.kind) {
       case "custom":
         return this.value(tree, schema.inner, newline, merged);
+      case "union":
+        return this.value(tree, schema.common, newline, merged);
       case "option":
         return isAbsent(tree, schema) ? "None" : `Some${this.contents(tree, schema.inner, newline, merged)}`;
       case "newtype": {
@@ -165,6 +168,7 @@ function variantFor(payload: Tree, known: Variant | undefined): Variant {
 
 /** Where `undefined` is the absent value and the inner type has a null, a null is a present one. */
 function isAbsent(tree: Tree, { none, inner }: OptionSchema): boolean {
+  if (tree === ABSENT) return none === undefined;
   return tree === null && (none === null || whenNull(inner) !== null);
 }
 

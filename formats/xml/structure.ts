@@ -1,6 +1,6 @@
 /** What an element means. Reading, locating and editing must agree on this exactly. */
 import { XmlElement, XmlProcessingInstruction } from "@rgrove/parse-xml";
-import { claimEntry, claimItem, type Schema, shapeOf } from "../../src/plugin/index.js";
+import { claimEntry, claimItem, nameOf, type Schema, shapeOf, unionIn } from "../../src/plugin/index.js";
 import { ENTRY, ITEM, isBlank, keyInListMark, LIST_MARK, NIL, OBJECT_MARK, TEXT } from "./spelling.js";
 import { textOf, trimmedTextOf } from "./text.js";
 
@@ -90,7 +90,8 @@ function declaresText(schema: Schema): boolean {
 /** True if the type requires text beside its fields and has no other default, so that none is the empty text. */
 export function impliesText(schema: Schema): boolean {
   const shape = shapeOf(schema);
-  return shape.kind === "struct" && shape.fields.get(TEXT)?.kind === "string" && !shape.sample[TEXT];
+  if (shape.kind !== "struct" || shape.fields.get(TEXT)?.kind !== "string") return false;
+  return !unionIn(schema) && !shape.sample[nameOf(shape, TEXT)];
 }
 
 /** Such an element's attributes, as in `<width unit="px">8</width>`, stay in the file but are not its value. */

@@ -55,7 +55,8 @@ export function doubts(text: string, context: Context): Doubt[] {
     for (const entry of map.entries) {
       if (isMerge(entry)) continue;
       const key = keyOf(entry, schema);
-      if (shape.kind !== "struct" || shape.fields.has(key)) visit(entry, childOf(schema, key));
+      if (shape.kind !== "struct" || shape.fields.has(key) || shape.aliases?.has(key))
+        visit(entry, childOf(schema, key));
       else if (key === "<<" && entry.key?.kind === "plain") {
         found.push({ offset: entry.start, message: MESSAGES.nothingToMerge });
       } else if (entry.lead === undefined && shape.fields.has(key.split(":", 1)[0] as string)) {

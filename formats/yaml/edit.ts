@@ -41,7 +41,7 @@ import { type Place, Source } from "./source.js";
 import { ROOT, stringify, writeKey } from "./write.js";
 
 export function edit(original: string, request: Edit, context: Context): string {
-  const { after, change, mayBeBlank } = request;
+  const { after, change } = request;
   const isEnded = original.endsWith("\n");
   const text = isEnded ? original : `${original}\n`;
   const { root, aliases, escaped } = parseDocument(text, context.maxDepth);
@@ -54,6 +54,10 @@ export function edit(original: string, request: Edit, context: Context): string 
   }
   const source = new Source(text, root.value, isEnded, context);
   const editor = new Editor(source, new Set(aliases.map(({ target }) => target)), context);
+  // A document that has a marker and no value is read as null, unless its type has an empty value.
+  const isMarked = /^(?:---|\.\.\.)/m.test(text);
+  const hasProperties = !/^(?:---)?$/.test(text.slice(root.start, root.lead));
+  const mayBeBlank = request.mayBeBlank && !hasProperties && (!isMarked || readEmpty(context.schema) !== null);
   editor.visit({ entry: root, schema: context.schema, column: ROOT, inFlow: false, mayBeBlank }, change);
   // An alias that must go first becomes a copy of its anchor's text, which is then edited like any other.
   if (editor.copies.length > 0) return edit(applySplices(original, editor.copies), request, context);

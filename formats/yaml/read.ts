@@ -151,7 +151,10 @@ const TEXT_KINDS = new Set(["string", "char", "enum", "date", "bytes", "variants
 
 /** True if an unquoted `1.10` or `true` is text where this type is declared. */
 export function isText(schema: Schema): boolean {
-  return TEXT_KINDS.has(shapeOf(schema).kind);
+  const shape = shapeOf(schema);
+  return shape.kind === "literal"
+    ? shape.values.every((value) => typeof value === "string")
+    : TEXT_KINDS.has(shape.kind);
 }
 
 function readScalar(node: Scalar, schema: Schema, { migrating }: Context): Tree {

@@ -6,6 +6,7 @@ import {
   type ListEdit,
   lineEnd,
   lineStart,
+  type Span,
   type Splice,
   spliceBlocks,
   spliceList,
@@ -88,7 +89,7 @@ function inBlock(source: Source, place: Place, edit: ListEdit<Addition>, inner: 
   const node = place.entry.value as Collection;
   const column = source.columnOf(node.start);
   const margin = " ".repeat(column);
-  const blocks = blocksOf(source, place, edit.removed.size > 0);
+  const blocks = blocksOf(source, place);
   const [first, last] = [blocks[0] as Block, blocks.at(-1) as Block];
   const example = source.exampleOf(node, schema);
 
@@ -121,18 +122,20 @@ function inBlock(source: Source, place: Place, edit: ListEdit<Addition>, inner: 
   return [{ ...span, text: applySplices(text, inner.concat(splices), span).trimStart() }];
 }
 
+const BLANK_LINES = /(?: *\n)*/y;
+
 /** Each entry's lines, with the comments above them. */
-function blocksOf(source: Source, { entry, column: outer }: Place, mayClose: boolean): Block[] {
+function blocksOf(source: Source, { entry, column: outer }: Place): Block[] {
   const { text } = source;
-  const { entries, start } = entry.value as Collection;
+  const { entries, start, end } = entry.value as Collection;
   const column = source.columnOf(start);
   // Blank lines then go with the entry above them, lest they come to follow a scalar that takes them for its own.
-  const takesBlanks = mayClose && entries.some((each) => swallowsBlanks(source, each));
+  const takesBlanks = swallowsBlanks(text, entries, { start, end: skip(BLANK_LINES, text, lineEnd(text, end) + 1) });
   const spans = entries.map((each) => {
     const end = source.endOfLines(each, column);
     return {
       start: startsLine(text, each.start) ? lineStart(text, each.start) : each.start,
-      end: takesBlanks ? skip(/(?: *\n)*/y, text, end) : end,
+      end: takesBlanks ? skip(BLANK_LINES, text, end) : end,
     };
   });
   const lead = entry.lead as number;
@@ -144,9 +147,11 @@ function blocksOf(source: Source, { entry, column: outer }: Place, mayClose: boo
   return headsFile ? [{ ...first, top: first.start }, ...rest] : blocks;
 }
 
-function swallowsBlanks(source: Source, { value }: Entry): boolean {
-  const last = lastWithin(value);
-  return isBlockScalar(last) && (headerOf(source.text, last).includes("+") || source.hasStraySpaces);
+/** A block scalar takes any blank lines after it if it has a `+`, and otherwise those that hold spaces. */
+function swallowsBlanks(text: string, entries: readonly Entry[], { start, end }: Span): boolean {
+  const scalars = entries.map(({ value }) => lastWithin(value)).filter(isBlockScalar);
+  if (scalars.some((scalar) => headerOf(text, scalar).includes("+"))) return true;
+  return scalars.length > 0 && /\n[ \t]+\n/.test(text.slice(start, end));
 }
 
 /** False for a block that starts on the line of its dash, as in `- key: value`. */

@@ -22,20 +22,17 @@ export class Source {
   readonly text: string;
   readonly splices: Splice[] = [];
   readonly layout: Layout;
-  /** Some line holds only spaces, which a block scalar before it would swallow. */
-  readonly hasStraySpaces: boolean;
   private readonly context: Context;
 
   constructor(text: string, root: Node, isEnded: boolean, context: Context) {
     this.context = context;
-    this.hasStraySpaces = /^[ \t]+$/m.test(text);
     this.text = text;
     const [mapIndent, listIndent] = [this.indentOf("map", root), this.indentOf("list", root)];
     this.layout = {
       mapIndent: mapIndent ?? (listIndent || SERDE_LAYOUT.mapIndent),
       listIndent: listIndent ?? mapIndent ?? SERDE_LAYOUT.mapIndent,
-      // A block scalar needs a line break to end it.
-      blockScalars: isEnded && !this.hasStraySpaces,
+      // A block scalar would swallow a line of stray spaces, and needs a line break to end it.
+      blockScalars: isEnded && !/^[ \t]+$/m.test(text),
     };
   }
 

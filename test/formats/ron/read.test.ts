@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { ron } from "../../../formats/ron/index.js";
 import { t } from "../../../src/index.js";
-import { errorOf, fileOf } from "../../support/files.js";
+import { errorOf, fileOf, resave } from "../../support/files.js";
 import { Point, point, read, Shape } from "./samples.js";
 
 describe("RON: reading by type", () => {
@@ -54,6 +54,33 @@ describe("RON: reading by type", () => {
   ])("gives the field and line of the wrong value in %j", (text, field, line) => {
     const type = t.object({ shapes: t.optional(t.array(Shape)), names: t.optional(t.map(t.u8, Point)) });
     expect(errorOf(() => read(type, text))).toMatchObject({ code: "TYPE", field, line });
+  });
+});
+
+describe("RON: an option within an option", () => {
+  const Twice = t.optional(t.nullable(t.u8));
+
+  it.each([
+    ["None", Twice, undefined],
+    ["Some(None)", Twice, null],
+    ["Some(Some(1))", Twice, 1],
+    ["None", t.nullable(t.optional(t.u8)), null],
+    ["Some(None)", t.nullable(t.optional(t.u8)), undefined],
+    ["None", t.optional(t.unit), undefined],
+    ["Some(())", t.optional(t.unit), null],
+  ])("reads %s as it writes it (%#)", (text, type, value) => {
+    const file = fileOf(t.tuple(type, t.u8), ron());
+    expect(file.fromText(`(${text}, 1)`)).toStrictEqual([value, 1]);
+    expect(file.toText([value, 1])).toBe(`(${text}, 1)`);
+  });
+
+  it("keeps a field's None through a save, and changes it where it stands", () => {
+    const Type = t.object({ a: Twice, b: Twice });
+    const text = "(a: None, b: Some(None)) // c";
+    expect(resave(Type, ron(), text)).toBe(text);
+    expect(resave(Type, ron(), text, (value) => Object.assign(value, { a: null }))).toBe(
+      text.replace("None", "Some(None)"),
+    );
   });
 });
 

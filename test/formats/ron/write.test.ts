@@ -30,6 +30,7 @@ describe("RON: writing", () => {
     ["(1)", t.tuple(t.u8), [1]],
     ["(None)", t.newtype(t.nullable(t.u8)), null],
     ["Some(Some(1))", t.nullable(t.nullable(t.u8)), 1],
+    ['(\n    kind: "dot",\n)', t.tagged("kind", { dot: t.object({}), box: t.object({ w: t.u8 }) }), { kind: "dot" }],
     ["Some(())", t.optional(t.unit), null],
     ["Empty()", t.variants({ Empty: t.object({}) }), { type: "Empty", value: {} }],
     ["Pair((1, 2))", t.variants({ Pair: t.array(t.u8, 2) }), { type: "Pair", value: [1, 2] }],

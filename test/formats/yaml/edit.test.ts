@@ -77,7 +77,7 @@ describe("yaml: adding and removing", () => {
     "inserts after a dash": ["- - 2\n", (v) => v[0].unshift(1), "- - 1\n  - 2\n"],
     "removes an explicit key": ["? a\n: 1\nb: 2\n", drop("a"), "b: 2\n"],
     "marks a list that becomes empty": ["a: # c\n  # - 0\n  - 1\n", (v) => v.a.pop(), "a: [] # c\n  # - 0\n"],
-    "marks a document that becomes empty": ["a: 1\n", drop("a"), "{}\n"],
+    "leaves only the comments of a document that becomes empty": ["a: 1\n", drop("a"), ""],
     "opens an empty list": ["a: [] # c\n", (v) => v.a.push(1), "a: # c\n  - 1\n"],
     "adds within brackets": ["a: [1, 2]\n", (v) => v.a.push({ b: [3] }), "a: [1, 2, {b: [3]}]\n"],
     "removes within braces": ["a: {\n  b: 1, # b\n  c: 2 # c\n}\n", drop("a.b"), "a: {\n  c: 2 # c\n}\n"],

@@ -66,7 +66,9 @@ describe.skipIf(!hasSuites)("yaml: yaml-test-suite", () => {
       const { value, refusal = "read" } = outcome(valid);
       counts[refusal] = (counts[refusal] ?? 0) + 1;
       if (refusal !== "read" || valid.expected === null) continue;
-      expect(value, valid.name).toEqual(valid.expected.trim() === "" ? {} : JSON.parse(valid.expected));
+      // The suite has a null for an empty last document.
+      const json = valid.expected.trim().replace(/\nnull$/, "");
+      expect(value, valid.name).toEqual(json === "" ? {} : JSON.parse(json));
     }
     expect(counts).toEqual({
       read: 273,
