@@ -28,7 +28,10 @@ export function compose(text: string, maxDepth: number): Document {
     const reason = "it holds several documents. Keep one, or make them the items of a list";
     throw new Fault("UNSUPPORTED", reason, { offset: second.offset });
   }
-  const [, repeated] = tokens.filter((token) => token.type === "directive" && /^%YAML\s/.test(token.source));
+  const [, repeated] = tokens.filter(
+    (token) =>
+      token.type === "directive" && /^%YAML\s/.test(token.source) && token.offset < (document?.offset ?? text.length),
+  );
   if (repeated) throw new Fault("PARSE", "it has two %YAML directives. Remove one", { offset: repeated.offset });
 
   const builder = new Builder(text, (source) => checked[0]?.directives.tagName(source, ignore) ?? source);

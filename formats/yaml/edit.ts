@@ -53,7 +53,12 @@ export function edit(original: string, request: Edit, context: Context): string 
     return text.slice(0, end) + stringify(after, context) + text.slice(end);
   }
   const source = new Source(text, root.value, isEnded, context);
-  const editor = new Editor(source, new Set(aliases.map(({ target }) => target)), context);
+  const editor = new Editor(
+    source,
+    new Set(aliases.map(({ target }) => target)),
+    spareTablesIn(after, request.wanted),
+    context,
+  );
   // A document that has a marker and no value is read as null, unless its type has an empty value.
   const isMarked = /^(?:---|\.\.\.)/m.test(text);
   const hasProperties = !/^(?:---)?$/.test(text.slice(root.start, root.lead));
@@ -68,6 +73,15 @@ export function edit(original: string, request: Edit, context: Context): string 
   return is !== undefined && is !== was ? edited : edited.replace(/\n$/, "");
 }
 
+/** The tables that the value lacks, and that stay in the text only for their comments. */
+function spareTablesIn(after: Tree, wanted: Tree | undefined, found = new Set<Tree>()): Set<Tree> {
+  if (after === wanted || !isTable(after)) return found;
+  if (wanted === undefined) found.add(after);
+  for (const [key, item] of Object.entries(after))
+    spareTablesIn(item, isTable(wanted) ? getKey(wanted, key) : undefined, found);
+  return found;
+}
+
 function finalBlockScalar(text: string, { maxDepth }: Context): string | undefined {
   const root = /[|>]/.test(text) ? parseDocument(text, maxDepth).root : undefined;
   const last = root && lastWithin(root.value);
@@ -80,14 +94,16 @@ class Editor {
   readonly copies: Splice[] = [];
   private readonly source: Source;
   private readonly context: Context;
+  private readonly spare: ReadonlySet<Tree>;
   /** The nodes that some alias refers to. */
   private readonly anchored: ReadonlySet<Node>;
   /** Those of them that this edit alters, with their new values, or with `undefined` if they are gone. */
   private readonly altered = new Map<Node, Tree | undefined>();
 
-  constructor(source: Source, anchored: ReadonlySet<Node>, context: Context) {
+  constructor(source: Source, anchored: ReadonlySet<Node>, spare: ReadonlySet<Tree>, context: Context) {
     this.source = source;
     this.anchored = anchored;
+    this.spare = spare;
     this.context = context;
   }
 
@@ -136,7 +152,8 @@ class Editor {
 
     if (rearrangement && canRearrange(this.source, place, rearrangement)) {
       if (rearrangement.removed.size + rearrangement.inserted.size === 0) return;
-      const mayBeBlank = place.column === ROOT ? place.mayBeBlank : readEmpty(place.schema) !== null;
+      const isSpare = change !== undefined && this.spare.has(change.value);
+      const mayBeBlank = place.column === ROOT ? place.mayBeBlank : isSpare || readEmpty(place.schema) !== null;
       const inner = splices.splice(earlier);
       for (const splice of rearrange(this.source, { ...place, mayBeBlank }, rearrangement, inner)) splices.push(splice);
     } else {

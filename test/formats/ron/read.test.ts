@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { ron } from "../../../formats/ron/index.js";
 import { t } from "../../../src/index.js";
-import { errorOf, fileOf, resave } from "../../support/files.js";
+import { errorOf, fileOf, plant, resave, textOf } from "../../support/files.js";
 import { Point, point, read, Shape } from "./samples.js";
 
 describe("RON: reading by type", () => {
@@ -77,7 +77,9 @@ describe("RON: an option within an option", () => {
   it("keeps a field's None through a save, and changes it where it stands", () => {
     const Type = t.object({ a: Twice, b: Twice });
     const text = "(a: None, b: Some(None)) // c";
-    expect(resave(Type, ron(), text)).toBe(text);
+    const file = plant(fileOf(Type, ron()), text);
+    file.saveSync(file.loadSync());
+    expect(textOf(file)).toBe(text);
     expect(resave(Type, ron(), text, (value) => Object.assign(value, { a: null }))).toBe(
       text.replace("None", "Some(None)"),
     );

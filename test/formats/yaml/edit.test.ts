@@ -166,12 +166,14 @@ describe("yaml: any edit", () => {
     expectCleanEdits(yaml(), [HANDWRITTEN.at(-1)]);
   });
 
-  /** Follows `path` into the value, and there sets, inserts or removes. */
+  /** Follows `path` into the value, and there sets, inserts, removes, moves or copies. */
   function alter(holder, { path: [step, ...path], action, value }) {
     const keys = Object.keys(holder);
     const key = keys[step % keys.length];
     const child = holder[key];
     if (path.length > 0 && typeof child === "object" && child !== null) alter(child, { path, action, value });
+    else if (action === "move" && Array.isArray(holder)) holder.push(...holder.splice(0, step % 4).reverse());
+    else if (action === "copy" && Array.isArray(holder)) holder.push(structuredClone(child ?? null));
     else if (action === "set" && key !== undefined) setKey(holder, key, value);
     else if (Array.isArray(holder)) holder.splice(step % 4, ...(action === "remove" ? [1] : [0, value]));
     else if (action === "remove") delete holder[key];
@@ -182,7 +184,11 @@ describe("yaml: any edit", () => {
     const warnings = collectWarnings();
     const file = fileOf(t.any, yaml());
     const path = fc.array(fc.nat(20), { minLength: 1, maxLength: 4 });
-    const alteration = fc.record({ path, action: fc.constantFrom("set", "add", "remove"), value: values });
+    const alteration = fc.record({
+      path,
+      action: fc.constantFrom("set", "add", "remove", "move", "copy"),
+      value: values,
+    });
     const property = fc.property(
       fc.constantFrom(...HANDWRITTEN),
       fc.array(alteration, { maxLength: 4 }),

@@ -1,7 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { yaml } from "../../../formats/yaml/index.js";
-import { t } from "../../../src/index.js";
+import { defineFile, t } from "../../../src/index.js";
+import { openPreferences } from "../../../src/preferences/index.js";
 import { editorOf, expectItemsKeepTheirText } from "../../support/editing.js";
+import { place, plant, textOf } from "../../support/files.js";
 
 const edited = editorOf(yaml());
 const reverse = (value) => value.a.reverse();
@@ -147,6 +149,25 @@ describe("yaml: a value that is set and then deleted", () => {
     expect(between).not.toBe(text);
     expect(edited(type, between, unset)).toBe(text);
   });
+
+  it.each(["# port: 80\n", "window:\n  # width: 3\nport: 1\n", "window: # size\n  inner:\n    # width: 3\n"])(
+    "leaves the preferences %j as they were, whichever process does each",
+    (text) => {
+      const key = text.includes("inner") ? "window.inner.width" : "window.width";
+      const between = savedBy(text, (prefs) => prefs.set(key, 1));
+      expect(between).toContain("width: 1");
+      expect(savedBy(between, (prefs) => prefs.delete(key))).toBe(text);
+    },
+  );
+
+  function savedBy(text, change) {
+    const options = place(yaml());
+    const file = plant(defineFile(t.any, options), text);
+    const prefs = openPreferences(options);
+    change(prefs);
+    prefs.close();
+    return textOf(file);
+  }
 
   it("leaves a file of only comments as it is when nothing is set", () => {
     expect(edited(t.any, "# Uncomment:\n# port: 8080\n")).toBe("# Uncomment:\n# port: 8080\n");

@@ -60,7 +60,7 @@ describe.skipIf(!hasSuites)("yaml: yaml-test-suite", () => {
     }
   }
 
-  it("reads every valid case, but for several documents, collections as keys and a duplicate key", () => {
+  it("reads every valid case, but for several documents, collections as implicit keys and duplicate keys", () => {
     const counts = {};
     for (const valid of cases.filter(({ valid }) => valid)) {
       const { value, refusal = "read" } = outcome(valid);
@@ -71,10 +71,10 @@ describe.skipIf(!hasSuites)("yaml: yaml-test-suite", () => {
       expect(value, valid.name).toEqual(json === "" ? {} : JSON.parse(json));
     }
     expect(counts).toEqual({
-      read: 273,
-      "UNSUPPORTED several documents": 19,
-      "UNSUPPORTED a key is a list": 15,
-      "PARSE appears twice": 1,
+      read: 285,
+      "UNSUPPORTED several documents": 15,
+      "UNSUPPORTED a key is a list": 6,
+      "PARSE appears twice": 2,
     });
   });
 
@@ -87,7 +87,7 @@ describe.skipIf(!hasSuites)("yaml: yaml-test-suite", () => {
     cases.filter((sample) => /[\s[]\*\S|^\*\S/.test(sample.bytes) === withAliases && !outcome(sample).refusal);
 
   it("changes each leaf, adds a key and deletes each key, and touches nothing else", { timeout: 60_000 }, () => {
-    expect(expectCleanEdits(yaml(), readable(false))).toMatchObject({ changes: 521, disturbed: [] });
+    expect(expectCleanEdits(yaml(), readable(false))).toMatchObject({ changes: 579, disturbed: [] });
   });
 
   // To change one of two values that share an anchor, the alias has to be spelt out too.
