@@ -2,8 +2,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
 import { declarationsForImport, readableDeclarations } from "./build/declarations.ts";
-import { builtInsForEnvPaths, INLINED, licences } from "./build/inlined.ts";
+import { INLINED, INLINING } from "./build/inlined.ts";
 import { mockableBuiltIns } from "./build/mockable-built-ins.ts";
+import { ownJson } from "./build/own-json.ts";
 import { quickStart } from "./build/quick-start.ts";
 
 const OUTSIDE_FORMATS: Record<string, string> = {
@@ -25,7 +26,7 @@ const names = Object.keys(JSON.parse(readFileSync("package.json", "utf8")).expor
   .map((subpath) => subpath.slice("./".length) || "index");
 
 /** The formats' toolkit, but for the parts that only binary formats use. */
-const TOOLKIT = /[\\/]src[\\/]plugin[\\/](?!byte-|index)[\w-]+\.ts$/;
+const TOOLKIT = /[\\/]src[\\/](plugin|changes)[\\/](?!byte-|index)[\w\\/-]+\.ts$/;
 
 /** Each file costs start-up time, so one holds what nearly every program loads. Its imports go with it. */
 function chunkOf(id: string, graph: Rolldown.ChunkingContext): string | null {
@@ -41,7 +42,7 @@ const common = {
   checks: { pluginTimings: false, legacyCjs: false },
   // The Node build of `yaml` is CommonJS that requires built-ins, which fails in a user's ES module bundle.
   alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
-  deps: { alwaysBundle: INLINED, onlyBundle: INLINED },
+  deps: { onlyBundle: INLINED },
 } satisfies UserConfig;
 
 const output = { comments: { jsdoc: false }, codeSplitting: { groups: [{ name: chunkOf }] } };
@@ -51,7 +52,7 @@ export default defineConfig([
   {
     ...common,
     dts: false,
-    plugins: [builtInsForEnvPaths, licences, declarationsForImport, quickStart],
+    plugins: [...INLINING, ownJson, declarationsForImport, quickStart],
     outputOptions: { ...output, chunkFileNames: "shared/[name].js" },
   },
   // For Jest, and other loaders that cannot `require` an ES module.
@@ -60,7 +61,7 @@ export default defineConfig([
     format: "cjs",
     outDir: "dist/cjs",
     dts: true,
-    plugins: [builtInsForEnvPaths, licences, mockableBuiltIns],
+    plugins: [...INLINING, mockableBuiltIns],
     outputOptions: { ...output, chunkFileNames: "shared/[name].cjs", strict: true, plugins: [readableDeclarations] },
   },
 ]);

@@ -1,9 +1,13 @@
-/** The libraries that are copied into the build. */
+/**
+ * The libraries that are copied into the build: each is many small files, and every file costs start-up time.
+ * They are development dependencies, since no user loads an installed copy.
+ */
 import { readFileSync } from "node:fs";
 import type { Rolldown } from "tsdown";
 
 const LICENCE_FILES: Record<string, string> = {
   yaml: "LICENSE",
+  "smol-toml": "LICENSE",
   "env-paths": "license",
   "is-safe-filename": "license",
 };
@@ -11,7 +15,7 @@ const LICENCE_FILES: Record<string, string> = {
 export const INLINED = Object.keys(LICENCE_FILES);
 
 /** Gives each file the licences of the libraries in it. */
-export const licences: Rolldown.Plugin = {
+const licences: Rolldown.Plugin = {
   name: "licences",
   generateBundle(_options, bundle) {
     for (const file of Object.values(bundle)) {
@@ -25,6 +29,13 @@ export const licences: Rolldown.Plugin = {
   },
 };
 
+/** A subclass of Jest 29's fake `Date` loses its methods, and `smol-toml` may be loaded while that is in place. */
+const realDateForSmolToml: Rolldown.Plugin = {
+  name: "real Date for smol-toml",
+  transform: (code, id) =>
+    id.includes("smol-toml") ? code.replace("extends Date", "extends new Date(0).constructor") : null,
+};
+
 const BUILT_INS: Record<string, string> = {
   "node:process": "export default process;",
   "node:path": 'export default process.getBuiltinModule("node:path");',
@@ -36,7 +47,7 @@ const BUILT_INS: Record<string, string> = {
  * What `env-paths` gets for its imports. Importing `node:process` loads all of Node's streams, which is a
  * tenth of a short program's run, and `os.homedir()` throws for a user who has none, even with a `root`.
  */
-export const builtInsForEnvPaths: Rolldown.Plugin = {
+const builtInsForEnvPaths: Rolldown.Plugin = {
   name: "built-ins for env-paths",
   resolveId: {
     order: "pre",
@@ -44,3 +55,5 @@ export const builtInsForEnvPaths: Rolldown.Plugin = {
   },
   load: (id) => BUILT_INS[id.replace("\0env-paths/", "")],
 };
+
+export const INLINING = [builtInsForEnvPaths, realDateForSmolToml, licences];

@@ -1,12 +1,15 @@
 /** Empty projects into which the package is installed, as a user would. */
 import { exec, execFileSync, spawnSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { scratch } from "../support/files.js";
 
 export const REPOSITORY = join(import.meta.dirname, "../..");
+export const SUBPATHS = Object.keys(JSON.parse(readFileSync(join(REPOSITORY, "package.json"), "utf8")).exports)
+  .filter((subpath) => subpath !== "./package.json")
+  .map((subpath) => `disk-file${subpath.slice(1)}`);
 export const OK = { status: 0, output: "ok" };
 
 const PUBLISHED_FROM = [

@@ -4,7 +4,19 @@ import { buildSync } from "esbuild";
 import { beforeAll, describe, expect, it } from "vitest";
 import { scratch } from "../support/files.js";
 import { apiReport, undocumented } from "./api-report.js";
-import { clone, gitUrl, node, npm, OK, packTarball, projectWith, REPOSITORY, tool, write } from "./consumer.js";
+import {
+  clone,
+  gitUrl,
+  node,
+  npm,
+  OK,
+  packTarball,
+  projectWith,
+  REPOSITORY,
+  SUBPATHS,
+  tool,
+  write,
+} from "./consumer.js";
 
 const PAGES = [
   "README.md",
@@ -12,9 +24,6 @@ const PAGES = [
 ]
   .filter((name) => name.endsWith(".md"))
   .map((name) => ({ name, text: readFileSync(join(REPOSITORY, name), "utf8") }));
-const SUBPATHS = Object.keys(JSON.parse(readFileSync(join(REPOSITORY, "package.json"), "utf8")).exports)
-  .filter((subpath) => subpath !== "./package.json")
-  .map((subpath) => `disk-file${subpath.slice(1)}`);
 
 let tarball;
 const projects = {};
@@ -99,6 +108,16 @@ describe("the package", () => {
     const engine = readFileSync(installed("dist/shared/engine.js"), "utf8");
     expect(engine).toContain("var defineFile = (function defineFile(");
     expect(engine).not.toMatch(/^import |^\/\/#region (formats|src\/(config|preferences))\//m);
+  });
+
+  it("starts a JSON program from three files", () => {
+    const stdin = {
+      contents: 'export * from "disk-file"; export * from "disk-file/json";',
+      resolveDir: projects.tarball,
+    };
+    const { metafile } = buildSync({ stdin, bundle: true, write: false, metafile: true, platform: "node" });
+    const files = Object.keys(metafile.inputs).flatMap((path) => path.split("/disk-file/dist/")[1] ?? []);
+    expect(files.sort()).toEqual(["index.js", "json.js", "shared/engine.js"]);
   });
 
   it("has a manual whose every link leads somewhere", () => {

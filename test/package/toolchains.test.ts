@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { scratch } from "../support/files.js";
-import { node, OK, packTarball, projectWith, REPOSITORY, tool, write } from "./consumer.js";
+import { node, OK, packTarball, projectWith, REPOSITORY, SUBPATHS, tool, write } from "./consumer.js";
 
 const MEMFS = "memfs@4.80.1";
 const projects = {};
@@ -37,9 +37,9 @@ function expectToPass(count, run) {
 }
 
 describe("in a minified bundle, away from node_modules", () => {
-  function webpack(entry) {
+  function webpack(entry, externals = []) {
     const path = scratch();
-    const config = { mode: "production", target: "node", entry, output: { path, filename: "bundle.cjs" } };
+    const config = { mode: "production", target: "node", entry, externals, output: { path, filename: "bundle.cjs" } };
     const script = `require("webpack")(${JSON.stringify(config)}, (error, stats) =>
       console.log(error ?? stats.toString("errors-warnings")))`;
     expect(node(projects.latest, "--eval", script).output).toBe("webpack compiled successfully");
@@ -55,11 +55,10 @@ describe("in a minified bundle, away from node_modules", () => {
   });
 
   it("no subpath has the condition that webpack gets wrong", () => {
-    const { exports } = JSON.parse(readFileSync(join(REPOSITORY, "package.json"), "utf8"));
-    const imports = Object.keys(exports).map((subpath) => `require("disk-file${subpath.slice(1)}")`);
+    const imports = SUBPATHS.map((name) => `require("${name}")`);
     const bait = `(x) => { if (!(typeof x === "object" && x !== null)) throw "bait"; }`;
     write(projects.latest, { "everything.cjs": `globalThis.kept = [${[...imports, bait]}];` });
-    const bundle = readFileSync(join(webpack("./everything.cjs"), "bundle.cjs"), "utf8");
+    const bundle = readFileSync(join(webpack("./everything.cjs", ["bson", "pako"]), "bundle.cjs"), "utf8");
     expect(bundle.match(MISCOMPILED)).toEqual([expect.stringContaining("bait")]);
   });
 
@@ -118,10 +117,10 @@ describe("in Vitest", () => {
 
   it.each([
     ["before", ""],
-    ["after", 'import "disk-file";'],
-  ])("the main job runs, and every wait ends, under timers faked %s the import", (_order, firstImport) => {
+    ["after", SUBPATHS.map((name) => `import "${name}";`).join("")],
+  ])("the main job runs, and every wait ends, under timers faked %s the import", (_order, firstImports) => {
     write(projects.latest, {
-      "jobs.test.js": `import { test, vi } from "vitest"; ${firstImport}
+      "jobs.test.js": `import { test, vi } from "vitest"; ${firstImports}
         vi.useFakeTimers({ toFake: ${JSON.stringify([
           ...["setTimeout", "clearTimeout", "setInterval", "clearInterval", "setImmediate", "clearImmediate"],
           ...["queueMicrotask", "Date", "performance", "hrtime"],
