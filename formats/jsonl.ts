@@ -57,9 +57,9 @@ function* slices(input: Uint8Array, context: Context, runBytes: number): Slices 
   for (let start = startOfText(bytes); start < bytes.length; ) {
     const end = bytes.indexOf("\n", start + runBytes) + 1 || bytes.length;
     const text = textOf(bytes.subarray(start, end));
-    const hasReturns = text.includes("\r");
-    if (hasReturns && text.length > LONG_BYTES) throw doubt();
-    yield parseLines(hasReturns ? text.replaceAll("\r", "\n") : text, context);
+    // Before a line feed it is only a space, but alone it ends a line.
+    if (text.includes("\r") && /\r(?!\n)/.test(text)) throw doubt();
+    yield parseLines(text, context);
     start = end;
   }
 }
