@@ -1,4 +1,4 @@
-const [ROW, LABELS, PLOT, TOP] = [22, 400, 330, 44];
+const [ROW, LABELS, PLOT, TOP] = [22, 480, 330, 44];
 /** The axis is logarithmic, so that half and double are as far from 1. */
 const [LEAST, MOST] = [1 / 512, 4];
 

@@ -44,3 +44,9 @@ export function row(id) {
 export function large(rows = 200_000) {
   return Object.assign(new Large(), { rows: Array.from({ length: rows }, (_, id) => row(id)) });
 }
+
+/** A save of what the file already holds writes nothing, so each round changes the value. */
+export function changed(value) {
+  value.rows[0].id++;
+  return value;
+}

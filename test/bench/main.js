@@ -1,12 +1,10 @@
-/** `npm run bench [small] [large] [stream] [scaling]`. With both of the first two, it redraws the manual's chart. */
+/** `npm run bench [name...]` runs the parts and groups that are named, or all. With every group, it redraws the chart. */
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { chart } from "./chart.js";
-import { large } from "./large.js";
 import { duration, median } from "./measure.js";
-import { small } from "./small.js";
 
 const FORMATS = [
   "json",
@@ -24,16 +22,36 @@ const FORMATS = [
   "fltk",
 ];
 
-const wanted = (part) => process.argv.length === 2 || process.argv.includes(part);
-const root = mkdtempSync(join(tmpdir(), "disk-file-bench-"));
-const inProcess = (script, ...args) =>
-  execFileSync(process.execPath, [join(import.meta.dirname, script), root, ...args], { encoding: "utf8" });
+/** The groups of rows, by the module that exports them. */
+const PARTS = {
+  small: ["save", "burst", "preferences", "append", "start"],
+  large: ["gzip", "load", "blocks", "resave", "messagepack", "positional"],
+  text: ["toml", "edits"],
+};
 
-async function ratios(parts) {
+/** A format that has taken this long is not run again. */
+const SCALING_MS = 4000;
+
+const asked = process.argv.slice(2);
+const isWanted = (...names) => asked.length === 0 || names.some((name) => asked.includes(name));
+const allGroups = Object.entries(PARTS).flatMap(([part, groups]) => groups.map((group) => [part, group]));
+
+/** Each script gets a new folder. */
+function inProcess(script, ...args) {
+  const root = mkdtempSync(join(tmpdir(), "disk-file-bench-"));
+  try {
+    const command = [...process.execArgv, join(import.meta.dirname, script), root, ...args];
+    return execFileSync(process.execPath, command, { encoding: "utf8" });
+  } finally {
+    rmSync(root, { recursive: true, force: true });
+  }
+}
+
+function ratios(groups) {
   const results = [];
   console.log("| Work | Ours | Against | Theirs | Ratio | Target |\n|---|--:|---|--:|--:|--:|");
-  for (const part of parts) {
-    for await (const [work, ours, against, theirs, target] of part(root)) {
+  for (const group of groups) {
+    for (const { work, ours, against, theirs, target } of JSON.parse(inProcess("group.js", ...group))) {
       const ratio = ours / theirs;
       const verdict = target === undefined ? "" : `${target}${ratio > target ? ", missed" : ""}`;
       console.log(
@@ -42,30 +60,36 @@ async function ratios(parts) {
       results.push({ work, against, ratio });
     }
   }
-  if (parts.length === 2) writeFileSync(join(import.meta.dirname, "../../docs/performance.svg"), chart(results));
+  if (groups.length < allGroups.length) return;
+  writeFileSync(join(import.meta.dirname, "../../docs/performance.svg"), chart(results));
+}
+
+/** The median time and memory of up to three processes. */
+function costOf(format, rows) {
+  const runs = [];
+  while (runs.length < 3 && runs.reduce((total, [time]) => total + time, 0) < SCALING_MS) {
+    runs.push(JSON.parse(inProcess("scaling.js", format, rows)));
+  }
+  return { time: median(runs.map(([time]) => time)), memory: median(runs.map(([, memory]) => memory)) };
 }
 
 function scaling() {
   console.log("| Format | Save and load 200,000 rows | Time, over 20,000 | Memory, over 20,000 |\n|---|--:|--:|--:|");
   for (const name of FORMATS) {
-    const runs = [0, 1, 2].map(() =>
-      [20_000, 200_000].flatMap((rows) => JSON.parse(inProcess("scaling.js", name, rows))),
-    );
-    const [time, memory, tenfoldTime, tenfoldMemory] = [0, 1, 2, 3].map((column) =>
-      median(runs.map((run) => run[column])),
-    );
-    console.log(
-      `| ${name} | ${duration(tenfoldTime)} | ${(tenfoldTime / time).toFixed(1)} | ${(tenfoldMemory / memory).toFixed(1)} |`,
-    );
+    const [tenth, whole] = [costOf(name, 20_000), costOf(name, 200_000)];
+    const [time, memory] = ["time", "memory"].map((cost) => (whole[cost] / tenth[cost]).toFixed(1));
+    console.log(`| ${name} | ${duration(whole.time)} | ${time} | ${memory} |`);
   }
 }
 
-try {
-  console.log(`Node ${process.version} on ${process.platform}, ${cpus().length} × ${cpus()[0].model}\n`);
-  const parts = [small, large].filter(({ name }) => wanted(name));
-  if (parts.length > 0) await ratios(parts);
-  if (wanted("stream")) console.log(`\n${inProcess("stream.js")}`);
-  if (wanted("scaling")) scaling();
-} finally {
-  rmSync(root, { recursive: true, force: true });
+const names = [...new Set([...allGroups.flat(), "stream", "scaling"])];
+if (!asked.every((name) => names.includes(name))) {
+  console.error(`Name any of: ${names.join(", ")}.`);
+  process.exit(2);
 }
+
+console.log(`Node ${process.version} on ${process.platform}, ${cpus().length} × ${cpus()[0].model}\n`);
+const groups = allGroups.filter((group) => isWanted(...group));
+if (groups.length > 0) ratios(groups);
+if (isWanted("stream")) console.log(`\n${inProcess("stream.js")}`);
+if (isWanted("scaling")) scaling();

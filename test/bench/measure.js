@@ -2,15 +2,16 @@ export const median = (numbers) => numbers.toSorted((first, second) => first - s
 
 /**
  * Times each contender once a round, in turn, and gives the medians in milliseconds for one call.
- * The order rotates, so that none always inherits another's garbage or dirty pages.
+ * The order rotates, so that none always inherits another's garbage or dirty pages. `before` is not timed.
  */
-export async function race(contenders, { rounds, calls = 1, collect = false }) {
+export async function race(contenders, { rounds, calls = 1, collect = false, before = () => {} }) {
   const names = Object.keys(contenders);
   const times = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = -1; round < rounds; round++) {
     for (const index of names.keys()) {
       const name = names[(index + round + 1) % names.length];
       const run = contenders[name];
+      before();
       if (collect) globalThis.gc();
       const start = performance.now();
       if (calls === 1) await run();
@@ -20,6 +21,27 @@ export async function race(contenders, { rounds, calls = 1, collect = false }) {
     }
   }
   return Object.fromEntries(names.map((name) => [name, median(times[name])]));
+}
+
+/** The medians of the longest time for which `run` kept a timer waiting, and of its whole time. */
+export async function blocking(run, { rounds }) {
+  const [blocks, times] = [[], []];
+  for (let round = 0; round < rounds; round++) {
+    globalThis.gc();
+    const start = performance.now();
+    let [last, longest] = [start, 0];
+    const tick = () => {
+      const now = performance.now();
+      [last, longest] = [now, Math.max(longest, now - last)];
+    };
+    const timer = setInterval(tick, 1);
+    await run();
+    tick();
+    clearInterval(timer);
+    blocks.push(longest);
+    times.push(last - start);
+  }
+  return { longest: median(blocks), whole: median(times) };
 }
 
 export function duration(milliseconds) {
