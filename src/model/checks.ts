@@ -12,7 +12,7 @@ import type {
   Variant,
   VariantsSchema,
 } from "./schema.js";
-import { isTable } from "./tree.js";
+import { isPlainDate, isTable } from "./tree.js";
 
 /** Returns a function that gives back a fitting value, as the type stores it, and throws for any other. */
 export function scalarCheck(schema: ScalarSchema | LiteralSchema): (value: unknown) => unknown {
@@ -74,7 +74,7 @@ export function scalarCheck(schema: ScalarSchema | LiteralSchema): (value: unkno
 export function isExactly<T>(builtin: { prototype: T; name: string }, value: unknown): value is T {
   if (typeof value !== "object" || value === null) return false;
   const prototype: object | null = Object.getPrototypeOf(value);
-  if (prototype === builtin.prototype) return true;
+  if (prototype === builtin.prototype || (Object.is(builtin, Date) && isPlainDate(value))) return true;
   return isTable(prototype) && Object.prototype.toString.call(value) === `[object ${builtin.name}]`;
 }
 

@@ -1,6 +1,6 @@
 import { convert, isExactly } from "./checks.js";
 import { ANY, childOf, type Fields, type Schema, type StructSchema } from "./schema.js";
-import { isTable, setKey } from "./tree.js";
+import { isPlainDate, isTable, setKey } from "./tree.js";
 import { memberHolding } from "./union.js";
 
 /** True for an object whose state is not in its own fields, such as a `URL` or a `RegExp`. */
@@ -75,7 +75,7 @@ function copyParts(value: object, schema: Schema, walk: Walk): unknown {
     return blank;
   };
   const prototype: object | null = Object.getPrototypeOf(value);
-  if (prototype === Date.prototype) return new Date(value as Date);
+  if (isPlainDate(value)) return new Date(value);
   if (value instanceof Uint8Array) return Uint8Array.prototype.slice.call(value);
   if (Array.isArray(value)) {
     const list = start<unknown[]>([]);

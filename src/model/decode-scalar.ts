@@ -3,7 +3,7 @@ import { scalarCheck } from "./checks.js";
 import { misfit, mismatch } from "./describe.js";
 import type { Literal, LiteralSchema, ScalarSchema } from "./schema.js";
 import { asBuffer, readBase64, readBoolean, readDate, readNonFinite, readNumber } from "./spellings.js";
-import type { Traits } from "./tree.js";
+import { RealDate, type Traits } from "./tree.js";
 
 /**
  * Reads a stored scalar. It takes any spelling that has one meaning for the type, such as `"8080"` for a number,
@@ -88,7 +88,7 @@ function lenientDecoder(schema: ScalarSchema | LiteralSchema, traits: Traits): (
         if (typeof stored === "string") return sure(readDate(stored));
         if (!(stored instanceof Date) || Number.isNaN(stored.getTime())) return check(stored);
         // A format's own subclass may stand for less than an instant, as a TOML time of day does.
-        return stored.constructor === Date ? new Date(stored) : sure(readDate(stored.toISOString()));
+        return stored.constructor === RealDate ? new Date(stored) : sure(readDate(stored.toISOString()));
       };
     case "bytes":
       return (stored) => {

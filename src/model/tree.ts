@@ -66,6 +66,14 @@ export function isTable(value: unknown): value is Table {
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** `Date`, even while a test's fake timers have put a subclass in its place. Extend this one. */
+export const RealDate = new Date(0).constructor as DateConstructor;
+
+/** False for a subclass, but true for a date made under fake timers, which names the real constructor. */
+export function isPlainDate(value: unknown): value is Date {
+  return value instanceof RealDate && value.constructor === RealDate;
+}
+
 /** Sets an own property. Plain assignment to `__proto__` would set the prototype instead. */
 export function setKey<Value>(target: Record<string, Value>, key: string, value: Value): void {
   if (key !== "__proto__") target[key] = value;
