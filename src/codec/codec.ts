@@ -15,6 +15,7 @@ import { explainByDoubt, warnOfDoubts } from "./doubts.js";
 import { type Edited, editText, isBare } from "./edit-text.js";
 import { inDocument, warnOfForgiven, withLines } from "./issues.js";
 import { migrate } from "./migrate.js";
+import { needsRespelling, respell } from "./respell.js";
 import { bytesOf, capture, partsOf, type Snapshot } from "./snapshot.js";
 import { validate } from "./validation.js";
 import type { Versions } from "./versions.js";
@@ -44,6 +45,7 @@ export class Codec {
   readonly #coding: Coding;
   readonly #rules: CodecRules;
   #memoryConverter: Converter | undefined;
+  #respells: boolean | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
     const { maxBytes, maxDepth, keys, versions, start, mayStayEmpty } = rules;
@@ -85,7 +87,14 @@ export class Codec {
 
   /** The bytes of a text that has the snapshot's value, and all else of `old`. */
   edit(old: Document, snapshot: Snapshot): Edited {
-    return editText(this.#coding, old, snapshot);
+    const { plugin } = this.#coding;
+    this.#respells ??=
+      this.#rules.defaultsForInvalid || needsRespelling(this.storedSchema, (plugin as TextPlugin).traits);
+    if (!this.#respells || old.tree === undefined) return editText(this.#coding, old, snapshot);
+    const wanted =
+      "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, this.#coding.context).tree as Tree);
+    const { tree, isLossy } = respell(this.#coding, old.tree, wanted);
+    return { ...editText(this.#coding, old, { tree }), ...(isLossy && { isLossy }) };
   }
 
   /** True if the text has no comments or spellings of its own, so that writing it afresh loses only spaces. */

@@ -112,6 +112,12 @@ export class Converter {
     return fault;
   }
 
+  /** True if a load takes the default in place of this whole part of a tree. */
+  isPassedOver(schema: Schema, tree: Tree): boolean {
+    const decode = this.#forgivers?.tree(schema);
+    return decode !== undefined && !unlessFaulty(() => [decode(tree, 0)]);
+  }
+
   #misplacedKeys(tree: unknown): string[] {
     const fits = (type: Schema, item: unknown): boolean =>
       unlessFaulty(() => [this.decodeAs(type, item)]) !== undefined;

@@ -1,14 +1,21 @@
 import type { Schema } from "./schema.js";
 
-/** True if some field, at any depth, is declared as a secret. */
-export function hasSecret(root: Schema): boolean {
+/** True if `test` holds for the schema, or for a part of it at any depth. */
+export function someSchema(root: Schema, test: (schema: Schema) => boolean): boolean {
   // A set visits what is added to it on the way, and each schema of a recursive type once.
   const reached = new Set([root]);
   for (const schema of reached) {
-    if (schema.kind === "struct" && [...(schema.attributes?.values() ?? [])].some(({ secret }) => secret)) return true;
+    if (test(schema)) return true;
     for (const part of partsOf(schema)) reached.add(part);
   }
   return false;
+}
+
+export function hasSecret(root: Schema): boolean {
+  return someSchema(
+    root,
+    (part) => part.kind === "struct" && [...(part.attributes?.values() ?? [])].some(({ secret }) => secret),
+  );
 }
 
 function partsOf(schema: Schema): Iterable<Schema> {

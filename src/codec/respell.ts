@@ -1,0 +1,143 @@
+/**
+ * Makes a new tree like the text that it will be saved over, wherever a load gives the same either way: the keys'
+ * spellings, and what the load passed over. The diff then finds only what the program changed.
+ */
+import { fingerprint } from "../changes/fingerprint.js";
+import { originsOf } from "../changes/origins.js";
+import { someSchema } from "../model/reach.js";
+import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../model/schema.js";
+import { getKey, isTable, setKey, type Table, type Traits, type Tree } from "../model/tree.js";
+import type { TextPlugin } from "../plugin/contract.js";
+import { type Coding, resaved } from "./coding.js";
+
+export interface Respelt {
+  readonly tree: Tree;
+  /** The text held something that no load gave the program, and that is now gone. */
+  readonly isLossy: boolean;
+}
+
+/** False where the diff alone keeps all that a text of this type can hold. */
+export function needsRespelling(schema: Schema, traits: Traits): boolean {
+  return someSchema(schema, (part) => {
+    if (part.kind === "date") return traits.date(new Date(0));
+    if (part.kind === "option") return !traits.null;
+    return part.kind === "union" || "aliases" in part || "standard" in part;
+  });
+}
+
+/** A place in three trees: the text's, what that becomes by a load and a save, and the new one. */
+interface Sides<Part = Tree> {
+  readonly stored: Part;
+  readonly loaded: Part;
+  readonly wanted: Part;
+}
+
+export function respell(coding: Coding, stored: Tree, wanted: Tree): Respelt {
+  const { converter, context } = coding;
+  const { traits } = coding.plugin as TextPlugin;
+  const loaded = resaved(coding, stored);
+  if (loaded === undefined) return { tree: wanted, isLossy: false };
+  let isLossy = false;
+  const tree = any(context.schema, { stored, loaded, wanted });
+  if (isSame(tree, wanted)) return { tree, isLossy };
+  // A schema's transform can make one key depend on another.
+  const isRight = isSame(resaved(coding, tree), resaved(coding, wanted));
+  return isRight ? { tree, isLossy } : { tree: wanted, isLossy: true };
+
+  function any(schema: Schema, sides: Sides): Tree {
+    const { stored, loaded, wanted } = sides;
+    if (areAll(sides, isTable) && isOneCase(schema, sides)) return table(schema, sides);
+    if (areAll(sides, (part) => part instanceof Map)) return map(schema, sides);
+    if (
+      areAll(sides, Array.isArray) &&
+      sides.stored.length === sides.loaded.length &&
+      !converter.isPassedOver(schema, stored)
+    )
+      return list(schema, sides);
+    if (isSame(loaded, wanted)) return stored;
+    // One wrong item hides a whole list from the program.
+    isLossy ||= Array.isArray(stored) && stored.length > 1 && converter.isPassedOver(schema, stored);
+    // A Rust program may read it as chrono's DateTime, which takes only text.
+    const isText = typeof stored === "string" && loaded instanceof Date;
+    return isText && wanted instanceof Date ? wanted.toISOString() : wanted;
+  }
+
+  function table(schema: Schema, { stored, loaded, wanted }: Sides<Table>): Table {
+    const shape = shapeOf(schema);
+    const struct = shape.kind === "struct" ? shape : undefined;
+    const made: Table = {};
+    for (const [key, item] of Object.entries(wanted)) {
+      const spelling = (struct && spellingIn(stored, struct, key)) ?? key;
+      const [old, read] = [getKey(stored, spelling), getKey(loaded, key)];
+      if (old === undefined && struct && meansNone(struct, key) && isSame(read, item)) continue;
+      const isNew = old === undefined || read === undefined;
+      setKey(made, spelling, isNew ? item : any(childOf(shape, key), { stored: old, loaded: read, wanted: item }));
+    }
+    for (const [key, item] of Object.entries(stored)) {
+      const main = struct?.aliases?.get(key) ?? key;
+      const isUnread = Object.hasOwn(loaded, main)
+        ? main !== key && Object.hasOwn(wanted, main)
+        : isKept(shape, key, item);
+      if (isUnread && !Object.hasOwn(made, key)) setKey(made, key, item);
+    }
+    return made;
+  }
+
+  /** Where there is no null, another program says `None` by leaving the key out, and a default must not fill it. */
+  function meansNone(struct: StructSchema, key: string): boolean {
+    return !traits.null && struct.fields.get(key)?.kind === "option";
+  }
+
+  /** For a key that the load did not give. A map's may only have been given in another spelling. */
+  function isKept(holder: Schema, key: string, item: Tree): boolean {
+    return holder.kind !== "map" || converter.isPassedOver(childOf(holder, key), item);
+  }
+
+  function map(schema: Schema, { stored, loaded, wanted }: Sides<Map<Tree, Tree>>): Tree {
+    const byContent = (of: Map<Tree, Tree>): Map<string, Tree> =>
+      new Map(Array.from(of, ([key, item]) => [fingerprint(key), item]));
+    const [olds, reads, news, type] = [byContent(stored), byContent(loaded), byContent(wanted), childOf(schema, "")];
+    const made = new Map<Tree, Tree>();
+    for (const [key, item] of wanted) {
+      const [old, read] = [olds.get(fingerprint(key)), reads.get(fingerprint(key))];
+      made.set(
+        key,
+        old === undefined || read === undefined ? item : any(type, { stored: old, loaded: read, wanted: item }),
+      );
+    }
+    for (const [key, item] of stored) {
+      if (!news.has(fingerprint(key)) && converter.isPassedOver(type, item)) made.set(key, item);
+    }
+    return made;
+  }
+
+  function list(schema: Schema, { stored, loaded, wanted }: Sides<Tree[]>): Tree[] {
+    const isFixed = shapeOf(schema).kind === "tuple";
+    const origins = isFixed ? [...stored.keys()] : originsOf(loaded, wanted, (item) => item);
+    return wanted.map((item, index) => {
+      const from = origins[index];
+      if (from === undefined) return item;
+      return any(childOf(schema, from), { stored: stored[from] as Tree, loaded: loaded[from] as Tree, wanted: item });
+    });
+  }
+
+  /** False if a variant or a union is not of the same case on all sides, so that its keys have nothing in common. */
+  function isOneCase(schema: Schema, { stored, loaded, wanted }: Sides<Table>): boolean {
+    const [shape, union] = [shapeOf(schema), unionIn(schema)];
+    if (shape.kind === "variants") return Object.keys(stored).every((key) => key in loaded && key in wanted);
+    if (union?.tag === undefined) return !union || !converter.isPassedOver(schema, stored);
+    const found = stored[spellingIn(stored, shape as StructSchema, union.tag) ?? union.tag];
+    return String(found) === loaded[union.tag] && loaded[union.tag] === wanted[union.tag];
+  }
+}
+
+function areAll<Part extends Tree>(sides: Sides, is: (part: Tree) => part is Part): sides is Sides<Part> {
+  return is(sides.stored) && is(sides.loaded) && is(sides.wanted);
+}
+
+function isSame(first: Tree | undefined, second: Tree | undefined): boolean {
+  return (
+    Object.is(first, second) ||
+    (first !== undefined && second !== undefined && fingerprint(first) === fingerprint(second))
+  );
+}
