@@ -71,7 +71,9 @@ function identify(): Owner & { hasProc: boolean } {
   const thread = process.getBuiltinModule("node:worker_threads").threadId;
   // On Linux, two containers may share a host name but not their PIDs.
   const scope = shortHash(process.platform === "linux" ? String(Math.random()) : hostname);
-  return { scope, pid, thread, start: Math.ceil(Date.now() / 1000), hasProc: false };
+  // A clock that was set back must not make this process's own lock look like one from before it started.
+  const start = Math.ceil(Math.max(Date.now(), performance.timeOrigin) / 1000);
+  return { scope, pid, thread, start, hasProc: false };
 }
 
 function processExists(pid: number): boolean {

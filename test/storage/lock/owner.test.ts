@@ -27,6 +27,12 @@ describe("where there is no /proc, a lock's owner", () => {
     expect((await withoutProc())({ start: 1000 })).toBe("dead");
   });
 
+  it("is alive if it is this process, though the clock was set back", async () => {
+    const clock = vi.spyOn(Date, "now").mockReturnValue(1e12);
+    const lifeOf = await withoutProc().finally(() => clock.mockRestore());
+    expect(lifeOf({})).toBe("alive");
+  });
+
   it("is unknown on Windows while its PID is in use, and no program is started to ask", async () => {
     const lifeOf = await withoutProc("win32");
     const start = vi.spyOn(process.getBuiltinModule("node:child_process"), "spawnSync");
