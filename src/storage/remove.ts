@@ -1,7 +1,7 @@
 import { makeWayAt } from "./open-streams.js";
 import { namesIn, statsOf } from "./read.js";
 import { inside } from "./siblings.js";
-import { call, type Task, tolerate } from "./tasks/task.js";
+import { call, failedWith, type Task, tolerate } from "./tasks/task.js";
 
 /** Removes a file or a whole folder, and returns the bytes removed. A link is removed, never followed. */
 export function* removeTree(path: string): Task<number> {
@@ -14,7 +14,13 @@ export function* removeTree(path: string): Task<number> {
   }
   let size = 0;
   for (const name of yield* namesIn(path)) size += yield* removeTree(inside(path, name));
-  yield* tolerate(call("rmdir", path), "ENOENT");
+  try {
+    yield* tolerate(call("rmdir", path), "ENOENT");
+  } catch (error) {
+    // memfs miscounts a folder's names after a rename over one of them, and only its `rm` then removes the folder.
+    if (!failedWith(error, "ENOTEMPTY") || (yield* namesIn(path)).length > 0) throw error;
+    yield* call("rm", path, { recursive: true });
+  }
   return size;
 }
 

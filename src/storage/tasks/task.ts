@@ -41,6 +41,7 @@ export interface Calls {
   readlink(path: string): string;
   realpath(path: string): string;
   rename(from: string, to: string): void;
+  rm(path: string, options: { recursive: true }): void;
   rmdir(path: string): void;
   stat(path: string, options: { throwIfNoEntry: false }): Stats | undefined;
   unlink(path: string): void;
