@@ -2,6 +2,7 @@ import { makeWayAt } from "./open-streams.js";
 import { namesIn, statsOf } from "./read.js";
 import { inside } from "./siblings.js";
 import { call, failedWith, type Task, tolerate } from "./tasks/task.js";
+import { pauseWatches } from "./watch.js";
 
 /** Removes a file or a whole folder, and returns the bytes removed. A link is removed, never followed. */
 export function* removeTree(path: string): Task<number> {
@@ -14,6 +15,7 @@ export function* removeTree(path: string): Task<number> {
   }
   let size = 0;
   for (const name of yield* namesIn(path)) size += yield* removeTree(inside(path, name));
+  if (process.platform === "win32") pauseWatches();
   try {
     yield* tolerate(call("rmdir", path), "ENOENT");
   } catch (error) {

@@ -13,6 +13,9 @@ const LONGEST_WAIT_MS = 1000;
 /** For what sends no event: network mounts, a swapped link further up, a system out of watches. */
 const POLL_MS = 1000;
 
+/** For each watch, what closes its folders until it has settled. */
+const pauses = new Set<() => void>();
+
 /** Calls `onSettled` whenever the file may have changed. Returns the function that stops it. */
 export function watchPath(path: string, onSettled: () => void): () => void {
   let watchers: FSWatcher[] = [];
@@ -34,13 +37,21 @@ export function watchPath(path: string, onSettled: () => void): () => void {
 
   /** A watch follows an inode, and a save or a removed folder brings a new one. */
   function rearm(): void {
-    const stale = watchers;
+    unwatch();
     // On Windows, a watch below a short name such as RUNNER~1 can abort the process (libuv issue 5010).
     const paths = new Set([runNow(inRealFolder(path)), runNow(resolveLinks(path)).real]);
     watchers = [...paths].flatMap((watched) => watchNearestFolder(watched, onEvent));
     const stats = currentStats();
     [identity, lookAgainAt] = [identityOf(stats), endOfTick(stats)];
-    for (const watcher of stale) watcher.close();
+  }
+
+  function unwatch(): void {
+    for (const watcher of watchers.splice(0)) watcher.close();
+  }
+
+  function pause(): void {
+    unwatch();
+    onEvent();
   }
 
   function look(): void {
@@ -50,11 +61,18 @@ export function watchPath(path: string, onSettled: () => void): () => void {
 
   const poll = timers.setInterval(look, POLL_MS);
   rearm();
+  pauses.add(pause);
   return () => {
     timers.clearInterval(poll);
     timers.clearTimeout(settling?.timer);
-    for (const watcher of watchers.splice(0)) watcher.close();
+    pauses.delete(pause);
+    unwatch();
   };
+}
+
+/** On Windows, a folder that is removed stays for as long as it is watched, and keeps its parent from going. */
+export function pauseWatches(): void {
+  for (const pause of pauses) pause();
 }
 
 function watchNearestFolder(path: string, onEvent: () => void): FSWatcher[] {

@@ -2,7 +2,7 @@
 import { closeSync, existsSync, mkdirSync, openSync, readdirSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay, setImmediate as turn } from "node:timers/promises";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { json } from "../../formats/json/index.js";
 import { jsonl } from "../../formats/jsonl.js";
 import { raw } from "../../formats/raw.js";
@@ -84,6 +84,17 @@ describe("a stream that is open", () => {
     await start(program(source), options).ended;
     expect([file.loadSync(), await readRest()]).toEqual([["new"], lines]);
   });
+});
+
+it.each(["rmProject", "rmProjectSync"])("%s takes a folder that is watched, and the watch goes on", async (method) => {
+  const file = numberFile({ subdirs: "a/b" });
+  file.saveSync(1);
+  const heard = [];
+  onTestFinished(file.watch((value) => heard.push(value), { onError() {} }));
+  await file[method]();
+  expect(existsSync(file.projectPath())).toBe(false);
+  file.saveSync(2);
+  await expect.poll(() => heard, { timeout: 30_000 }).toEqual([2]);
 });
 
 describe.runIf(process.platform === "win32")("on Windows", () => {
