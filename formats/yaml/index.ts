@@ -16,7 +16,6 @@ export function yaml(options: NoOptions = {}): Format {
     kind: "text",
     name: "YAML",
     extension: "yml",
-    otherExtensions: ["yaml"],
     traits: {
       null: true,
       nonFinite: true,

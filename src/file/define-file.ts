@@ -7,7 +7,7 @@ import type { FileClass } from "./class-api.js";
 import { fileClass } from "./class-form.js";
 import { Definition } from "./definition.js";
 import { handleOf } from "./handle.js";
-import type { FileOptions } from "./options.js";
+import type { FileOptions, Placed } from "./options.js";
 
 /** Any value at all. As a constraint, it keeps `default: () => "a"` from being widened to a string. */
 type Literal =
@@ -32,14 +32,14 @@ type Literal =
  * }
  * const settings = await Settings.loadOrCreate();
  */
-export function defineFile(options: Omit<FileOptions, "default">): FileClass;
+export function defineFile(options: Placed<Omit<FileOptions, "default">>): FileClass;
 /**
  * Binds a Standard Schema (Zod, Valibot, ArkType) to a file. A load gives the schema's output.
  *
  * @example
  * const server = defineFile(z.object({ port: z.number().default(8080) }), { ...place, format: toml() });
  */
-export function defineFile<T>(schema: StandardSchema<T>, options: FileOptions<NoInfer<T>>): DiskFile<T>;
+export function defineFile<T>(schema: StandardSchema<T>, options: Placed<FileOptions<NoInfer<T>>>): DiskFile<T>;
 /**
  * Binds an existing class, or any `t.*` type, to a file.
  *
@@ -49,11 +49,11 @@ export function defineFile<T>(schema: StandardSchema<T>, options: FileOptions<No
  */
 export function defineFile<T, const Start extends T & Literal = T & Literal>(
   type: TypeLike<T>,
-  options: FileOptions<Start>,
+  options: Placed<FileOptions<Start>>,
 ): DiskFile<T>;
 /** Binds a class or a `t.*` type to a file, where the type is a parameter of your own generic code. */
-export function defineFile<T>(type: TypeLike<T>, options: FileOptions<NoInfer<T>>): DiskFile<T>;
-export function defineFile(first: object, options?: FileOptions): unknown {
+export function defineFile<T>(type: TypeLike<T>, options: Placed<FileOptions<NoInfer<T>>>): DiskFile<T>;
+export function defineFile(first: object, options?: object): unknown {
   if (isType(first)) return handleOf(new Definition(first, options as FileOptions));
   if (options !== undefined)
     throw invalidOptions("the first of two arguments must be a class, a t.* type or a Standard Schema");

@@ -1,19 +1,22 @@
 import { Codec } from "../codec/codec.js";
 import { Versions } from "../codec/versions.js";
 import { invalidOptions, type Trail } from "../errors.js";
-import { expand, Location } from "../location/location.js";
+import { absolutePath, endingFor, locationAt } from "../location/given-path.js";
+import { expand, type Location, ProjectLocation } from "../location/location.js";
+import { checkName } from "../location/names.js";
 import { analyse } from "../model/analyse.js";
 import { deepCopy } from "../model/copy.js";
 import { hasSecret } from "../model/reach.js";
 import type { Schema } from "../model/schema.js";
 import { isStandardSchema } from "../model/standard-schema.js";
-import type { Plugin } from "../plugin/contract.js";
+import type { Format, Plugin } from "../plugin/contract.js";
 import { backupFolder } from "../storage/backups/folder.js";
 import type { BackupStore } from "../storage/backups/store.js";
 import type { GzipOptions } from "../storage/gzip/gzip.js";
+import { inside } from "../storage/siblings.js";
 import { checkFileOptions, type FileOptions, isGitBackups } from "./options.js";
 
-const PLACE = ["project", "name", "dir", "subdirs", "author", "root"] as const;
+const PLACE = ["project", "name", "dir", "subdirs", "author", "root", "path"] as const;
 
 /** A type and its options, checked and resolved. It does no I/O. */
 export class Definition {
@@ -26,7 +29,7 @@ export class Definition {
   readonly gzip: GzipOptions | undefined;
   readonly backups: BackupStore | undefined;
   readonly formers: readonly Definition[];
-  /** The last of `formers`, if the format has a second extension that a person may have chosen. */
+  /** The last of `formers`, where a person may have written `.yaml` for `.yml`. */
   readonly misnamed: Definition | undefined;
   /** The suffix of the file that `formerly` was given for. One with another is an export, which must leave them be. */
   readonly #heirsSuffix: string;
@@ -37,14 +40,20 @@ export class Definition {
   #codec: Codec | undefined;
   #gzipTwin: Definition | undefined;
 
-  constructor(type: object, options: FileOptions, heirsSuffix?: string) {
-    checkFileOptions(options);
-    const { format, gzip, migrations, versionKey, formerly = [], limits, lockTimeout = 10_000 } = options;
+  constructor(type: object, given: FileOptions, heirsSuffix?: string) {
+    checkFileOptions(given);
+    const path =
+      given.path === undefined ? undefined : absolutePath(given.path).replace(/(?<!\.gz)$/, given.gzip ? ".gz" : "");
+    const options =
+      path === undefined ? { ...given } : { ...given, path, gzip: path.endsWith(".gz") && (given.gzip || true) };
+    const { gzip, migrations, versionKey, formerly = [], limits, lockTimeout = 10_000 } = options;
     this.type = type;
-    this.options = { ...options };
-    this.plugin = format as Plugin;
+    this.options = options;
+    this.plugin = formatOf(options) as Plugin;
     this.gzip = gzip === true ? {} : gzip || undefined;
-    this.location = new Location(this.options, format.extension, Boolean(gzip));
+    const { extension } = this.plugin;
+    this.location =
+      path === undefined ? new ProjectLocation(options, extension, Boolean(gzip)) : locationAt(path, extension);
     this.versions = new Versions(this.plugin, migrations, versionKey);
     this.versions.requirePlaceIn(
       typeof type === "function" || isStandardSchema(type) ? { kind: "struct" } : (type as Schema),
@@ -53,9 +62,8 @@ export class Definition {
     this.maxBytes = limits?.maxBytes ?? 256 * 2 ** 20;
     this.lockTimeout = lockTimeout;
     this.#heirsSuffix = heirsSuffix ?? this.location.suffix;
-    const [other] =
-      options.extension === undefined && !this.plugin.envelopes ? (this.plugin.otherExtensions ?? []) : [];
-    this.misnamed = other === undefined ? undefined : this.with({ extension: other, formerly: undefined });
+    const mayBeMisnamed = extension === "yml" && options.extension === undefined && path === undefined;
+    this.misnamed = mayBeMisnamed ? this.with({ extension: "yaml", formerly: undefined }) : undefined;
     const formers = formerly.map((changes) => this.with({ ...changes, formerly: undefined }));
     this.formers = this.misnamed ? [...formers, this.misnamed] : formers;
   }
@@ -118,16 +126,43 @@ export class Definition {
     if (typeof changes !== "object" || changes === null)
       throw invalidOptions('the changes must be an object, such as { name: "slot-1" }');
     const { formerly, extension, ...kept } = this.options;
-    const isMoved = PLACE.some((option) => option in changes && changes[option] !== this.options[option]);
+    const isMoved = PLACE.some(
+      (option) => changes[option] !== this.options[option] && (option === "path" ? changes.path : option in changes),
+    );
     const { name, extension: usual } = changes.format ?? this.plugin;
     const isReformatted = name !== this.plugin.name || usual !== this.plugin.extension;
     const inherited = { formerly: isMoved ? undefined : formerly, extension: isReformatted ? undefined : extension };
     return new Definition(
       this.type,
-      { ...kept, ...inherited, ...changes },
+      { ...kept, ...inherited, ...changes, ...this.#placeWith(changes) },
       "formerly" in changes ? undefined : this.#heirsSuffix,
     );
   }
+
+  /** A given path follows a change of name, format or gzip, as a path that is put together does. */
+  #placeWith(changes: Partial<FileOptions>): Partial<FileOptions> {
+    if (changes.path !== undefined)
+      return "gzip" in changes || String(changes.path).endsWith(".gz") ? {} : { gzip: false };
+    const { path, project } = this.options;
+    const leavesPath =
+      PLACE.some((option) => option !== "name" && changes[option] !== undefined) ||
+      ("path" in changes && project !== undefined);
+    if (path === undefined || leavesPath) return { path: undefined };
+
+    const ending = this.location.suffix.replace(/\.gz$/, "");
+    const { format, name = this.location.name } = changes;
+    const followsFormat = format && endingFor(path, this.plugin.extension) && !endingFor(path, format.extension);
+    const extension = changes.extension ?? (followsFormat ? format.extension : ending);
+    if (changes.name !== undefined) checkName("name", name);
+    return { path: inside(this.location.basePath(), name + extension.replace(/^\.?(?=.)/, ".")) };
+  }
+}
+
+/** The longest extension that fits wins, so that `.json.enc` is not taken for another format's `.enc`. */
+function formatOf({ path, format, formats = [] }: FileOptions): Format {
+  if (path === undefined) return format;
+  const fit = ({ extension }: Format): number => endingFor(path, extension).length;
+  return formats.reduce((best, other) => (fit(other) > fit(best) ? other : best), format);
 }
 
 function backupStore(option: FileOptions["backups"]): BackupStore | undefined {

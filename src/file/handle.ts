@@ -26,7 +26,7 @@ import {
 } from "./operation.js";
 import type { FileOptions } from "./options.js";
 import { clone, isDirty } from "./origin.js";
-import { removeFile, removeFolder, removeLeftovers, requireSubdirs } from "./remove.js";
+import { removeFile, removeFolder, removeLeftovers, requireProject, requireSubdirs } from "./remove.js";
 import { loadOrCreate, mkdir, touch } from "./save/create.js";
 import { saveLater, saveNow } from "./save/queue.js";
 import { underLock, update } from "./save/update.js";
@@ -109,7 +109,7 @@ const METHODS: { [Name in keyof Api]: Method<Parameters<Api[Name]>, ReturnType<A
   ...twins("rmTmp", "remove the leftovers of", (file, path) => reading(removeLeftovers(file, path))),
   ...twins("rmBase", "remove", (file, path) => removing(file, path, requireSubdirs(file).basePath())),
   ...twins("rmSub", "remove", (file, path) => removing(file, path, requireSubdirs(file).subDirPath())),
-  ...twins("rmProject", "remove", (file, path) => removing(file, path, file.location.projectPath())),
+  ...twins("rmProject", "remove", (file, path) => removing(file, path, requireProject(file).projectPath())),
 
   ...twins("backups", "list the backups of", (file, path) => reading(listBackups(file, path))),
   ...twins("restore", "restore", (file, path, backup: Backup) => ({

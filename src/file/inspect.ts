@@ -64,10 +64,10 @@ function* readContent(file: Definition, path: string): Task<Uint8Array> {
 
 const HAS_EXTENSION = /\.[a-z]+$/i;
 
-export function* list({ location, options }: Definition, path: string, glob = "*"): Task<string[]> {
+export function* list({ location }: Definition, path: string, glob = "*"): Task<string[]> {
   const matches = globMatcher(glob);
   // Where the format has no extension, one on a file's name means another format, unless this file's has one too.
-  const skipsExtensions = ["", ".gz"].includes(location.suffix) && !HAS_EXTENSION.test(options.name);
+  const skipsExtensions = ["", ".gz"].includes(location.suffix) && !HAS_EXTENSION.test(location.name);
   const names: string[] = [];
   for (const entry of yield* namesIn(dirname(path))) {
     const name = entry.slice(0, entry.length - location.suffix.length);

@@ -13,6 +13,8 @@ import type { GzipOptions } from "../storage/gzip/gzip.js";
 export interface FileOptions<T = unknown> extends LocationOptions {
   /** The format, called: `toml()` from `disk-file/toml`, for instance. */
   format: Format;
+  /** Other formats that a `path` or a layer of a configuration may have. Its extension chooses. */
+  formats?: readonly Format[] | undefined;
   /** Makes this the `.gz` file. */
   gzip?: boolean | GzipOptions | undefined;
   /** Permission bits, such as `0o600`, for the file and all that is written beside it. Default: the file's own. */
@@ -47,6 +49,9 @@ export interface FileOptions<T = unknown> extends LocationOptions {
   /** How long to wait for one holder of the lock, in milliseconds. Default: 10,000. */
   lockTimeout?: number | undefined;
 }
+
+/** Options that need no `project` and no `name` if they have a `path`. */
+export type Placed<Options> = Options | (Omit<Options, "project" | "name" | "path"> & { path: string });
 
 /** Rules for a folder of backups. The newest is always kept. */
 export interface BackupOptions {
@@ -84,7 +89,9 @@ const RULES: Readonly<Record<keyof FileOptions, Rule>> = {
   author: CHECKED_IN_USE,
   root: CHECKED_IN_USE,
   extension: CHECKED_IN_USE,
+  path: CHECKED_IN_USE,
   format: CHECKED_IN_USE,
+  formats: ["a list of formats, such as [json(), yaml()]", Array.isArray],
   gzip: ["true, false or { level, engine }", (value) => typeof value === "boolean" || isTable(value)],
   // 600 and 644 in decimal are modes that their owner cannot read.
   mode: [
@@ -116,7 +123,7 @@ export function isGitBackups(option: BackupOptions | GitBackups): option is GitB
 export function checkFileOptions(options: FileOptions): void {
   checkOptions(options, RULES);
   const { format, gzip, limits, backups } = options;
-  requireFormat(format);
+  for (const each of [format, ...(options.formats ?? [])]) requireFormat(each);
   if (limits) checkOptions(limits, { maxBytes: POSITIVE, maxDepth: POSITIVE }, "limits.");
   if (typeof gzip === "object") {
     const isEngine = (engine: unknown): boolean =>

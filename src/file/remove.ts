@@ -45,8 +45,13 @@ export function* removeFolder(file: Definition, path: string, folder: string): T
   return { path: folder, size };
 }
 
-export function requireSubdirs({ location }: Definition): Location {
-  if (location.subdirs.length > 0) return location;
+export function requireProject({ location, options }: Definition): Location {
+  if (options.path === undefined) return location;
+  throw new Fault("INVALID_OPTIONS", "a file that is given by its path has no folder of its own. Use rm for the file");
+}
+
+export function requireSubdirs(file: Definition): Location {
+  if (requireProject(file).subdirs.length > 0) return file.location;
   throw new Fault(
     "INVALID_OPTIONS",
     "there are no subdirs, so this would remove the whole project. Use rmProject for that",

@@ -21,12 +21,26 @@ export interface LocationOptions {
   root?: string | undefined;
   /** Replaces the format's extension. The dot is optional. */
   extension?: string | undefined;
+  /** Any file's path, in place of the options above. A leading `~` is expanded, and `.gz` turns gzip on. */
+  path?: string | undefined;
 }
 
-/** A file's place, with its names checked. The environment is read at each call, so tests can move it. */
-export class Location {
-  readonly subdirs: readonly string[];
+export interface Location {
+  /** Without the suffix. */
+  readonly name: string;
   /** What follows the name: the extension with its dot, and `.gz`. */
+  readonly suffix: string;
+  readonly subdirs: readonly string[];
+  path(): string;
+  basePath(): string;
+  subDirPath(): string;
+  projectPath(): string;
+}
+
+/** A place in a project's folder, with its names checked. The environment is read at each call, so tests can move it. */
+export class ProjectLocation implements Location {
+  readonly name: string;
+  readonly subdirs: readonly string[];
   readonly suffix: string;
   readonly #options: LocationOptions;
   readonly #belowProject: string;
@@ -45,6 +59,7 @@ export class Location {
     this.subdirs = subdirs === "" ? [] : subdirs.split(/[/\\]/).map((part) => checkName("a part of subdirs", part));
     this.suffix = (extension === "" ? "" : extension.replace(/^\.?/, ".")) + (gzip ? ".gz" : "");
     checkName("name", name, (stem) => stem + this.suffix);
+    this.name = name;
     this.#options = options;
     this.#belowProject = sep + join(...this.subdirs, name + this.suffix);
     if (root && (sep === "/" ? /^\// : /^[a-z]:[/\\]/i).test(root)) this.#fixed = resolve(this.path());

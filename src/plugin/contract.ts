@@ -22,8 +22,6 @@ export interface Format {
 export type Plugin = TextPlugin | BinaryPlugin | DirectPlugin;
 
 interface PluginBase extends Format {
-  /** What people also call such files. With no `extension` option, a missing file is looked for under the first. */
-  readonly otherExtensions?: readonly string[];
   /** Wrappers around the bytes, innermost first. */
   readonly envelopes?: readonly Envelope[];
   /** A file of zero bytes is a value. In other formats it is what a power cut leaves. */

@@ -56,8 +56,8 @@ export class Group {
     return this.#open.path;
   }
   userDataPath(): string {
-    const { options, location } = this.#open.store.file;
-    return join(dirname(this.path()), location.suffix === "" ? `${options.name}.data` : options.name);
+    const { location } = this.#open.store.file;
+    return join(dirname(this.path()), location.suffix === "" ? `${location.name}.data` : location.name);
   }
 
   set(key: Key, value: unknown): Promise<void> {

@@ -40,9 +40,11 @@ const RULES: Readonly<Record<string, Rule>> = {
  * await prefs.set("window.width", 1024);
  */
 export function openPreferences<Defaults = unknown, Types extends KeyTypes = Record<never, never>>(
-  options: PreferencesOptions<Defaults, Types>,
+  options:
+    | PreferencesOptions<Defaults, Types>
+    | (Omit<PreferencesOptions<Defaults, Types>, "project"> & { path: string }),
 ): Preferences<ValuesOf<Defaults, Types>>;
-export function openPreferences(options: PreferencesOptions): unknown {
+export function openPreferences(options: Omit<PreferencesOptions, "project">): unknown {
   const { defaults: given = {}, types = {}, exclusive = false, memory = false, ...rest } = options ?? {};
   checkOptions(
     {
@@ -62,7 +64,7 @@ export function openPreferences(options: PreferencesOptions): unknown {
     checkDefaults(schema, given);
     const defaults = deepCopy(given, schema);
     const file = new Definition(asType(schema), {
-      ...rest,
+      ...(rest as FileOptions),
       dir,
       name,
       writes: "changes",
