@@ -5,6 +5,7 @@ import { globMatcher } from "../location/glob.js";
 import { flawIn } from "../location/names.js";
 import { decodeText } from "../plugin/text.js";
 import { gunzip } from "../storage/gzip/gunzip.js";
+import { requireReachable } from "../storage/links.js";
 import { namesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from "../storage/read.js";
 import { inside, isSibling } from "../storage/siblings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
@@ -15,6 +16,12 @@ import { throwNotFound } from "./load/load.js";
 const { dirname } = process.getBuiltinModule("node:path");
 
 export function* exists(path: string): Task<boolean> {
+  if (yield* isFile(path)) return true;
+  yield* requireReachable(path);
+  return false;
+}
+
+function* isFile(path: string): Task<boolean> {
   return (yield* tolerate(statsOf(path), "ENOTDIR"))?.isFile() ?? false;
 }
 
@@ -69,11 +76,13 @@ export function* list({ location }: Definition, path: string, glob = "*"): Task<
   // Where the format has no extension, one on a file's name means another format, unless this file's has one too.
   const skipsExtensions = ["", ".gz"].includes(location.suffix) && !HAS_EXTENSION.test(location.name);
   const names: string[] = [];
-  for (const entry of yield* namesIn(dirname(path))) {
+  const entries = yield* namesIn(dirname(path));
+  if (entries.length === 0) yield* requireReachable(path);
+  for (const entry of entries) {
     const name = entry.slice(0, entry.length - location.suffix.length);
     const isCandidate = entry.endsWith(location.suffix) && !isSibling(entry) && !flawIn(name) && matches(name);
     if (!isCandidate || (skipsExtensions && HAS_EXTENSION.test(name))) continue;
-    if (yield* tolerate(exists(inside(dirname(path), entry)), "ELOOP")) names.push(name);
+    if (yield* tolerate(isFile(inside(dirname(path), entry)), "ELOOP")) names.push(name);
   }
   // The first sort settles ties, such as 01 and 1.
   return names.sort().sort(new Intl.Collator("en", { numeric: true }).compare);

@@ -2,6 +2,7 @@ import { Fault } from "../errors.js";
 import type { Location } from "../location/location.js";
 import { syncDirectory } from "../storage/directories.js";
 import { sweep } from "../storage/leftovers.js";
+import { requireReachable } from "../storage/links.js";
 import { requireFile, statsOf } from "../storage/read.js";
 import { removeTree } from "../storage/remove.js";
 import { hiddenStem } from "../storage/siblings.js";
@@ -24,6 +25,7 @@ export function* removeFile(
 ): Task<Metadata> {
   if (turn.superseded) return { path, size: 0 };
   const stats = yield* statsOf(path, "lstat");
+  if (!stats) yield* requireReachable(path);
   if (stats?.isDirectory()) requireFile(stats);
   yield* retire(file, yield* findFormers(file, path), { file, path });
   const size = yield* removeTree(path);

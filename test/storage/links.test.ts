@@ -1,10 +1,11 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { json } from "../../formats/json/index.js";
 import { defineFile, t } from "../../src/index.js";
 import { openPreferences } from "../../src/preferences/index.js";
-import { errorOf, place, scratch } from "../support/files.js";
+import { collectWarnings, errorOf, place, scratch } from "../support/files.js";
 
 const LINKS = {
   "a link": (file, vault) => symlinkSync(join(vault, "data.json"), join(file.mkdirSync(), "data.json")),
@@ -30,7 +31,7 @@ describe.skipIf(process.platform === "win32").each(Object.entries(LINKS))("behin
     const { options, file, vault, unmount } = onAnotherDisk();
     unmount();
     const refusal = { code: "IO", message: expect.stringContaining(vault) };
-    for (const method of ["load", "loadOrDefault", "loadOrCreate", "readText", "touch"]) {
+    for (const method of ["load", "loadOrDefault", "loadOrCreate", "readText", "touch", "exists", "size"]) {
       await expect(file[method](), method).rejects.toMatchObject(refusal);
       expect(errorOf(() => file[`${method}Sync`]())).toMatchObject(refusal);
     }
@@ -45,9 +46,25 @@ describe.skipIf(process.platform === "win32").each(Object.entries(LINKS))("behin
     expect(readdirSync(vault)).toEqual(["data.json"]);
   });
 
+  it("an open store keeps its values while the disk is away", async () => {
+    const warnings = collectWarnings();
+    const { options, unmount } = onAnotherDisk();
+    const store = openPreferences({ ...options, defaults: { years: 0 } });
+    unmount();
+    await delay(5);
+    expect([store.get("years"), warnings.map(({ code }) => code)]).toEqual([10, ["DISK_FILE_STALE"]]);
+    await expect(store.set("years", 11)).rejects.toMatchObject({ code: "IO" });
+  });
+
   it("an update fails if the disk goes while it runs", async () => {
     const { file, vault, unmount } = onAnotherDisk();
     await expect(file.update(unmount)).rejects.toMatchObject({ code: "IO" });
     expect(existsSync(vault)).toBe(false);
   });
+});
+
+it.skipIf(process.platform === "win32")("a linked folder that is away is not listed as empty, nor removed from", () => {
+  const file = defineFile(t.any, place(json()));
+  symlinkSync(join(scratch(), "away"), file.projectPath());
+  expect([errorOf(() => file.listSync()).code, errorOf(() => file.rmSync()).code]).toEqual(["IO", "IO"]);
 });

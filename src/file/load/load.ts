@@ -1,6 +1,7 @@
 /** Reading a value: from the file, from a former place, from a backup, or from the defaults. It writes nothing. */
 
 import { Fault, warn } from "../../errors.js";
+import { requireReachable } from "../../storage/links.js";
 import { readFile, statsOf } from "../../storage/read.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
@@ -75,6 +76,7 @@ export function* startFresh(file: Definition, path: string): Task<Loaded> {
 }
 
 export function* throwNotFound(file: Definition, path: string): Task<never> {
+  yield* requireReachable(path);
   const twin = yield* twinOf(file, path);
   const advice = `Load that with gzip: ${!file.gzip}, or take it over with formerly: [{ gzip: ${!file.gzip} }]`;
   const usual = "it does not exist. Save it first, or use loadOrDefault or loadOrCreate";
