@@ -8,7 +8,7 @@ import { lineageOf } from "../file/origin.js";
 import { underLock, update } from "../file/save/update.js";
 import { deepCopy } from "../model/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
-import { identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";
+import { endOfTick, identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";
 import { EDITOR_MS } from "../storage/settle.js";
 import { findTarget } from "../storage/target.js";
 import { runInTurnNow, type Turn } from "../storage/tasks/queue.js";
@@ -103,7 +103,8 @@ export class InFile implements Backing {
 
   watch(onChange: () => void): () => void {
     return watchPath(this.#path, () => {
-      this.#checked.at = 0;
+      // On a coarse clock, the event is all that shows a second edit of the same size.
+      [this.#checked.at, this.#lookAgainAt] = [0, 0];
       onChange();
     });
   }
@@ -129,9 +130,8 @@ export class InFile implements Backing {
   *#refresh(): Task<void> {
     const stats = yield* statsOf(this.#path);
     if (identityOf(stats) === this.#identity && Date.now() < this.#lookAgainAt) return;
-    const tickEnds = stats ? stats.ctimeMs + (stats.mtimeMs % 1000 === 0 ? 2000 : 20) : 0;
     this.#identity = identityOf(stats);
-    this.#lookAgainAt = tickEnds > Date.now() ? tickEnds : Number.POSITIVE_INFINITY;
+    this.#lookAgainAt = endOfTick(stats) || Number.POSITIVE_INFINITY;
 
     const { baseline } = lineageOf(this.#file, this.#path, this.#chosen);
     const stored = yield* readFile(this.#path, this.#file.maxStoredBytes);
