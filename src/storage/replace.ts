@@ -5,7 +5,7 @@ import { isSweepDue, sweep } from "./leftovers.js";
 import { acquireLock } from "./lock/lock.js";
 import { makeWayAt } from "./open-streams.js";
 import { type Content, close, contentOf, statsOf } from "./read.js";
-import type { Target } from "./target.js";
+import { type Target, whileWritable } from "./target.js";
 import { call, callOnce, constants, failedWith, runNow, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
@@ -112,15 +112,7 @@ export function rename(from: string, to: string): Task<void> {
 function* renameOnWindows(from: string, to: string): Task<void> {
   if (yield* tolerate(renameAtOnce(from, to))) return;
   yield* makeWayAt(to);
-  const mode = (yield* statsOf(to, "lstat"))?.mode ?? 0o666;
-  const isReadOnly = (mode & 0o200) === 0;
-  if (isReadOnly) yield* call("chmod", to, 0o666);
-  try {
-    yield* call("rename", from, to);
-  } catch (error) {
-    if (isReadOnly) yield* tolerate(call("chmod", to, mode));
-    throw error;
-  }
+  yield* whileWritable(to, call("rename", from, to));
 }
 
 function* renameAtOnce(from: string, to: string): Task<boolean> {

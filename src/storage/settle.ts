@@ -2,6 +2,7 @@
 
 import { syncDirectory } from "./directories.js";
 import { close, statsOf } from "./read.js";
+import { whileWritable } from "./target.js";
 import { call, constants, sleep, type Task } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
@@ -22,7 +23,9 @@ export function* waitForEditor(path: string, { wasThere }: { wasThere: boolean }
 /** Makes a file durable as it is: whoever wrote it may not have. */
 export function* syncFile(path: string): Task<void> {
   // Windows syncs only what is open for writing. Elsewhere, that would wake the file's watchers.
-  const descriptor = yield* call("open", path, process.platform === "win32" ? constants.O_RDWR : constants.O_RDONLY);
+  const descriptor = yield* process.platform === "win32"
+    ? whileWritable(path, call("open", path, constants.O_RDWR))
+    : call("open", path, constants.O_RDONLY);
   try {
     yield* call("fsync", descriptor);
   } finally {

@@ -2,7 +2,7 @@ import type { Stats } from "node:fs";
 import { type Access, makeDirectories } from "./directories.js";
 import { follow, MAX_LINKS, requireReachable } from "./links.js";
 import { requireFile, statsOf } from "./read.js";
-import { call, constants, refusal, type Task } from "./tasks/task.js";
+import { call, constants, refusal, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -51,4 +51,16 @@ export function* requireWritable({ path, stats }: Target, mode: number | undefin
     throw refusal("EACCES", "it is read-only. Make it writable to save it");
   }
   if (user !== stats.uid) yield* call("access", path, constants.W_OK);
+}
+
+/** For Windows, which neither replaces nor syncs a read-only file. What is at `path` afterwards is read-only again. */
+export function* whileWritable<Result>(path: string, task: Task<Result>): Task<Result> {
+  const mode = (yield* statsOf(path, "lstat"))?.mode ?? 0o666;
+  if (mode & 0o200) return yield* task;
+  yield* call("chmod", path, 0o666);
+  try {
+    return yield* task;
+  } finally {
+    yield* tolerate(call("chmod", path, mode));
+  }
 }

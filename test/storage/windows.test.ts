@@ -161,6 +161,7 @@ describe.runIf(process.platform === "win32")("on Windows", () => {
     file.saveSync(1);
     await file.save(2);
     expect(file.updateSync((value) => value + 1)).toBe(3);
+    await file.saveAtomic(3);
     expect(statSync(file.path()).mode & 0o200).toBe(0);
     expect(errorOf(() => file.with({ mode: undefined }).saveSync(4)).message).toContain("read-only");
   });

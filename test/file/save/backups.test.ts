@@ -9,6 +9,7 @@ import { postcard } from "../../../formats/postcard.js";
 import { toml } from "../../../formats/toml/index.js";
 import { gitBackups } from "../../../src/storage/backups/git.js";
 import { collectWarnings, errorOf, fileOf, plant, scratch, textOf } from "../../support/files.js";
+import { hasGit } from "../../support/programs.js";
 import { SimulatedDisk, systemError } from "../../support/simulated-disk.js";
 
 class Game {
@@ -197,7 +198,7 @@ describe("moveTo", () => {
 });
 
 describe("gitBackups", () => {
-  it("commits each save, recovers and restores, and leaves the user's repository alone", async () => {
+  it.skipIf(!hasGit)("commits each save, recovers and restores, and leaves the user's repository alone", async () => {
     const warnings = collectWarnings();
     const root = scratch();
     const git = (...args) => execFileSync("git", args, { cwd: root, encoding: "utf8" });
@@ -276,7 +277,7 @@ describe("nothing is lost", () => {
     expect(plant(file, bytes.fill(0, bytes.length >> 1)).loadSync().level).toBe(7);
   });
 
-  it("when Git has left a lock, or its newest copy is damaged", () => {
+  it.skipIf(!hasGit)("when Git has left a lock, or its newest copy is damaged", () => {
     collectWarnings();
     const file = played([1], { backups: gitBackups() });
     const repository = `${file.path()}.git`;
