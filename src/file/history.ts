@@ -3,7 +3,7 @@
 import type { Document } from "../codec/document.js";
 import { zlib } from "../storage/gzip/gzip.js";
 import { isSameRead } from "../storage/read.js";
-import { resolveLinks } from "../storage/spellings.js";
+import { canonicalPath } from "../storage/spellings.js";
 import { runNow } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 
@@ -98,8 +98,8 @@ let purgeAt = 1000;
 export function historyOf(file: Definition, path: string): History {
   const used = inUse.get(file);
   if (used?.path === path) return used.history;
-  // A save through a link is this process's own too.
-  const { real } = runNow(resolveLinks(path));
+  // A save through a link, or in another case, is this process's own too.
+  const real = runNow(canonicalPath(path));
   const history = byPath.get(real)?.deref() ?? new History();
   inUse.set(file, { path, history });
   if (byPath.set(real, new WeakRef(history)).size >= purgeAt) {

@@ -6,6 +6,7 @@ import { type Content, collect, contentOf } from "../storage/read.js";
 import { removeTree } from "../storage/remove.js";
 import { rename } from "../storage/replace.js";
 import { siblingOf } from "../storage/siblings.js";
+import { isSameName } from "../storage/spellings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { decodeStored, unlessUnreadable } from "./load/decode.js";
@@ -26,7 +27,7 @@ export function* moveBackups(
   const [source, destination] = [from.file.backups, to.file.backups];
   const olds = source ? yield* source.list(from.path) : [];
   const present = destination ? yield* destination.list(to.path) : [];
-  const sharesPlace = present.some(({ path }) => path === olds[0]?.path);
+  const sharesPlace = olds[0] !== undefined && (yield* isAmong(olds[0], present));
   const isAlike = storesAlike(from.file, to.file);
   const moving =
     source && destination && !(sharesPlace && isAlike)
@@ -68,6 +69,12 @@ export function* moveBackups(
   yield* replaceFile
     ? warnOnFailure("BACKUP_FAILED", "remove the old backups of", from.path, removeOld(source))
     : removeOld(source);
+}
+
+/** The two stores may spell one folder differently. */
+function* isAmong({ path, time }: Backup, backups: readonly Backup[]): Task<boolean> {
+  for (const other of backups) if (+other.time === +time && (yield* isSameName(other.path, path))) return true;
+  return false;
 }
 
 /** Oldest first, as `to` must hold them. */

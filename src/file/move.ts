@@ -2,9 +2,11 @@ import { Fault } from "../errors.js";
 import { keepCopy } from "../storage/backups/copies.js";
 import { syncDirectory } from "../storage/directories.js";
 import { contentAt, contentOf, statsOf } from "../storage/read.js";
+import { removeTree } from "../storage/remove.js";
 import { create, replace } from "../storage/replace.js";
+import { isSameName } from "../storage/spellings.js";
 import { findTarget } from "../storage/target.js";
-import { call, type Task } from "../storage/tasks/task.js";
+import { call, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { historyOf, revisionOf } from "./history.js";
 import { findFormers } from "./load/formerly.js";
@@ -28,7 +30,12 @@ const { dirname } = process.getBuiltinModule("node:path");
 export function* move(from: Definition, fromPath: string, to: Definition, toPath: string): Task<void> {
   const exists = (yield* statsOf(fromPath)) || (yield* findFormers(from, fromPath)).length > 0;
   if (!exists) yield* throwNotFound(from, fromPath);
-  yield* underLock(from, fromPath, () => moveLocked({ file: from, path: fromPath }, { file: to, path: toPath }));
+  yield* underLock(from, fromPath, function* () {
+    // Another spelling of its name is no other file, and the old one must not be removed after it.
+    const isRespelt = fromPath !== toPath && (yield* isSameName(fromPath, toPath));
+    if (isRespelt) yield* tolerate(call("rename", fromPath, toPath), "ENOENT");
+    yield* moveLocked({ file: from, path: isRespelt ? toPath : fromPath }, { file: to, path: toPath });
+  });
 }
 
 /** The file is safe under its new name before it loses its old one, so a crash can leave two but never none. */
@@ -60,7 +67,7 @@ function* moveLocked(from: Place, to: Place): Task<void> {
   function* tidy(): Task<void> {
     if (encrypts) yield* encryptCopies(from, to, access);
     yield* retire(from.file, formers, encrypts ? to : from);
-    if (target.stats && !staysPut) yield* call("unlink", from.path);
+    if (target.stats && !staysPut) yield* removeTree(from.path);
     if (!staysPut) source.history.wrote(revisionOf(undefined));
     yield* syncDirectory(dirname(from.path));
     if (encrypts) yield* warnOfPlainText(from, to, exposed);

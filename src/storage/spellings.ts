@@ -26,6 +26,12 @@ export function* isSameName(first: string, second: string): Task<boolean> {
   return one === other || (foldCase(one) === foldCase(other) && (yield* ignoresCase(one)));
 }
 
+/** One string for all the paths that lead to a file. */
+export function* canonicalPath(path: string): Task<string> {
+  const { real, existing } = yield* resolveLinks(path);
+  return (yield* ignoresCaseAt(existing)) ? foldCase(real) : real;
+}
+
 /** Whether the file system at `path` is known to take names in any case. */
 export function* ignoresCase(path: string): Task<boolean> {
   return (yield* ignoresCaseAt((yield* resolveLinks(path)).existing)) === true;

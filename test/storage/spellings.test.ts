@@ -4,9 +4,10 @@ import { setImmediate as turn } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { json } from "../../formats/json/index.js";
+import { sealed } from "../../formats/sealed/index.js";
 import { t } from "../../src/index.js";
 import { seeded } from "../support/conformance.js";
-import { fileOf, scratch } from "../support/files.js";
+import { collectWarnings, fileOf, scratch } from "../support/files.js";
 import { SimulatedDisk } from "../support/simulated-disk.js";
 
 const listFile = (options = {}) => fileOf(t.array(t.number), json(), options);
@@ -75,7 +76,7 @@ describe("operations on one file take effect in call order", () => {
 
   it("in two spellings, on a simulated disk that ignores case", () =>
     keepsOrder(
-      (file) => [file, inOtherCase(file)],
+      (file) => file.with({ project: "other" }).mkdirSync() && [file, inOtherCase(file)],
       (action) => Object.assign(new SimulatedDisk(), { ignoresCase: true }).use(action),
     ));
 
@@ -120,8 +121,10 @@ it("no path is looked up while operations come for one path only", async () => {
   const file = listFile();
   const disk = new SimulatedDisk();
   const calls = [];
-  disk.beforeCall = (name) => calls.push(name);
   await disk.use(async () => {
+    // A definition finds the file's history once.
+    file.saveSync([0]);
+    disk.beforeCall = (name) => calls.push(name);
     file.saveSync([1]);
     await Promise.all([file.save([2]), file.load(), file.saveSync([3])]);
     expect(calls).not.toContain("realpath");
@@ -131,7 +134,35 @@ it("no path is looked up while operations come for one path only", async () => {
 });
 
 describe("where case is ignored", () => {
-  const onSuchADisk = (action) => Object.assign(new SimulatedDisk(), { ignoresCase: true }).use(action);
+  const onSuchADisk = (action) =>
+    ignoresCase() ? action() : Object.assign(new SimulatedDisk(), { ignoresCase: true }).use(action);
+  const historyOf = (file) => file.backupsSync().map(({ path }) => file.loadFromSync(path));
+
+  it.each([
+    ["name", { name: "Data" }, ["Data"]],
+    ["folder", { subdirs: "Saves" }, ["data"]],
+    ["name and the format", { name: "Data", format: sealed(json()), extension: "json" }, ["Data"]],
+    ["backups' folder", { backups: { keep: 3, directory: "Old" } }, ["data"]],
+  ])("moveTo another spelling of the %s keeps the file and its backups", (_what, options, listed) =>
+    onSuchADisk(() => {
+      const file = listFile({ subdirs: "saves", backups: { keep: 3, directory: "old" } });
+      for (const number of [1, 2]) file.saveSync([number]);
+      const moved = file.moveToSync(options);
+      expect([moved.loadSync(), historyOf(moved), moved.listSync()]).toEqual([[2], [[2], [1]], listed]);
+    }),
+  );
+
+  it("a save in another spelling is this process's own, and no former file", () =>
+    onSuchADisk(() => {
+      const warnings = collectWarnings();
+      const file = listFile();
+      file.mkdirSync();
+      file.saveSync([1]);
+      const older = file.loadSync();
+      file.with({ name: "Data", formerly: [{ name: "data" }] }).saveSync([2]);
+      file.saveSync(older);
+      expect([file.loadSync(), warnings]).toEqual([[1], []]);
+    }));
 
   it.each([
     ["beside it", {}],
@@ -141,9 +172,7 @@ describe("where case is ignored", () => {
       const file = listFile({ subdirs: "saves", backups: { keep: 3, ...rules } });
       const other = inOtherCase(file).with({ subdirs: "Saves" });
       for (const number of [1, 2, 3, 4]) (number % 2 ? file : other).saveSync([number]);
-      for (const each of [file, other]) {
-        expect(each.backupsSync().map(({ path }) => each.loadFromSync(path))).toEqual([[4], [3], [2]]);
-      }
+      for (const each of [file, other]) expect(historyOf(each)).toEqual([[4], [3], [2]]);
     }),
   );
 });
@@ -153,4 +182,11 @@ it.skipIf(ignoresCase())("where case counts, two names keep their backups apart 
   const files = [file, file.with({ name: "Data" })];
   for (const [number, each] of files.entries()) each.saveSync([number]);
   expect(files.map((each) => each.backupsSync().map(({ path }) => each.loadFromSync(path)))).toEqual([[[0]], [[1]]]);
+});
+
+it.skipIf(!hasLinks)("moveTo the same place, by way of a linked folder, keeps the file and its backups", () => {
+  const file = listFile({ backups: 2 });
+  file.saveSync([1]);
+  const moved = file.moveToSync({ root: join(behindLinkedFolder(file).projectPath(), "..") });
+  expect([moved.loadSync(), moved.backupsSync().length]).toEqual([[1], 1]);
 });

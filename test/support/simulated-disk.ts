@@ -173,7 +173,7 @@ export class SimulatedDisk {
     this.#name([path, this.#existing(existing)]);
   }
   rename(from, to) {
-    if (parse(from).dir !== parse(to).dir) fail("EXDEV");
+    if (this.#find(parse(from).dir) !== this.#find(parse(to).dir)) fail("EXDEV");
     if (this.#find(to)?.entries?.size) fail("ENOTEMPTY");
     this.#name([from, undefined], [to, this.#existing(from)]);
   }

@@ -1,6 +1,7 @@
 /** The files that `formerly` names. */
 
 import { statsOf } from "../../storage/read.js";
+import { isSameName } from "../../storage/spellings.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { withPath } from "./decode.js";
@@ -19,8 +20,10 @@ export function* findFormers(file: Definition, path: string): Task<Former[]> {
     if (own && former === file.misnamed) continue;
     const formerPath = former.location.path();
     const stats = formerPath === path ? undefined : yield* withPath(formerPath, statsOf(formerPath));
-    const isOwn = stats?.ino === own?.ino && stats?.dev === own?.dev;
-    if (stats?.isFile() && !isOwn) found.push({ file: former, path: formerPath, mode: stats.mode & 0o777 });
+    if (!stats?.isFile()) continue;
+    // FUSE gives each spelling of a name an inode number of its own.
+    const isOwn = own && ((stats.ino === own.ino && stats.dev === own.dev) || (yield* isSameName(formerPath, path)));
+    if (!isOwn) found.push({ file: former, path: formerPath, mode: stats.mode & 0o777 });
   }
   return found;
 }
