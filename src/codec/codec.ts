@@ -15,6 +15,7 @@ import { explainByDoubt, warnOfDoubts } from "./doubts.js";
 import { type Edited, editText, isBare } from "./edit-text.js";
 import { inDocument, warnOfForgiven, withLines } from "./issues.js";
 import { migrate } from "./migrate.js";
+import { readLong } from "./read-long.js";
 import { needsRespelling, respell } from "./respell.js";
 import { bytesOf, capture, partsOf, type Snapshot } from "./snapshot.js";
 import { validate } from "./validation.js";
@@ -134,7 +135,18 @@ export class Codec {
     return value;
   }
 
-  /** The same value, to compare with. It runs no `validate`, and leaves the document whole. */
+  /** What `open` and `read` give, without blocking for long. With `undefined`, the bytes are left to them. */
+  *readLong(bytes: Uint8Array): Task<{ value: unknown } | undefined> {
+    const read = yield* readLong(this.#coding, bytes);
+    try {
+      if (read) yield* this.validate(read.value);
+    } catch (error) {
+      throw inDocument(error, this.#coding, this.open(bytes));
+    }
+    return read;
+  }
+
+  /** The value that `read` gives, to compare with. It runs no `validate`, and leaves the document whole. */
   *peek(document: Document): Task<unknown> {
     const coding = this.#coding;
     coding.versions.requireNotNewer(document.version);

@@ -9,6 +9,7 @@ import type { Schema } from "../model/schema.js";
 import type { DecoderOf, Source } from "../model/source.js";
 import { startingValue } from "../model/starting-value.js";
 import { IN_MEMORY, type Tree } from "../model/tree.js";
+import { doubt } from "../plugin/slices.js";
 
 /** What a decoder is given: a tree that is needed afterwards, one that it may use up, or a value of another type. */
 export type Input = "tree" | "spent tree" | "value";
@@ -122,6 +123,14 @@ export class Converter {
     const fits = (type: Schema, item: unknown): boolean =>
       unlessFaulty(() => [this.decodeAs(type, item)]) !== undefined;
     return misplacedKeys(this.#rules.stored?.(this.#schema) ?? this.#schema, tree, fits);
+  }
+
+  /** Decoders of spent trees by their stored schemas, which throw where a load would warn. */
+  quietDecoders(intercept?: Source["intercept"]): DecoderOf {
+    const onDoubt = (): never => {
+      throw doubt();
+    };
+    return decoders({ ...this.#rules, consumesTree: true, onDoubt, intercept });
   }
 
   startingValue(): unknown {

@@ -7,7 +7,7 @@ import { readFile } from "../storage/read.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { requireText } from "./inspect.js";
-import { explainGzip } from "./load/decode.js";
+import { decodeContent, explainGzip } from "./load/decode.js";
 import { adopt } from "./origin.js";
 
 export function toBytes({ codec }: Definition, value: unknown): Uint8Array {
@@ -18,7 +18,7 @@ export function toBytes({ codec }: Definition, value: unknown): Uint8Array {
 
 export function fromBytes(file: Definition, bytes: Uint8Array): unknown {
   if (!ArrayBuffer.isView(bytes)) throw new Fault("INVALID_OPTIONS", "fromBytes needs a Uint8Array");
-  return runNow(decodeContent(file, bytes, false));
+  return runNow(unpackAndDecode(file, bytes, false));
 }
 
 export function toText(file: Definition, value: unknown): string {
@@ -36,15 +36,15 @@ export function fromText(file: Definition, text: string): unknown {
 export function* loadFrom(file: Definition, path: string): Task<unknown> {
   const bytes = yield* readFile(path, file.maxStoredBytes);
   if (!bytes) throw new Fault("NOT_FOUND", "it does not exist");
-  return yield* decodeContent(file, bytes, Boolean(file.gzip) || path.endsWith(".gz"));
+  return yield* unpackAndDecode(file, bytes, Boolean(file.gzip) || path.endsWith(".gz"));
 }
 
 /** Unpacks gzip wherever the bytes cannot be meant as they are: text never starts so, but a binary format may. */
-function* decodeContent(file: Definition, bytes: Uint8Array, isNamedGzip: boolean): Task<unknown> {
+function* unpackAndDecode(file: Definition, bytes: Uint8Array, isNamedGzip: boolean): Task<unknown> {
   const isPacked = (isNamedGzip || file.plugin.kind === "text") && isGzip(bytes);
   const content = isPacked ? yield* gunzip(bytes, file.maxBytes) : bytes;
   try {
-    return adopt(file, yield* file.codec.read(file.codec.open(content)));
+    return adopt(file, (yield* decodeContent(file, content)).value);
   } catch (error) {
     throw explainGzip(error, content);
   }

@@ -19,12 +19,18 @@ export interface Loaded {
 
 export function* decodeStored(file: Definition, stored: Uint8Array): Task<Loaded> {
   try {
-    const document = yield* openStored(file, stored);
-    const value = yield* file.codec.read(document);
-    return { value, reader: file, stored, isSaved: document.version === file.versions.current };
+    const { value, isCurrent } = yield* decodeContent(file, yield* unpack(file, stored));
+    return { value, reader: file, stored, isSaved: isCurrent };
   } catch (error) {
     throw file.gzip ? error : explainGzip(error, stored);
   }
+}
+
+export function* decodeContent(file: Definition, content: Uint8Array): Task<{ value: unknown; isCurrent: boolean }> {
+  const long = yield* file.codec.readLong(content);
+  if (long) return { value: long.value, isCurrent: true };
+  const document = file.codec.open(content);
+  return { value: yield* file.codec.read(document), isCurrent: document.version === file.versions.current };
 }
 
 export function defaultsOf(file: Definition): Loaded {
@@ -42,8 +48,12 @@ export function explainGzip(error: unknown, content: Uint8Array): unknown {
 }
 
 export function* openStored(file: Definition, stored: Uint8Array): Task<Document> {
+  return file.codec.open(yield* unpack(file, stored));
+}
+
+function* unpack(file: Definition, stored: Uint8Array): Task<Uint8Array> {
   if (stored.length === 0 && file.isPlainText && !file.plugin.mayBeEmpty) throw emptyFile();
-  return file.codec.open(file.gzip ? yield* gunzip(stored, file.maxBytes) : stored);
+  return file.gzip ? yield* gunzip(stored, file.maxBytes) : stored;
 }
 
 /** Makes the task's faults name `path`. */
