@@ -3,6 +3,7 @@ import { edit } from "./edit.js";
 import { commentsIn, locate } from "./outline.js";
 import { parse } from "./parse.js";
 import { piecesOf } from "./pieces.js";
+import { resave } from "./resave.js";
 import { slicesOf } from "./slicer.js";
 import { JSON_TRAITS } from "./traits.js";
 import { write } from "./write.js";
@@ -39,6 +40,7 @@ export function json(options: JsonOptions = {}): Format {
     stringify: (tree) => `${write(tree, indent)}\n`,
     pieces: (tree) => piecesOf(tree, indent),
     locate,
+    resave,
     commentsIn,
     edit: (text, changes) => edit(text, changes, indent),
   });

@@ -9,6 +9,7 @@ import { findTarget } from "../storage/target.js";
 import { call, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { historyOf, revisionOf } from "./history.js";
+import { openStored } from "./load/decode.js";
 import { findFormers } from "./load/formerly.js";
 import { load, throwNotFound } from "./load/load.js";
 import { convert, moveBackups, storesAlike } from "./move-backups.js";
@@ -79,7 +80,8 @@ function* moveLocked(from: Place, to: Place): Task<void> {
 function* keepWhatConvertingLoses(source: Site, to: Place): Task<void> {
   const { file, path, target } = source;
   const old = yield* readExisting(source);
-  const hasComments = old?.document && file.isPlainText && !file.codec.isBare(old.document);
+  const document = old?.isUnopened ? yield* openStored(file, old.stored) : old?.document;
+  const hasComments = document && file.isPlainText && !file.codec.isBare(document);
   const label = old && (reasonToSetAside(file, old) ?? (hasComments ? "edited" : undefined));
   if (!old || !label) return;
   const copy = cipherOf(to.file)

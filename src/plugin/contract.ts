@@ -55,6 +55,11 @@ export interface TextPlugin extends TreePlugin, Editor {
   locate?(text: string, trail: Trail): number | undefined;
   /** What parses, but is probably not what a person meant. It is asked once for each load, and must be quick. */
   doubts?(text: string, context: Context): Iterable<Doubt>;
+  /**
+   * A quick way to `edit`'s result for a large file, given its bytes and those of a new file with the new value. It
+   * gives `undefined` if the old file may hold something of a person's.
+   */
+  resave?(old: Uint8Array, fresh: Uint8Array): Uint8Array | undefined;
   /** Repairs, before they are decoded, bytes that the format's own writers leave as invalid text. */
   mend?(bytes: Uint8Array): Uint8Array;
   /** Line ends and NUL characters are data, and stay as they are. */

@@ -4,6 +4,7 @@ import type { Document } from "../../codec/document.js";
 import type { Edited } from "../../codec/edit-text.js";
 import type { Snapshot } from "../../codec/snapshot.js";
 import { isDamage } from "../../errors.js";
+import type { TextPlugin } from "../../plugin/contract.js";
 import { gunzip } from "../../storage/gzip/gunzip.js";
 import { collect, isSameRead } from "../../storage/read.js";
 import { findTarget } from "../../storage/target.js";
@@ -17,7 +18,12 @@ import { type Existing, readExisting, type Site } from "./existing-file.js";
 import { type Merged, mergeChanges, mergeWhole } from "./merge.js";
 import { type Captured, render } from "./render.js";
 
-export interface Decision extends Edited, Omit<Merged, "captured"> {
+export interface Written extends Edited {
+  /** The text is not just what we would write, though there is no document to show it. */
+  readonly isUnusual?: boolean;
+}
+
+export interface Decision extends Written, Omit<Merged, "captured"> {
   /** The file holds this already. */
   readonly isUnchanged: boolean;
 }
@@ -46,17 +52,25 @@ export function* decideContent(
     file.options.writes === "changes"
       ? yield* mergeChanges(site, old, captured as Snapshot, lineage, layout)
       : yield* mergeWhole(site, old, captured, lineage);
-  const { bytes, document, isLossy } = yield* render(file, merged.captured, layout);
+  const edited: Written = old?.isUnopened
+    ? yield* resave(file, old, merged.captured)
+    : yield* render(file, merged.captured, layout);
+  const { bytes } = edited;
   const isUnchanged = old !== undefined && hasWantedMode(site) && (yield* holdsAlready(file, old, bytes));
   return {
-    bytes,
-    document,
-    isLossy,
+    ...edited,
     isUnchanged,
     own: merged.own,
     overwrites: merged.overwrites,
     keepsOthers: merged.keepsOthers,
   };
+}
+
+function* resave(file: Definition, { stored }: Existing, captured: Captured): Task<Written> {
+  const { bytes: fresh } = yield* render(file, captured);
+  const bytes = (file.plugin as TextPlugin).resave?.(stored, fresh);
+  if (!bytes) return yield* render(file, captured, yield* openStored(file, stored));
+  return { bytes, isUnusual: bytes !== fresh };
 }
 
 function* holdsAlready(file: Definition, { stored, state }: Existing, bytes: Uint8Array): Task<boolean> {

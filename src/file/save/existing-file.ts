@@ -7,7 +7,7 @@ import { waitForEditor } from "../../storage/settle.js";
 import { findTarget, requireWritable, type Target } from "../../storage/target.js";
 import { failedWith, type Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { type History, historyOf } from "../history.js";
+import { type History, historyOf, isSmall } from "../history.js";
 import { openStored } from "../load/decode.js";
 import { type Former, findFormers } from "../load/formerly.js";
 
@@ -29,6 +29,8 @@ export interface Existing {
   readonly state: "ours" | "good" | "unfit" | "damaged" | "unread";
   /** Absent if it is damaged or unread, or if it has nothing of a person's in it. */
   readonly document?: Document | undefined;
+  /** It is large and has just been loaded, so its document is made only if the format's `resave` does not do. */
+  readonly isUnopened?: boolean;
 }
 
 export function* findSite(file: Definition, path: string): Task<Site> {
@@ -57,6 +59,7 @@ export function* readExisting({ file, target, history }: Omit<Site, "path" | "fo
   if (!stored || (stored.length === 0 && !file.plugin.mayBeEmpty)) return undefined;
   if (revision.writer === file) return { stored, state: "ours", document: revision.document };
   if (revision.reader === file && !keepsText(file)) return { stored, state: "good" };
+  if (revision.reader === file && mayResave(file, stored)) return { stored, state: "good", isUnopened: true };
   const isNeeded = guardsItsFile(file) || file.plugin.envelopes || file.options.writes === "changes";
   if (isStranger && !isNeeded) return { stored, state: "unread" };
   try {
@@ -75,6 +78,10 @@ export function* readExisting({ file, target, history }: Omit<Site, "path" | "fo
 /** Whether a save edits the old text. Under gzip or in an envelope, only the text knows an unknown key's tags and form. */
 export function keepsText({ isPlainText, plugin }: Definition): boolean {
   return isPlainText || (plugin.kind === "text" && plugin.edit !== undefined && !plugin.pieces);
+}
+
+function mayResave({ plugin, isPlainText, options }: Definition, stored: Uint8Array): boolean {
+  return isPlainText && "resave" in plugin && !isSmall(stored) && options.writes !== "changes";
 }
 
 /** Such a file refuses to replace what is newer, has another key or cannot be checked. Any other keeps a copy. */

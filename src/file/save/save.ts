@@ -1,4 +1,3 @@
-import type { Edited } from "../../codec/edit-text.js";
 import { warn } from "../../errors.js";
 import { isSweepDue, sweep } from "../../storage/leftovers.js";
 import type { Lock } from "../../storage/lock/lock.js";
@@ -12,7 +11,7 @@ import type { Definition } from "../definition.js";
 import { revisionOf } from "../history.js";
 import { currentMetadata } from "../inspect.js";
 import { type Lineage, lineageOf, noteBaseline } from "../origin.js";
-import { decideContent } from "./content.js";
+import { decideContent, type Written } from "./content.js";
 import { type Existing, findSite, readExisting, type Site } from "./existing-file.js";
 import { type Captured, capture } from "./render.js";
 import { retire } from "./retire.js";
@@ -71,9 +70,9 @@ export interface Safety {
 }
 
 /** Returns the bytes that the file now holds. */
-export function* replaceContent(site: Site, { bytes, document }: Edited, safety: Safety): Task<Uint8Array> {
+export function* replaceContent(site: Site, { bytes, document, isUnusual }: Written, safety: Safety): Task<Uint8Array> {
   const { file, path, target, formers, history } = site;
-  const revision = Object.assign(revisionOf(bytes), { writer: file, document });
+  const revision = Object.assign(revisionOf(bytes), isUnusual ? { reader: file } : { writer: file, document });
   history.willWrite(revision);
   // A former file may only go once its successor is safe.
   if (safety.durable || (formers.length > 0 && !target.stats)) {

@@ -1,0 +1,61 @@
+import fc from "fast-check";
+import { expect, it, vi } from "vitest";
+import { json } from "../../../formats/json/index.js";
+import { resave } from "../../../formats/json/resave.js";
+import { t } from "../../../src/index.js";
+import { fileOf, plant, textOf } from "../../support/files.js";
+
+const rows = () => Array.from({ length: 3000 }, (_, id) => ({ id, name: `row "${id}", a/b`, score: id / 4 }));
+const Rows = t.array(t.object({ id: t.u32, name: t.string, score: t.number }));
+
+it.each([
+  ["changes values", (list) => [7, 2900].map((index) => Object.assign(list[index], { name: "new", score: 1e21 }))],
+  ["adds an item", (list) => list.push(list[0])],
+  ["changes one and removes another", (list) => list[0].id++ + list.splice(1500, 1)],
+])("a save that %s does not parse the large file that was just loaded", (_name, change) => {
+  const format = { ...json({ indent: 0 }), parse: vi.fn(json().parse) };
+  const file = plant(fileOf(Rows, format), JSON.stringify(rows()));
+  const list = file.loadSync();
+  format.parse.mockClear();
+  for (let round = 0; round < 2; round++) {
+    change(list);
+    file.saveSync(list);
+    expect(textOf(file)).toBe(JSON.stringify(list));
+    list[1].id++;
+  }
+  expect(format.parse).not.toHaveBeenCalled();
+});
+
+it.each([
+  ["a comment", '"id":2000,', '"id":2000,/* mine */'],
+  ["a spelling", '"score":500}', '"score":500.0}'],
+  ["an escape", '\\"2000\\", a/b', '\\"2000\\", a\\/b'],
+  ["a space", '"id":2000,', '"id": 2000,'],
+  ["a trailing comma", '"score":500}', '"score":500,}'],
+  ["an order", /("id":2000),(.*?500)}/, "$2,$1}"],
+  ["a byte-order mark", /^/, "\uFEFF"],
+])("%s in a large file is kept all the same", (_name, from, to) => {
+  const [usual, file] = [`${JSON.stringify(rows())}\n`, fileOf(Rows, json({ indent: 0 }))];
+  const text = usual.replace(from, to);
+  expect(text).not.toBe(usual);
+  for (const id of [5, 9]) {
+    plant(file, text).updateSync((list) => Object.assign(list[5], { id }));
+    expect(textOf(file) === text.replace('"id":5,', `"id":${id},`)).toBe(true);
+  }
+});
+
+it("never passes over a comment, wherever it stands", () => {
+  const property = fc.property(
+    fc.jsonValue(),
+    fc.jsonValue(),
+    fc.nat(),
+    fc.boolean(),
+    (first, second, place, isSame) => {
+      const lines = JSON.stringify([first, second], null, 1).split("\n");
+      lines[place % lines.length] += " // mine";
+      const fresh = JSON.stringify(isSame ? [first, second] : [second], null, 1);
+      expect(resave(Buffer.from(lines.join("\n")), Buffer.from(fresh))).toBeUndefined();
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 2000 });
+});
