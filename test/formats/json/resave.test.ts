@@ -9,7 +9,7 @@ const rows = () => Array.from({ length: 3000 }, (_, id) => ({ id, name: `row "${
 const Rows = t.array(t.object({ id: t.u32, name: t.string, score: t.number }));
 
 it.each([
-  ["changes values", (list) => [7, 2900].map((index) => Object.assign(list[index], { name: "new", score: 1e21 }))],
+  ["changes values", (list) => [7, 2900].map((index) => Object.assign(list[index], { name: "new", score: -1.5 }))],
   ["adds an item", (list) => list.push(list[0])],
   ["changes one and removes another", (list) => list[0].id++ + list.splice(1500, 1)],
 ])("a save that %s does not parse the large file that was just loaded", (_name, change) => {
