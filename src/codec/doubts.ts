@@ -9,7 +9,6 @@ import type { Document } from "./document.js";
 
 /** A drive in double quotes, and before the quotes end an escape that makes a control character. */
 const ESCAPE_IN_PATH = /"[A-Za-z]:(?=\\)(?:[^"\\\n]|\\[^abefnrtv0\n])*\\[abefnrtv0]/g;
-const CONTROL_IN_PATH = /^[A-Za-z]:.*\p{Cc}/su;
 
 export function warnOfDoubts(coding: Coding, { text, tree }: Document, path: () => string): void {
   if (!text) return;
@@ -43,7 +42,7 @@ function windowsPaths(text: string, tree: Tree | undefined): Doubt[] {
 }
 
 function hasBrokenPath(tree: Tree | undefined): boolean {
-  if (typeof tree === "string") return CONTROL_IN_PATH.test(tree);
+  if (typeof tree === "string") return /^[A-Za-z]:.*\p{Cc}/su.test(tree);
   const parts = Array.isArray(tree)
     ? tree
     : tree instanceof Map

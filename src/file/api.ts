@@ -213,6 +213,10 @@ export interface DiskFile<T> extends FileMethods {
   isDirty(value: T): boolean;
   /** Saves items as they come, durably, without holding them all. It needs `jsonl()` or `raw()`. */
   saveEach(items: Iterable<ItemOf<T>> | AsyncIterable<ItemOf<T>>, options?: StreamOptions): Promise<Metadata>;
+  /** Adds items to the end of a `jsonl()` file: durably, under the lock, and as quickly for a long file as for a short one. */
+  append(...items: ItemOf<T>[]): Promise<Metadata>;
+  /** Adds items to the end of a `jsonl()` file: durably, under the lock, and as quickly for a long file as for a short one. */
+  appendSync(...items: ItemOf<T>[]): Metadata;
   /** Reads items one by one, without holding them all. It needs `jsonl()` or `raw()`. */
   loadEach(options?: StreamOptions): AsyncGenerator<ItemOf<T>, void, undefined>;
   /** Calls `listener` with the new value after each change to the file. Returns a function that stops it. */

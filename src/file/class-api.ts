@@ -21,7 +21,7 @@ export interface FileInstance {
   saveAtomicGzipSync(): Metadata;
 }
 
-/** What `defineFile(options)` returns: a base class with every method of `DiskFile` as a static. */
+/** What `defineFile(options)` returns: a base class with the methods of `DiskFile` as statics. */
 export interface FileClass extends FileMethods {
   new (): FileInstance;
 

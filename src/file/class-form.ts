@@ -19,7 +19,11 @@ export function fileClass(options: FileOptions): object {
     return definition;
   }
 
-  addMethods(DiskFileBase, (subclass, given) => [definitionOf(subclass), ...given]);
+  addMethods(
+    DiskFileBase,
+    (subclass, given) => [definitionOf(subclass), ...given],
+    (name) => !name.startsWith("append"),
+  );
   addMethods(
     DiskFileBase.prototype,
     (instance) => [fileOf(instance) ?? definitionOf(instance?.constructor), instance],

@@ -30,14 +30,16 @@ import { removeFile, removeFolder, removeLeftovers, requireProject, requireSubdi
 import { loadOrCreate, mkdir, touch } from "./save/create.js";
 import { saveLater, saveNow } from "./save/queue.js";
 import { underLock, update } from "./save/update.js";
+import { appendLater, appendNow } from "./stream/append.js";
 import { loadEach } from "./stream/load-each.js";
 import { saveEach } from "./stream/save-each.js";
 import { watch } from "./watch.js";
 
 const { resolve } = process.getBuiltinModule("node:path");
 
-/** `unknown` is no list, so its stream would have no items. */
-type Api = Omit<DiskFile<unknown>, "loadEach" | "saveEach"> & Pick<DiskFile<unknown[]>, "loadEach" | "saveEach">;
+/** `unknown` is no list, so it would have no items. */
+type Api = Omit<DiskFile<unknown>, OfItems> & Pick<DiskFile<unknown[]>, OfItems>;
+type OfItems = "loadEach" | "saveEach" | "append" | "appendSync";
 
 const loading = twins("load", "load", loader(load));
 const saving = saves("save", { durable: false });
@@ -91,6 +93,8 @@ const METHODS: { [Name in keyof Api]: Method<Parameters<Api[Name]>, ReturnType<A
   ...onGzipTwin("saveGzip", saving.save, saving.saveSync),
   ...onGzipTwin("saveAtomicGzip", savingDurably.saveAtomic, savingDurably.saveAtomicSync),
   saveEach: later("save", saveEach),
+  append: later("append to", appendLater),
+  appendSync: now("append to", appendNow),
   ...twins("update", "update", (file, path, change: (value: unknown) => unknown, options: UpdateOptions = {}) => {
     if (typeof change !== "function") throw new Fault("INVALID_OPTIONS", "update needs a function");
     checkOptions(options, { replace: BOOLEAN });

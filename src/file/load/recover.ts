@@ -1,10 +1,11 @@
 /** What a load gives in place of a damaged file. */
 
 import { type DiskError, Fault, isDamage, publicError, warn } from "../../errors.js";
-import { collect } from "../../storage/read.js";
+import { collect, isSameRead } from "../../storage/read.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { decodeStored, defaultsOf, type Loaded, withPath } from "./decode.js";
+import { MEND_ADVICE, mayBeTorn } from "./torn-log.js";
 
 export function* decodeOrRecover(file: Definition, path: string, stored: Uint8Array): Task<Loaded> {
   try {
@@ -12,7 +13,9 @@ export function* decodeOrRecover(file: Definition, path: string, stored: Uint8Ar
     return yield* decodeStored(file, stored);
   } catch (error) {
     if (!isDamage(error)) throw error;
-    const recovered = yield* recover(file, path, error);
+    const isTorn = mayBeTorn(file, stored);
+    if (isTorn) error.message += `. ${MEND_ADVICE}`;
+    const recovered = yield* recover(file, path, error, isTorn ? stored : undefined);
     if (recovered) return recovered;
     if (stored.length !== 0 || !file.isPlainText) throw error;
   }
@@ -32,7 +35,7 @@ function* warnIfEmptied({ backups }: Definition, path: string): Task<void> {
   );
 }
 
-function* recover(file: Definition, path: string, damage: Fault): Task<Loaded | undefined> {
+function* recover(file: Definition, path: string, damage: Fault, tornLog?: Uint8Array): Task<Loaded | undefined> {
   const { backups, options } = file;
   if (!backups) return undefined;
   for (const backup of yield* backups.list(path)) {
@@ -41,6 +44,9 @@ function* recover(file: Definition, path: string, damage: Fault): Task<Loaded | 
       // Another process may have pruned it.
       const stored = yield* tolerate(collect(backups.contentOf(path, backup)), "ENOENT");
       if (!stored) continue;
+      // Appends make no backups, so this one would hide every item that came after it.
+      if (tornLog && tornLog.length > stored.length && isSameRead(tornLog.subarray(0, stored.length), stored))
+        return undefined;
       loaded = yield* withPath(backup.path, decodeStored(file, stored));
     } catch (error) {
       // A read error, a wrong key or a newer version says nothing against this backup, so no older one may win.

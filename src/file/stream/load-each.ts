@@ -1,4 +1,4 @@
-import { Fault, publicError, under } from "../../errors.js";
+import { Fault, isDamage, publicError, under } from "../../errors.js";
 import { linesOf } from "../../plugin/lines.js";
 import { chunksOf, gunzipChunks } from "../../storage/chunks.js";
 import { openToRead } from "../../storage/read.js";
@@ -7,6 +7,7 @@ import type { Task } from "../../storage/tasks/task.js";
 import type { StreamOptions } from "../api.js";
 import type { Definition } from "../definition.js";
 import { load } from "../load/load.js";
+import { MEND_ADVICE } from "../load/torn-log.js";
 import { itemCodec } from "./items.js";
 
 export async function* loadEach(
@@ -54,6 +55,7 @@ export async function* loadEach(
     if (error instanceof Fault && line > 0 && (error.offset !== undefined || error.trail)) {
       error.position ??= { line, column: (error.offset ?? 0) + 1 };
     }
+    if (isDamage(error) && file.plugin.streams === "lines") error.message += `. ${MEND_ADVICE}`;
     throw publicError(under(progress.items, error), "load", path);
   }
 }
