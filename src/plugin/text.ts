@@ -2,6 +2,7 @@
 
 import { align } from "../changes/align.js";
 import { corrupt, Fault } from "../errors.js";
+import { claimHeap } from "../model/heap.js";
 import { asBuffer } from "../model/spellings.js";
 
 const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
@@ -29,8 +30,26 @@ export function decodeText(input: Uint8Array, verbatim = false): DecodedText {
   const marked = encoding === "utf-8" ? decodeUtf8(bytes) : decodeUtf16(bytes, encoding);
   const hasMark = marked.startsWith(MARK);
   const original = hasMark ? marked.slice(1) : marked;
-  const text = verbatim || !original.includes("\r") ? original : original.replace(/\r\n?/g, "\n");
+  const text = verbatim || !original.includes("\r") ? original : withNewlines(original);
   return { text, original, encoding, hasMark };
+}
+
+function withNewlines(text: string): string {
+  return inParts(text, (part) => part.replace(/\r\n?/g, "\n"));
+}
+
+const PART_LENGTH = 2 ** 20;
+
+/** A replacement lists all its matches at once, which for a long text of short lines would fill the heap. */
+function inParts(text: string, convert: (part: string) => string): string {
+  if (text.length <= PART_LENGTH) return convert(text);
+  const parts: Buffer[] = [];
+  const encoding = /[^\0-\xff]/.test(text) ? "utf16le" : "latin1";
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = start + PART_LENGTH + (text.startsWith("\r\n", start + PART_LENGTH - 1) ? 1 : 0);
+    parts.push(Buffer.from(convert(text.slice(start, end)), encoding));
+  }
+  return Buffer.concat(parts).toString(encoding);
 }
 
 export function detectEncoding(bytes: Buffer, verbatim: boolean): Encoding {
@@ -47,6 +66,7 @@ export function detectEncoding(bytes: Buffer, verbatim: boolean): Encoding {
 
 function decodeUtf8(bytes: Buffer): string {
   if (isAscii(bytes)) return bytes.toString("latin1");
+  claimHeap(bytes.length * 2);
   const text = bytes.toString();
   if (isUtf8(bytes)) return text;
   const repaired = Buffer.from(text);
@@ -56,6 +76,7 @@ function decodeUtf8(bytes: Buffer): string {
 }
 
 function decodeUtf16(bytes: Buffer, encoding: Encoding): string {
+  claimHeap(bytes.length);
   const whole = bytes.subarray(0, bytes.length & ~1);
   const text = (encoding === "utf-16be" ? Buffer.from(whole).swap16() : whole).toString("utf16le");
   if (whole.length === bytes.length && text.isWellFormed()) return text;
@@ -64,7 +85,7 @@ function decodeUtf16(bytes: Buffer, encoding: Encoding): string {
 
 function notUnicode(reason: string, validPart: string): Fault {
   const fault = new Fault("PARSE", `${reason}. Save it as UTF-8`);
-  fault.position = positionAt(validPart.replace(/\r\n?/g, "\n"), validPart.length);
+  fault.position = positionAt(withNewlines(validPart), validPart.length);
   return fault;
 }
 
@@ -76,13 +97,18 @@ export function encodeLike(model: DecodedText, text: string): Uint8Array {
   return model.encoding === "utf-16be" ? bytes.swap16() : bytes;
 }
 
+/** What it takes to hold a line of each text, and the pair that they make. */
+const ALIGNED_LINE_BYTES = 300;
+
 function restoreLineEnds(model: DecodedText, text: string): string {
   if (model.text === model.original) return text;
-  const ends = model.original.match(/\r\n?|\n/g) ?? [];
-  const usual = ends[0] ?? "\n";
-  if (ends.every((end) => end === usual)) return text.replaceAll("\n", usual);
+  const usual = /\r\n?|\n/.exec(model.original)?.[0] ?? "\n";
+  const other = usual === "\r\n" ? /\r(?!\n)|(?<!\r)\n/ : usual === "\r" ? /\n/ : /\r/;
+  if (!other.test(model.original)) return inParts(text, (part) => part.replaceAll("\n", usual));
 
   // In a file of mixed ends, each line takes the end of the line whose place it has.
+  claimHeap(positionAt(text, text.length).line * ALIGNED_LINE_BYTES);
+  const ends = model.original.match(/\r\n?|\n/g) ?? [];
   const lines = text.split("\n");
   const origins = new Map(align(model.text.split("\n"), lines).map(([before, after]) => [after, before]));
   let origin = -1;
