@@ -1,6 +1,9 @@
 import {
   type Context,
   childOf,
+  claimEntry,
+  claimItem,
+  claimList,
   type Schema,
   setKey,
   shapeOf,
@@ -20,11 +23,16 @@ export function readPrefs(text: string, { schema, maxDepth, migrating, currentSc
   function readGroup(group: Group, type: Schema): Tree {
     if (isList(group, type)) return itemsOf(group).map(([, item], index) => readMember(item, type, index));
     const table: Table = {};
-    for (const [name, member] of group.members) setKey(table, name, readMember(member, type, name));
+    let size = 0;
+    for (const [name, member] of group.members) {
+      claimEntry(size++);
+      setKey(table, name, readMember(member, type, name));
+    }
     return table;
   }
 
   function readMember(member: Member, holder: Schema, key: string | number): Tree {
+    claimItem();
     try {
       return isGroup(member) ? readGroup(member, childOf(holder, key)) : unescapeValue(member.value, member.start);
     } catch (error) {
@@ -46,8 +54,12 @@ function declaresList(schema: Schema): boolean {
   return kind === "array" || kind === "set" || kind === "tuple";
 }
 
+/** A pair in a list that is sorted takes about as much as this many items. */
+const PAIR_SLOTS = 12;
+
 /** A list's members, by their numbers. Those may have gaps, as when a person deletes a line. */
 export function itemsOf({ members }: Group): [string, Member][] {
+  claimList(members.size * PAIR_SLOTS);
   return [...members].sort(([first], [second]) => Number(first) - Number(second));
 }
 

@@ -1,5 +1,5 @@
 /** Finds the groups and entries of a file, with their places in the text. */
-import { type Block, corrupt, Fault, lineEnd, tooDeep } from "../../src/plugin/index.js";
+import { type Block, claimEntry, claimItem, corrupt, Fault, lineEnd, tooDeep } from "../../src/plugin/index.js";
 
 /** Tells a list from an object with numbers for keys. It is a comment, which FLTK keeps and shows to no program. */
 export const LIST_MARK = "; disk-file: list";
@@ -71,6 +71,7 @@ export function scan(text: string, maxDepth = Number.POSITIVE_INFINITY): Group {
   for (let start = body, end = start; start < text.length; start = end) {
     const line = text.slice(start, lineEnd(text, start));
     end = start + line.length + 1;
+    claimItem();
     if (line.trim() === "") {
       // FLTK puts a blank line under each header, and entries go after it.
       if (start === section.headerEnd) section.end = end;
@@ -78,12 +79,14 @@ export function scan(text: string, maxDepth = Number.POSITIVE_INFINITY): Group {
     } else if (isComment(line)) {
       entry = undefined;
       if (line.trimEnd() !== LIST_MARK) continue;
+      claimItem(group.listMarks.length);
       group.listMarks.push({ start, end });
       section.end = end;
     } else if (line[0] === "[") {
       entry = undefined;
       group = openGroup(root, line, start, maxDepth);
       section = { top, start, headerEnd: end, end, bottom: end };
+      claimItem(group.sections.length);
       group.sections.push(section);
     } else if (line[0] === "+") {
       if (!entry) throw badLine("this line continues a value, but no entry comes before it", start);
@@ -124,10 +127,11 @@ function isComment(line: string): boolean {
 function openGroup(root: Group, line: string, start: number, maxDepth: number): Group {
   const path = /^\[(\.(?:\/[^\]]*)?)\]/.exec(line)?.[1];
   if (path === undefined) throw badLine("expected a group's whole path, such as [./window/toolbar]", start);
-  const names = path.split("/").slice(1);
+  const names = path.split("/", Math.min(maxDepth, path.length) + 2).slice(1);
   if (names.length > maxDepth) throw tooDeep(maxDepth);
   let group = root;
   for (const name of names) {
+    claimEntry(group.members.size);
     const member = group.members.get(name) ?? newGroup(`${group.path}/${name}`, start);
     if (!isGroup(member)) throw nameClash(group, name, start);
     group.members.set(name, member);
@@ -139,6 +143,7 @@ function openGroup(root: Group, line: string, start: number, maxDepth: number): 
 function addEntry(group: Group, line: string, { top, start, end }: Block): Entry {
   const colon = line.indexOf(":");
   const name = colon < 0 ? line : line.slice(0, colon);
+  claimEntry(group.members.size);
   const overridden = group.members.get(name);
   if (isGroup(overridden)) throw nameClash(group, name, start);
   const entry = { top, start, end, value: line.slice(name.length + 1), overridden };

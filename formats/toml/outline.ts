@@ -1,6 +1,6 @@
 /** Where everything stands in a TOML text. It checks nothing: the text must have been parsed already. */
-import { parse } from "smol-toml";
-import { lineEnd, type Trail } from "../../src/plugin/index.js";
+import { claimEntry, claimItem, type Trail } from "../../src/plugin/index.js";
+import { Scanner } from "./scanner.js";
 
 export type Node = Value | OpenTable | TableList;
 
@@ -54,7 +54,7 @@ export interface Section {
 }
 
 export function outline(text: string): OpenTable {
-  return new Scanner(text).document();
+  return new Outliner(text).document();
 }
 
 export function locate(text: string, trail: Trail): number {
@@ -105,27 +105,16 @@ function byStart(first: { start: number }, second: { start: number }): number {
   return first.start - second.start;
 }
 
-const BARE_KEY = /[\w-]*/y;
-/** A space belongs to a value only between a date and its time. */
-const BARE_VALUE = /(?:\d{4}-\d\d-\d\d (?=\d))?[^\s,\]}#]+/y;
-
-class Scanner {
-  readonly #text: string;
-  #at = 0;
-
-  constructor(text: string) {
-    this.#text = text;
-  }
-
+class Outliner extends Scanner {
   document(): OpenTable {
     let section: Section = { start: 0, end: 0, previousEnd: 0, pairs: [] };
     const root: OpenTable = { kind: "table", start: 0, children: new Map(), section };
     let table = root;
-    for (let previousEnd = 0; this.#peek() !== undefined; previousEnd = this.#at) {
-      const start = this.#at;
-      if (this.#text[start] === "[") {
+    for (let previousEnd = 0; this.#peek() !== undefined; previousEnd = this.offset) {
+      const start = this.offset;
+      if (this.text[start] === "[") {
         table = this.#header(root);
-        section = { start, end: this.#at, previousEnd, pairs: [] };
+        section = { start, end: this.offset, previousEnd, pairs: [] };
         table.section = section;
       } else {
         section.pairs.push(this.#pair(table.children));
@@ -135,11 +124,12 @@ class Scanner {
   }
 
   #header(root: OpenTable): OpenTable {
-    const start = this.#at;
-    const brackets = this.#text[start + 1] === "[" ? 2 : 1;
-    this.#at += brackets;
+    claimItem();
+    const start = this.offset;
+    const brackets = this.text[start + 1] === "[" ? 2 : 1;
+    this.offset += brackets;
     const [siblings, key] = this.#path(root.children, start);
-    this.#at += brackets;
+    this.offset += brackets;
     if (brackets === 1) return enter(siblings, key, start);
 
     const table: OpenTable = { kind: "table", start, children: new Map() };
@@ -150,9 +140,9 @@ class Scanner {
   }
 
   #pair(children: Map<string, Node>): Value {
-    const keyStart = this.#at;
+    const keyStart = this.offset;
     const [siblings, key] = this.#path(children, keyStart);
-    this.#at++;
+    this.offset++;
     this.#peek();
     const value = this.#value(keyStart);
     siblings.set(key, value);
@@ -162,79 +152,52 @@ class Scanner {
   /** Follows a dotted key to its last part, and gives that with the children among which it belongs. */
   #path(children: Map<string, Node>, start: number): [Map<string, Node>, string] {
     let siblings = children;
-    let key = this.#key();
+    let key = this.key();
+    claimEntry(siblings.size);
     while (this.#peek() === ".") {
-      this.#at++;
+      this.offset++;
       siblings = enter(siblings, key, start).children;
-      key = this.#key();
+      key = this.key();
+      claimEntry(siblings.size);
     }
     return [siblings, key];
   }
 
-  #key(): string {
-    const first = this.#peek();
-    const start = this.#at;
-    if (first !== '"' && first !== "'") {
-      this.#skip(BARE_KEY);
-      return this.#text.slice(start, this.#at);
-    }
-    this.#skipString(first);
-    const quoted = this.#text.slice(start, this.#at);
-    return quoted.includes("\\") ? (parse(`key = ${quoted}`).key as string) : quoted.slice(1, -1);
-  }
-
   #value(keyStart: number): Value {
-    const start = this.#at;
-    const first = this.#text[start];
+    claimItem();
+    const start = this.offset;
+    const first = this.text[start];
     if (first === "[") {
-      const items = this.#delimited("]", () => this.#value(this.#at));
-      return { kind: "inline list", keyStart, start, end: this.#at, items };
+      const items = this.#delimited("]", () => this.#value(this.offset));
+      return { kind: "inline list", keyStart, start, end: this.offset, items };
     }
     if (first === "{") {
       const children = new Map<string, Node>();
       const pairs = this.#delimited("}", () => this.#pair(children));
-      return { kind: "inline table", keyStart, start, end: this.#at, children, pairs };
+      return { kind: "inline table", keyStart, start, end: this.offset, children, pairs };
     }
-    if (first === '"' || first === "'") this.#skipString(first);
-    else this.#skip(BARE_VALUE);
-    return { kind: "scalar", keyStart, start, end: this.#at };
+    if (first === '"' || first === "'") this.string();
+    else this.word();
+    return { kind: "scalar", keyStart, start, end: this.offset };
   }
 
   #delimited(close: string, readItem: () => Value): Value[] {
     const items: Value[] = [];
-    this.#at++;
+    this.offset++;
     for (let next = this.#peek(); next !== close && next !== undefined; next = this.#peek()) {
-      if (next === ",") this.#at++;
-      else items.push(readItem());
+      if (next === ",") this.offset++;
+      else {
+        claimItem(items.length);
+        items.push(readItem());
+      }
     }
-    this.#at++;
+    this.offset++;
     return items;
   }
 
-  #skipString(quote: string): void {
-    const text = this.#text;
-    const fence = text.startsWith(quote.repeat(3), this.#at) ? quote.repeat(3) : quote;
-    let close = text.indexOf(fence, this.#at + fence.length);
-    while (quote === '"' && isEscaped(text, close)) close = text.indexOf(fence, close + 1);
-    this.#at = close < 0 ? text.length : close + fence.length;
-    // A multi-line string may end in quotes of its own.
-    while (fence !== quote && text[this.#at] === quote) this.#at++;
-  }
-
-  #skip(pattern: RegExp): void {
-    pattern.lastIndex = this.#at;
-    this.#at = pattern.test(this.#text) ? pattern.lastIndex : this.#at + 1;
-  }
-
-  /** Passes blanks and comments, and gives the character after them. */
   #peek(): string | undefined {
-    const text = this.#text;
-    for (; this.#at < text.length; this.#at++) {
-      const next = text[this.#at];
-      if (next === "#") this.#at = lineEnd(text, this.#at);
-      else if (next !== " " && next !== "\n" && next !== "\t") return next;
-    }
-    return undefined;
+    this.peek();
+    return this.text[this.offset];
   }
 }
 
@@ -246,10 +209,4 @@ function enter(siblings: Map<string, Node>, key: string, start: number): OpenTab
   const table: OpenTable = { kind: "table", start, children: new Map() };
   siblings.set(key, table);
   return table;
-}
-
-function isEscaped(text: string, offset: number): boolean {
-  let backslashes = 0;
-  while (text[offset - backslashes - 1] === "\\") backslashes++;
-  return backslashes % 2 === 1;
 }

@@ -17,6 +17,7 @@ export function tomlPlugin(stringify: TextPlugin["stringify"]): TextPlugin {
       loneSurrogates: false,
       bytes: false,
       typedKeys: false,
+      unshared: true,
       date: hasFourDigitYear,
       integer: (value) => BigInt.asIntN(64, value) === value,
       native: (value) => value instanceof TomlDate,

@@ -1,85 +1,178 @@
-import { parse, TomlError } from "smol-toml";
-import { type Context, Fault, offsetAt, type Table, type Tree, tooDeep, under } from "../../src/plugin/index.js";
-import { readTomlDate } from "./dates.js";
-import { type Node, outline, type Scalar } from "./outline.js";
+/** Our own parser, since a library's cannot be stopped at a depth, at a long number or before the heap is full. */
+import {
+  type Context,
+  claimEntry,
+  claimItem,
+  Fault,
+  getKey,
+  setKey,
+  type Table,
+  type Tree,
+  tooDeep,
+  under,
+  underAll,
+} from "../../src/plugin/index.js";
+import { readWord } from "./read-word.js";
+import { APOSTROPHE, KEY_ADVICE, NEWLINE, QUOTE, Scanner } from "./scanner.js";
+
+const COMMA = 0x2c;
+const DOT = 0x2e;
+const EQUALS = 0x3d;
+const OPEN_BRACKET = 0x5b;
+const CLOSE_BRACKET = 0x5d;
+const OPEN_BRACE = 0x7b;
+const CLOSE_BRACE = 0x7d;
 
 export function readDocument(text: string, { maxDepth }: Context): Table {
-  const table = parseOrExplain(text, maxDepth);
-  if (hasDoubtful(table, 0, maxDepth)) reread(text, outline(text), table);
-  return table;
-}
-
-function parseOrExplain(text: string, maxDepth: number): Table {
   if (text.startsWith("\uFEFF")) {
     throw new Fault("PARSE", "it starts with two byte-order marks. Save it as UTF-8", { offset: 0 });
   }
-  try {
-    return parse(text, { integersAsBigInt: "asNeeded", maxDepth }) as Table;
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
-    // The lines after the first quote the file, so neither they nor the error itself may be passed on.
-    const problem = error.message.slice("Invalid TOML document: ".length, error.message.indexOf("\n"));
-    if (problem.includes("excessively nested")) throw tooDeep(maxDepth);
-    const offset = offsetAt(text, error.line, error.column);
-    throw new Fault("PARSE", explain(problem, text.charAt(offset)), { offset });
+  return new Parser(text, maxDepth).document();
+}
+
+/** What made a table or a list: its own header, a deeper one, a dotted key, or `[[name]]` headers. */
+type Maker = "header" | "deeper header" | "dotted key" | "item headers";
+
+class Parser extends Scanner {
+  readonly #maxDepth: number;
+  readonly #root: Table = {};
+  /** What follows an `=` is not here, since nothing may be added to it. */
+  readonly #makers = new Map<Tree, Maker>();
+  /** The trail of the table that the last header opened. */
+  #trail: (string | number)[] = [];
+
+  constructor(text: string, maxDepth: number) {
+    super(text);
+    this.#maxDepth = maxDepth;
   }
-}
 
-function explain(problem: string, character: string): string {
-  // Web pages and word processors leave these, and they look like the characters that TOML wants.
-  if (/(?! )[\p{Zs}\u200B]/u.test(character)) return "this is a no-break or other special space. Type a plain one";
-  if (/[\u2018-\u201F]/.test(character)) return "this is a curly quote. Type a straight one";
-  if (problem.includes("redefine")) return "this key or table is already defined. Remove or rename one of the two";
-  if (problem.includes("date")) return "this is not a date or time like 2031-12-31 or 2031-12-31T23:59:00Z";
-  const reason = `it is not valid TOML here (${problem})`;
-  if (problem.includes("escape")) return `${reason}. Double each backslash, or put the text in single quotes`;
-  if (problem.includes("in key")) return `${reason}. A line is key = value, and a comment starts with #`;
-  const values = "Text needs quotes, a boolean is true or false in lower case, and a decimal has a point";
-  return /invalid value|numeric literal|leading zero/.test(problem) ? `${reason}. ${values}` : reason;
-}
-
-/** smol-toml reads February 30 as March 2 and 1e999 as infinity, and drops the microseconds of a time. */
-function isDoubtful(tree: Tree): boolean {
-  return tree instanceof Date || tree === Number.POSITIVE_INFINITY || tree === Number.NEGATIVE_INFINITY;
-}
-
-/** Visits every value, even after a find, so that no later walk meets too much depth. */
-function hasDoubtful(tree: Tree, depth: number, maxDepth: number): boolean {
-  if (isDoubtful(tree)) return true;
-  if (typeof tree !== "object" || tree === null) return false;
-  // smol-toml counts brackets and braces, but not the depth that dotted keys give.
-  if (depth >= maxDepth) throw tooDeep(maxDepth);
-  let found = false;
-  for (const item of Array.isArray(tree) ? tree : Object.values(tree)) {
-    if (hasDoubtful(item, depth + 1, maxDepth)) found = true;
+  document(): Table {
+    let [table, size] = [this.#root, 0];
+    for (let code = this.peek(); !Number.isNaN(code); code = this.peek()) {
+      if (code === OPEN_BRACKET) {
+        table = this.#header();
+        size = 0;
+      } else {
+        claimEntry(size++);
+        try {
+          this.#pair(table, this.#trail.length + 1);
+        } catch (error) {
+          throw underAll(this.#trail, error);
+        }
+      }
+      if (this.peekPastComment() !== NEWLINE && this.offset < this.text.length) {
+        throw this.fault("more text follows on the line", "Text needs quotes, and a comment starts with #");
+      }
+    }
+    return this.#root;
   }
-  return found;
-}
 
-/** Reads each doubtful value again from its own text. The tables have no prototype, so any key is safe to set. */
-function reread(text: string, node: Node, tree: Tree): Tree {
-  if (node.kind === "scalar") return isDoubtful(tree) ? rereadScalar(text, node, tree) : tree;
-  const holder = tree as Record<string | number, Tree>;
-  for (const [key, child] of "items" in node ? node.items.entries() : node.children) {
+  #header(): Table {
+    const isItem = this.text.charCodeAt(++this.offset) === OPEN_BRACKET;
+    if (isItem) this.offset++;
+    const start = this.offset;
+    this.#trail = [];
+    let [holder, key] = [this.#root, this.key()];
+    while (this.take(DOT)) {
+      holder = this.#enter(holder, key, "deeper header", start);
+      key = this.key();
+    }
+    if (!this.take(CLOSE_BRACKET) || (isItem && this.text.charCodeAt(this.offset++) !== CLOSE_BRACKET)) {
+      throw this.fault("expected the end of the header", "A name with spaces or signs needs quotes");
+    }
+    return this.#enter(holder, key, isItem ? "item headers" : "header", start);
+  }
+
+  /** Follows one part of a header. */
+  #enter(holder: Table, key: string, maker: Maker, start: number): Table {
+    const found = getKey(holder, key) ?? this.#add(holder, key, maker);
+    const madeBy = this.#makers.get(found);
+    if (maker === "header" && madeBy === "deeper header") this.#makers.set(found, maker);
+    else if (maker === "deeper header" ? !madeBy : maker === "header" || madeBy !== maker) throw alreadyDefined(start);
+    this.#trail.push(key);
+    if (Array.isArray(found)) {
+      claimItem(found.length);
+      if (maker === "item headers") found.push({});
+      this.#trail.push(found.length - 1);
+    }
+    this.#requireDepth(this.#trail.length + 1);
+    return (Array.isArray(found) ? found.at(-1) : found) as Table;
+  }
+
+  /** A table is only implied until `#enter` gives it its header. */
+  #add(holder: Table, key: string, maker: Maker): Tree {
+    claimEntry(this.#makers.size);
+    const made = maker === "item headers" ? [] : {};
+    this.#makers.set(made, maker === "header" ? "deeper header" : maker);
+    setKey(holder, key, made);
+    return made;
+  }
+
+  /** `depth` is that of `table`, and 1 for the top level. */
+  #pair(table: Table, depth: number, start = this.offset): void {
+    const key = this.key();
     try {
-      holder[key] = reread(text, child, holder[key] as Tree);
+      if (this.take(DOT)) {
+        this.#requireDepth(depth + 1);
+        const inner = getKey(table, key) ?? this.#add(table, key, "dotted key");
+        const madeBy = this.#makers.get(inner);
+        if (madeBy === "deeper header") this.#makers.set(inner, "dotted key");
+        else if (madeBy !== "dotted key") throw alreadyDefined(start);
+        this.#pair(inner as Table, depth + 1, start);
+      } else {
+        if (!this.take(EQUALS)) throw this.fault("expected = after the key", KEY_ADVICE);
+        if (Object.hasOwn(table, key)) throw alreadyDefined(start);
+        setKey(table, key, this.#value(this.peekInLine(), depth));
+      }
     } catch (error) {
       throw under(key, error);
     }
   }
-  return tree;
+
+  #value(code: number, depth: number): Tree {
+    if (code === QUOTE || code === APOSTROPHE) return this.string();
+    if (code !== OPEN_BRACKET && code !== OPEN_BRACE) return readWord(this);
+    this.#requireDepth(depth + 1);
+    this.offset++;
+    return code === OPEN_BRACKET ? this.#list(depth + 1) : this.#inlineTable(depth + 1);
+  }
+
+  #list(depth: number): Tree[] {
+    const list: Tree[] = [];
+    for (let code = this.peek(); code !== CLOSE_BRACKET; code = this.#pastComma(CLOSE_BRACKET)) {
+      claimItem(list.length);
+      try {
+        list.push(this.#value(code, depth));
+      } catch (error) {
+        throw under(list.length, error);
+      }
+    }
+    this.offset++;
+    return list;
+  }
+
+  #inlineTable(depth: number): Table {
+    const table: Table = {};
+    for (let [code, size] = [this.peek(), 0]; code !== CLOSE_BRACE; code = this.#pastComma(CLOSE_BRACE)) {
+      claimEntry(size++);
+      this.#pair(table, depth);
+    }
+    this.offset++;
+    return table;
+  }
+
+  /** Gives the code of the next item's first character, or the closer. */
+  #pastComma(closer: number): number {
+    if (this.peek() === closer) return closer;
+    if (!this.take(COMMA)) throw this.fault(`expected a comma or ${String.fromCharCode(closer)}`);
+    return this.peek();
+  }
+
+  #requireDepth(depth: number): void {
+    if (depth > this.#maxDepth) throw Object.assign(tooDeep(this.#maxDepth), { offset: this.offset });
+  }
 }
 
-function rereadScalar(text: string, { start, end }: Scalar, parsed: Tree): Tree {
-  const source = text.slice(start, end);
-  const place = { trail: [], offset: start };
-  if (parsed instanceof Date) {
-    const date = readTomlDate(source);
-    if (date) return date;
-    const predicate = "is not a date or time that exists. Write a real one, like 2031-12-31 or 2031-12-31T23:59:00Z";
-    // Not PARSE: one wrong value must not make the whole file count as damaged.
-    throw new Fault("TYPE", predicate, place);
-  }
-  if (source.endsWith("inf")) return parsed;
-  throw new Fault("UNSUPPORTED", "is too large for a 64-bit float. Write inf, or a smaller number", place);
+function alreadyDefined(offset: number): Fault {
+  return new Fault("PARSE", "this key or table is already defined. Remove or rename one of the two", { offset });
 }
