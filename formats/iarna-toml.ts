@@ -7,6 +7,7 @@ import {
   type Format,
   isTable,
   type NoOptions,
+  RealDate,
   type Schema,
   setKey,
   shapeOf,
@@ -33,7 +34,7 @@ function writeInIarnaLayout(tree: Tree, context: Context): string {
 }
 
 /** Text that the package writes as it is, because it takes it for a date. */
-class Verbatim extends Date {
+class Verbatim extends RealDate {
   readonly #text: string;
 
   constructor(tree: Tree, schema: Schema) {

@@ -1,10 +1,10 @@
-import { readDate } from "../../src/plugin/index.js";
+import { RealDate, readDate } from "../../src/plugin/index.js";
 
 /**
  * What TOML can say and a `Date` cannot: a local date or time, an offset, or more than milliseconds.
  * Its time is that of the text read as UTC, on January 1, 1970 for a time of day.
  */
-export class TomlDate extends Date {
+export class TomlDate extends RealDate {
   /** As TOML 1.0 writes it. */
   readonly text: string;
 
@@ -19,7 +19,7 @@ export class TomlDate extends Date {
 
   // A setter would part the time from the text, and would reach every clone, since clones share this object.
   static {
-    for (const name of Object.getOwnPropertyNames(Date.prototype)) {
+    for (const name of Object.getOwnPropertyNames(RealDate.prototype)) {
       if (name.startsWith("set")) Object.defineProperty(TomlDate.prototype, name, { value: refuseChange });
     }
   }
