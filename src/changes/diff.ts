@@ -1,7 +1,7 @@
 import type { Trail } from "../errors.js";
 import { whenNull } from "../model/absence.js";
 import { childOf, type Schema, shapeOf } from "../model/schema.js";
-import { isTable, type Table, type Tree } from "../model/tree.js";
+import { ABSENT, isTable, type Table, type Tree } from "../model/tree.js";
 import { addTo, type IndexPair, longestRising } from "./align.js";
 import type { Change, Insertion, ListChange } from "./change.js";
 import { fingerprint } from "./fingerprint.js";
@@ -41,7 +41,7 @@ function tableChange(schema: Schema, before: Table, after: Table, normalise: Nor
       const change = changeBetween(child, item, after[key] as Tree, normalise);
       if (removed.has(key)) moved.set(key, change);
       else if (change) changed.set(key, change);
-    } else if (kind !== "struct" || item !== null || whenNull(child) !== undefined) {
+    } else if (kind !== "struct" || (item !== ABSENT && (item !== null || whenNull(child) !== undefined))) {
       // A null for an optional field already says that it is absent.
       removed.add(key);
     }

@@ -12,8 +12,8 @@ export interface Editor {
   /** For a format that says more than its tree does. An edit must leave each value that it keeps in the same form. */
   formOf?(text: string, context: Context): Form | undefined;
   /**
-   * Gives a test of whether the table at a trail has comments: within it, or above or beside its key. Where no table
-   * means the same as an empty one, such a table is emptied and not removed.
+   * Gives a test of whether the table at a trail has comments that would go, or lose their sense, with it. Where no
+   * table means the same as an empty one, such a table is emptied and not removed.
    */
   commentsIn?(text: string, context: Context): (trail: Trail) => boolean;
 }

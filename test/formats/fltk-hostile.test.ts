@@ -18,7 +18,9 @@ it.each([
 });
 
 it("FLTK reads a value of 10 million escapes in a heap of 128 MB", async () => {
-  expect(await loadHostile("fltk", joined(ROOT, "a:", repeated("\\n", 1e7)), { heap: 128 })).toEqual({ code: "loaded" });
+  expect(await loadHostile("fltk", joined(ROOT, "a:", repeated("\\n", 1e7)), { heap: 128 })).toEqual({
+    code: "loaded",
+  });
 });
 
 it("damaged FLTK gives a value or a DiskError", () => {
