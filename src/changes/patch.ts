@@ -23,6 +23,7 @@ export interface TreePatch extends Patch {
 /** Objects, records and maps are changed key by key. A list, a set, a variant or a `t.custom` value is one thing. */
 export function mergesByKey(schema: Schema): boolean {
   if (schema.kind === "option" || schema.kind === "newtype") return mergesByKey(schema.inner);
+  if (schema.kind === "custom" && schema.standard) return mergesByKey(schema.inner);
   return ["struct", "record", "map", "any"].includes(schema.kind);
 }
 

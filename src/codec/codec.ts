@@ -8,7 +8,7 @@ import { IN_MEMORY, type Tree } from "../model/tree.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import type { Task } from "../storage/tasks/task.js";
 import { choicesIn } from "./choices.js";
-import type { Coding } from "./coding.js";
+import { type Coding, resaved } from "./coding.js";
 import { Converter } from "./converter.js";
 import { type Document, openDocument, parse, readDocument, unwrap } from "./document.js";
 import { explainByDoubt, warnOfDoubts } from "./doubts.js";
@@ -27,6 +27,7 @@ export interface CodecRules {
   readonly rejectUnknownKeys: boolean;
   readonly defaultsForInvalid: boolean;
   readonly keys: KeyStyle | undefined;
+  readonly schemaUrl: string | undefined;
   readonly versions: Versions;
   readonly validate: StandardSchema | undefined;
   /** Gives a new starting value each time. */
@@ -49,11 +50,18 @@ export class Codec {
   #respells: boolean | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
-    const { maxBytes, maxDepth, keys, versions, start, mayStayEmpty } = rules;
+    const { maxBytes, maxDepth, keys, schemaUrl, versions, start, mayStayEmpty } = rules;
     const positional = plugin.kind === "direct" ? "bytes" : lacksFieldNames(plugin) ? "tree" : undefined;
     const stored = storedSchemas({ keys, positional });
     this.storedSchema = stored(schema);
-    const context = { schema: this.storedSchema, maxBytes, maxDepth, versionKey: versions.keyFor(this.storedSchema) };
+    const context = {
+      schema: this.storedSchema,
+      maxBytes,
+      maxDepth,
+      schemaUrl,
+      versionKey: versions.keyFor(this.storedSchema),
+      resaved: (tree: Tree | undefined) => resaved(this.#coding, tree),
+    };
     const traits = plugin.kind === "direct" ? IN_MEMORY : plugin.traits;
     const converter = new Converter(schema, { ...rules, name: plugin.name, traits, stored });
     const direct = plugin.kind === "direct" ? plugin.compile(context) : undefined;
@@ -170,6 +178,13 @@ export class Codec {
     const held = { implied, stored: file.document?.tree, isCurrent };
     const choices = choicesIn(this.storedSchema, versions.unstamp(whole, context.versionKey) as Tree, held);
     return { tree: versions.stamp(choices, context.versionKey) };
+  }
+
+  /** The same choices among the defaults, which are comments, if the format can show them so. */
+  asTemplate(choices: Snapshot): Snapshot | undefined {
+    const { plugin, context } = this.#coding;
+    const text = "tree" in choices && (plugin as TextPlugin).template?.(choices.tree, context);
+    return text ? { payload: Buffer.from(text) } : undefined;
   }
 
   startingValue(): unknown {

@@ -75,13 +75,14 @@ export class Definition {
 
   /** Made at first use, since a class does not exist yet when `defineFile` runs. */
   get codec(): Codec {
-    const { default: start, limits, keys, invalidValues, unknownKeys, validate } = this.options;
+    const { default: start, limits, keys, invalidValues, unknownKeys, validate, schemaUrl } = this.options;
     this.#codec ??= new Codec(this.plugin, analyse(this.type), {
       maxBytes: this.maxBytes,
       maxDepth: limits?.maxDepth ?? 256,
       rejectUnknownKeys: unknownKeys === "reject",
       defaultsForInvalid: invalidValues === "default",
       keys,
+      schemaUrl,
       versions: this.versions,
       validate,
       // `default: () => DEFAULTS` must not let one value change another.
@@ -122,7 +123,7 @@ export class Definition {
     return this.gzip ? path.slice(0, -".gz".length) : `${path}.gz`;
   }
 
-  with(changes: Partial<FileOptions>): Definition {
+  with(changes: Partial<FileOptions>, type = this.type): Definition {
     if (typeof changes !== "object" || changes === null)
       throw invalidOptions('the changes must be an object, such as { name: "slot-1" }');
     const { formerly, extension, ...kept } = this.options;
@@ -133,7 +134,7 @@ export class Definition {
     const isReformatted = name !== this.plugin.name || usual !== this.plugin.extension;
     const inherited = { formerly: isMoved ? undefined : formerly, extension: isReformatted ? undefined : extension };
     return new Definition(
-      this.type,
+      type,
       { ...kept, ...inherited, ...changes, ...this.#placeWith(changes) },
       "formerly" in changes ? undefined : this.#heirsSuffix,
     );

@@ -32,6 +32,8 @@ export interface FileOptions<T = unknown> extends LocationOptions {
    * whole value. Default: the whole value, but with a copy and a warning if that undoes someone else's edit.
    */
   writes?: "changes" | "whole" | undefined;
+  /** The URL of a JSON Schema. A new JSON, TOML or YAML file names it, so that editors can complete and check the file. */
+  schemaUrl?: string | undefined;
   /** A Standard Schema (Zod, Valibot, ArkType), checked after a load and before a save. Its output is not used. */
   validate?: StandardSchema | undefined;
   /** The step up to each version: `{ 2: (old) => next }`. The highest key is the current version. */
@@ -103,6 +105,7 @@ const RULES: Readonly<Record<keyof FileOptions, Rule>> = {
   invalidValues: ['"reject" or "default"', (value) => value === "reject" || value === "default"],
   unknownKeys: ['"keep" or "reject"', (value) => value === "keep" || value === "reject"],
   writes: ['"changes" or "whole"', (value) => value === "changes" || value === "whole"],
+  schemaUrl: ["a URL or a path, on one line", (value) => typeof value === "string" && /^\P{Cc}+$/u.test(value)],
   validate: ["a Standard Schema", (value) => typeof (value as StandardSchema)?.["~standard"]?.validate === "function"],
   migrations: ["an object such as { 2: (old) => next }", isTable],
   versionKey: ["a key", (value) => typeof value === "string" && value !== "" && value !== "__proto__"],

@@ -81,7 +81,7 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
         if (!isForgivable(source, error)) faults = addIssue(faults, under(key, error, name));
       }
     }
-    if (found < keys.length) faults = fillMissing(stored, value, faults);
+    if (found < keys.length && !schema.isPartial) faults = fillMissing(stored, value, faults);
     if (faults) throw faults;
     return value;
   };

@@ -209,6 +209,7 @@ function structEncoder(schema: StructSchema, target: Target, compile: EncoderOf)
   /** A field with no value is left out where a load restores it, unless a null would say it better. */
   function canLeaveOut(index: number, value: Fields, defaults: Fields): boolean {
     const [name, type] = [names[index] as string, types[index] as Schema];
+    if (schema.isPartial && !Object.hasOwn(value, name)) return true;
     const [item, byDefault] = [defaultOf(value, name), defaultOf(defaults, name)];
     if (positional || (item === undefined && Object.hasOwn(value, name) && value[name] !== undefined)) return false;
     if (item !== (byDefault === undefined ? whenMissing(type) : byDefault)) return false;

@@ -122,6 +122,8 @@ export interface StructSchema {
   hasImpliedTag?: boolean;
   /** Fields that are undeclared get/set pairs of the object itself, as MobX makes them. */
   observed?: string[];
+  /** Any field may be absent, as in one layer of a configuration. */
+  isPartial?: boolean;
   /** Own properties that are never saved. */
   skipped: Set<string>;
   /** The defaults, to look at and never to hand out. */

@@ -1,4 +1,5 @@
 import type { Schema } from "../model/schema.js";
+import type { Tree } from "../model/tree.js";
 
 /** What a format is told of the file at hand. */
 export interface Context {
@@ -13,4 +14,8 @@ export interface Context {
   /** The most collections that may lie one inside another. */
   readonly maxDepth: number;
   readonly maxBytes: number;
+  /** The JSON Schema that a new file names for editors. */
+  readonly schemaUrl?: string | undefined;
+  /** What a tree would become by being loaded and saved, or `undefined` if it does not load. No tree gives the defaults. */
+  resaved?(tree: Tree | undefined): Tree | undefined;
 }

@@ -51,6 +51,8 @@ export interface TextPlugin extends TreePlugin, Editor {
    * an instance of a class, which stands for its own enumerable fields.
    */
   pieces?(tree: Tree, context: Context): Iterable<string>;
+  /** A new file that says what `tree` does, and shows every other default in a comment. Not every type has one. */
+  template?(tree: Tree, context: Context): string | undefined;
   /** The offset of the value at `trail`, or of the nearest one that holds it. */
   locate?(text: string, trail: Trail): number | undefined;
   /** What parses, but is probably not what a person meant. It is asked once for each load, and must be quick. */
