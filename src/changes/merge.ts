@@ -26,7 +26,9 @@ export function withPatches(target: Tree, patches: Iterable<TreePatch>, source: 
     const model = treeAt(source, path);
     return (isKeyed(found) && found instanceof Map === model instanceof Map ? found : deepCopy(model)) as object;
   };
-  for (const { path, value, reorders } of patches) {
+  for (const patch of patches) {
+    const switched = patch.tags?.find((tag) => treeAt(root.top, tag) !== treeAt(source, tag))?.slice(0, -1);
+    const { path, value, reorders }: TreePatch = switched ? { path: switched, value: treeAt(source, switched) } : patch;
     const found = treeAt(root.top, path);
     if (reorders && found instanceof Map) reorder(found, value as Map<Tree, Tree>);
     else if (reorders || (value === undefined ? found === undefined : holds(found, value))) continue;
@@ -60,7 +62,9 @@ function reorder(map: Map<Tree, Tree>, model: Map<Tree, Tree>): Map<Tree, Tree> 
 }
 
 /** True if the patch adds a key that the type does not know, or a part of one, and `ours` has nothing against it. */
-export function addsUnknownKey(schema: Schema, { path, value, reorders }: TreePatch, { base, ours }: Sides): boolean {
+export function addsUnknownKey(schema: Schema, patch: TreePatch, { base, ours, theirs }: Sides): boolean {
+  const { path, value, reorders, tags = [] } = patch;
+  if (tags.some((tag) => treeAt(ours, tag) !== treeAt(theirs, tag))) return false;
   let [holder, isUnknown] = [schema, false];
   for (const [index, key] of path.entries()) {
     const [shape, place] = [shapeOf(holder), path.slice(0, index + 1)];

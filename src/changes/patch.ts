@@ -1,6 +1,6 @@
 /** A change as a list of places and their new values, which can be applied to a tree that has changed in other ways. */
 
-import { ANY, childOf, type Schema } from "../model/schema.js";
+import { ANY, childOf, type LiteralSchema, type Schema, shapeOf } from "../model/schema.js";
 import { getKey, isTable, setKey, type Table, type Tree } from "../model/tree.js";
 import { changeBetween, type Normalise } from "./diff.js";
 import { fingerprint } from "./fingerprint.js";
@@ -18,13 +18,46 @@ export interface TreePatch extends Patch {
   readonly value: Tree | undefined;
   /** Only the order of the `Map`'s keys has changed. */
   readonly reorders?: true;
+  /** The paths of the tags of the unions that it lies in. It has no meaning in another member. */
+  readonly tags?: readonly Path[];
 }
 
 /** Objects, records and maps are changed key by key. A list, a set, a variant or a `t.custom` value is one thing. */
 export function mergesByKey(schema: Schema): boolean {
-  if (schema.kind === "option" || schema.kind === "newtype") return mergesByKey(schema.inner);
-  if (schema.kind === "custom" && schema.standard) return mergesByKey(schema.inner);
-  return ["struct", "record", "map", "any"].includes(schema.kind);
+  const inner = unwrapped(schema);
+  return ["struct", "record", "map", "any"].includes(inner.kind);
+}
+
+function unwrapped(schema: Schema): Schema {
+  const isWrapper =
+    schema.kind === "option" || schema.kind === "newtype" || (schema.kind === "custom" && schema.standard);
+  return isWrapper ? unwrapped(schema.inner) : schema;
+}
+
+/** What to merge two keyed trees as. A union is one thing unless they are sure to be the same member. */
+function keyedType(schema: Schema, before: Tree | undefined, after: Tree): { type: Schema; tag?: string } | undefined {
+  const union = unwrapped(schema);
+  if (union.kind !== "union") return mergesByKey(schema) ? { type: schema } : undefined;
+  const tag = union.tag ?? literalKeyOf(union.members);
+  if (tag === undefined) {
+    const [only, second] = union.members.filter((member) => member.kind === "union" || KEYED.has(shapeOf(member).kind));
+    return only && !second && isKeyed(before) ? keyedType(only, before, after) : undefined;
+  }
+  const [old, now] = [treeAt(before, [tag]), treeAt(after, [tag])];
+  const member = union.members.find((one) => (childOf(one, tag) as LiteralSchema).values.includes(now as string));
+  return member && old === now ? { type: member, tag } : undefined;
+}
+
+const KEYED = new Set(["struct", "record", "map", "any", "variants"]);
+
+/** The field that tells the members apart as a tag would, as in a schema's discriminated union. */
+function literalKeyOf(members: readonly Schema[]): string | undefined {
+  if (!members.every((member) => member.kind === "struct")) return undefined;
+  return [...(members[0]?.fields.keys() ?? [])].find((key) => {
+    const types = members.map((member) => childOf(member, key));
+    const values = types.flatMap((type) => (type.kind === "literal" ? type.values : []));
+    return types.every(({ kind }) => kind === "literal") && new Set(values).size === values.length;
+  });
 }
 
 export function isSameTree(first: Tree | undefined, second: Tree | undefined): boolean {
@@ -42,15 +75,21 @@ export function* patchesBetween(
   after: Tree,
   path: Path = [],
 ): Iterable<TreePatch> {
+  const { type, tag } = keyedType(schema, before, after) ?? {};
+  if (type && tag !== undefined) {
+    for (const patch of patchesBetween(type, before, after, path))
+      yield { ...patch, tags: [[...path, tag], ...(patch.tags ?? [])] };
+    return;
+  }
   // What is new is added key by key too, as someone else may have added other keys to the same place.
   const from = before === undefined && isKeyed(after) ? (after instanceof Map ? new Map() : {}) : before;
-  if (!mergesByKey(schema) || !isKeyed(from) || !isKeyed(after) || from instanceof Map !== after instanceof Map) {
+  if (!type || !isKeyed(from) || !isKeyed(after) || from instanceof Map !== after instanceof Map) {
     if (before === undefined || differ(schema, before, after)) yield { path, value: after };
     return;
   }
   const keys = new Map<string, Tree>();
   const [olds, news] = [asTable(from, keys), asTable(after, keys)];
-  const holder: Schema = after instanceof Map ? { kind: "map", key: ANY, value: childOf(schema, "") } : schema;
+  const holder: Schema = after instanceof Map ? { kind: "map", key: ANY, value: childOf(type, "") } : type;
   const change = changeBetween(holder, olds, news, AS_IT_IS);
   if (change?.kind !== "table") {
     if (before === undefined) yield { path, value: after };

@@ -1,7 +1,8 @@
 /** With `writes: "changes"`, a default that nobody chose stays out of the file. */
 
 import { fingerprint } from "../changes/fingerprint.js";
-import { differ, mergesByKey } from "../changes/patch.js";
+import { withPatches } from "../changes/merge.js";
+import { differ, isSameTree, mergesByKey, type Path } from "../changes/patch.js";
 import { childOf, type Schema, shapeOf, spellingIn } from "../model/schema.js";
 import { getKey, isTable, setKey, type Table, type Tree } from "../model/tree.js";
 
@@ -46,4 +47,36 @@ function choicesInItems(schema: Schema, items: Tree[], implied: Tree[], stored: 
     if (stored[index] === undefined) return item;
     return choicesIn(schema, item, { implied: implied[index], stored: stored[index], isCurrent: true });
   });
+}
+
+/** How many defaults are tried one by one, as each takes a load. */
+const MOST_TRIED = 200;
+
+/** A Standard Schema does not show which keys it fills in, or with what, so `loadsAlike` is asked. */
+export function choicesByTrial(schema: Schema, tree: Tree, held: Held, loadsAlike: (tree: Tree) => boolean): Tree {
+  const defaults = [...defaultsIn(schema, tree, held, [])];
+  const without = (whole: Tree, paths: Path[]): Tree =>
+    withPatches(
+      whole,
+      paths.map((path) => ({ path, value: undefined })),
+      whole,
+    );
+  const least = without(tree, defaults);
+  if (defaults.length === 0 || loadsAlike(least)) return least;
+  return defaults.slice(0, MOST_TRIED).reduce((choices: Tree, path) => {
+    const fewer = without(choices, [path]);
+    return loadsAlike(fewer) ? fewer : choices;
+  }, tree);
+}
+
+/** The keys that the file lacks and whose values are as it implies, each before those inside it. */
+function* defaultsIn(schema: Schema, tree: Tree, { implied, stored, isCurrent }: Held, path: Path): Iterable<Path> {
+  if (!isTable(tree) || !isTable(implied)) return;
+  const [shape, written] = [shapeOf(schema), isTable(stored) ? stored : {}];
+  for (const [key, item] of Object.entries(tree)) {
+    const spelling = (shape.kind === "struct" && spellingIn(written, shape, key)) || key;
+    const held = { implied: getKey(implied, key), stored: getKey(written, spelling), isCurrent };
+    if (held.stored === undefined && isSameTree(held.implied, item)) yield [...path, key];
+    yield* defaultsIn(childOf(shape, key), item, held, [...path, key]);
+  }
 }

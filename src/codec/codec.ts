@@ -1,13 +1,15 @@
-import { differ } from "../changes/patch.js";
-import { type Trail, unlessFaulty } from "../errors.js";
+import { differ, isSameTree } from "../changes/patch.js";
+import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import { explainEncoding } from "../model/checks.js";
+import { someSchema } from "../model/reach.js";
 import type { Schema } from "../model/schema.js";
 import type { StandardSchema } from "../model/standard-schema.js";
 import { type KeyStyle, storedSchemas } from "../model/stored-schema.js";
+import { namesFor } from "../model/trails.js";
 import { IN_MEMORY, type Tree } from "../model/tree.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import type { Task } from "../storage/tasks/task.js";
-import { choicesIn } from "./choices.js";
+import { choicesByTrial, choicesIn } from "./choices.js";
 import { type Coding, resaved } from "./coding.js";
 import { Converter } from "./converter.js";
 import { type Document, openDocument, parse, readDocument, unwrap } from "./document.js";
@@ -34,6 +36,8 @@ export interface CodecRules {
   readonly start: (() => unknown) | undefined;
   /** True where an empty table in the file means the same as none, and the type does not show it. */
   readonly mayStayEmpty: ((trail: Trail) => boolean) | undefined;
+  /** Where a store tells: true if a write has set or deleted this place, whether or not it held a value. */
+  readonly isWrittenTo: (trail: Trail) => boolean | undefined;
   /** For warnings. */
   path(): string;
 }
@@ -50,7 +54,7 @@ export class Codec {
   #respells: boolean | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
-    const { maxBytes, maxDepth, keys, schemaUrl, versions, start, mayStayEmpty } = rules;
+    const { maxBytes, maxDepth, keys, schemaUrl, versions, start } = rules;
     const positional = plugin.kind === "direct" ? "bytes" : lacksFieldNames(plugin) ? "tree" : undefined;
     const stored = storedSchemas({ keys, positional });
     this.storedSchema = stored(schema);
@@ -65,6 +69,7 @@ export class Codec {
     const traits = plugin.kind === "direct" ? IN_MEMORY : plugin.traits;
     const converter = new Converter(schema, { ...rules, name: plugin.name, traits, stored });
     const direct = plugin.kind === "direct" ? plugin.compile(context) : undefined;
+    const mayStayEmpty = (trail: Trail): boolean => rules.mayStayEmpty?.(namesFor(this.storedSchema, trail)) ?? false;
     this.schema = schema;
     this.#coding = { plugin, context, versions, converter, direct, start, stored, mayStayEmpty };
     this.#rules = rules;
@@ -72,12 +77,19 @@ export class Codec {
 
   /** Checks the value against its type, and fixes it as it is now. */
   capture(value: unknown): Snapshot {
-    return capture(this.#coding, value, (parts) => ({ payload: Buffer.concat([...parts]) }));
+    return this.captureInto(value, (parts) => ({ payload: Buffer.concat([...parts]) }));
   }
 
   /** Like `capture`, but bytes that are made at once go to `take`, which must use them up. Not for envelopes. */
   captureInto<Taken>(value: unknown, take: (parts: Iterable<Uint8Array>) => Taken): Snapshot | Taken {
-    return capture(this.#coding, value, take);
+    try {
+      return capture(this.#coding, value, take);
+    } catch (error) {
+      // There a union is stored as variants, whose trail has a step that the value lacks. In memory it has none.
+      const isIndexed = lacksFieldNames(this.#coding.plugin) && someSchema(this.schema, ({ kind }) => kind === "union");
+      if (isIndexed && isWrongValue(error)) this.toTree(value);
+      throw error;
+    }
   }
 
   validate(value: unknown): Task<void> {
@@ -102,7 +114,9 @@ export class Codec {
     if (!this.#respells || old.tree === undefined) return editText(this.#coding, old, snapshot);
     const wanted =
       "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, this.#coding.context).tree as Tree);
-    const { tree, isLossy } = respell(this.#coding, old.tree, wanted);
+    const isWrittenTo = (trail: Trail): boolean | undefined =>
+      this.#rules.isWrittenTo(namesFor(this.storedSchema, trail));
+    const { tree, isLossy } = respell(this.#coding, old.tree, wanted, isWrittenTo);
     return { ...editText(this.#coding, old, { tree }), ...(isLossy && { isLossy }) };
   }
 
@@ -176,7 +190,10 @@ export class Codec {
     const isCurrent = "value" in file;
     const implied = unlessFaulty(() => converter.toTree(isCurrent ? file.value : this.startingValue()));
     const held = { implied, stored: file.document?.tree, isCurrent };
-    const choices = choicesIn(this.storedSchema, versions.unstamp(whole, context.versionKey) as Tree, held);
+    const [schema, tree] = [this.storedSchema, versions.unstamp(whole, context.versionKey) as Tree];
+    const loadsAlike = (fewer: Tree): boolean => isSameTree(converter.normalise(schema, fewer), tree);
+    const choices =
+      "standard" in schema ? choicesByTrial(schema, tree, held, loadsAlike) : choicesIn(schema, tree, held);
     return { tree: versions.stamp(choices, context.versionKey) };
   }
 

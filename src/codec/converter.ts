@@ -92,6 +92,7 @@ export class Converter {
     const misplaced = input === "value" ? [] : this.#misplacedKeys(tree);
     const doubts = new Map(misplaced.map((message) => [message, "MISPLACED_KEY"]));
     this.#doubts = doubts;
+    this.#forgiven = undefined;
     try {
       return this.decodeAs(this.#schema, tree, 0, this.#rules.start?.(), input);
     } catch (error) {

@@ -4,6 +4,8 @@
  */
 import { fingerprint } from "../changes/fingerprint.js";
 import { originsOf } from "../changes/origins.js";
+import { isSameTree } from "../changes/patch.js";
+import type { Trail } from "../errors.js";
 import { someSchema } from "../model/reach.js";
 import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../model/schema.js";
 import { getKey, isTable, setKey, type Table, type Traits, type Tree } from "../model/tree.js";
@@ -32,29 +34,37 @@ interface Sides<Part = Tree> {
   readonly wanted: Part;
 }
 
-export function respell(coding: Coding, stored: Tree, wanted: Tree): Respelt {
+/** `isWrittenTo` gives `undefined` unless the file is a store's. */
+export function respell(
+  coding: Coding,
+  stored: Tree,
+  wanted: Tree,
+  isWrittenTo: (trail: Trail) => boolean | undefined,
+): Respelt {
   const { converter, context } = coding;
   const { traits } = coding.plugin as TextPlugin;
   const loaded = resaved(coding, stored);
   if (loaded === undefined) return { tree: wanted, isLossy: false };
+  const trail: (string | number)[] = [];
   let isLossy = false;
-  const tree = any(context.schema, { stored, loaded, wanted });
-  if (isSame(tree, wanted)) return { tree, isLossy };
-  // A schema's transform can make one key depend on another.
-  const isRight = isSame(resaved(coding, tree), resaved(coding, wanted));
+  const tree = part(context.schema, { stored, loaded, wanted });
+  // A schema's transform can make one key depend on another, and a key can decide a union's member.
+  const mayInterfere = someSchema(context.schema, (type) => "standard" in type || (type.kind === "union" && !type.tag));
+  const isRight =
+    !mayInterfere || isSameTree(tree, wanted) || isSameTree(resaved(coding, tree), resaved(coding, wanted));
   return isRight ? { tree, isLossy } : { tree: wanted, isLossy: true };
 
-  function any(schema: Schema, sides: Sides): Tree {
+  function part(schema: Schema, sides: Sides): Tree {
     const { stored, loaded, wanted } = sides;
     if (areAll(sides, isTable) && isOneCase(schema, sides)) return table(schema, sides);
-    if (areAll(sides, (part) => part instanceof Map)) return map(schema, sides);
+    if (areAll(sides, (side) => side instanceof Map)) return map(schema, sides);
     if (
       areAll(sides, Array.isArray) &&
       sides.stored.length === sides.loaded.length &&
       !converter.isPassedOver(schema, stored)
     )
       return list(schema, sides);
-    if (isSame(loaded, wanted)) return stored;
+    if (isSameTree(loaded, wanted)) return stored;
     // One wrong item hides a whole list from the program.
     isLossy ||= Array.isArray(stored) && stored.length > 1 && converter.isPassedOver(schema, stored);
     // A Rust program may read it as chrono's DateTime, which takes only text.
@@ -69,17 +79,38 @@ export function respell(coding: Coding, stored: Tree, wanted: Tree): Respelt {
     for (const [key, item] of Object.entries(wanted)) {
       const spelling = (struct && spellingIn(stored, struct, key)) ?? key;
       const [old, read] = [getKey(stored, spelling), getKey(loaded, key)];
-      if (old === undefined && struct && meansNone(struct, key) && isSame(read, item)) continue;
-      const isNew = old === undefined || read === undefined;
-      setKey(made, spelling, isNew ? item : any(childOf(shape, key), { stored: old, loaded: read, wanted: item }));
+      if (old === undefined && struct && meansNone(struct, key) && isSameTree(read, item)) continue;
+      setKey(made, spelling, below(shape, key, old, read, item));
     }
-    for (const [key, item] of Object.entries(stored)) {
+    for (const [key, old] of Object.entries(stored)) {
+      if (Object.hasOwn(made, key)) continue;
       const main = struct?.aliases?.get(key) ?? key;
-      const isUnread = Object.hasOwn(loaded, main)
-        ? main !== key && Object.hasOwn(wanted, main)
-        : isKept(shape, key, item);
-      if (isUnread && !Object.hasOwn(made, key)) setKey(made, key, item);
+      const read = getKey(loaded, main);
+      if (Object.hasOwn(wanted, main)) {
+        // A second spelling, which is not read.
+        setKey(made, key, old);
+      } else if (read === undefined) {
+        if (isKept(shape, key, old) && !isWrittenTo([...trail, key])) setKey(made, key, old);
+      } else if (isTable(read) && isWrittenTo([...trail, key]) === false) {
+        // A store drops a group with its last value, but the group may still hold the text of a wrong one.
+        const rest = below(shape, key, old, read, {});
+        if (Object.keys(rest as Table).length > 0) setKey(made, key, rest);
+      }
     }
+    return made;
+  }
+
+  function below(
+    holder: Schema,
+    key: string | number,
+    stored: Tree | undefined,
+    loaded: Tree | undefined,
+    wanted: Tree,
+  ): Tree {
+    if (stored === undefined || loaded === undefined) return wanted;
+    trail.push(key);
+    const made = part(childOf(holder, key), { stored, loaded, wanted });
+    trail.pop();
     return made;
   }
 
@@ -96,28 +127,30 @@ export function respell(coding: Coding, stored: Tree, wanted: Tree): Respelt {
   function map(schema: Schema, { stored, loaded, wanted }: Sides<Map<Tree, Tree>>): Tree {
     const byContent = (of: Map<Tree, Tree>): Map<string, Tree> =>
       new Map(Array.from(of, ([key, item]) => [fingerprint(key), item]));
-    const [olds, reads, news, type] = [byContent(stored), byContent(loaded), byContent(wanted), childOf(schema, "")];
+    const [olds, reads] = [byContent(stored), byContent(loaded)];
     const made = new Map<Tree, Tree>();
     for (const [key, item] of wanted) {
-      const [old, read] = [olds.get(fingerprint(key)), reads.get(fingerprint(key))];
-      made.set(
-        key,
-        old === undefined || read === undefined ? item : any(type, { stored: old, loaded: read, wanted: item }),
-      );
+      const id = fingerprint(key);
+      made.set(key, below(schema, id, olds.get(id), reads.get(id), item));
+      olds.delete(id);
     }
-    for (const [key, item] of stored) {
-      if (!news.has(fingerprint(key)) && converter.isPassedOver(type, item)) made.set(key, item);
+    for (const [key, old] of stored) {
+      if (
+        olds.has(fingerprint(key)) &&
+        isKept(shapeOf(schema), "", old) &&
+        !reads.has(fingerprint(key)) &&
+        !isWrittenTo(trail)
+      )
+        made.set(key, old);
     }
     return made;
   }
 
   function list(schema: Schema, { stored, loaded, wanted }: Sides<Tree[]>): Tree[] {
-    const isFixed = shapeOf(schema).kind === "tuple";
-    const origins = isFixed ? [...stored.keys()] : originsOf(loaded, wanted, (item) => item);
+    const origins = shapeOf(schema).kind === "tuple" ? [...stored.keys()] : originsOf(loaded, wanted, (item) => item);
     return wanted.map((item, index) => {
       const from = origins[index];
-      if (from === undefined) return item;
-      return any(childOf(schema, from), { stored: stored[from] as Tree, loaded: loaded[from] as Tree, wanted: item });
+      return from === undefined ? item : below(schema, from, stored[from], loaded[from], item);
     });
   }
 
@@ -133,11 +166,4 @@ export function respell(coding: Coding, stored: Tree, wanted: Tree): Respelt {
 
 function areAll<Part extends Tree>(sides: Sides, is: (part: Tree) => part is Part): sides is Sides<Part> {
   return is(sides.stored) && is(sides.loaded) && is(sides.wanted);
-}
-
-function isSame(first: Tree | undefined, second: Tree | undefined): boolean {
-  return (
-    Object.is(first, second) ||
-    (first !== undefined && second !== undefined && fingerprint(first) === fingerprint(second))
-  );
 }

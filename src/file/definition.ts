@@ -37,6 +37,8 @@ export class Definition {
   readonly lockTimeout: number;
   /** A store of preferences sets it, for the groups that it has emptied. */
   mayStayEmpty: ((trail: Trail) => boolean) | undefined;
+  /** True for a place that the write at hand sets or deletes, so that a wrong value's text there must go. */
+  isWrittenTo: ((trail: Trail) => boolean) | undefined;
   #codec: Codec | undefined;
   #gzipTwin: Definition | undefined;
 
@@ -87,6 +89,7 @@ export class Definition {
       validate,
       // `default: () => DEFAULTS` must not let one value change another.
       start: start && ((): unknown => deepCopy(start(), analyse(this.type))),
+      isWrittenTo: (trail) => this.isWrittenTo?.(trail),
       mayStayEmpty: (trail) => this.mayStayEmpty?.(trail) ?? false,
       path: () => this.location.path(),
     });

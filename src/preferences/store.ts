@@ -155,11 +155,16 @@ export class Store {
   #applyAll(writes: readonly Write[], root: Place): void {
     const due: Change[] = [];
     const pruned: Path[][] = [];
+    const written: Path[] = [];
     for (const write of writes) {
       // A revision must see the writes before it.
       if (write.revise) pruned.push(applyAll(root, due.splice(0)));
-      for (const change of write.revise?.(root) ?? write.changes) due.push(change);
+      for (const change of write.revise?.(root) ?? write.changes) {
+        due.push(change);
+        written.push(change.path);
+      }
     }
+    this.file.isWrittenTo = (trail) => written.some((path) => path.every((key, index) => key === String(trail[index])));
     const emptied = new Set([...pruned.flat(), ...applyAll(root, due)].map((path) => JSON.stringify(path)));
     // A group that was deleted whole may stay too, if its defaults show either way.
     this.file.mayStayEmpty = (trail) => {
