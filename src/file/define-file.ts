@@ -34,25 +34,21 @@ type Literal =
  */
 export function defineFile(options: Placed<Omit<FileOptions, "default">>): FileClass;
 /**
- * Binds a Standard Schema (Zod, Valibot, ArkType) to a file. A load gives the schema's output.
- *
- * @example
- * const server = defineFile(z.object({ port: z.number().default(8080) }), { ...place, format: toml() });
- */
-export function defineFile<T>(schema: StandardSchema<T>, options: Placed<FileOptions<NoInfer<T>>>): DiskFile<T>;
-/**
- * Binds an existing class, or any `t.*` type, to a file.
+ * Binds an existing class, any `t.*` type, or a Standard Schema (Zod, Valibot, ArkType) to a file.
  *
  * @example
  * const recent = defineFile(t.array(t.string), { project: "MyApp", name: "recent", format: json() });
  * await recent.save(["notes.txt"]);
  */
 export function defineFile<T, const Start extends T & Literal = T & Literal>(
-  type: TypeLike<T>,
+  type: TypeLike<T> | StandardSchema<T>,
   options: Placed<FileOptions<Start>>,
 ): DiskFile<T>;
-/** Binds a class or a `t.*` type to a file, where the type is a parameter of your own generic code. */
-export function defineFile<T>(type: TypeLike<T>, options: Placed<FileOptions<NoInfer<T>>>): DiskFile<T>;
+/** Binds a class, a `t.*` type or a schema to a file, where the type is a parameter of your own generic code. */
+export function defineFile<T>(
+  type: TypeLike<T> | StandardSchema<T>,
+  options: Placed<FileOptions<NoInfer<T>>>,
+): DiskFile<T>;
 export function defineFile(first: object, options?: object): unknown {
   if (isType(first)) return handleOf(new Definition(first, options as FileOptions));
   if (options !== undefined)

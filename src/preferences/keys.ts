@@ -77,16 +77,29 @@ export type ValuesOf<Defaults, Types> = [keyof Defaults | keyof Types] extends [
       }
     >;
 
+/** A tuple has the keys `"0"` and `"1"` itself. */
+type IndexOf<List extends readonly unknown[]> = number extends List["length"] ? `${number}` : keyof List & `${number}`;
+
+type ItemAt<List extends readonly unknown[], Index> = Index extends keyof List ? List[Index] : List[number];
+
 /** `Depth` ends the search in a recursive type. */
 type PartsOf<Values, Depth extends unknown[] = []> = unknown extends Values
   ? readonly [string, ...string[]]
-  : Values extends Leaf
-    ? never
-    : Depth["length"] extends 8
+  : Values extends readonly unknown[]
+    ? Depth["length"] extends 8
       ? readonly [string, ...string[]]
       : {
-          [Name in keyof Values & string]: readonly [Name] | readonly [Name, ...PartsOf<Values[Name], [...Depth, 0]>];
-        }[keyof Values & string];
+          [Index in IndexOf<Values>]:
+            | readonly [Index]
+            | readonly [Index, ...PartsOf<ItemAt<Values, Index>, [...Depth, 0]>];
+        }[IndexOf<Values>]
+    : Values extends Leaf
+      ? never
+      : Depth["length"] extends 8
+        ? readonly [string, ...string[]]
+        : {
+            [Name in keyof Values & string]: readonly [Name] | readonly [Name, ...PartsOf<Values[Name], [...Depth, 0]>];
+          }[keyof Values & string];
 
 type Dotted<Parts> = Parts extends readonly [infer First extends string, ...infer Rest]
   ? First extends `${string}.${string}`
@@ -112,9 +125,13 @@ type Below<Values, Parts, Missing> = Parts extends readonly [infer First, ...inf
     ? unknown
     : Values extends null | undefined
       ? Missing
-      : First extends keyof Values
-        ? Below<Values[First], Rest, Missing> | (string extends keyof Values ? Missing : never)
-        : Missing
+      : Values extends readonly unknown[]
+        ? First extends IndexOf<Values>
+          ? Below<ItemAt<Values, First>, Rest, Missing> | (number extends Values["length"] ? Missing : never)
+          : Missing
+        : First extends keyof Values
+          ? Below<Values[First], Rest, Missing> | (string extends keyof Values ? Missing : never)
+          : Missing
   : Parts extends readonly []
     ? Values
     : unknown;
