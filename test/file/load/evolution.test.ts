@@ -92,12 +92,16 @@ describe("migrations", () => {
 
   it("name the step that fails, and leave the file", async () => {
     const { file } = upgraded(json());
-    const [before, cause] = [textOf(file), new Error("s3cret")];
-    for (const step of [() => Promise.reject(cause), () => {}, () => ({ size: "big" })]) {
+    const [before, cause] = [textOf(file), new Error("no theme")];
+    for (const [step, reason] of [
+      [() => Promise.reject(cause), "failed: no theme"],
+      [() => {}, "returned nothing"],
+      [() => ({ size: "s3cret" }), ""],
+    ]) {
       const failing = file.with({ migrations: { ...migrations, 3: step } }).update(() => {});
       await expect(failing).rejects.toMatchObject({
         name: "DiskError",
-        message: expect.stringMatching(/^(?!.*s3cret).*migration to version 3/),
+        message: expect.stringMatching(`^(?!.*s3cret).*migration to version 3.?${reason}`),
       });
     }
     expect(errorOf(() => file.loadSync()).message).toContain("returned a promise");
