@@ -2,10 +2,11 @@ import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
 import { declarationsForImport, readableDeclarations } from "./build/declarations.ts";
+import { eagerFunctions } from "./build/eager-functions.ts";
 import { INLINED, INLINING } from "./build/inlined.ts";
 import { mockableBuiltIns } from "./build/mockable-built-ins.ts";
 import { ownJson } from "./build/own-json.ts";
-import { quickStart } from "./build/quick-start.ts";
+import { MINIFY, respell } from "./build/respell.ts";
 
 const OUTSIDE_FORMATS: Record<string, string> = {
   index: "src/index.ts",
@@ -52,8 +53,8 @@ export default defineConfig([
   {
     ...common,
     dts: false,
-    plugins: [...INLINING, ownJson, declarationsForImport, quickStart],
-    outputOptions: { ...output, chunkFileNames: "shared/[name].js" },
+    plugins: [...INLINING, ownJson, declarationsForImport, respell, eagerFunctions],
+    outputOptions: { ...output, chunkFileNames: "shared/[name].js", minify: MINIFY },
   },
   // For Jest, and other loaders that cannot `require` an ES module.
   {

@@ -104,10 +104,25 @@ describe("the package", () => {
     expect(files.filter(isSloppy)).toEqual([]);
   });
 
-  it("keeps the engine quick to start, and the names of its functions", () => {
+  it("keeps the engine quick to start", () => {
     const engine = readFileSync(installed("dist/shared/engine.js"), "utf8");
-    expect(engine).toContain("var defineFile = (function defineFile(");
+    expect(engine).toContain("var defineFile=(function defineFile(");
     expect(engine).not.toMatch(/^import |^\/\/#region (formats|src\/(config|preferences))\//m);
+  });
+
+  it("keeps the names of functions and private methods in a stack trace", () => {
+    write(projects.tarball, {
+      "trace.js": `import { defineFile, t } from "disk-file";
+        import { json } from "disk-file/json";
+        Error.stackTraceLimit = 100;
+        const file = defineFile(t.any, { root: process.argv[2], project: "app", name: "trace", format: json() });
+        await file.save({});
+        await file.update(() => console.log(new Error().stack));`,
+    });
+    const { output } = node(projects.tarball, "trace.js", scratch());
+    const names = Array.from(output.matchAll(/at (?:\w+\.)*(\S+) \(.*engine\.js:\d+:\d+\)/g), ([, name]) => name);
+    expect(names).toContainEqual(expect.stringMatching(/^#\w{3}/));
+    expect(names.filter((name) => /^#?\w{1,2}$/.test(name))).toEqual([]);
   });
 
   it("starts a JSON program from three files", () => {
