@@ -1,5 +1,5 @@
 /**
- * The libraries that are copied into the build: each is many small files, and every file costs start-up time.
+ * The libraries that are copied into the build.
  * They are development dependencies, since no user loads an installed copy.
  */
 import { readFileSync } from "node:fs";
@@ -7,7 +7,6 @@ import type { Rolldown } from "tsdown";
 
 const LICENCE_FILES: Record<string, string> = {
   yaml: "LICENSE",
-  "smol-toml": "LICENSE",
   "env-paths": "license",
   "is-safe-filename": "license",
 };
@@ -27,13 +26,6 @@ const licences: Rolldown.Plugin = {
       }
     }
   },
-};
-
-/** A subclass of Jest 29's fake `Date` loses its methods, and `smol-toml` may be loaded while that is in place. */
-const realDateForSmolToml: Rolldown.Plugin = {
-  name: "real Date for smol-toml",
-  transform: (code, id) =>
-    id.includes("smol-toml") ? code.replace("extends Date", "extends new Date(0).constructor") : null,
 };
 
 const BUILT_INS: Record<string, string> = {
@@ -56,4 +48,4 @@ const builtInsForEnvPaths: Rolldown.Plugin = {
   load: (id) => BUILT_INS[id.replace("\0env-paths/", "")],
 };
 
-export const INLINING = [builtInsForEnvPaths, realDateForSmolToml, licences];
+export const INLINING = [builtInsForEnvPaths, licences];

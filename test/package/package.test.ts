@@ -147,7 +147,7 @@ describe("the package", () => {
     ["", []],
     ["/preferences", []],
     ["/json", ["formats/json"]],
-    ["/toml", ["formats/toml", "smol-toml"]],
+    ["/toml", ["formats/toml"]],
     ["/yaml", ["formats/yaml", "yaml"]],
     ["/bson", ["bson", "formats/bson"]],
     ["/messagepack", ["@msgpack", "formats/messagepack"]],
@@ -167,9 +167,10 @@ describe("the package", () => {
       if (!path.includes("/disk-file/")) return path;
       return readFileSync(join(projects.tarball, path), "utf8").match(/(?<=^\/\/#region ).*/gm) ?? [];
     });
-    const parsers = sources.flatMap(
-      (path) => /(?<=node_modules\/)(?!env-paths|is-safe)[^/]+|^formats\/[^/.]+/.exec(path)?.[0] ?? [],
-    );
+    const isSharedLimit = (path) => /^formats\/(long-integers|json\/traits)\.ts/.test(path);
+    const parsers = sources
+      .filter((path) => !isSharedLimit(path))
+      .flatMap((path) => /(?<=node_modules\/)(?!env-paths|is-safe)[^/]+|^formats\/[^/.]+/.exec(path)?.[0] ?? []);
     expect([...new Set(parsers)].sort()).toEqual(expected);
   });
 

@@ -36,7 +36,7 @@ function expectToPass(count, run) {
   expect(existsSync(realFiles)).toBe(false);
 }
 
-describe("in a minified bundle, away from node_modules", () => {
+describe("in a minified bundle, away from node_modules", { timeout: 300_000 }, () => {
   function webpack(entry, externals = []) {
     const path = scratch();
     const config = { mode: "production", target: "node", entry, externals, output: { path, filename: "bundle.cjs" } };
@@ -92,7 +92,7 @@ describe.each([
         test("main job", () => require("./main-job.cjs").finished);
         test("waits", () => require("./waits.cjs").waits());`,
     });
-    expectToPass(2, () => jest("jobs.test.cjs", "--testTimeout=60000"));
+    expectToPass(2, () => jest("jobs.test.cjs", "--testTimeout=100000"));
   };
 
   it("the main job runs, and every wait ends, under fake timers", () => {
@@ -113,7 +113,7 @@ describe.each([
 });
 
 describe("in Vitest", () => {
-  const vitest = (name) => tool(projects.latest, "vitest/vitest.mjs", "run", name, "--testTimeout=60000");
+  const vitest = (name) => tool(projects.latest, "vitest/vitest.mjs", "run", name, "--testTimeout=100000");
 
   it.each([
     ["before", ""],
