@@ -52,7 +52,7 @@ function splicesFor(site: Site, change: Change): Splice[] {
     return [{ start, end, text: writeExactly(change.value, site.layout, site.startsLine ? site.margin : undefined) }];
   }
 
-  const items = entriesAt(text, start);
+  const items = entry.entries ?? entriesAt(text, start);
   const layout = layoutWithin(site, items);
   const within = (item: Entry, itemChange: Change | undefined): Splice[] => {
     if (!itemChange) return [];

@@ -1,5 +1,5 @@
 /** Finds values in text that is known to parse. */
-import { lineEnd, type Trail } from "../../src/plugin/index.js";
+import { claimItem, lineEnd, type Trail } from "../../src/plugin/index.js";
 import { Scanner } from "./scanner.js";
 
 /** An item of a list, or a key of an object with its value. */
@@ -8,6 +8,8 @@ export interface Entry {
   readonly start: number;
   readonly valueStart: number;
   readonly end: number;
+  /** Its own entries, where they have been found already. */
+  readonly entries?: Entry[];
 }
 
 /** The offset of the value at `trail`, or of the nearest one that holds it. */
@@ -35,19 +37,27 @@ function hasComments(text: string, trail: Trail): boolean {
   return isBeside || gapAfter(-1).includes("/") || entries.some((_, index) => /\n\s*\//.test(gapAfter(index)));
 }
 
-/** The document's one value. */
+/** The document's one value, and its entries. */
 export function rootOf(text: string): Entry {
   const start = startOfValue(text);
-  return { key: 0, start, valueStart: start, end: skipValue(new Scanner(text, { offset: start })) };
+  const scanner = new Scanner(text, { offset: start });
+  const entries = entriesOf(scanner);
+  const end = scanner.offset > start ? scanner.offset + 1 : skipValue(scanner);
+  return { key: 0, start, valueStart: start, end, entries };
 }
 
 /** The entries of the value that starts at `offset`. A scalar has none. */
 export function entriesAt(text: string, offset: number): Entry[] {
-  const scanner = new Scanner(text, { offset });
+  return entriesOf(new Scanner(text, { offset }));
+}
+
+/** Leaves the scanner at the closing bracket. */
+function entriesOf(scanner: Scanner): Entry[] {
   const isTable = scanner.take("{");
   if (!isTable && !scanner.take("[")) return [];
   const entries: Entry[] = [];
   while (!isCloser(scanner.peek())) {
+    claimItem(entries.length);
     const start = scanner.offset;
     const key = isTable ? scanner.string() : entries.length;
     scanner.take(":");
@@ -64,19 +74,31 @@ function startOfValue(text: string): number {
   return scanner.offset;
 }
 
-/** A number, a word, or one mark. */
-const TOKEN = /[\w.+-]+|./sy;
+/** A number or a word. */
+const SCALAR = /[\w.+-]+|./sy;
 
 /** Returns the offset past the value. */
 function skipValue(scanner: Scanner): number {
+  const first = scanner.peek();
+  if (first === '"') scanner.skipString();
+  else if (first === "{" || first === "[") scanner.offset = endOfCollection(scanner);
+  else scanner.skip(SCALAR);
+  return scanner.offset;
+}
+
+/** What lies between brackets, up to a bracket, a comment or a string with an escape. The bound spares the stack. */
+const FILLING = /(?:[^"/[\]{}]+|"[^"\\]*"){1,1000}/y;
+
+function endOfCollection(scanner: Scanner): number {
   let depth = 0;
-  do {
-    const next = scanner.peek();
+  for (let next = scanner.peek(); next !== undefined; next = scanner.peek()) {
     if (next === "{" || next === "[") depth++;
     else if (isCloser(next)) depth--;
     if (next === '"') scanner.skipString();
-    else scanner.skip(TOKEN);
-  } while (depth > 0);
+    else scanner.offset++;
+    if (depth === 0) break;
+    scanner.skip(FILLING);
+  }
   return scanner.offset;
 }
 

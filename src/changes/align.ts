@@ -39,7 +39,8 @@ function run(before: number, after: number, length: number): IndexPair[] {
 }
 
 /** The longest subsequence whose first members rise, by patience sorting. */
-export function longestRising(pairs: readonly IndexPair[]): IndexPair[] {
+export function longestRising(pairs: readonly IndexPair[]): readonly IndexPair[] {
+  if (pairs.every(([before], index) => index === 0 || (pairs[index - 1] as IndexPair)[0] < before)) return pairs;
   interface Link {
     pair: IndexPair;
     previous: Link | undefined;

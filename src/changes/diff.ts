@@ -5,7 +5,7 @@ import { ABSENT, isTable, type Table, type Tree } from "../model/tree.js";
 import { addTo, type IndexPair, longestRising } from "./align.js";
 import type { Change, Insertion, ListChange } from "./change.js";
 import { fingerprint } from "./fingerprint.js";
-import { type Origins, originsOf } from "./origins.js";
+import { commonEnds, type Origins, originsOf } from "./origins.js";
 
 /** What a stored tree becomes by being loaded and saved, or `undefined` if it does not fit the type. */
 export type Normalise = (schema: Schema, stored: Tree) => Tree | undefined;
@@ -64,14 +64,17 @@ function movedKeys(before: Table, after: Table): Set<string> {
 }
 
 function listChange(schema: Schema, before: Tree[], after: Tree[], normalise: Normalise): Change | undefined {
+  const ends = commonEnds(before, after);
+  if (ends.head === before.length && ends.head === after.length) return undefined;
   const { kind } = shapeOf(schema);
-  const origins =
-    kind === "tuple" || kind === "struct"
-      ? after.map((_, index) => (index < before.length ? index : undefined))
-      : originsOf(before, after, (item, index) => normalise(childOf(schema, index), item) ?? item);
-  const change = arrange(before, after, origins, (from, value) =>
-    changeBetween(childOf(schema, from), before[from] as Tree, value, normalise),
-  );
+  const isPositional = kind === "tuple" || kind === "struct";
+  const origins = isPositional
+    ? after.map((_, index) => (index < before.length ? index : undefined))
+    : originsOf(before, after, ends, (item, index) => normalise(childOf(schema, index), item) ?? item);
+  const change = arrange(before, after, origins, (from, value) => {
+    const isKnown = from < ends.head || (!isPositional && from >= before.length - ends.tail);
+    return isKnown ? undefined : changeBetween(childOf(schema, from), before[from] as Tree, value, normalise);
+  });
   return change.changed.size + change.removed.size + change.inserted.size > 0 ? change : undefined;
 }
 

@@ -7,19 +7,25 @@ import { pairSimilar } from "./similar.js";
 /** For each new item, the index that it had, or `undefined` if it is new. No index is there twice. */
 export type Origins = (number | undefined)[];
 
-/** `normal` gives an old item as the program would write it. */
-export function originsOf(before: Tree[], after: Tree[], normal: (item: Tree, index: number) => Tree): Origins {
-  const shorter = Math.min(before.length, after.length);
-  if (before.length === 1 && after.length === 1) return [0];
-  let [head, tail] = [0, 0];
-  while (head < shorter && isIdentical(before[head], after[head])) head++;
-  while (head + tail < shorter && isIdentical(before.at(-1 - tail), after.at(-1 - tail))) tail++;
+/** How many items at the start of two lists are identical, and how many more at their end. */
+export interface Ends {
+  readonly head: number;
+  readonly tail: number;
+}
 
+/** `normal` gives an old item as the program would write it. */
+export function originsOf(
+  before: Tree[],
+  after: Tree[],
+  { head, tail }: Ends,
+  normal: (item: Tree, index: number) => Tree,
+): Origins {
   const shift = before.length - after.length;
   const origins: Origins = after.map((_, index) =>
     index < head ? index : index >= after.length - tail ? index + shift : undefined,
   );
-  if (head + tail === shorter) return origins;
+  if (head + tail === Math.min(before.length, after.length)) return origins;
+  if (shift === 0 && head + tail + 1 === after.length) return origins.with(head, head);
 
   const olds = before.map((item, index) =>
     index < head || index >= before.length - tail ? item : normal(item, index),
@@ -72,12 +78,24 @@ function claimByPlace(origins: Origins, unclaimed: Set<number>, oldLength: numbe
   if (origins.length === oldLength) for (const old of unclaimed) origins[old] ??= old;
 }
 
+export function commonEnds(before: Tree[], after: Tree[]): Ends {
+  const shorter = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < shorter && isIdentical(before[head], after[head])) head++;
+  while (head + tail < shorter && isIdentical(before.at(-1 - tail), after.at(-1 - tail))) tail++;
+  return { head, tail };
+}
+
 /** A quick test that may miss equal trees, and never takes different ones for equal. */
 function isIdentical(first: Tree | undefined, second: Tree | undefined): boolean {
+  if (typeof first !== "object") return Object.is(first, second);
   if (Array.isArray(first) && Array.isArray(second)) {
     return first.length === second.length && first.every((item, index) => isIdentical(item, second[index]));
   }
-  if (!isTable(first) || !isTable(second)) return Object.is(first, second);
-  const keys = Object.keys(first);
-  return keys.length === Object.keys(second).length && keys.every((key) => isIdentical(first[key], second[key]));
+  if (!isTable(first) || !isTable(second)) return first === second;
+  const [keys, others] = [Object.keys(first), Object.keys(second)];
+  return (
+    keys.length === others.length &&
+    keys.every((key, index) => key === others[index] && isIdentical(first[key], second[key]))
+  );
 }

@@ -49,10 +49,16 @@ export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edi
 
 type Checked = Edited & { readonly document: Document };
 
+const LONG_TEXT = 2 ** 18;
+
 /** Text that is just what we would write holds nothing of a person's, unless it shows what the type does not. */
 function isOurOwn(coding: Coding, { tree, text }: Document): boolean {
-  if ((coding.plugin as TextPlugin).tellsFloats && hasUndeclaredFloat(coding.context.schema, tree)) return false;
-  return spelledOut(coding, resaved(coding, tree)) === text?.text;
+  const plugin = coding.plugin as TextPlugin;
+  if (plugin.tellsFloats && hasUndeclaredFloat(coding.context.schema, tree)) return false;
+  // The start of a long text usually settles it.
+  const [start = ""] = (tree && text && text.text.length > LONG_TEXT && plugin.pieces?.(tree, coding.context)) || [];
+  if (!text?.text.startsWith(start)) return false;
+  return spelledOut(coding, resaved(coding, tree)) === text.text;
 }
 
 function hasUndeclaredFloat(schema: Schema, tree: Tree | undefined): boolean {
