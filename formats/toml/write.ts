@@ -24,10 +24,8 @@ export const NO_INDENTS: Indents = { header: "", pair: "" };
 const LIST_WIDTH = 80;
 
 export function writeDocument(tree: Tree, { schema }: Context): string {
-  const table = topLevel(tree);
-  const { pairs, sections } = splitKeys(table, Object.keys(table), schema);
-  const blocks = pairs.length > 0 ? [writePairs(table, pairs, schema, "")] : [];
-  for (const key of sections) addSections(blocks, writeKey(key), table[key] as Tree, childOf(schema, key), NO_INDENTS);
+  const blocks: string[] = [];
+  addTable(blocks, "", topLevel(tree), schema, NO_INDENTS, "");
   return blocks.join("\n");
 }
 
@@ -50,6 +48,7 @@ export function isOrdered(schema: Schema): boolean {
 /** Sections must follow all pairs. So where order counts, a table that comes before a pair is written as a pair too. */
 export function splitKeys(table: Table, keys: string[], schema: Schema): { pairs: string[]; sections: string[] } {
   const isPair = (key: string): boolean => !fitsSections(table[key] as Tree);
+  if (keys.every(isPair)) return { pairs: keys, sections: [] };
   if (!isOrdered(schema)) return { pairs: keys.filter(isPair), sections: keys.filter((key) => !isPair(key)) };
   const count = keys.findLastIndex(isPair) + 1;
   return { pairs: keys.slice(0, count), sections: keys.slice(count) };
@@ -63,23 +62,39 @@ export function writeSections(path: string, tree: Tree, schema: Schema, indents:
 }
 
 function addSections(blocks: string[], path: string, tree: Tree, schema: Schema, indents: Indents): void {
-  const addTable = (table: Table, tableSchema: Schema, isItem: boolean): void => {
-    const { pairs, sections } = splitKeys(table, Object.keys(table), tableSchema);
-    // Deeper headers imply a table that holds only tables.
-    if (isItem || pairs.length > 0 || sections.length === 0) {
-      const header = isItem ? `[[${path}]]` : `[${path}]`;
-      blocks.push(`${indents.header}${header}\n${writePairs(table, pairs, tableSchema, indents.pair)}`);
-    }
-    for (const key of sections) {
-      addSections(blocks, `${path}.${writeKey(key)}`, table[key] as Tree, childOf(tableSchema, key), indents);
-    }
-  };
-  if (!Array.isArray(tree)) addTable(tree as Table, schema, false);
-  else for (const [index, item] of tree.entries()) addTable(item as Table, childOf(schema, index), true);
+  if (!Array.isArray(tree)) {
+    addTable(blocks, path, tree as Table, schema, indents, `${indents.header}[${path}]\n`);
+    return;
+  }
+  const header = `${indents.header}[[${path}]]\n`;
+  for (const [index, item] of tree.entries()) {
+    addTable(blocks, path, item as Table, childOf(schema, index), indents, header, true);
+  }
 }
 
-function writePairs(table: Table, keys: readonly string[], schema: Schema, indent: string): string {
-  return keys.map((key) => writePair(writeKey(key), table[key] as Tree, childOf(schema, key), indent)).join("");
+function addTable(
+  blocks: string[],
+  path: string,
+  table: Table,
+  schema: Schema,
+  indents: Indents,
+  header: string,
+  isItem = false,
+): void {
+  const { pairs, sections } = splitKeys(table, Object.keys(table), schema);
+  // Deeper headers imply a table that holds only tables.
+  if (isItem || pairs.length > 0 || (sections.length === 0 && header !== "")) {
+    // Joining gives one flat string. Kept as parts, a long document would keep the collector busy.
+    const parts = [header];
+    for (const key of pairs) {
+      parts.push(writePair(writeKey(key), table[key] as Tree, childOf(schema, key), indents.pair));
+    }
+    blocks.push(parts.join(""));
+  }
+  for (const key of sections) {
+    const inner = path ? `${path}.${writeKey(key)}` : writeKey(key);
+    addSections(blocks, inner, table[key] as Tree, childOf(schema, key), indents);
+  }
 }
 
 export function writePair(writtenKey: string, tree: Tree, schema: Schema, indent: string): string {
@@ -89,6 +104,7 @@ export function writePair(writtenKey: string, tree: Tree, schema: Schema, indent
 /** A value for a pair that has its line to itself, and so may take several. */
 export function writeValue(tree: Tree, schema: Schema, indent: string): string {
   if (typeof tree === "string" && tree.includes("\n")) return writeMultilineString(tree);
+  if (typeof tree !== "object") return writeScalar(tree, schema);
   if (!Array.isArray(tree)) return writeInline(tree, schema);
   const items = tree.map((item, index) => writeInline(item, childOf(schema, index)));
   const width = items.reduce((sum, item) => sum + item.length + 2, 0);
