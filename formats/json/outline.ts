@@ -1,5 +1,5 @@
 /** Finds values in text that is known to parse. */
-import { claimItem, lineEnd, type Trail } from "../../src/plugin/index.js";
+import { claimItem, type Trail } from "../../src/plugin/index.js";
 import { Scanner } from "./scanner.js";
 
 /** An item of a list, or a key of an object with its value. */
@@ -25,15 +25,23 @@ export function locate(text: string, trail: Trail): number {
 
 /** Tells whether the object at a trail has comments of its own. Those beside its keys are the keys'. */
 export function commentsIn(text: string): (trail: Trail) => boolean {
-  return (trail) => hasComments(text, trail);
+  const root = rootOf(text);
+  const outlines = new Map<Entry, Map<string | number, Entry>>();
+  const childOf = (holder: Entry, key: string | number): Entry => {
+    if (!outlines.has(holder))
+      outlines.set(holder, new Map(entriesAt(text, holder.valueStart).map((it) => [it.key, it])));
+    return outlines.get(holder)?.get(key) ?? holder;
+  };
+  return (trail) => hasComments(text, trail.reduce(childOf, root));
 }
 
-function hasComments(text: string, trail: Trail): boolean {
-  const open = locate(text, trail);
+const COMMENT_BESIDE = /[ \t,]*\//y;
+
+function hasComments(text: string, { valueStart: open, end }: Entry): boolean {
   const entries = entriesAt(text, open);
-  const end = skipValue(new Scanner(text, { offset: open }));
   const gapAfter = (index: number): string => text.slice(entries[index]?.end ?? open, entries[index + 1]?.start ?? end);
-  const isBeside = /^[ \t,]*\//.test(text.slice(end, lineEnd(text, end)));
+  COMMENT_BESIDE.lastIndex = end;
+  const isBeside = COMMENT_BESIDE.test(text);
   return isBeside || gapAfter(-1).includes("/") || entries.some((_, index) => /\n\s*\//.test(gapAfter(index)));
 }
 
