@@ -113,3 +113,15 @@ export function closeBlankLines(lines: Token[][]): void {
     else for (const token of row < lines.length - 1 ? line : (previous ?? [])) token.gone = true;
   }
 }
+
+/**
+ * A bracket that shared its line with an item that has left goes to the nearest one, unless a comment lies between.
+ * `tokens` run from the bracket inwards, and `gap` is what lay between it and that item.
+ */
+export function closeUp(tokens: Token[], gap: Token[]): void {
+  const nearest = tokens.findIndex(({ kind, gone }) => !gone && kind !== "space" && kind !== "break");
+  if (tokens[nearest]?.kind === "comment" || gap.some(({ kind }) => kind === "break" || kind === "comment")) return;
+  const padding = gap.find((token) => token === tokens[0] && token.kind === "space");
+  take(tokens.slice(0, Math.max(nearest, 0)));
+  if (padding) padding.gone = false;
+}

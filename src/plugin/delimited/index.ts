@@ -2,7 +2,7 @@
 import { type ListEdit, movedIn } from "../list-edit.js";
 import type { Splice } from "../splice.js";
 import { type Arrival, insert, styleOf } from "./arrivals.js";
-import { clearLine, closeBlankLines, NO_COMMENTS, takeComments } from "./departures.js";
+import { clearLine, closeBlankLines, closeUp, NO_COMMENTS, takeComments } from "./departures.js";
 import { type DelimitedList, type Gap, gapsIn, isLiveItem, type ListSyntax, linesOf, type Token } from "./tokens.js";
 
 export type { ListSyntax };
@@ -48,6 +48,8 @@ export function spliceList<Item>(
     return [{ start: list.open + 1, end: list.close, text: "" }];
   }
   const lackComma = settleCommas(tokens, style.trailingComma);
+  if (items[0]?.gone) closeUp(tokens, (gaps[0] as Gap).tokens);
+  if (items.at(-1)?.gone) closeUp(tokens.toReversed(), (gaps.at(-1) as Gap).tokens);
   const splices: Splice[] = [];
   for (const token of tokens) {
     const { start, end, gone } = token;
