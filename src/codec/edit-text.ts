@@ -120,6 +120,7 @@ function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree
   const document = openDocument(coding, bytes);
   const read = document.tree && withoutEmptyTables(document.tree, after, tree);
   if (changeTo(coding, read, tree)) return undefined;
+  if (plugin.hasForm?.(text.text) === false) return { bytes, document };
   const [oldForm, newForm] = [old, document].map((each) => each.text && plugin.formOf?.(each.text.text, context));
   return { bytes, document, isLossy: !keepsForm(oldForm, newForm, change) };
 }

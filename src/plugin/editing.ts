@@ -11,6 +11,8 @@ export interface Editor {
   readonly tellsFloats?: boolean;
   /** For a format that says more than its tree does. An edit must leave each value that it keeps in the same form. */
   formOf?(text: string, context: Context): Form | undefined;
+  /** A quick test of the old text. If it fails, there is no form to lose, and `formOf` is not asked. */
+  hasForm?(text: string): boolean;
   /**
    * Gives a test of whether the table at a trail has comments that would go, or lose their sense, with it. Where no
    * table means the same as an empty one, such a table is emptied and not removed.
