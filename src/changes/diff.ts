@@ -70,7 +70,7 @@ function listChange(schema: Schema, before: Tree[], after: Tree[], normalise: No
   const isPositional = kind === "tuple" || kind === "struct";
   const origins = isPositional
     ? after.map((_, index) => (index < before.length ? index : undefined))
-    : originsOf(before, after, ends, (item, index) => normalise(childOf(schema, index), item) ?? item);
+    : originsOf(before, after, (item, index) => normalise(childOf(schema, index), item) ?? item, ends);
   const change = arrange(before, after, origins, (from, value) => {
     const isKnown = from < ends.head || (!isPositional && from >= before.length - ends.tail);
     return isKnown ? undefined : changeBetween(childOf(schema, from), before[from] as Tree, value, normalise);

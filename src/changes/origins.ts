@@ -17,8 +17,8 @@ export interface Ends {
 export function originsOf(
   before: Tree[],
   after: Tree[],
-  { head, tail }: Ends,
   normal: (item: Tree, index: number) => Tree,
+  { head, tail } = commonEnds(before, after),
 ): Origins {
   const shift = before.length - after.length;
   const origins: Origins = after.map((_, index) =>

@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { changeBetween } from "../../src/changes/diff.js";
-import { commonEnds, originsOf } from "../../src/changes/origins.js";
+import { originsOf } from "../../src/changes/origins.js";
 import { siblingFinder } from "../../src/changes/siblings.js";
 import { ANY } from "../../src/model/schema.js";
 
 const NEW = undefined;
-const origins = (before, after) => originsOf(before, structuredClone(after), commonEnds(before, after), (item) => item);
+const origins = (before, after) => originsOf(before, structuredClone(after), (item) => item);
 const server = (host, port, on = true) => ({ host, port, on });
 const [old, live, spare] = [server("old", 21), server("live", 22), server("spare", 23)];
 

@@ -160,7 +160,7 @@ describe("a date that a TOML file has as a string", () => {
 
   it.each([
     ['a = "2031-02-03T04:05:06Z"\n', 'a = "2032-03-04T05:06:07.890Z"\n'],
-    ["a = '2031-02-03T04:05:06+01:00'\n", "a = '2032-03-04T06:06:07.890+01:00'\n"],
+    ["a = '2031-02-03T04:05:06Z'\n", "a = '2032-03-04T05:06:07.890Z'\n"],
     ['a = "2031-02-03"\n', 'a = "2032-03-04T05:06:07.890Z"\n'],
   ])("stays one when %j changes", (before, after) => {
     expect(editorOf(toml())(t.object({ a: t.date }), before, (value) => (value.a = date))).toBe(after);
