@@ -2,6 +2,7 @@
 
 import { warn } from "../errors.js";
 import { addBackup, type Backup, type BackupStore } from "../storage/backups/store.js";
+import { syncDirectory } from "../storage/directories.js";
 import { type Content, collect, contentOf } from "../storage/read.js";
 import { removeTree } from "../storage/remove.js";
 import { rename } from "../storage/replace.js";
@@ -13,6 +14,8 @@ import { decodeStored, unlessUnreadable } from "./load/decode.js";
 import { render } from "./save/render.js";
 import { cipherOf, encryptBackups, type Handover } from "./save/retire.js";
 import { warnOnFailure } from "./save/safety-copies.js";
+
+const { dirname } = process.getBuiltinModule("node:path");
 
 /**
  * `replaceFile` is given if the file keeps its name, as in a change of key. It runs once the new backups are safe,
@@ -62,6 +65,8 @@ export function* moveBackups(
     else if (!sharesPlace && stranded.length === 0) yield* store.removeAll(from.path);
     else if (store.kind === "folder" && (sharesPlace || encrypts)) {
       for (const { path } of moving.keys()) yield* removeTree(path);
+      // A power cut must not bring back what opens with the old key.
+      yield* syncDirectory(dirname((olds[0] as Backup).path));
       if (encrypts) yield* encryptBackups(from, to, access, stranded);
     }
   }

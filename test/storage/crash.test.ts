@@ -17,8 +17,8 @@ describe.skipIf(process.platform === "win32")("a power cut", () => {
   describe.each(Object.entries(SCENARIOS))("during %s", (_name, scenario) => {
     it.each(["", "Sync"])("leaves the old state or the new, and the new once it has ended %s", async (suffix) => {
       const { midway, atEnd, during, after } = await outcomesOf(scenario, suffix);
-      expect(midway.sort()).toEqual(during.toSorted());
-      expect(atEnd).toEqual([after]);
+      expect([...new Set([...midway, ...atEnd])].sort()).toEqual(during.toSorted());
+      if (scenario.isDurable !== false) expect(atEnd).toEqual([after]);
     });
   });
 

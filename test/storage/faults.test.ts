@@ -34,7 +34,7 @@ async function survives(scenario, suffix, failAt, code, lasts, warnings) {
     expect({ code: error.code, cause: error.cause?.code }, context).toEqual({ code: "IO", cause: code });
     expect(during, context).toContain(look(disk));
   } else {
-    const wasWarned = warnings.some((warning) => warning.code === "DISK_FILE_BACKUP_FAILED");
+    const wasWarned = warnings.some((warning) => /BACKUP_FAILED|FORMER_KEPT/.test(warning.code));
     expect([after, wasWarned && scenario.afterWarning], context).toContain(look(disk));
   }
   expect(disk.descriptors.size, context).toBe(0);
@@ -54,8 +54,8 @@ describe.each(Object.entries({ ...SCENARIOS, "a plain save": PLAIN_SAVE }))("%s"
     const suffix = code === "EIO" || code === "EMFILE" ? "Sync" : "";
     let failAt = 0;
     while (await survives(scenario, suffix, failAt, code, lasts, warnings)) failAt++;
-    // The least is a removal on Windows, which syncs no directory.
-    expect(failAt).toBeGreaterThanOrEqual(3);
+    // The least is a touch of a file that is there.
+    expect(failAt).toBeGreaterThanOrEqual(2);
   });
 });
 

@@ -1,5 +1,6 @@
 /** Every writing operation, for the crash simulation and the fault injection to run on a simulated disk. */
 import { resolve } from "node:path";
+import { encrypted } from "../../formats/encrypted.js";
 import { json } from "../../formats/json/index.js";
 import { jsonl } from "../../formats/jsonl.js";
 import { messagepack } from "../../formats/messagepack/index.js";
@@ -27,9 +28,63 @@ const withoutRecovery = (file) => textIn(file.with({ backups: undefined }));
 const backupsIn = (file) => file.backupsSync().map(({ path }) => file.loadFromSync(path).text);
 const keeps = (disk, label) => disk.paths().some((path) => path.includes(label) && !path.endsWith(".tmp"));
 
+/** The texts of the files whose path has `label`. Drafts are not looked at. */
+const textsIn = (disk, label = "") =>
+  disk.paths().flatMap((path) => (path.includes(label) && !/\/$|\/\./.test(path) ? String(disk.contentOf(path)) : []));
+
+const withKey = (byte) => encrypted(json(), { key: Buffer.alloc(32, byte) });
+
+function saveEachOf(file, ...texts) {
+  for (const text of texts) file.saveSync(note(text));
+}
+
+/** The distinct texts of the backups that `file` can read, oldest first. */
+function readableBackupsIn(file) {
+  const texts = file.backupsSync().map(({ path }) => textIn({ loadSync: () => file.loadFromSync(path) }));
+  return [...new Set(texts.reverse())].filter((text) => text !== "WRONG_KEY").join(" ");
+}
+
+/** All that is on the disk, in plain text or under key 1. */
+function secretsOn(disk) {
+  const [cipher] = withKey(1).envelopes;
+  const open = (bytes) => (bytes.includes("secret") ? bytes : cipher.unwrap(bytes).payload);
+  const files = disk.paths().filter((path) => !/\/$|\/\./.test(path));
+  const texts = files.map((path) => String(Buffer.from(open(disk.contentOf(path)))));
+  const lost = ["secret 1", "secret 2", "secret 3"].filter((secret) => !texts.some((text) => text.includes(secret)));
+  return lost.length > 0 ? `lost ${lost}` : textsIn(disk).join().includes("secret") ? "plain text" : "no plain text";
+}
+
+/** Leaves "secret 1" in the copy of a damaged file, "secret 2" in a backup, and "secret 3" in the file. */
+function saveSecrets(file, disk) {
+  file.with({ backups: undefined }).saveSync(note("first"));
+  disk.overwrite(file.path(), "{ secret 1");
+  saveEachOf(file, "secret 2", "secret 3");
+}
+
+/** Loads the file and changes the value, and then a person changes the file. */
+const editedMeanwhile = (theirs) => (file, disk) => {
+  file.saveSync(note("old"));
+  const value = Object.assign(file.loadSync(), { text: "new" });
+  disk.overwrite(file.path(), theirs);
+  return value;
+};
+
+/** A removal that is not durable, of a file that a former one stands behind. That must never come back. */
+const removal = (name) => ({
+  options: { subdirs: "a/b", formerly: [{ project: "former" }] },
+  prepare(file) {
+    file.with({ formerly: undefined, project: "former" }).saveSync(note("former"));
+    file.with({ formerly: undefined }).saveSync(note("old"));
+  },
+  run: (file, method) => file[method(name)](),
+  during: ["old", "NOT_FOUND"],
+  isDurable: name === "rmAtomic",
+});
+
 /**
- * `prepare` makes the starting state. `run(file, method)` does the operation, where `method` adds "Sync" or not.
- * `look` describes a disk; it must give one of `during` at any moment, and `after` once the operation has ended.
+ * `prepare` makes the starting state, and may return a value. `run(file, method, { options, value })` does the operation,
+ * where `method` adds "Sync" or not. `look` describes a disk. It must give one of `during` at any moment, and the last
+ * of them once the operation has ended, or `afterWarning` if that warned of something left undone.
  */
 export const SCENARIOS = {
   "saveAtomic over a file": {
@@ -127,7 +182,101 @@ export const SCENARIOS = {
     look: (file) => file.loadSync().join(""),
   },
   "a preference being set": {
-    run: (_file, method, options) => openPreferences(options)[method("set")]("text", "new"),
+    run: (_file, method, { options }) => openPreferences(options)[method("set")]("text", "new"),
+  },
+  touch: {
+    prepare() {},
+    run: (file, method) => file[method("touch")](),
+    look: (file) => (file.existsSync() ? `${file.sizeSync()} bytes` : "missing"),
+    during: ["missing", "0 bytes"],
+  },
+  "touch of a file that is there": {
+    run: (file, method) => file[method("touch")](),
+    during: ["old"],
+  },
+  ...Object.fromEntries(
+    ["rm", "rmAtomic", "rmBase", "rmSub", "rmProject"].map((name) => [`${name} with a former file`, removal(name)]),
+  ),
+  rmTmp: {
+    prepare: (file) => [file, file.with({ extension: "json.tmp" })].map((each) => each.saveSync(note("old"))),
+    run: (file, method) => file[method("rmTmp")](),
+    look: (file, disk) => `${textIn(file)}, leftovers: ${textsIn(disk, ".tmp").length}`,
+    during: ["old, leftovers: 1", "old, leftovers: 0"],
+    isDurable: false,
+  },
+  rmBackups: {
+    options: { backups: 2 },
+    prepare: (file) => saveEachOf(file, "older", "old"),
+    run: (file, method) => file[method("rmBackups")](),
+    look: (file) => `${withoutRecovery(file)}, backups: ${backupsIn(file).length}`,
+    during: ["old, backups: 2", "old, backups: 1", "old, backups: 0"],
+  },
+  "a change of key by moveTo": {
+    options: { format: withKey(1), backups: 3 },
+    prepare: (file) => saveEachOf(file, "older", "old"),
+    run: (file, method) => file[method("moveTo")]({ format: withKey(2) }),
+    look(file) {
+      const rekeyed = file.with({ format: withKey(2) });
+      const [key, opener] = withoutRecovery(file) === "WRONG_KEY" ? ["new", rekeyed] : ["old", file];
+      const isClean = key === "new" && readableBackupsIn(file) === "";
+      return `${key} key: ${withoutRecovery(opener)}, backups: ${readableBackupsIn(opener)}${isClean ? ", only" : ""}`;
+    },
+    during: [
+      "old key: old, backups: older old",
+      "new key: old, backups: older old",
+      "new key: old, backups: older old, only",
+    ],
+    afterWarning: "new key: old, backups: older old",
+  },
+  "moveTo an encrypted format": {
+    options: { backups: 3 },
+    prepare: saveSecrets,
+    run: (file, method) => file[method("moveTo")]({ format: withKey(1) }),
+    look(file, disk) {
+      const texts = [file, file.with({ format: withKey(1) })].map(withoutRecovery);
+      return `${texts.join(" and ")}, ${secretsOn(disk)}`;
+    },
+    during: [
+      "secret 3 and NOT_FOUND, plain text",
+      "secret 3 and secret 3, plain text",
+      "NOT_FOUND and secret 3, no plain text",
+    ],
+  },
+  "the first save after formerly took a plain file into an encrypted format": {
+    options: { format: withKey(1), backups: 3, formerly: [{ format: json() }] },
+    prepare: (file, disk) => saveSecrets(file.with({ format: json(), formerly: undefined }), disk),
+    run: (file, method) => file[method("save")](note("new")),
+    look: (file, disk) => `${withoutRecovery(file)}, ${secretsOn(disk)}`,
+    during: ["secret 3, plain text", "new, plain text", "new, no plain text"],
+    afterWarning: "new, plain text",
+  },
+  'saveAtomic with writes: "changes", after a person\'s edit': {
+    options: { writes: "changes" },
+    prepare: editedMeanwhile('{"text":"old","theirs":1}'),
+    run: (file, method, { value }) => file[method("saveAtomic")](value),
+    look: (file) => file.readTextSync(),
+    during: ['{"text":"old","theirs":1}', '{"text":"new","theirs":1}'],
+  },
+  ...Object.fromEntries(
+    [undefined, "changes"].map((writes) => [
+      `saveAtomic that undoes a person's edit, with writes: ${writes}`,
+      {
+        options: { writes },
+        prepare: editedMeanwhile('{"text":"theirs"}'),
+        run: (file, method, { value }) => file[method("saveAtomic")](value),
+        look: (file, disk) => (textIn(file) === "new" ? `new, kept: ${textsIn(disk, ".edited-")}` : textIn(file)),
+        during: ["theirs", 'new, kept: {"text":"theirs"}'],
+      },
+    ]),
+  ),
+  "saveAtomic of what a plain save has just written": {
+    run(file, method) {
+      file.saveSync(note("new"));
+      return file[method("saveAtomic")](note("new"));
+    },
+    // A plain save promises nothing after a power cut.
+    look: (file) => (textIn(file) === "new" ? "new" : "not yet"),
+    during: ["not yet", "new"],
   },
 };
 
@@ -147,13 +296,14 @@ export function stage(scenario) {
     ...scenario.options,
   };
   const disk = new SimulatedDisk();
-  disk.use(() => prepare(defineFile(type, options), disk));
+  const value = disk.use(() => prepare(defineFile(type, options), disk));
   disk.settle();
   return {
     disk,
     during,
     after: during.at(-1),
-    run: (suffix) => disk.use(async () => scenario.run(defineFile(type, options), (name) => name + suffix, options)),
+    run: (suffix) =>
+      disk.use(async () => scenario.run(defineFile(type, options), (name) => name + suffix, { options, value })),
     look: (state) => state.use(() => look(defineFile(type, options), state)),
   };
 }
