@@ -3,7 +3,7 @@
 import { warn } from "../errors.js";
 import { addBackup, type Backup, type BackupStore } from "../storage/backups/store.js";
 import { syncDirectory } from "../storage/directories.js";
-import { type Content, collect, contentOf } from "../storage/read.js";
+import { type Content, collect, contentOf, statsOf } from "../storage/read.js";
 import { removeTree } from "../storage/remove.js";
 import { rename } from "../storage/replace.js";
 import { siblingOf } from "../storage/siblings.js";
@@ -45,6 +45,7 @@ export function* moveBackups(
     sharesPlace && source?.kind === "git" && moving.size > 0
       ? siblingOf(from.path, `.git.former-${Date.now()}`)
       : undefined;
+  const inode = (yield* statsOf(to.path))?.ino;
   if (aside) yield* rename(repository, aside);
   try {
     for (const [{ size, time }, content] of moving) {
@@ -53,7 +54,9 @@ export function* moveBackups(
     }
     if (replaceFile) yield* replaceFile;
   } catch (error) {
-    if (sharesPlace) yield* tolerate(undo(destination as BackupStore, to.path, present, aside));
+    // If only the directory's sync failed, the new file is in place, and needs its backups.
+    const isAsItWas = sharesPlace && (yield* tolerate(statsOf(to.path)))?.ino === inode;
+    if (isAsItWas) yield* tolerate(undo(destination as BackupStore, to.path, present, aside));
     throw error;
   }
 

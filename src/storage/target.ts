@@ -2,7 +2,7 @@ import type { Stats } from "node:fs";
 import { type Access, makeDirectories } from "./directories.js";
 import { follow, MAX_LINKS, requireReachable } from "./links.js";
 import { requireFile, statsOf } from "./read.js";
-import { call, constants, refusal, type Task, tolerate } from "./tasks/task.js";
+import { call, constants, failedWith, refusal, type Task, tolerate } from "./tasks/task.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -51,6 +51,15 @@ export function* requireWritable({ path, stats }: Target, mode: number | undefin
     throw refusal("EACCES", "it is read-only. Make it writable to save it");
   }
   if (user !== stats.uid) yield* call("access", path, constants.W_OK);
+}
+
+export function* isInReadOnlyFolder(path: string): Task<boolean> {
+  try {
+    yield* call("access", dirname(path), constants.W_OK);
+    return false;
+  } catch (error) {
+    return failedWith(error, "EACCES", "EPERM", "EROFS", "ERR_ACCESS_DENIED");
+  }
 }
 
 /** For Windows, which neither replaces nor syncs a read-only file. What is at `path` afterwards is read-only again. */

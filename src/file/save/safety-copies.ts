@@ -5,7 +5,8 @@ import { keepCopy } from "../../storage/backups/copies.js";
 import { keepOverwritten } from "../../storage/backups/overwritten.js";
 import { addBackup } from "../../storage/backups/store.js";
 import { type Content, contentOf } from "../../storage/read.js";
-import { type Task, tolerate } from "../../storage/tasks/task.js";
+import { isInReadOnlyFolder } from "../../storage/target.js";
+import { failedWith, type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import type { Existing, Site } from "./existing-file.js";
 
@@ -23,11 +24,11 @@ export function* keepExisting(site: Site, old: Existing, { isLossy, overwrites }
   const content = contentOf(old.stored);
   const reason = reasonToSetAside(site.file, old);
   if (old.state === "unfit") {
-    warnOfCopy("corrupt", path, yield* ifFolderAllows(keepCopy(path, "corrupt", content, target.access)));
+    warnOfCopy("corrupt", path, yield* ifFolderAllows(path, keepCopy(path, "corrupt", content, target.access)));
   } else if (reason) yield* setAside(site, reason, content);
   if (isLossy && old.document) yield* setAside(site, "edited", content);
   if (overwrites) {
-    const copy = yield* ifFolderAllows(keepOverwritten(path, content, target.access));
+    const copy = yield* ifFolderAllows(path, keepOverwritten(path, content, target.access));
     const advice = site.file.options.writes ? "" : ' To keep such changes, use writes: "changes".';
     warn(
       "OVERWRITTEN",
@@ -38,8 +39,13 @@ export function* keepExisting(site: Site, old: Existing, { isLossy, overwrites }
 }
 
 /** A file that can only be written in place has no room for a copy, and its saves must work all the same. */
-function* ifFolderAllows(copying: Task<string>): Task<string> {
-  return (yield* tolerate(copying, "EACCES", "EPERM", "EROFS")) ?? "no copy, as its folder is read-only";
+function* ifFolderAllows(path: string, copying: Task<string>): Task<string> {
+  try {
+    return yield* copying;
+  } catch (error) {
+    if (!failedWith(error, "EACCES", "EPERM", "EROFS") || !(yield* isInReadOnlyFolder(path))) throw error;
+    return "no copy, as its folder is read-only";
+  }
 }
 
 /** The label of the copy that is kept for good of a file that does not load, or is of an older version. */
