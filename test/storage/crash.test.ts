@@ -8,7 +8,8 @@ async function outcomesOf(scenario, suffix, ignoredSync = undefined) {
   const staged = stage(scenario);
   const { disk, look, run } = staged;
   const states = [];
-  Object.assign(disk, { ignoredSync, mostBytesPerWrite: 16, beforeCall: () => states.push(...disk.crashStates()) });
+  const { mostBytesPerWrite = 16 } = scenario;
+  Object.assign(disk, { ignoredSync, mostBytesPerWrite, beforeCall: () => states.push(...disk.crashStates()) });
   await run(suffix);
   return { ...staged, midway: [...new Set(states.map(look))], atEnd: [...new Set(disk.crashStates().map(look))] };
 }

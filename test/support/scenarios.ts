@@ -81,6 +81,26 @@ const removal = (name) => ({
   isDurable: name === "rmAtomic",
 });
 
+/** `append()` with no items mends a torn log. Then it holds all that was acknowledged, and a first part of the rest. */
+const appending = (gzip, { before = ["a", "b"], items = ["c", "d", "e"], tear = false } = {}) => ({
+  type: t.array(t.string),
+  options: { format: jsonl(), gzip },
+  prepare(file, disk) {
+    const { size } = before.map((item) => file.appendSync(item)).at(-1) ?? {};
+    if (!tear) return;
+    file.appendSync("a line that is never acknowledged");
+    disk.overwrite(file.path(), disk.contentOf(file.path()).subarray(0, size + 24));
+  },
+  run: (file, method) => file[method("append")](...items),
+  look(file) {
+    file.appendSync();
+    const [log, whole] = [file.loadOrDefaultSync(), [...before, ...items]];
+    if (log.length < before.length || log.some((item, index) => item !== whole[index])) return `wrong: ${log}`;
+    return log.length === whole.length ? "all" : "what was acknowledged";
+  },
+  during: ["what was acknowledged", "all"],
+});
+
 /**
  * `prepare` makes the starting state, and may return a value. `run(file, method, { options, value })` does the operation,
  * where `method` adds "Sync" or not. `look` describes a disk. It must give one of `during` at any moment, and the last
@@ -183,6 +203,17 @@ export const SCENARIOS = {
   },
   "a preference being set": {
     run: (_file, method, { options }) => openPreferences(options)[method("set")]("text", "new"),
+  },
+  ...Object.fromEntries(
+    [false, true].flatMap((gzip) => [
+      [`append, with gzip: ${gzip}`, appending(gzip)],
+      [`the first append, with gzip: ${gzip}`, appending(gzip, { before: [] })],
+      [`append to a torn log, with gzip: ${gzip}`, appending(gzip, { tear: true })],
+    ]),
+  ),
+  "append of more than the end that is checked": {
+    ...appending(false, { items: ["c".repeat(70_000), "d".repeat(40_000), "e"] }),
+    mostBytesPerWrite: 50_000,
   },
   touch: {
     prepare() {},

@@ -208,12 +208,11 @@ function statsOf({ ino, mode, data, entries }) {
 function statesOf(node) {
   if (!node.entries) {
     const { synced, data, mode } = node;
-    const contents =
-      synced === data ? [data] : [synced, data, Buffer.alloc(data.length), data.subarray(0, data.length >> 1)];
+    const contents = synced === data ? [data] : [synced, data, ...tornBetween(synced, data)];
     return contents.map((content) => newFile(mode, content));
   }
   // Each unsynced step is on the disk or not, whatever became of those before it.
-  let listings = [node.synced];
+  let listings = distinct([node.synced]);
   for (const step of node.unsynced) {
     const withStep = listings.map((entries) => new Map(entries));
     for (const entries of withStep) assign(entries, step);
@@ -229,7 +228,14 @@ function statesOf(node) {
   });
 }
 
-/** No load looks at temporary files or locks, so states that differ only in those count as one. */
+/** Bytes that were synced, and not written again, stay. The others may be zeros, cut short, or have a hole. */
+function tornBetween(synced, data) {
+  const start = synced.equals(data.subarray(0, synced.length)) ? synced.length : 0;
+  const middle = (start + data.length) >> 1;
+  return [Buffer.from(data).fill(0, start), data.subarray(0, middle), Buffer.from(data).fill(0, start, middle)];
+}
+
+/** Leaves out drafts and locks. No load looks at them, and after a real power cut their owners would be dead. */
 function distinct(listings) {
   const visible = listings.map((entries) => new Map([...entries].filter(([name]) => !name.startsWith("."))));
   const keyOf = (entries) =>
