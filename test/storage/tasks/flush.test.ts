@@ -3,6 +3,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { json } from "../../../formats/json/index.js";
 import { defineFile, flush, flushSync, t } from "../../../src/index.js";
+import { openPreferences } from "../../../src/preferences/index.js";
 import { errorOf, fileOf, place, plant } from "../../support/files.js";
 import { program, start } from "../../support/programs.js";
 
@@ -62,6 +63,21 @@ describe("flush", () => {
 });
 
 describe("flushSync", () => {
+  it("throws the failure of a save or a preference, after it has done the rest", async () => {
+    const options = place(json(), { limits: { maxBytes: 20 } });
+    const store = openPreferences({ ...options, defaults: { name: "" } });
+    for (const tooLarge of [
+      () => defineFile(t.any, options).save("x".repeat(99)),
+      () => store.set("name", "x".repeat(99)),
+    ]) {
+      const other = listFile();
+      const writes = Promise.allSettled([tooLarge(), other.save([1])]);
+      expect(errorOf(flushSync).code).toBe("LIMIT");
+      expect(readdirSync(other.basePath())).toEqual(["data.json"]);
+      await writes;
+    }
+  });
+
   it("finishes what it can, and names the file whose update it cannot", async () => {
     const [waiting, other] = [listFile(), listFile()];
     const writes = [waiting.update((list) => delay(5).then(() => list.push(1))), other.save([2])];
