@@ -24,10 +24,9 @@ export function loadOrCreate(file: Definition, path: string): Task<unknown> {
 function* createFromDefaults(file: Definition, path: string): Task<Loaded | undefined> {
   const { value } = yield* startFresh(file, path);
   const snapshot = yield* capture(file, value);
-  const { bytes } = yield* render(
-    file,
-    file.options.writes === "changes" ? file.codec.withoutDefaults(snapshot) : snapshot,
-  );
+  const choices = file.options.writes === "changes" ? file.codec.withoutDefaults(snapshot) : undefined;
+  const template = choices && file.isPlainText ? file.codec.asTemplate(choices) : undefined;
+  const { bytes } = yield* render(file, template ?? choices ?? snapshot);
   const site = {
     file,
     path,
@@ -36,7 +35,8 @@ function* createFromDefaults(file: Definition, path: string): Task<Loaded | unde
     history: historyOf(file, path),
   };
   if (!(yield* create(site.target, contentOf(bytes), file.lockTimeout))) return undefined;
-  site.history.wrote({ ...revisionOf(bytes), writer: file });
+  // The next save must edit a template, as it would a person's text.
+  site.history.wrote({ ...revisionOf(bytes), writer: file, document: template && file.codec.open(bytes) });
   // Defaults must not push out the backups of a file that was removed.
   yield* finish(site, contentOf(bytes), { size: bytes.length, minimumKept: Number.POSITIVE_INFINITY });
   return { value, reader: file, stored: bytes, isSaved: true };

@@ -1,0 +1,25 @@
+/** JSON's readers refuse comments, so a new file has no docs, and names its schema by a key. */
+import { type Context, childOf, isTable, shapeOf, type TextPlugin, type Tree } from "../../src/plugin/index.js";
+
+/** The key belongs to the file and not to the value, so a load leaves it out, and an edit leaves it alone. */
+export function withSchemaKey(plugin: TextPlugin): TextPlugin {
+  const named = (tree: Tree, context: Context): Tree =>
+    namesSchema(context) && isTable(tree) ? { $schema: context.schemaUrl as string, ...tree } : tree;
+  return {
+    ...plugin,
+    parse(text, context) {
+      const tree = plugin.parse(text, context);
+      if (namesSchema(context) && isTable(tree) && tree.$schema === context.schemaUrl) delete tree.$schema;
+      return tree;
+    },
+    stringify: (tree, context) => plugin.stringify(named(tree, context), context),
+    pieces: (tree, context) => plugin.pieces?.(named(tree, context), context) ?? [],
+  };
+}
+
+/** In a dictionary the key would be an entry, which fails to load once the URL has changed. */
+function namesSchema({ schemaUrl, schema }: Context): boolean {
+  if (schemaUrl === undefined) return false;
+  const shape = shapeOf(schema);
+  return shape.kind === "struct" ? !shape.fields.has("$schema") : childOf(shape, "$schema").kind === "any";
+}

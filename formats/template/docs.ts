@@ -1,0 +1,79 @@
+/** What a new file says to people: each field's `doc`, and where its JSON Schema is. */
+import {
+  applySplices,
+  childOf,
+  isTable,
+  lineStart,
+  type Schema,
+  type Splice,
+  shapeOf,
+  someSchema,
+  type TextPlugin,
+  type Trail,
+  type Tree,
+} from "../../src/plugin/index.js";
+
+export interface CommentStyle {
+  /** Makes a comment of one line of text. */
+  comment(line: string): string;
+  /** The first line of a file that names its JSON Schema. */
+  schemaLine?(url: string): string;
+}
+
+/** Finding a field parses the whole text, so a file far too large for a person gets only the first docs, or none. */
+const MOST_SEARCHED = 2 ** 22;
+
+const documented = new WeakMap<Schema, boolean>();
+
+/** The same format, whose new files have those comments. */
+export function withDocs(plugin: TextPlugin, style: CommentStyle): TextPlugin {
+  return {
+    ...plugin,
+    stringify(tree, context) {
+      const text = plugin.stringify(tree, context);
+      const docs = hasDocs(context.schema) ? [...docsIn(context.schema, tree, [])] : [];
+      const splices = docs.slice(0, MOST_SEARCHED / text.length).map(({ trail, doc }): Splice => {
+        const start = lineStart(text, plugin.locate?.(text, trail) ?? 0);
+        const [indent = ""] = /^ */.exec(text.slice(start, start + 1000)) ?? [];
+        return { start, end: start, text: docLines(doc, indent, style) };
+      });
+      return headerOf(context.schemaUrl, style) + (splices.length > 0 ? applySplices(text, splices) : text);
+    },
+  };
+}
+
+export function headerOf(schemaUrl: string | undefined, { schemaLine }: CommentStyle): string {
+  return schemaUrl !== undefined && schemaLine ? `${schemaLine(schemaUrl.toWellFormed())}\n\n` : "";
+}
+
+/** Whatever some parser takes for the end of a line ends one here, and what some parser refuses becomes a space. */
+export function docLines(doc: string | undefined, indent: string, style: CommentStyle): string {
+  const lines = doc?.trim()
+    ? doc
+        .toWellFormed()
+        .trim()
+        .split(/\r\n|[\n\r\u0085\u2028\u2029]/)
+    : [];
+  const spell = (line: string): string => style.comment(line.replace(/[\p{Cc}\uFEFF\uFFFE\uFFFF]/gu, " ")).trimEnd();
+  return lines.map((line) => `${indent}${spell(line)}\n`).join("");
+}
+
+function hasDocs(schema: Schema): boolean {
+  const hasOwnDocs = (part: Schema): boolean =>
+    part.kind === "struct" && [...(part.attributes?.values() ?? [])].some(({ doc }) => doc);
+  if (!documented.has(schema)) documented.set(schema, someSchema(schema, hasOwnDocs));
+  return documented.get(schema) as boolean;
+}
+
+/** In a list or a dictionary, only the first item has its docs. */
+function* docsIn(schema: Schema, tree: Tree, trail: Trail): Iterable<{ trail: Trail; doc: string }> {
+  const shape = shapeOf(schema);
+  if (!hasDocs(shape)) return;
+  const entries = Array.isArray(tree) ? tree.entries() : isTable(tree) ? Object.entries(tree) : [];
+  for (const [key, item] of entries) {
+    const doc = shape.kind === "struct" && shape.attributes?.get(key as string)?.doc;
+    if (doc) yield { trail: [...trail, key], doc };
+    yield* docsIn(childOf(shape, key), item, [...trail, key]);
+    if (shape.kind !== "struct" && shape.kind !== "tuple") return;
+  }
+}

@@ -1,0 +1,13 @@
+import type { TextPlugin } from "../../src/plugin/index.js";
+import { withDocs } from "./docs.js";
+import { editTemplate } from "./edit.js";
+import { type TemplateStyle, writeTemplate } from "./write.js";
+
+/** The same format with docs in its new files, a template, and saves that fill the template in. */
+export function withTemplate(plugin: TextPlugin, style: TemplateStyle): TextPlugin {
+  return {
+    ...withDocs(plugin, style),
+    template: (choices, context) => writeTemplate(choices, context, style),
+    edit: (text, edit, context) => editTemplate(text, edit, context, plugin, style),
+  };
+}

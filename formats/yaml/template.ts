@@ -1,0 +1,19 @@
+import { childOf, type Schema, type TextPlugin } from "../../src/plugin/index.js";
+import { withTemplate } from "../template/index.js";
+import { SERDE_LAYOUT, writeFlow, writeKey, writePair } from "./write.js";
+
+export function withComments(plugin: TextPlugin): TextPlugin {
+  const indentAt = (depth: number): string => " ".repeat(depth * SERDE_LAYOUT.mapIndent);
+  const key = (name: string, holder: Schema): string => `${writeKey(name, holder, false)}:`;
+  return withTemplate(plugin, {
+    mark: "#",
+    comment: (line) => `# ${line}`,
+    schemaLine: (url) => `# yaml-language-server: $schema=${url}`,
+    indentAt,
+    key,
+    line: (name, value, holder) => `${key(name, holder)} ${writeFlow(value, childOf(holder, name))}`,
+    pair: (name, value, holder, indent) => writePair(name, value, holder, indent.length, SERDE_LAYOUT),
+    group: (trail, lines, holder) =>
+      trail.length === 0 ? lines : `${indentAt(trail.length - 1)}${key(trail.at(-1) as string, holder)}\n${lines}`,
+  });
+}
