@@ -8,6 +8,7 @@ const BASE = ["errors", "rules"];
 /** The layers that each may import, besides itself. */
 const ALLOWED = {
   index: [...BASE, "file", "codec", "plugin", "changes", "location", "model", "storage"],
+  config: [...BASE, "file", "codec", "plugin", "changes", "location", "model", "storage"],
   preferences: [...BASE, "file", "codec", "changes", "location", "model", "storage"],
   file: [...BASE, "codec", "changes", "plugin", "location", "model", "storage"],
   codec: [...BASE, "changes", "plugin", "model", "storage"],

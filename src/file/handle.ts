@@ -126,17 +126,20 @@ const METHODS: { [Name in keyof Api]: Method<Parameters<Api[Name]>, ReturnType<A
   })),
 };
 
+/** The method that gives the definition of a class or a handle, for the functions that take either. */
+export const DEFINITION = Symbol("definition");
+
 /** Gives `target` the methods that `isWanted` names. `argumentsOf` finds their file in what they are called on. */
 export function addMethods(
   target: object,
   argumentsOf: (self: object, given: unknown[]) => [Definition, ...unknown[]],
   isWanted: (name: string) => boolean = () => true,
 ): void {
-  for (const [name, method] of Object.entries(METHODS)) {
+  for (const [name, method] of [...Object.entries(METHODS), [DEFINITION, (file: Definition) => file] as const]) {
     const value = function (this: object, ...given: unknown[]): unknown {
       return (method as Method<unknown[], unknown>)(...argumentsOf(this, given));
     };
-    if (isWanted(name)) Object.defineProperty(target, name, { value, writable: true, configurable: true });
+    if (isWanted(String(name))) Object.defineProperty(target, name, { value, writable: true, configurable: true });
   }
 }
 

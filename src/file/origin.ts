@@ -3,7 +3,10 @@
 import { unlessFaulty } from "../errors.js";
 import { isOpaque } from "../model/copy.js";
 import { isTable } from "../model/tree.js";
+import type { Lock } from "../storage/lock/lock.js";
+import type { Turn } from "../storage/tasks/queue.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
+import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
 import { type History, isSmall } from "./history.js";
 import { peekStored } from "./load/decode.js";
@@ -28,7 +31,11 @@ export interface Baseline {
   /** How many of the history's outside edits the value has taken in. */
   readonly editsSeen: number;
   value?: { readonly decoded: unknown };
+  /** Present for a value from `loadConfig`, parts of which must not reach the disk. It captures the value at once. */
+  saveLayered?(file: Definition, path: string, value: unknown, durable: boolean): LayeredSave;
 }
+
+export type LayeredSave = (lock: Lock, turn: Turn) => Task<Metadata>;
 
 /**
  * A proxy, such as Vue's, has another identity than its target, but passes a property on. So a loaded value carries
@@ -96,6 +103,13 @@ export function lineageOf(file: Definition, path: string, value: unknown): Linea
   const guess = mayBeCopy ? latest.baselines.get(path) : undefined;
   const baseline = (Object.isFrozen(value) ? guess : undefined) ?? own?.baselines.get(path);
   return { baseline: baseline ?? guess, isReset: !baseline };
+}
+
+/** The baseline of a value from `loadConfig`, which decides how it is saved, to whichever path. */
+export function layeredBaselineOf(file: Definition, path: string, value: unknown): Baseline | undefined {
+  const own = isObject(value) ? origins.get(identityOfValue(value))?.baselines : undefined;
+  const candidates = [own?.get(path), ...(own?.values() ?? []), lineageOf(file, path, value).baseline];
+  return candidates.find((baseline) => baseline?.saveLayered);
 }
 
 /** Until the returned function is called, the value counts as dirty: the file may not end up as the baseline says. */

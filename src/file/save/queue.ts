@@ -6,7 +6,7 @@ import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../../storage/ta
 import { isPromise, type Task, userCode } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
-import { identityFor, noteSaveBegun } from "../origin.js";
+import { identityFor, layeredBaselineOf, noteSaveBegun } from "../origin.js";
 import { captureAndPack } from "./render.js";
 import { type SaveRequest, save } from "./save.js";
 import { settle, underLock } from "./update.js";
@@ -16,17 +16,31 @@ interface Request extends SaveRequest {
 }
 
 export function saveNow(file: Definition, path: string, request: SaveRequest): Metadata {
+  const layered = layeredSave(file, path, request);
+  if (layered) return runInTurnNow(...layered);
   return runInTurnNow(claimOf(file, path), (turn) => saveInTurn(file, path, request, turn));
 }
 
 export async function saveLater(file: Definition, path: string, { value, durable }: SaveRequest): Promise<Metadata> {
-  const request: Request = { value, captured: captureAndPack(file, value), durable };
+  const layered = layeredSave(file, path, { value, durable });
+  const request: Request = { value, captured: layered ? undefined : captureAndPack(file, value), durable };
   const noteEnded = noteSaveBegun(file, value);
   try {
-    return await validateAndQueue(file, path, request);
+    return await (layered ? runInTurn(...layered) : validateAndQueue(file, path, request));
   } finally {
     noteEnded();
   }
+}
+
+function layeredSave(
+  file: Definition,
+  path: string,
+  { value, durable }: SaveRequest,
+): [Claim, (turn: Turn) => Task<Metadata>] | undefined {
+  const task = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, durable);
+  return (
+    task && [{ ...claimOf(file, path), intent: "modify" }, (turn) => underLock(file, path, (lock) => task(lock, turn))]
+  );
 }
 
 async function validateAndQueue(file: Definition, path: string, request: Request): Promise<Metadata> {

@@ -11,7 +11,7 @@ import type { Definition } from "../definition.js";
 import { historyOf } from "../history.js";
 import { unlessUnreadable } from "../load/decode.js";
 import { loadOrDefault } from "../load/load.js";
-import { adopt, type Baseline, fileOf, isObject, lineageOf, valueAtBaseline } from "../origin.js";
+import { adopt, type Baseline, fileOf, isObject, layeredBaselineOf, lineageOf, valueAtBaseline } from "../origin.js";
 import { save } from "./save.js";
 
 export interface Update {
@@ -40,7 +40,8 @@ export function* update(
       `update ignores what its function returns. To change ${path}, change the value in place, or pass { replace: true }.`,
     );
   }
-  yield* save(file, path, { value, durable: true, lineage, lock }, turn);
+  const layered = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, true);
+  yield* layered ? layered(lock, turn) : save(file, path, { value, durable: true, lineage, lock }, turn);
   return isObject(value) && !fileOf(value) ? adopt(file, value) : value;
 }
 
