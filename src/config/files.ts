@@ -1,0 +1,98 @@
+/** The layers that are files: the system's, the user's and a project's. */
+import { patchesBetween } from "../changes/patch.js";
+import { explain } from "../codec/document.js";
+import { Fault, invalidOptions, unlessFaulty, warn } from "../errors.js";
+import type { Definition } from "../file/definition.js";
+import { type Loaded, openStored } from "../file/load/decode.js";
+import { load, startFresh } from "../file/load/load.js";
+import { type Baseline, lineageOf } from "../file/origin.js";
+import { Dir } from "../location/dir.js";
+import { withKeysOf } from "../model/trails.js";
+import { lacksFieldNames } from "../plugin/contract.js";
+import { statsOf } from "../storage/read.js";
+import { runNow, type Task, tolerate } from "../storage/tasks/task.js";
+import type { Layer } from "./layer.js";
+import { partialFile } from "./partial.js";
+
+const { dirname, join } = process.getBuiltinModule("node:path");
+
+/** Only the user's own file has a past. */
+const READ_ONLY = { backups: undefined, formerly: undefined };
+
+export function systemFile(file: Definition, system: true | string): Definition {
+  if (system !== true) return fileAt(file, system);
+  const { path, project } = file.options;
+  if (project === undefined) throw invalidOptions("system: true needs the file's project and name. Give it a path");
+  return file.with({ ...READ_ONLY, dir: Dir.SharedConfig, ...(path !== undefined && { gzip: false }) });
+}
+
+export function fileAt(file: Definition, path: string): Definition {
+  return file.with({ ...READ_ONLY, path });
+}
+
+/** The first of `names` in the nearest folder that has one. */
+export function* findUp(start: string, names: readonly string[]): Task<string | undefined> {
+  for (let folder = start; ; folder = dirname(folder)) {
+    for (const name of names) {
+      if (yield* isOwnFile(join(folder, name))) return join(folder, name);
+    }
+    if (dirname(folder) === folder) return undefined;
+  }
+}
+
+/** Anyone can leave a file, or a link, in a shared folder such as /tmp. */
+function* isOwnFile(path: string): Task<boolean> {
+  const stats = yield* tolerate(statsOf(path), "EACCES", "EPERM", "ENOTDIR", "ELOOP");
+  const user = process.geteuid?.();
+  if (!stats?.isFile()) return false;
+  const owners = [stats.uid, (yield* statsOf(path, "lstat"))?.uid ?? stats.uid];
+  if (user === undefined || owners.every((owner) => owner === user || owner === 0)) return true;
+  warn("FOREIGN_FILE", `${path} belongs to another user, and is not read.`);
+  return false;
+}
+
+export interface FileReading {
+  /** Absent if there is no file. */
+  readonly layer: Layer | undefined;
+  /** What a later save of the layer needs, to tell what others have changed since. */
+  readonly baseline: Baseline;
+}
+
+/** It is an ordinary load, with migrations, aliases, former files, backups and warnings. */
+export function* readLayer(
+  file: Definition,
+  kind: Layer["layer"],
+  path: string,
+  partial = partialFile(file),
+): Task<FileReading> {
+  const value = yield* load(partial, path, function* (): Task<Loaded> {
+    // Only to hear of a file that has gzip's other name.
+    yield* startFresh(partial, path);
+    return { value: {}, reader: partial, stored: undefined, isSaved: false };
+  });
+  const baseline = lineageOf(partial, path, value).baseline as Baseline;
+  const { reader, stored } = baseline;
+  if (!stored) return { layer: undefined, baseline };
+
+  const { codec } = partial;
+  const tree = codec.toTree(value);
+  // A file that must hold every field cannot show which were chosen, but by their differing from the defaults.
+  const unchosen = lacksFieldNames(file.plugin) ? unlessFaulty(() => codec.toTree(codec.startingValue())) : undefined;
+  const patches = [...patchesBetween(codec.schema, unchosen, tree)];
+  const name = reader === partial ? path : reader.location.path();
+  return { layer: { layer: kind, name, tree, patches, locate: (fault) => locate(fault, baseline) }, baseline };
+}
+
+/** A migration may have moved the value, and a backup is another text, so those have no lines. */
+function locate(fault: Fault, { reader, stored, isSaved }: Baseline): void {
+  const document = unlessFaulty(() => runNow(openStored(reader, stored as Uint8Array)));
+  const isAsWritten = isSaved || (reader.versions.current === document?.version && !reader.backups);
+  if (!document || !isAsWritten) return;
+  explain(withKeysOf(reader.codec.storedSchema, document.tree, fault), reader.plugin, document.text);
+}
+
+export function lineIn({ locate }: Layer, trail: readonly string[]): number | undefined {
+  const place = new Fault("TYPE", "", { trail });
+  locate?.(place);
+  return place.position?.line;
+}

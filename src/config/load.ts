@@ -1,0 +1,121 @@
+import { issueOf, isWrongValue, unlessFaulty, warn } from "../errors.js";
+import type { Definition } from "../file/definition.js";
+import { twins } from "../file/operation.js";
+import { noteLoad } from "../file/origin.js";
+import { deepCopy } from "../model/copy.js";
+import { someSchema } from "../model/reach.js";
+import type { Task } from "../storage/tasks/task.js";
+import { type FileReading, fileAt, findUp, readLayer, systemFile } from "./files.js";
+import { asFault } from "./given.js";
+import { errorOf, type Layer, type Problem, placeOf, problemsOf, type Reading } from "./layer.js";
+import { type ConfigFile, checkLayers, definitionOf, type Layers } from "./options.js";
+import { readOverrides } from "./overrides.js";
+import { layeredBaseline } from "./save.js";
+import { resolve } from "./stack.js";
+import { readVariables } from "./variables.js";
+
+/**
+ * Reads a configuration from its layers: the defaults, the system's file, the user's, a project's, the environment
+ * and the overrides. It writes nothing. A save of the result writes only what the program changed, to the user's file.
+ *
+ * @example
+ * const settings = await loadConfig(Settings, { findUp: ".acme.toml", env: "ACME_", overrides: { port: flags.port } });
+ */
+export async function loadConfig<T>(file: ConfigFile<T>, layers: Layers<NoInfer<T>> = {}): Promise<T> {
+  return (await loading.load(definitionOf(file), layers)) as T;
+}
+
+/** Reads a configuration from its layers, as `loadConfig` does. */
+export function loadConfigSync<T>(file: ConfigFile<T>, layers: Layers<NoInfer<T>> = {}): T {
+  return loading.loadSync(definitionOf(file), layers) as T;
+}
+
+const loading = twins("load", "load", (file, path, given: Layers) => {
+  const reading = readLayers(file, path, given);
+  return { intent: "read", task: () => loadLayers(file, path, reading) };
+});
+
+function* loadLayers(file: Definition, path: string, reading: Task<AllLayers>): Task<unknown> {
+  const { layers, problems, own } = yield* reading;
+  const unforgiven = forgive(file, path, problems);
+  // A value that a broken layer would have given must not be called missing.
+  const resolved = yield* resolveWithWarnings(file, path, layers);
+  const all = [...unforgiven, ...resolved.problems.filter(({ layer }) => layer || unforgiven.length === 0)];
+  if (all.length > 0 || !own) throw errorOf(all, path);
+
+  const { value } = resolved;
+  // A schema whose transform goes one way can load what it cannot save.
+  const [loaded] = unlessFaulty(() => [file.codec.clone(value)]) ?? [deepCopy(value, file.codec.schema)];
+  return noteLoad(file, path, value, layeredBaseline(file, { layers, loaded }, own.baseline, loaded));
+}
+
+export interface AllLayers extends Reading {
+  /** Absent if the user's file has a problem. */
+  readonly own: FileReading | undefined;
+}
+
+/** The variables, the overrides and the working directory are read at the call, and the files when the task runs. */
+export function readLayers(file: Definition, path: string, given: Layers, partial?: Definition): Task<AllLayers> {
+  checkLayers(given);
+  const { system, findUp: names = [], env, overrides } = given;
+  const above = [...(env === undefined ? [] : [readVariables(file, env)]), readOverrides(file, overrides)];
+  const [below, folder] = [system ? systemFile(file, system) : undefined, names.length > 0 && workingDirectory()];
+  const all: Reading = { layers: [], problems: [] };
+
+  function* read(from: Definition, layer: Layer["layer"], name: string): Task<FileReading | undefined> {
+    // No file is two layers.
+    if (layer !== "file" && name === path) return undefined;
+    try {
+      const reading = yield* readLayer(from, layer, name, layer === "file" ? partial : undefined);
+      if (reading.layer) all.layers.push(reading.layer);
+      return reading;
+    } catch (error) {
+      all.problems.push(...problemsOf(asFault(error), { layer, name }));
+      return undefined;
+    }
+  }
+
+  return (function* (): Task<AllLayers> {
+    if (below) yield* read(below, "system", below.location.path());
+    const own = yield* read(file, "file", path);
+    const project = folder && (yield* findUp(folder, [names].flat()));
+    if (project) yield* read(fileAt(file, project), "project", project);
+    const layers = [all, ...above].flatMap((each) => each.layers);
+    return { own, layers, problems: [all, ...above].flatMap((each) => each.problems) };
+  })();
+}
+
+/** One that has been removed is in no project. */
+function workingDirectory(): string | undefined {
+  try {
+    return process.cwd();
+  } catch {
+    return undefined;
+  }
+}
+
+/** A class's files were checked as they were read. A Standard Schema sees its input only now. */
+function* resolveWithWarnings(file: Definition, path: string, layers: readonly Layer[]): ReturnType<typeof resolve> {
+  if (!someSchema(file.codec.schema, (part) => "standard" in part)) return yield* resolve(file, layers);
+  const files = layers.flatMap(({ locate, name }) => (locate ? name : [])).join(" or ");
+  const onDoubt = (code: string, message: string): void => warn(code, `${files || "The configuration"} ${message}`);
+  const strict = yield* resolve(file, layers, { onDoubt });
+  if (strict.problems.length === 0 || file.options.invalidValues !== "default") return strict;
+  const forgiving = yield* resolve(file, layers, { forgives: true });
+  if (forgiving.problems.length === 0) for (const problem of strict.problems) warnOfForgiven(problem, path);
+  return forgiving;
+}
+
+/** Gives the problems that `invalidValues` does not let pass. A file's have had their chance. */
+function forgive({ options }: Definition, path: string, problems: readonly Problem[]): Problem[] {
+  return problems.filter((problem) => {
+    const isGiven = problem.layer === "env" || problem.layer === "override";
+    const isForgiven = isGiven && options.invalidValues === "default" && isWrongValue(problem.fault);
+    if (isForgiven) warnOfForgiven(problem, path);
+    return !isForgiven;
+  });
+}
+
+function warnOfForgiven(problem: Problem, path: string): void {
+  warn("INVALID_VALUE", `In ${placeOf(problem, path)}, ${issueOf(problem.fault).message}. It is not used.`);
+}

@@ -1,0 +1,41 @@
+/** The strongest layers: one for each value that the program gives. */
+import { mergesByKey } from "../changes/patch.js";
+import { warn } from "../errors.js";
+import type { Definition } from "../file/definition.js";
+import { isOpaque } from "../model/copy.js";
+import { asFault, readGiven } from "./given.js";
+import { type Field, fieldIn, fieldsIn, follow, nearest, topOf } from "./keys.js";
+import { problemsOf, type Reading } from "./layer.js";
+
+export function readOverrides(file: Definition, overrides: unknown): Reading {
+  const reading: Reading = { layers: [], problems: [] };
+  for (const [field, given] of valuesIn(topOf(file), overrides, [])) {
+    try {
+      reading.layers.push({ layer: "override", ...readGiven(file, field, given) });
+    } catch (error) {
+      reading.problems.push(...problemsOf(asFault(error), { layer: "override" }));
+    }
+  }
+  return reading;
+}
+
+/** Parsed flags may be given whole, so a key that is no field, such as `help`, is passed over. */
+function* valuesIn(field: Field, given: unknown, above: readonly unknown[]): Iterable<[Field, unknown]> {
+  if (given === undefined) return;
+  const isGroup = typeof given === "object" && given !== null && !Array.isArray(given) && !isOpaque(given);
+  if (!isGroup || !mergesByKey(field.type) || above.includes(given)) return yield [field, given];
+  for (const [word, item] of Object.entries(given)) {
+    const { field: dotted, rest } = follow(field, word.split("."));
+    const inner = fieldIn(field, word) ?? (rest.length === 0 ? dotted : undefined);
+    if (inner) yield* valuesIn(inner, item, [...above, given]);
+    else if (item !== undefined) warnIfNear(field, word);
+  }
+}
+
+function warnIfNear(holder: Field, word: string): void {
+  const meant = nearest(
+    word,
+    fieldsIn(holder).flatMap(({ names }) => names.slice(-1)),
+  );
+  if (meant) warn("MISSPELT_KEY", `The override ${word} is not used. Did you mean ${meant}?`);
+}

@@ -1,0 +1,120 @@
+/**
+ * A save of a value from `loadConfig`. The value itself is never written: what the program changed in it is applied
+ * to the user's own layer, and that is saved with `writes: "changes"`. So no other layer can reach the file, in any state.
+ */
+import { merge } from "../changes/merge.js";
+import { patchesBetween } from "../changes/patch.js";
+import type { Definition } from "../file/definition.js";
+import { historyOf } from "../file/history.js";
+import { peekStored, unlessUnreadable } from "../file/load/decode.js";
+import {
+  type Baseline,
+  type LayeredSave,
+  layeredBaselineOf,
+  lineageOf,
+  noteBaseline,
+  valueAtBaseline,
+} from "../file/origin.js";
+import { save } from "../file/save/save.js";
+import { settle } from "../file/save/update.js";
+import type { Tree } from "../model/tree.js";
+import { lacksFieldNames } from "../plugin/contract.js";
+import { isSameRead, readFile } from "../storage/read.js";
+import type { Task } from "../storage/tasks/task.js";
+import type { Layer } from "./layer.js";
+import { partialFile } from "./partial.js";
+import { resolve, withLayer } from "./stack.js";
+
+/** What `loadConfig` read. It stays in memory. */
+export interface Configuration {
+  readonly layers: readonly Layer[];
+  /** A copy of the value that they made. */
+  readonly loaded: unknown;
+}
+
+export interface LayeredBaseline extends Baseline {
+  readonly configuration: Configuration;
+  /** That of the user's own layer. */
+  readonly own: Baseline;
+}
+
+/** `copy` is the whole value as it was when `own` was loaded or saved. */
+export function layeredBaseline(
+  file: Definition,
+  configuration: Configuration,
+  own: Baseline,
+  copy: unknown,
+): LayeredBaseline {
+  return { ...own, reader: file, stored: undefined, value: { decoded: copy }, configuration, own, saveLayered };
+}
+
+function saveLayered(
+  this: LayeredBaseline,
+  file: Definition,
+  path: string,
+  value: unknown,
+  durable: boolean,
+): LayeredSave {
+  const { codec } = file;
+  const [atCall, { configuration }] = [this, this];
+  const partial = partialFile(file);
+  // The format must be able to hold it.
+  codec.capture(value);
+  const tree = codec.toTree(value);
+  const copy = codec.fromTree(tree);
+  const choices = choicesIn(file, configuration, tree);
+
+  return function* (lock, turn) {
+    yield* codec.validate(copy);
+    yield* settle(partial, path);
+    // A save that was waiting before this one has moved the baseline on. Another file than the one loaded has none.
+    const latest = (layeredBaselineOf(file, path, value) ?? atCall) as LayeredBaseline;
+    const baseline = latest.own.history === historyOf(partial, path) ? latest.own : undefined;
+    if (baseline) yield* requireSoundMerge(file, path, configuration, baseline, choices);
+    const layer = partial.codec.fromTree(choices);
+    const metadata = yield* save(
+      partial,
+      path,
+      { value: layer, durable, lock, lineage: { baseline, isReset: !baseline } },
+      turn,
+    );
+    const saved = lineageOf(partial, path, layer).baseline;
+    if (saved) noteBaseline(file, path, value, layeredBaseline(file, configuration, saved, copy));
+    return metadata;
+  };
+}
+
+/** The user's layer as it was loaded, with all that the program has changed since. */
+function choicesIn(file: Definition, { layers, loaded }: Configuration, tree: Tree): Tree {
+  const { codec } = partialFile(file);
+  const own = layers.find(({ layer }) => layer === "file");
+  const patches = [...patchesBetween(file.codec.schema, file.codec.toTree(loaded), tree)];
+  // Without field names, the file must hold the other defaults too.
+  const start = lacksFieldNames(file.plugin)
+    ? withLayer(file.codec.toTree(codec.startingValue()), own ?? { patches: [], tree }, undefined)
+    : own?.tree;
+  return withLayer(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
+}
+
+/** Each of two changes may pass `validate` alone, and the two together fail it. */
+function* requireSoundMerge(
+  file: Definition,
+  path: string,
+  { layers }: Configuration,
+  baseline: Baseline,
+  ours: Tree,
+): Task<void> {
+  const partial = partialFile(file);
+  const { codec } = partial;
+  const stored = yield* readFile(path, partial.maxStoredBytes);
+  const current =
+    stored && !isSameRead(stored, baseline.stored) && (yield* unlessUnreadable(peekStored(partial, stored)));
+  if (!current) return;
+  const base = codec.toTree(yield* valueAtBaseline(baseline));
+  const tree = merge(codec.schema, { base, ours, theirs: codec.toTree(current) });
+  const own: Layer = { layer: "file", name: path, tree, patches: [...patchesBetween(codec.schema, undefined, tree)] };
+  const others = (...kinds: string[]): Layer[] => layers.filter(({ layer }) => kinds.includes(layer));
+  const { problems } = yield* resolve(file, [...others("system"), own, ...others("project", "env", "override")]);
+  const [first, ...rest] = problems.map(({ fault }) => fault);
+  if (first) throw Object.assign(first, { others: rest });
+}

@@ -1,0 +1,113 @@
+/** From layers to one value. */
+
+import { fingerprint } from "../changes/fingerprint.js";
+import { withPatches } from "../changes/merge.js";
+import { isKeyed, type Path, type TreePatch, treeAt } from "../changes/patch.js";
+import { unlessFaulty } from "../errors.js";
+import type { Definition } from "../file/definition.js";
+import { decoders } from "../model/decode.js";
+import { encoders } from "../model/encode.js";
+import { childOf, type Schema, shapeOf } from "../model/schema.js";
+import type { Source } from "../model/source.js";
+import { IN_MEMORY, type Tree } from "../model/tree.js";
+import type { Task } from "../storage/tasks/task.js";
+import { asFault } from "./given.js";
+import { type Layer, layerAt, type Problem, problemsOf } from "./layer.js";
+import { partialOf } from "./partial.js";
+
+const IN_A_LAYER = { name: "a configuration", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY };
+
+/** All that the layers say, the weakest first. `undefined` if they say nothing. */
+export function stack(file: Definition, layers: readonly Layer[]): Tree | undefined {
+  // The user's file means what it does to any load, where a record replaces the default one.
+  return layers.reduce<Tree | undefined>(
+    (tree, layer) => withLayer(tree, layer, layer.layer === "file" ? undefined : file),
+    undefined,
+  );
+}
+
+/**
+ * Applies patches to a tree that may lack the objects that they lead through. Those start empty, so that nothing
+ * but the patches comes from their tree. With `file`, a dictionary starts as that file's default.
+ */
+export function withLayer(
+  target: Tree | undefined,
+  { patches, tree }: Pick<Layer, "patches" | "tree">,
+  file: Definition | undefined,
+): Tree | undefined {
+  const holders = new Map<string, TreePatch>();
+  for (const { path, value } of patches) {
+    for (let length = 0; length < path.length; length++) {
+      const [place, id] = [path.slice(0, length), fingerprint(path.slice(0, length))];
+      if (holders.has(id) || isKeyed(treeAt(target, place))) continue;
+      const start = file && neededDefault(file, place);
+      const empty = treeAt(tree, place) instanceof Map ? new Map() : {};
+      if (start || value !== undefined) holders.set(id, { path: place, value: start ?? empty });
+    }
+  }
+  return withPatches(target as Tree, [...holders.values(), ...patches], tree);
+}
+
+/** The default at `place`, if a load would not fill it in around one of its keys. */
+function neededDefault(file: Definition, place: Path): Tree | undefined {
+  const { codec } = file;
+  let [type, isStandard] = [codec.schema, false];
+  for (const key of [...place, undefined]) {
+    isStandard ||= "standard" in type;
+    if (key !== undefined) type = childOf(type, String(key));
+  }
+  if (shapeOf(type).kind === "struct") {
+    const bare = place.reduceRight<Tree>((inner, key) => ({ [String(key)]: inner }), {});
+    if (!isStandard || unlessFaulty(() => [codec.fromTree(bare)])) return undefined;
+  }
+  const found = treeAt(defaultsOf(file), place);
+  return isKeyed(found) ? found : undefined;
+}
+
+/** A class still has its other defaults when one field has none. */
+function defaultsOf({ codec }: Definition): Tree | undefined {
+  const [shape, partial] = [shapeOf(codec.schema), partialOf(codec.schema)];
+  const fromSample = (sample: object): Tree =>
+    encoders(IN_A_LAYER)(partial)(decoders({ ...IN_A_LAYER, live: true })(partial)(sample, 0), 0);
+  return (
+    unlessFaulty(() => codec.toTree(codec.startingValue())) ??
+    (shape.kind === "struct" ? unlessFaulty(() => fromSample(shape.sample)) : undefined)
+  );
+}
+
+export interface Resolved {
+  readonly value?: unknown;
+  /** If there are any, there is no value. */
+  readonly problems: Problem[];
+}
+
+/** The value that the layers make, over the defaults and validated. Each problem is put down to its layer. */
+export function* resolve(file: Definition, layers: readonly Layer[], how: Partial<Source> = {}): Task<Resolved> {
+  const { codec, options } = file;
+  try {
+    const tree = stack(file, layers);
+    const start = options.default ? codec.startingValue() : undefined;
+    const decode = decoders({ ...IN_A_LAYER, rejectUnknownKeys: options.unknownKeys === "reject", ...how });
+    const value = tree === undefined ? startingValueOf(file, decode) : decode(codec.schema)(tree, 0, start);
+    yield* codec.validate(value);
+    return { value, problems: [] };
+  } catch (error) {
+    return { problems: problemsOf(asFault(error)).map((problem) => blame(problem, layers)) };
+  }
+}
+
+/** A field with no default is then said to be missing, which a person can mend. */
+function startingValueOf(
+  { codec }: Definition,
+  decode: (schema: Schema) => (tree: Tree, depth: number) => unknown,
+): unknown {
+  const start = unlessFaulty(() => [codec.startingValue()]);
+  if (start) return start[0];
+  return shapeOf(codec.schema).kind === "struct" ? decode(codec.schema)({}, 0) : codec.startingValue();
+}
+
+function blame({ fault }: Problem, layers: readonly Layer[]): Problem {
+  const culprit = fault.trail?.length ? layerAt(layers, fault.trail) : undefined;
+  culprit?.locate?.(fault);
+  return { fault, layer: culprit?.layer, name: culprit?.name };
+}
