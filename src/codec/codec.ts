@@ -106,12 +106,22 @@ export class Codec {
     return partsOf(this.#coding, snapshot);
   }
 
+  /** True if a load may leave out part of what the file holds: a wrong value, or a key that a schema strips. */
+  get mayPassOver(): boolean {
+    return this.#rules.defaultsForInvalid || "standard" in this.schema;
+  }
+
+  /** True if a text can be in our own layout and still hold what only `edit` would keep. */
+  get respells(): boolean {
+    this.#respells ??=
+      this.mayPassOver || needsRespelling(this.storedSchema, (this.#coding.plugin as TextPlugin).traits);
+    return this.#respells;
+  }
+
   /** The bytes of a text that has the snapshot's value, and all else of `old`. */
   edit(old: Document, snapshot: Snapshot): Edited {
     const { plugin } = this.#coding;
-    this.#respells ??=
-      this.#rules.defaultsForInvalid || needsRespelling(this.storedSchema, (plugin as TextPlugin).traits);
-    if (!this.#respells || old.tree === undefined) return editText(this.#coding, old, snapshot);
+    if (!this.respells || old.tree === undefined) return editText(this.#coding, old, snapshot);
     const wanted =
       "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, this.#coding.context).tree as Tree);
     const isWrittenTo = (trail: Trail): boolean | undefined =>
@@ -256,6 +266,10 @@ export class Codec {
   /** A blank line gives no item. */
   decodeLine(item: Schema, line: string): unknown[] {
     const trees = (this.#coding.plugin as TextPlugin).parse(line, this.#coding.context) as Tree[];
-    return trees.map((tree) => this.decodePart(item, tree, 1));
+    const { converter } = this.#coding;
+    const values = trees.map((tree) => converter.decodeItem(item, tree));
+    const forgiven = converter.takeForgiven();
+    if (forgiven) warnOfForgiven(forgiven, this.#rules.path());
+    return values;
   }
 }

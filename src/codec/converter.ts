@@ -83,7 +83,10 @@ export class Converter {
   /** No tree is an empty document. */
   toValue(tree: unknown, input: Input = "tree"): unknown {
     if (tree === undefined) return this.startingValue();
-    return (this.#forgivers ?? this.#decoders)[input](this.#schema)(tree, 0, this.#rules.start?.());
+    const start = this.#rules.start?.();
+    const isOneScalar = typeof tree !== "object" && typeof start !== "object" && start !== undefined;
+    if (isOneScalar && this.isPassedOver(this.#schema, tree as Tree)) return start;
+    return (this.#forgivers ?? this.#decoders)[input](this.#schema)(tree, 0, start);
   }
 
   /** `toValue` for a load, which tells the user of what looks like a mistake. */
@@ -112,6 +115,19 @@ export class Converter {
     const fault = this.#forgiven;
     this.#forgiven = undefined;
     return fault;
+  }
+
+  /** An item of a stream, in which a default stands in for a wrong value as it would in a load. */
+  decodeItem(schema: Schema, tree: Tree): unknown {
+    try {
+      return this.decodeAs(schema, tree, 1);
+    } catch (error) {
+      const values =
+        isWrongValue(error) && this.#forgivers && unlessFaulty(() => [this.#forgivers?.tree(schema)(tree, 1)]);
+      if (!values) throw error;
+      this.#forgiven = error;
+      return values[0];
+    }
   }
 
   /** True if a load takes the default in place of this whole part of a tree. */

@@ -33,7 +33,7 @@ export type ScalarSchema =
 
 export type Literal = string | number | boolean | null;
 
-/** One of a few values: a `t.literal`, a member's tag, or an enum that has numbers. */
+/** One of a few values: a `t.literal`, a member's tag, or an enum whose values are not all names. */
 export interface LiteralSchema {
   kind: "literal";
   values: readonly Literal[];

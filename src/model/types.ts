@@ -117,8 +117,9 @@ function enumOf(...names: unknown[]): unknown {
     return typeof name === "string" && typeof number === "number" && String(number) === key;
   };
   const values = [...new Set(Object.entries(of).flatMap(([key, value]) => (isReverse(key, value) ? [] : [value])))];
-  const hasNumbers = values.some((value) => typeof value === "number");
-  return declare(hasNumbers ? { kind: "literal", values } : { kind: "enum", names: values });
+  // RON writes names bare, as Rust's variants, which "#ff0000" cannot be.
+  const areNames = values.every((value) => typeof value === "string" && /^[\w.+-]+$/.test(value));
+  return declare(areNames ? { kind: "enum", names: values } : { kind: "literal", values });
 }
 
 /** The types that defaults cannot express. Use them in `static types`, or as `defineFile`'s first argument. */

@@ -6,6 +6,7 @@ import type { Definition } from "../file/definition.js";
 import { explainEncoding } from "../model/checks.js";
 import { deepCopy } from "../model/copy.js";
 import { type Fields, type Schema, shapeOf } from "../model/schema.js";
+import { memberHolding } from "../model/union.js";
 import { isGroup, isIndex, openKind, type Path, type Place, placeAt } from "./layers.js";
 
 /** A `value` of `undefined` returns the key to its default. */
@@ -78,7 +79,7 @@ function put(root: Place, path: Path, value: unknown): void {
     if (
       Array.isArray(holder)
         ? isIndex(key) && Number(key) <= holder.length
-        : isGroup(holder) && hasKeys(placeAt(root, trail).schema)
+        : isGroup(holder) && hasKeys(placeAt(root, trail).schema, holder)
     )
       return holder as object;
     throw new Fault(
@@ -97,9 +98,11 @@ function groupToChange({ schema, byDefault }: Place): unknown {
   return deepCopy(byDefault, schema) ?? (shape.kind === "struct" ? shape.create() : undefined);
 }
 
-/** A variant and a `t.custom` value are objects too, but their members are not keys. */
-export function hasKeys(schema: Schema): boolean {
-  if (schema.kind === "option" || schema.kind === "newtype") return hasKeys(schema.inner);
+/** A variant and a `t.custom` value are objects too, but their members are not keys. A union needs its `value`. */
+export function hasKeys(schema: Schema, value?: unknown): boolean {
+  if (schema.kind === "option" || schema.kind === "newtype") return hasKeys(schema.inner, value);
+  if (schema.kind === "union")
+    return schema.members.some((one) => one === memberHolding(schema, value) && hasKeys(one, value));
   return schema.kind === "struct" || openKind(schema) !== undefined;
 }
 

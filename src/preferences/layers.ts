@@ -3,6 +3,7 @@
 import { deepCopy, isOpaque, isSameValue } from "../model/copy.js";
 import { ANY, childOf, type Fields, type Schema } from "../model/schema.js";
 import { getKey, isTable, setKey } from "../model/tree.js";
+import { memberHolding } from "../model/union.js";
 
 export type Path = readonly string[];
 
@@ -34,8 +35,9 @@ export function isIndex(key: string): boolean {
 }
 
 /** A variant and a `t.custom` have members that their stored form does not describe. */
-function memberType(schema: Schema, key: string): Schema {
-  if (schema.kind === "option" || schema.kind === "newtype") return memberType(schema.inner, key);
+function memberType(schema: Schema, key: string, holder: unknown): Schema {
+  if (schema.kind === "option" || schema.kind === "newtype") return memberType(schema.inner, key, holder);
+  if (schema.kind === "union") return memberType(memberHolding(schema, holder) ?? ANY, key, holder);
   if (schema.kind === "array" || schema.kind === "tuple") return isIndex(key) ? childOf(schema, Number(key)) : ANY;
   return schema.kind === "struct" || schema.kind === "record" ? childOf(schema, key) : ANY;
 }
@@ -45,7 +47,7 @@ export function placeAt(root: Place, path: Path): Place {
     const isOpen = openKind(schema) !== undefined;
     const showsDefaults = chosen === undefined || (isOpen && isTable(chosen));
     return {
-      schema: memberType(schema, key),
+      schema: memberType(schema, key, chosen ?? byDefault),
       byDefault: showsDefaults ? memberOf(byDefault, key) : undefined,
       chosen: memberOf(chosen, key),
     };

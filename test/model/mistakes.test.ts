@@ -2,6 +2,7 @@ import { readdirSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { json } from "../../formats/json/index.js";
+import { jsonl } from "../../formats/jsonl.js";
 import { messagepack } from "../../formats/messagepack/index.js";
 import { toml } from "../../formats/toml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
@@ -136,6 +137,19 @@ describe('invalidValues: "default"', () => {
     );
     const strict = lenient(json(), '{ "window": { "depth": 1 } }').with({ unknownKeys: "reject" });
     expect(errorOf(() => strict.loadSync()).field).toBe("window.depth");
+  });
+
+  it("applies to a file of one scalar, and to the items of a stream", async () => {
+    const warnings = collectWarnings();
+    expect(
+      lenient(json(), '"x"', t.u8)
+        .with({ default: () => 7 })
+        .loadSync(),
+    ).toBe(7);
+    const ports = [];
+    for await (const { port } of lenient(jsonl(), '{"port":1}\n{"port":"x"}\n', t.array(Server)).loadEach())
+      ports.push(port);
+    expect([ports, warnings.length]).toEqual([[1, 80], 2]);
   });
 
   it("works in a binary format, and never excuses a save", () => {

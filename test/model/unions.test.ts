@@ -208,6 +208,14 @@ describe("t.union", () => {
     expect(errorOf(() => file.toText(chain(60, "x"))).code).toBe("TYPE");
   });
 
+  it("has the keys of the member that it holds in preferences", () => {
+    const preferences = openPreferences(place(json(), { types: { shape: Shape }, defaults: { shape: new Circle() } }));
+    preferences.setSync("shape.radius", 5);
+    expect(preferences.get("shape")).toStrictEqual(make(Circle, { radius: 5 }));
+    expect(errorOf(() => preferences.setSync("shape.radius", "wide")).field).toBe("shape.radius");
+    expect(errorOf(() => preferences.setSync("shape.kind", "square")).field).toBe("shape.kind");
+  });
+
   it("is copied by its member in preferences", () => {
     const types = { home: t.union(t.literal("blank"), Link), shape: Shape };
     const preferences = openPreferences(place(json(), { types, defaults: { home: "blank", shape: new Circle() } }));
@@ -227,12 +235,17 @@ describe("t.enum", () => {
     Red = "red",
     Dark = "dark-grey",
   }
-  const type = t.object({ level: t.enum(Level), colour: t.enum(Colour), size: t.enum({ Small: "s", Large: 2 }) });
-  const value = { level: Level.High, colour: Colour.Dark, size: 2 };
+  const type = t.object({
+    level: t.enum(Level),
+    colour: t.enum(Colour),
+    size: t.enum({ Small: "s", Large: 2 }),
+    ink: t.enum({ Red: "#f00" }),
+  });
+  const value = { level: Level.High, colour: Colour.Dark, size: 2, ink: "#f00" };
 
   it("stores an enum's values, and takes no name in their place", () => {
     const file = fileOf(type, json());
-    expect(compact(file, value)).toBe('{"level":10,"colour":"dark-grey","size":2}');
+    expect(compact(file, value)).toBe('{"level":10,"colour":"dark-grey","size":2,"ink":"#f00"}');
     expect(errorOf(() => file.toText({ ...value, level: "High" })).message).toContain("one of 1, 10");
   });
 
