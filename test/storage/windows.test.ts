@@ -75,6 +75,15 @@ describe("a stream that is open", () => {
     expect(await readRest()).toEqual(lines);
   });
 
+  it("lets a saveSync pass that comes while it is being opened", async () => {
+    const file = fileOf(t.array(t.string), jsonl());
+    file.saveSync(["old"]);
+    const stream = file.loadEach();
+    const first = stream.next();
+    file.saveSync(["new"]);
+    expect([(await first).value, (await stream.next()).done, file.loadSync()]).toEqual(["old", true, ["new"]]);
+  });
+
   it("lets another process save", async () => {
     const options = place(jsonl());
     const { file, readRest } = await halfRead(options);

@@ -25,8 +25,7 @@ export async function* loadEach(
     const opened = await runInTurn({ paths: [path], intent: "read", lockTimeout: file.lockTimeout }, () =>
       open(file, path),
     );
-    const chunks = typeof opened === "number" ? chunksOf(opened, path) : undefined;
-    const content = chunks ? (file.gzip ? gunzipChunks(chunks) : chunks) : [opened as Uint8Array];
+    const content = "bytes" in opened ? [opened.bytes] : file.gzip ? gunzipChunks(opened.chunks) : opened.chunks;
 
     if (!decodeLine) {
       for await (const chunk of content) {
@@ -60,8 +59,10 @@ export async function* loadEach(
   }
 }
 
-/** A descriptor, or the content of a former file, which may be in a format that cannot be streamed. */
-function* open(file: Definition, path: string): Task<number | Uint8Array> {
+/** The file's chunks, or the content of a former file, which may be in a format that cannot be streamed. */
+function* open(file: Definition, path: string): Task<{ chunks: AsyncGenerator<Buffer, void> } | { bytes: Uint8Array }> {
   const opened = yield* openToRead(path);
-  return opened ? opened.descriptor : file.codec.write(file.codec.capture(yield* load(file, path)));
+  // The stream must be known before the turn ends, or on Windows it could not make way for the next.
+  if (opened) return { chunks: chunksOf(opened.descriptor, path) };
+  return { bytes: file.codec.write(file.codec.capture(yield* load(file, path))) };
 }
