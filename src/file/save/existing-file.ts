@@ -58,15 +58,18 @@ export function* readExisting({ file, target, history }: Omit<Site, "path" | "fo
   const revision = history.saw(stored);
   if (!stored || (stored.length === 0 && !file.plugin.mayBeEmpty)) return undefined;
   if (revision.writer === file) return { stored, state: "ours", document: revision.document };
-  if (revision.reader === file && !keepsText(file)) return { stored, state: "good" };
+  // Only an edit keeps the wrong values that a load passed over. Otherwise the file that has them is set aside.
+  const losesInvalid = file.options.invalidValues === "default" && !keepsText(file);
+  if (revision.reader === file && !keepsText(file) && !losesInvalid) return { stored, state: "good" };
   if (revision.reader === file && mayResave(file, stored)) return { stored, state: "good", isUnopened: true };
   const isNeeded = guardsItsFile(file) || file.plugin.envelopes || file.options.writes === "changes";
   if (isStranger && !isNeeded) return { stored, state: "unread" };
   try {
     const document = yield* openStored(file, stored);
     file.versions.requireNotNewer(document.version);
-    const mayBeUnfit = revision.reader !== file && document.version === file.versions.current;
-    return { stored, state: !mayBeUnfit || (yield* loads(file, document)) ? "good" : "unfit", document };
+    const reader = losesInvalid ? file.with({ invalidValues: "reject" }) : file;
+    const mayBeUnfit = revision.reader !== reader && document.version === file.versions.current;
+    return { stored, state: !mayBeUnfit || (yield* loads(reader, document)) ? "good" : "unfit", document };
   } catch (error) {
     const isRefusal = error instanceof Fault && (error.code === "VERSION" || error.code === "WRONG_KEY");
     if (!(error instanceof Fault) || (isRefusal && (guardsItsFile(file) || file.options.writes === "changes")))
@@ -76,12 +79,12 @@ export function* readExisting({ file, target, history }: Omit<Site, "path" | "fo
 }
 
 /** Whether a save edits the old text. Under gzip or in an envelope, only the text knows an unknown key's tags and form. */
-export function keepsText({ isPlainText, plugin }: Definition): boolean {
-  return isPlainText || (plugin.kind === "text" && plugin.edit !== undefined && !plugin.pieces);
+export function keepsText({ isPlainText, plugin, codec }: Definition): boolean {
+  return isPlainText || (plugin.kind === "text" && plugin.edit !== undefined && (!plugin.pieces || codec.mayPassOver));
 }
 
-function mayResave({ plugin, isPlainText, options }: Definition, stored: Uint8Array): boolean {
-  return isPlainText && "resave" in plugin && !isSmall(stored) && options.writes !== "changes";
+function mayResave({ plugin, isPlainText, options, codec }: Definition, stored: Uint8Array): boolean {
+  return isPlainText && "resave" in plugin && !isSmall(stored) && options.writes !== "changes" && !codec.respells;
 }
 
 /** Such a file refuses to replace what is newer, has another key or cannot be checked. Any other keeps a copy. */

@@ -20,7 +20,7 @@ export function* capture({ codec, options }: Definition, value: unknown): Task<S
 
 /** For an async save, where the thread pool can compress long arrays while they are written out. It does not validate. */
 export function captureAndPack({ codec, gzip, plugin, options }: Definition, value: unknown): Captured {
-  if (!gzip || plugin.envelopes || options.writes === "changes") return codec.capture(value);
+  if (!gzip || plugin.envelopes || options.writes === "changes" || codec.mayPassOver) return codec.capture(value);
   return codec.captureInto(value, (parts) => ({ packed: gzipAtOnce(parts, gzip) }));
 }
 
