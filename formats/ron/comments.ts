@@ -1,18 +1,19 @@
-import { type Context, climb, lineEnd, lineStart, type Trail } from "../../src/plugin/index.js";
+import { type Context, lineEnd, type Trail } from "../../src/plugin/index.js";
 import { scanLiteral } from "./literals.js";
 import { nodeAt } from "./locate.js";
 import { Scanner } from "./scanner.js";
 import { parseDocument } from "./syntax.js";
 
+/** A comment above the key does not count, since it outlives the key. */
 export function commentsIn(text: string, { maxDepth }: Context): (trail: Trail) => boolean {
   const { root } = parseDocument(text, maxDepth);
   return (trail) => {
     const found = root && nodeAt(root, trail);
     if (!found?.isExact) return false;
     const { start, end } = found.node;
-    const [source, top] = [text.slice(start, end), lineStart(text, start)];
+    const source = text.slice(start, end);
     const isBeside = /^[ \t,)]*\/[/*]/.test(text.slice(end, lineEnd(text, end)));
-    return isBeside || withoutComments(source) !== source || climb(text, top, /^[ \t]*\/[/*]/) < top;
+    return isBeside || withoutComments(source) !== source;
   };
 }
 

@@ -37,6 +37,7 @@ function formsOfItems(items: readonly Part[], schema: Schema): Form["inner"] {
   return new Map(items.map((item, index) => [index, formOfPart(item, childOf(schema, index))]));
 }
 
+/** A comment above the element does not count, since it outlives the element. */
 export function commentsIn(text: string): (trail: Trail) => boolean {
   const root = parseRoot(text, { withLayout: true });
   if (!root) return () => false;
@@ -44,8 +45,7 @@ export function commentsIn(text: string): (trail: Trail) => boolean {
   return (trail) => {
     const { part, isExact } = partAt(root, trail);
     if (!isExact || !(part instanceof XmlElement)) return false;
-    const { top, end } = layout.blockOf(part);
-    return top < part.start || end > part.end || holdsComments(part);
+    return layout.blockOf(part).end > part.end || holdsComments(part);
   };
 }
 

@@ -1,6 +1,6 @@
 /** Tells the writer how a new value fits into a document: what its type makes needless, and what its siblings do. */
 import { XmlElement } from "@rgrove/parse-xml";
-import { childOf, type Schema } from "../../src/plugin/index.js";
+import { childOf, type Schema, shapeOf } from "../../src/plugin/index.js";
 import { ENTRY } from "./spelling.js";
 import { expectedForm, fieldsOf, impliesText, isStructural, needsObjectMark } from "./structure.js";
 import { tagsOf } from "./tags.js";
@@ -55,9 +55,8 @@ export class SiblingGuide implements Guide {
 
   /** The guide to an item of a list that is repeated elements, which this guide's examples then are. */
   repeated(index: number): SiblingGuide {
+    if (this.#items && shapeOf(this.#schema).kind !== "tuple") return this.#items;
     const schema = childOf(this.#schema, index);
-    const known = this.#items;
-    if (known && known.#schema === schema) return known;
     this.#items = new SiblingGuide(this.#text, schema, this.#examples, this.#fallback?.repeated(index));
     return this.#items;
   }

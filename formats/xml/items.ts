@@ -21,14 +21,13 @@ export function rearrange(layout: Layout, lists: readonly ItemList[], fields: Re
     const isRearranged = change.removed.size + change.inserted.size > 0;
     if (isRearranged) weave ??= weaveOf(fields);
     const isWoven = isRearranged && weave?.has(items[0] as XmlElement);
-    if (isWoven && change.value.length === items.length) {
+    const lines = isRearranged && !isWoven ? wholeLinesOf(layout, items) : undefined;
+    if (isRearranged && !lines && change.value.length === items.length) {
       fillSlots(layout, list);
       continue;
     }
     for (const [index, inner] of change.changed) list.editInPlace(index, inner);
-    if (!isRearranged) continue;
-    const lines = isWoven ? [] : items.map((item) => layout.linesOf(item));
-    if (lines.length > 0 && lines.every((block) => block !== undefined)) rearrangeLines(layout, list, lines);
+    if (lines) rearrangeLines(layout, list, lines);
     else {
       for (const index of change.removed) layout.removeItem(items[index] as XmlElement);
       for (const arrival of arrivalsOf(layout, list, isWoven ? weave : undefined)) arrivals.push(arrival);
@@ -36,6 +35,11 @@ export function rearrange(layout: Layout, lists: readonly ItemList[], fields: Re
   }
   // Lists that take turns go on doing so.
   for (const { add } of arrivals.sort((first, second) => first.step - second.step)) add();
+}
+
+function wholeLinesOf(layout: Layout, items: readonly XmlElement[]): Block[] | undefined {
+  const blocks = items.map((item) => layout.linesOf(item));
+  return blocks.every((block) => block !== undefined) ? blocks : undefined;
 }
 
 function rearrangeLines(layout: Layout, { items, change, render }: ItemList, blocks: Block[]): void {
@@ -48,7 +52,7 @@ function rearrangeLines(layout: Layout, { items, change, render }: ItemList, blo
   layout.add(spliceBlocks(layout.text, blocks, { ...change, originOf: ({ from }) => from, render: lineOf }));
 }
 
-/** Each place keeps its neighbours of other names, and gets the item that now has its index. */
+/** Each place keeps the text and the other elements around it, and gets the item that now has its index. */
 function fillSlots(layout: Layout, list: ItemList): void {
   const { items, change } = list;
   const sequence: Insertion[] = [];

@@ -18,6 +18,8 @@ export class Layout {
   readonly #tags = new Map<XmlElement, Tags>();
   readonly #indexes = new Map<XmlNode, number>();
   readonly #removed = new Set<XmlNode>();
+  /** How the document closes an element that has no content. */
+  #emptyEnd: string | undefined;
   readonly #mixed = new Map<XmlElement, boolean>();
 
   constructor(text: string, root: XmlElement) {
@@ -144,19 +146,20 @@ export class Layout {
     const lead = this.leadOf(node);
     let { end } = span;
     while (lead && (this.text[end] === " " || this.text[end] === "\t")) end++;
-    const hasLinesToItself = lead !== "" && this.text[end] === "\n";
+    const hasLinesToItself = lead !== "" && (this.text[end] === "\n" || this.text.startsWith("</", end));
     this.#replace(hasLinesToItself ? lineStart(this.text, span.start) - 1 : span.start, end, "");
     this.#removed.add(node);
   }
 
   /** An element that has lost all its children closes itself, as it did before it had any. */
   closeIfEmptied(element: XmlElement): void {
-    const { content } = this.#tagsOf(element);
+    const { content, attributesEnd } = this.#tagsOf(element);
     const isGone = (node: XmlNode): boolean =>
       this.#removed.has(node) || (node instanceof XmlText && isBlank(node.text));
     const isEmptied = element.children.some((node) => this.#removed.has(node)) && element.children.every(isGone);
     if (!content || !isEmptied || element.isRootNode) return;
-    this.#replace(content.start - 1, element.end, "/>");
+    this.#emptyEnd ??= /["'] \/>/.test(this.text) ? " />" : "/>";
+    this.#replace(attributesEnd, element.end, this.#emptyEnd);
   }
 
   setContent(element: XmlElement, markup: string): void {

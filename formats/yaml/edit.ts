@@ -6,21 +6,21 @@ import {
   type Context,
   childOf,
   type Edit,
-  fingerprint,
   getKey,
   isTable,
   type ListChange,
   type Schema,
   type Splice,
   shapeOf,
-  type Table,
   type TableChange,
   type Tree,
 } from "../../src/plugin/index.js";
+import { Anchors } from "./anchors.js";
 import { copyAnchor } from "./copy.js";
 import { parseDocument } from "./document.js";
 import { arePairs } from "./example.js";
 import { hasCompoundKeys, keyOf } from "./keys.js";
+import { isSame, planMerge } from "./merges.js";
 import {
   type Collection,
   type Entry,
@@ -29,12 +29,9 @@ import {
   isEmpty,
   isMerge,
   lastWithin,
-  type Node,
-  nodesIn,
-  resolved,
   type Scalar,
 } from "./nodes.js";
-import { mergeSources, read, readEmpty, variantOf } from "./read.js";
+import { read, readContentOf, readEmpty, variantOf } from "./read.js";
 import { type Addition, canRearrange, type MovedEntry, type Rearrangement, rearrange } from "./rearrange.js";
 import { replace } from "./replace.js";
 import { type Place, Source } from "./source.js";
@@ -53,12 +50,7 @@ export function edit(original: string, request: Edit, context: Context): string 
     return text.slice(0, end) + stringify(after, context) + text.slice(end);
   }
   const source = new Source(text, root.value, isEnded, context);
-  const editor = new Editor(
-    source,
-    new Set(aliases.map(({ target }) => target)),
-    spareTablesIn(after, request.wanted),
-    context,
-  );
+  const editor = new Editor(source, new Anchors(aliases), spareTablesIn(after, request.wanted), context);
   // A document that has a marker and no value is read as null, unless its type has an empty value.
   const isMarked = /^(?:---|\.\.\.)/m.test(text);
   const hasProperties = !/^(?:---)?$/.test(text.slice(root.start, root.lead));
@@ -95,14 +87,11 @@ class Editor {
   private readonly source: Source;
   private readonly context: Context;
   private readonly spare: ReadonlySet<Tree>;
-  /** The nodes that some alias refers to. */
-  private readonly anchored: ReadonlySet<Node>;
-  /** Those of them that this edit alters, with their new values, or with `undefined` if they are gone. */
-  private readonly altered = new Map<Node, Tree | undefined>();
+  private readonly anchors: Anchors;
 
-  constructor(source: Source, anchored: ReadonlySet<Node>, spare: ReadonlySet<Tree>, context: Context) {
+  constructor(source: Source, anchors: Anchors, spare: ReadonlySet<Tree>, context: Context) {
     this.source = source;
-    this.anchored = anchored;
+    this.anchors = anchors;
     this.spare = spare;
     this.context = context;
   }
@@ -110,12 +99,12 @@ class Editor {
   /** With no change to make, it still has to find the aliases of anchors that were altered above. */
   visit(place: Place, change: Change | undefined): void {
     const node = place.entry.value;
-    if (!change && this.altered.size === 0) return;
+    if (!change && this.anchors.altered.size === 0) return;
     if (node.kind === "alias") {
       this.visitAlias(place, node.target, change);
       return;
     }
-    if (change && this.anchored.has(node)) this.altered.set(node, change.value);
+    if (change) this.anchors.alter(node, change.value);
     const variant = variantOf(node, place.schema, this.context);
     if (variant === undefined) this.visitContent(place, change);
     else if (change && (change.kind !== "table" || !change.changed.has(variant))) this.replace(place, change.value);
@@ -127,9 +116,9 @@ class Editor {
 
   /** An alias stays only if its anchor will hold the value that it must have. */
   private visitAlias(place: Place, target: Scalar | Collection, change: Change | undefined): void {
-    if (!change && !this.altered.has(target)) return;
+    if (!change && !this.anchors.altered.has(target)) return;
     const wanted = change ? change.value : read(target, place.schema, this.context);
-    if (isSame(this.altered.get(target), wanted)) return;
+    if (isSame(this.anchors.altered.get(target), wanted)) return;
     const copy = change?.kind === "replace" ? undefined : copyAnchor(this.source, place, target);
     if (copy) this.copies.push(...copy);
     else replace(this.source, place, wanted);
@@ -159,7 +148,7 @@ class Editor {
     } else {
       // The splices within the old value go with it.
       splices.length = earlier;
-      this.replace(place, change ? change.value : this.contentOf(node, place.schema));
+      this.replace(place, change ? change.value : readContentOf(node, place.schema, this.context));
     }
   }
 
@@ -168,12 +157,12 @@ class Editor {
     const { entries } = list;
     const visitItem = (index: number, inner: Change | undefined): void => {
       const entry = entries[index] as Entry;
-      this.recall(entry);
+      this.anchors.recall(entry);
       const place = this.source.placeIn(list, entry, childOf(schema, index));
       if (list.kind === "list") this.visit(place, inner);
       else this.visitPair(place, inner);
     };
-    if (change?.removed.size) for (const entry of entries) this.forget(entry);
+    if (change?.removed.size) for (const entry of entries) this.anchors.forget(entry);
     const inserted = new Map<number, Addition[]>();
     for (let index = 0; index <= entries.length; index++) {
       const additions = change?.inserted
@@ -215,7 +204,7 @@ class Editor {
     };
     for (const [index, entry] of map.entries.entries()) {
       if (isMerge(entry)) {
-        const { keepsMerge, overrides } = this.planMerge(map, entry, schema, change);
+        const { keepsMerge, overrides } = planMerge(map, entry, schema, change, this.anchors, this.context);
         if (keepsMerge) {
           this.visitMerge(this.source.placeIn(map, entry, schema));
           overriding = overrides;
@@ -231,13 +220,13 @@ class Editor {
         else if (added.delete(key)) visitEntry(entry, key, { kind: "replace", value: change?.value[key] as Tree });
         else visitEntry(entry, key, change?.changed.get(key));
       }
-      if (removed.has(index)) this.forget(entry);
+      if (removed.has(index)) this.anchors.forget(entry);
     }
     const appended = Array.from(added, (key): Addition => {
       const from = origins.get(key);
       if (from === undefined) return { key, value: change?.value[key] as Tree };
       const entry = map.entries[from] as Entry;
-      this.recall(entry);
+      this.anchors.recall(entry);
       return this.move(from, () => visitEntry(entry, key, change?.moved.get(key)));
     });
     if (overriding.length + appended.length > 0) inserted.set(map.entries.length, [...overriding, ...appended]);
@@ -246,7 +235,7 @@ class Editor {
 
   private visitKey(entry: Entry, holder: Schema, inFlow: boolean): void {
     const { key } = entry;
-    if (key?.kind !== "alias" || !this.altered.has(key.target)) return;
+    if (key?.kind !== "alias" || !this.anchors.altered.has(key.target)) return;
     this.source.splice(key.start, key.end, writeKey(keyOf(entry, holder), holder, inFlow));
   }
 
@@ -258,60 +247,9 @@ class Editor {
     for (const entry of node.entries) this.visitMerge(this.source.placeIn(node, entry, place.schema));
   }
 
-  /**
-   * A merged key whose value must differ from its source's gets an entry of its own. No entry can take a key
-   * away, so if the sources have one too many, the merge gives way to the entries that it stood for.
-   */
-  private planMerge(
-    map: Collection,
-    merge: Entry,
-    schema: Schema,
-    change: TableChange | undefined,
-  ): { keepsMerge: boolean; overrides: Addition[] } {
-    const wanted = new Map(Object.entries(this.contentOf(map, schema) as Table));
-    for (const key of change?.removed ?? []) wanted.delete(key);
-    for (const [key, inner] of change?.changed ?? []) wanted.set(key, inner.value);
-    const own = new Set(map.entries.filter((entry) => entry !== merge).map((entry) => keyOf(entry, schema)));
-    const inherited = [...wanted].flatMap(([key, value]) => (own.has(key) ? [] : [{ key, value }]));
-
-    const named = merge.value.kind === "list" ? merge.value.entries.map(({ value }) => value) : [merge.value];
-    const isAltered = (node: Node): boolean => this.altered.has(resolved(node));
-    const sources = (named.some(isAltered) ? named : mergeSources(merge)).map((node) =>
-      isAltered(node) ? this.altered.get(resolved(node)) : this.contentOf(node, schema),
-    );
-    const added = new Set(change?.added.filter((key) => !change.removed.has(key)));
-    const givesOnlyWanted = (source: Tree | undefined): source is Table =>
-      isTable(source) && Object.keys(source).every((key) => wanted.has(key) || added.has(key));
-    if (!sources.every(givesOnlyWanted)) return { keepsMerge: false, overrides: inherited };
-
-    const given = (key: string): Tree | undefined => getKey(sources.find((it) => Object.hasOwn(it, key)) ?? {}, key);
-    return { keepsMerge: true, overrides: inherited.filter(({ key, value }) => !isSame(given(key), value)) };
-  }
-
-  private contentOf(node: Node, schema: Schema): Tree {
-    return read({ ...resolved(node), tag: undefined }, schema, this.context);
-  }
-
   private replace(place: Place, value: Tree): void {
     const node = place.entry.value;
-    if (isCollection(node)) for (const entry of node.entries) this.forget(entry);
+    if (isCollection(node)) for (const entry of node.entries) this.anchors.forget(entry);
     replace(this.source, place, value);
   }
-
-  /** Notes that the anchors within an entry are gone, or have yet to come. */
-  private forget(entry: Entry): void {
-    for (const node of this.anchorsIn(entry)) this.altered.set(node, undefined);
-  }
-
-  private recall(entry: Entry): void {
-    if (this.altered.size > 0) for (const node of this.anchorsIn(entry)) this.altered.delete(node);
-  }
-
-  private anchorsIn(entry: Entry): Node[] {
-    return this.anchored.size === 0 ? [] : nodesIn(entry).filter((node) => this.anchored.has(node));
-  }
-}
-
-function isSame(found: Tree | undefined, wanted: Tree): boolean {
-  return found !== undefined && fingerprint(found) === fingerprint(wanted);
 }

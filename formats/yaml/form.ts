@@ -4,9 +4,7 @@ import {
   type Context,
   childOf,
   claimItem,
-  climb,
   type Form,
-  lineStart,
   type Schema,
   type Trail,
 } from "../../src/plugin/index.js";
@@ -44,6 +42,7 @@ export function formOf(text: string, context: Context): Form | undefined {
   }
 }
 
+/** A comment above the key does not count, since it outlives the key. */
 export function commentsIn(text: string, { maxDepth }: Context): (trail: Trail) => boolean {
   const { root } = parseDocument(text, maxDepth);
   return (trail) => {
@@ -53,7 +52,6 @@ export function commentsIn(text: string, { maxDepth }: Context): (trail: Trail) 
     const scalars = nodesIn(entry).filter((node) => !isCollection(node) && !isBlockScalar(node));
     const span = { start: entry.start, end: endOfLines(text, entry, columnOf(text, entry.start)) };
     const blanks = scalars.map(({ start, end }) => ({ start, end, text: "" }));
-    const top = lineStart(text, entry.start);
-    return applySplices(text, blanks, span).includes("#") || climb(text, top, /^[ \t]*#/) < top;
+    return applySplices(text, blanks, span).includes("#");
   };
 }

@@ -51,6 +51,11 @@ export function read(node: Node, schema: Schema, context: Context, depth = 0): T
   return { [variant]: readContent(content, childOf(schema, variant), context, depth) };
 }
 
+/** A node's value with its tag left aside. `schema` is that of what the tag stands before. */
+export function readContentOf(node: Node, schema: Schema, context: Context): Tree {
+  return read({ ...resolved(node), tag: undefined }, schema, context);
+}
+
 /** The variant that a node's tag names. Where no variant is expected, a tag of the file's own means nothing. */
 export function variantOf(node: Node, schema: Schema, { migrating }: Context): string | undefined {
   return node.tag && (migrating || shapeOf(schema).kind === "variants") ? localTag(node) : undefined;

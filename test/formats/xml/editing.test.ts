@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { xml } from "../../../formats/xml/index.js";
 import { t } from "../../../src/index.js";
+import { ANY } from "../../../src/model/schema.js";
 import { seeded } from "../../support/conformance.js";
 import { editorOf } from "../../support/editing.js";
 import { collectWarnings, errorOf, fileOf, plant, textOf } from "../../support/files.js";
@@ -67,9 +68,13 @@ describe("saving over XML that a person edited", () => {
     expect(edited(Settings, "<!-- later -->\n", (value) => (value.port = 1))).toMatch(/^<!-- later -->\n<data>\n/);
   });
 
+  /** Such a list cannot gain or lose an item unless the attribute becomes an element, which is warned of. */
+  const hasAttributeInList = ({ inner = new Map() }) =>
+    inner.get(0)?.mark === "attribute" || [...inner.values()].some(hasAttributeInList);
+
   it("turns any hand-written document into any other value", () => {
     const warnings = collectWarnings();
-    const file = fileOf(t.any, xml());
+    const file = fileOf(t.any, xml(), { writes: "whole" });
     const name = fc.constantFrom("a", "b", "item");
     const filler = fc.constantFrom(
       "",
@@ -97,7 +102,8 @@ describe("saving over XML that a person edited", () => {
       const value = { ...Object(file.fromText(`<r>${second}</r>`)) };
       plant(file, `<r>${first}</r>`).saveSync(value);
       expect(file.loadSync()).toEqual(value);
-      expect(warnings).toEqual([]);
+      const form = xml().formOf(`<r>${first}</r>`, { schema: ANY, maxDepth: 256 });
+      expect(warnings.length).toBeLessThanOrEqual(hasAttributeInList(form) ? 1 : 0);
     });
     fc.assert(property, seeded(300));
   });

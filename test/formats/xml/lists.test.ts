@@ -23,6 +23,10 @@ describe("XML items with attributes", () => {
     );
   });
 
+  it("leave the text between them where it is", () => {
+    expect(edited(t.any, `<r>${THEME}/${FONT}</r>`, (value) => value.add.reverse())).toBe(`<r>${FONT}/${THEME}</r>`);
+  });
+
   it("take their comments along when they go, but not markup that is switched off", () => {
     const text = document("<!-- <add/> -->", "<!-- look -->", `${THEME} <!-- t -->`, FONT, FONT);
     expect(edited(t.any, text, (value) => value.add.shift())).toBe(document("<!-- <add/> -->", FONT, FONT));
@@ -147,7 +151,8 @@ describe("an XML value that is set and then deleted", () => {
     "<!-- <a>3</a> -->\n",
     document("<!-- <a>3</a> -->"),
     document("<group/>"),
-    document('<group b="1"/>'),
+    document('<group b="1" />', '<other b="2" />'),
+    "<r>\n  <b>1</b></r>",
     document("<group>", "  <!-- <a>3</a> -->", "</group>"),
   ])("leaves %j as it was", (text) => {
     const between = edited(Type, text, (value) => Object.assign(value.group ?? value, { a: 1 }));

@@ -154,9 +154,9 @@ describe("yaml: a value that is set and then deleted", () => {
     "leaves the preferences %j as they were, whichever process does each",
     (text) => {
       const key = text.includes("inner") ? "window.inner.width" : "window.width";
-      const between = savedBy(text, (prefs) => prefs.set(key, 1));
+      const between = savedBy(text, (prefs) => prefs.setSync(key, 1));
       expect(between).toContain("width: 1");
-      expect(savedBy(between, (prefs) => prefs.delete(key))).toBe(text);
+      expect(savedBy(between, (prefs) => prefs.deleteSync(key))).toBe(text);
     },
   );
 
@@ -165,7 +165,7 @@ describe("yaml: a value that is set and then deleted", () => {
     const file = plant(defineFile(t.any, options), text);
     const prefs = openPreferences(options);
     change(prefs);
-    prefs.close();
+    prefs.closeSync();
     return textOf(file);
   }
 
