@@ -7,6 +7,11 @@ import { partAt } from "./locate.js";
 import { NIL } from "./spelling.js";
 import { contentOf, holdsData, isRepeated, type Part } from "./structure.js";
 
+/** With no attribute, every value is an element under its own key. The declaration's are not counted. */
+export function hasForm(text: string): boolean {
+  return text.includes("=", text.startsWith("<?xml") ? text.indexOf("?>") : 0);
+}
+
 export function formOf(text: string, { schema, maxDepth }: Context): Form | undefined {
   const root = parseRoot(text, { maxDepth });
   return root && formOfPart(root, schema);

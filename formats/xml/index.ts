@@ -1,7 +1,7 @@
 import { asFormat, checkFormatOptions, type Format } from "../../src/plugin/index.js";
 import { editXml } from "./edit.js";
 import { transcodeLegacy } from "./encoding.js";
-import { commentsIn, formOf } from "./form.js";
+import { commentsIn, formOf, hasForm } from "./form.js";
 import { locateInXml } from "./locate.js";
 import { readXml } from "./read.js";
 import { isPlainName } from "./spelling.js";
@@ -40,6 +40,7 @@ export function xml(options: XmlOptions = {}): Format {
     stringify: (tree) => writeXml(root, tree),
     locate: locateInXml,
     edit: (text, edit, context) => editXml(text, edit, context, root),
+    hasForm,
     formOf,
     commentsIn,
   });

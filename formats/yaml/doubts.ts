@@ -6,7 +6,7 @@ import { type Collection, type Entry, isCollection, isEmpty, isMerge, localTag, 
 import { variantOf } from "./read.js";
 
 /** Most files have nothing that could be a doubt, and are spared a second parse. */
-const SUSPECT = /[:-] +#[^\s#]|(?:^|[:,[-]|&\S+) *![^\s!]|(?:^|[{,]|: ) *(?:- +)*[\p{L}_][\p{L}\p{N}_-]*:[^\s/]|<<:/mu;
+const SUSPECT = /[:-] +#[^\s#]|(?:^|[:,[-]|&[^\s&]+) *![^\s!]|(?:^|[{,]) *(?:- +)*[\p{L}_][\p{L}\p{N}_-]*:[^\s/]|<<:/mu;
 
 /** One word that touches its `#`, as a colour or a channel does. A comment has a space there, or more words. */
 const HASH_WORD = / +#(?!TODO|FIXME)[\p{L}\p{N}][^\s#]*(?: +#.*| *)$/muy;

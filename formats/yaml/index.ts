@@ -31,6 +31,7 @@ export function yaml(options: NoOptions = {}): Format {
     doubts,
     edit,
     tellsFloats: true,
+    hasForm: (text) => text.includes("!"),
     formOf,
     commentsIn,
   });

@@ -1,4 +1,5 @@
 import { deepStrictEqual } from "node:assert";
+import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { ron } from "../../../formats/ron/index.js";
@@ -23,6 +24,13 @@ describe("RON: keys that only another program knows", () => {
     const file = plant(fileOf(Known, ron()), withExtra("Some(Fast)"));
     file.gzip().saveSync({ ...file.loadSync() });
     expect(file.gzip().readTextSync()).toBe(withExtra("Some(Fast)"));
+  });
+
+  it("keeps the text of a gzipped file, with what no one type describes", () => {
+    const text = "(id: Some(1), extra: [None, Some(None), 2.0, A])";
+    const file = plant(fileOf(Known, ron()).gzip(), gzipSync(text));
+    file.saveSync({ ...file.loadSync(), id: 2 });
+    expect(file.readTextSync()).toBe(text.replace("1", "2"));
   });
 
   it("keeps their form in items that move", () => {

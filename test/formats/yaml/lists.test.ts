@@ -3,7 +3,7 @@ import { yaml } from "../../../formats/yaml/index.js";
 import { defineFile, t } from "../../../src/index.js";
 import { openPreferences } from "../../../src/preferences/index.js";
 import { editorOf, expectItemsKeepTheirText } from "../../support/editing.js";
-import { place, plant, textOf } from "../../support/files.js";
+import { collectWarnings, place, plant, resave, textOf } from "../../support/files.js";
 
 const edited = editorOf(yaml());
 const reverse = (value) => value.a.reverse();
@@ -123,6 +123,13 @@ describe("yaml: a new item", () => {
 });
 
 describe("yaml: what other readers see", () => {
+  it("is kept in a copy, with a warning, where an edit cannot keep a tag", () => {
+    const warnings = collectWarnings();
+    // A pair with no braces has no room for a second key, and is written anew with its value.
+    resave(t.any, yaml(), "[a: [!T 1, 1]]\n", ([pair]) => Object.assign(pair, { b: 2 }));
+    expect(warnings).toMatchObject([{ message: expect.stringContaining(".edited-") }]);
+  });
+
   edits({
     "keeps a float a float": ["a: 1.5\nb: 1\n", (v) => Object.assign(v, { a: 2, b: 2 }), "a: 2.0\nb: 2\n"],
     "keeps the line break after a block": ["a: |\n  x\nb: 3", (v) => delete v.b, "a: |\n  x\n"],

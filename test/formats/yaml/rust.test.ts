@@ -1,6 +1,7 @@
 /** The layouts are those of libyaml's emitter, of which serde_yaml's is a port. */
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
+import { sealed } from "../../../formats/sealed/index.js";
 import { yaml } from "../../../formats/yaml/index.js";
 import { t } from "../../../src/index.js";
 import { editorOf } from "../../support/editing.js";
@@ -109,6 +110,17 @@ describe("yaml: compound keys", () => {
 
 describe("yaml: keys that only Rust knows", () => {
   const TEXT = "id: 1\nv: !Maybe 1\nby:\n  2: 1.0\n";
+
+  it("keep their form in an envelope", () => {
+    const format = sealed(yaml());
+    const inside = (text) => ({ ...yaml(), stringify: () => text });
+    const file = plant(
+      fileOf(t.object({ id: t.u8 }), format),
+      fileOf(t.object({ id: t.u8 }), sealed(inside(TEXT))).toBytes({ id: 1 }),
+    );
+    file.saveSync({ ...file.loadSync(), id: 2 });
+    expect(Buffer.from(file.readBytesSync()).toString()).toContain(TEXT.replace("id: 1", "id: 2"));
+  });
 
   it("keep their tags, their number keys and their floats under gzip", () => {
     const file = plant(fileOf(t.object({ id: t.u8 }), yaml()).gzip(), gzipSync(TEXT));
