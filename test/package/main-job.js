@@ -8,6 +8,7 @@ import process from "node:process";
 import { Dir, DiskError, defineFile, t } from "disk-file";
 import { bincode } from "disk-file/bincode";
 import { bson } from "disk-file/bson";
+import { loadConfig, sourceOf } from "disk-file/config";
 import { encrypted } from "disk-file/encrypted";
 import { fltk } from "disk-file/fltk";
 import { iarnaToml } from "disk-file/iarna-toml";
@@ -60,6 +61,13 @@ async function commentedFiles() {
   }
 }
 
+async function layers() {
+  const settings = await loadConfig(Settings, { overrides: { fontSize: "20" } });
+  deepStrictEqual([settings.fontSize, sourceOf(settings, "fontSize").layer], [20, "override"]);
+  await settings.save();
+  strictEqual(Settings.loadSync().fontSize, 16);
+}
+
 async function largePayload() {
   const file = defineFile(t.array(t.u32), { project: "MyApp", name: "large", format: jsonl(), gzip: true });
   const numbers = Array.from({ length: 300_000 }, (_, index) => index);
@@ -89,7 +97,7 @@ async function main() {
   const root = mkdtempSync(join(tmpdir(), "disk-file-job-"));
   process.env.DISK_FILE_ROOT = root;
   try {
-    for (const part of [everyFormat, commentedFiles, largePayload, sharedFiles]) await part();
+    for (const part of [everyFormat, commentedFiles, layers, largePayload, sharedFiles]) await part();
     console.log("ok");
   } finally {
     rmSync(root, { recursive: true, force: true });
