@@ -4,6 +4,7 @@ import type { Change } from "../changes/change.js";
 import { changeBetween, firstDifference } from "../changes/diff.js";
 import { Fault, tooLarge, unlessFaulty } from "../errors.js";
 import { explainEncoding } from "../model/checks.js";
+import { namesFor } from "../model/trails.js";
 import type { Tree } from "../model/tree.js";
 import type { Plugin, TextPlugin } from "../plugin/contract.js";
 import { type Coding, resaved } from "./coding.js";
@@ -40,6 +41,7 @@ export function bytesOf(coding: Coding, snapshot: Snapshot): Uint8Array {
     const bytes = plugin.envelopes?.reduce((inner, envelope) => envelope.wrap(inner, contents), payload);
     return withinLimit(bytes ?? payload, context);
   } catch (error) {
+    if (error instanceof Fault && error.trail) error.field = namesFor(context.schema, error.trail);
     throw explainRange(error);
   }
 }

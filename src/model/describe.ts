@@ -11,6 +11,11 @@ export function mismatch(schema: Schema, found: unknown): Fault {
 
 function remedyFor(schema: Schema, found: unknown): string {
   if (found instanceof Promise) return "Await it first";
+  if (schema.kind === "union" && found !== undefined && found !== null) {
+    const [only, second] = schema.members.filter((member) => member.kind === "struct" && member.className);
+    if (only && isTable(found)) return second ? "Make it an instance of its class" : remedyFor(only, found);
+    return `If that is meant, add its type to the ${schema.tag === undefined ? "t.union" : "t.tagged"}`;
+  }
   if (schema.kind === "struct" && schema.className && isTable(found)) {
     return `Make it one: Object.assign(new ${schema.className}(), fields)`;
   }

@@ -64,7 +64,10 @@ function requireSame(value: unknown, back: unknown, formatName: string): void {
     const [was, is] = [describeValue(value), describeValue(back)];
     const loss =
       back === undefined ? "would be dropped by" : `would come back as ${was === is ? "another value" : is} from`;
-    throw valueFault("UNSUPPORTED", `${loss} ${formatName} and its schema. The schema must give back its own output`);
+    throw valueFault(
+      "UNSUPPORTED",
+      `${value === undefined ? "is missing, and " : ""}${loss} ${formatName} and its schema. The schema must give back its own output`,
+    );
   }
   for (const key of isList
     ? value.keys()

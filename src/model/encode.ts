@@ -17,6 +17,7 @@ import {
 } from "./encode-any.js";
 import { standardEncoder } from "./encode-standard.js";
 import { unionEncoder } from "./encode-union.js";
+import { someSchema } from "./reach.js";
 import {
   compiler,
   type Fields,
@@ -29,6 +30,7 @@ import {
   type StructSchema,
   shapeOf,
   tagOf,
+  type UnionSchema,
   unionIn,
   type VariantsSchema,
 } from "./schema.js";
@@ -90,15 +92,18 @@ export function encoders(target: Target): EncoderOf {
         return structEncoder(schema, target, compile);
       case "variants":
         return variantsEncoder(schema, target, compile);
-      case "union": {
-        // What is read back must be a tree through and through.
-        const isReadBack = schema.tag === undefined && target.borrows;
-        return unionEncoder(schema, target, isReadBack ? encoders({ ...target, borrows: undefined }) : compile);
-      }
+      case "union":
+        return unionEncoder(schema, target, memberEncoders(schema, target) ?? compile);
       default:
         return scalarEncoder(schema, target);
     }
   });
+}
+
+/** A member's tree is read back, so it cannot be borrowed, and its format does not know its options, so has one null. */
+function memberEncoders({ tag }: UnionSchema, target: Target): EncoderOf | undefined {
+  if (!target.traits.nestedOptions && (tag !== undefined || !target.borrows)) return undefined;
+  return encoders({ ...target, borrows: undefined, traits: { ...target.traits, nestedOptions: false } });
 }
 
 function scalarEncoder(schema: ScalarSchema | LiteralSchema, target: Target): Encoder {
@@ -145,7 +150,7 @@ function optionEncoder(schema: OptionSchema, target: Target, inner: Encoder): En
   return (value, depth, inherited) => {
     const tree = value === schema.none ? holdNull(target) : inner(value, depth, inherited);
     if (tree !== null || value === nullLoadsAs) return tree;
-    if (value === undefined && target.traits.nestedOptions) return ABSENT;
+    if (value === undefined && target.traits.nestedOptions && !unionIn(schema)) return ABSENT;
     const loss = `would come back as ${nullLoadsAs as null}, since ${target.name} has only one null`;
     throw valueFault("UNSUPPORTED", `${loss}. Tell the cases apart with t.variants`);
   };
@@ -167,8 +172,16 @@ const KEYS_WITH_TEXT = new Set([
 function mapEncoder(schema: MapSchema, target: Target, compile: EncoderOf): Encoder {
   const encodePair = compile({ kind: "tuple", items: [schema.key, schema.value] });
   const [encodeKey, encodeValue] = [compile(schema.key), compile(schema.value)];
+  // A struct in a key may be stored as a list of its fields, which does not say which member it is.
+  const isUnionOfStructs = (part: Schema): boolean => part.kind === "union" && shapeOf(part).kind === "struct";
+  const losesMember = target.traits.positional === "read" && someSchema(schema.key, isUnionOfStructs);
   return (value, depth) => {
     if (!isExactly(Map, value)) throw mismatch(schema, value);
+    if (losesMember && value.size > 0)
+      throw valueFault(
+        "UNSUPPORTED",
+        `has a union of objects in its keys, which ${target.name} cannot hold. Use an array of pairs`,
+      );
     const itemDepth = deeper(target, depth);
     if (target.traits.typedKeys) {
       const map = new Map(encodeItems([...value], depth, encodePair) as [Tree, Tree][]);

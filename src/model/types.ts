@@ -95,7 +95,7 @@ function declare<T, Kind extends string = string>(declaration: Declaration): Typ
 /** A field of a class or of `t.object`, with attributes: `t.field(t.u16, { key: "listen-port" })`. */
 function field<T>(type: TypeLike<T>, attributes: FieldAttributes): Type<T>;
 /** A field whose type comes from its default, with attributes: `t.field({ doc: "In points." })`. */
-function field(attributes: FieldAttributes): Inferred;
+function field(attributes: FieldAttributes): Type<never, "field">;
 function field(...parts: unknown[]): unknown {
   const [type, attributes] = parts.length > 1 ? parts : [undefined, parts[0]];
   return declare({ kind: "field", type, attributes: attributes as FieldAttributes, isInferred: parts.length < 2 });

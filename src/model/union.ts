@@ -75,7 +75,8 @@ export function memberHolding({ members, tag }: UnionSchema, value: unknown): Sc
 export function requireMember(union: UnionSchema, value: unknown): Schema {
   const member = memberHolding(union, value);
   if (member) return member;
-  if (union.tag === undefined) throw typeof value === "object" ? mismatch(union, value) : misfit(union);
+  if (union.tag === undefined)
+    throw typeof value === "object" || value === undefined ? mismatch(union, value) : misfit(union);
   const near = union.members.find((other) => isInstance(other as StructSchema, value)) as StructSchema | undefined;
   if (!near) throw mismatch(union, value);
   const allowed = union.members.filter((other) => isInstance(other as StructSchema, value));
@@ -108,7 +109,9 @@ export function likeliestFirst(members: readonly Schema[], table: unknown): read
 }
 
 function hasTag(member: StructSchema, tag: string, value: unknown): boolean {
-  return isInstance(member, value) && (member.hasImpliedTag || value[nameOf(member, tag)] === tagOf(member));
+  if (!isInstance(member, value)) return false;
+  const name = nameOf(member, tag);
+  return value[name] === tagOf(member) || (Boolean(member.hasImpliedTag) && !Object.hasOwn(value, name));
 }
 
 function isInstance(struct: StructSchema, value: unknown): value is Fields {

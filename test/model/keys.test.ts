@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { json } from "../../formats/json/index.js";
 import { postcard } from "../../formats/postcard.js";
+import { ron } from "../../formats/ron/index.js";
 import { sealed } from "../../formats/sealed/index.js";
 import { toml } from "../../formats/toml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
@@ -84,6 +85,14 @@ describe("keys", () => {
     expect(errorOf(() => file.toText(Object.assign(filled(), { mainWindow: { maxWidth: "" } }))).field).toBe(
       "mainWindow.maxWidth",
     );
+  });
+
+  it("gives the program's path for what a format refuses", () => {
+    const file = fileOf(t.object({ inkColour: t.enum("#f00") }), ron(), { keys: "snake_case" });
+    expect(errorOf(() => file.toText({ inkColour: "#f00" }))).toMatchObject({
+      code: "UNSUPPORTED",
+      field: "inkColour",
+    });
   });
 
   it("refuses an unknown key that a load would take for a field", () => {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { json } from "../../formats/json/index.js";
+import { pickle } from "../../formats/pickle/index.js";
 import { postcard } from "../../formats/postcard.js";
 import { ron } from "../../formats/ron/index.js";
 import { toml } from "../../formats/toml/index.js";
@@ -64,14 +65,22 @@ describe("t.tagged", () => {
       new (class extends Circle {})(),
       make(Square, { kind: "circle" }),
       { kind: "circle" },
+      make(Circle, { kind: "oval" }),
       make(Circle, { radius: "" }),
     ];
     expect(wrong.map((shape) => errorOf(() => file.toBytes([shape])).field)).toEqual([
       "[0]",
       "[0].kind",
       "[0].kind",
+      "[0].kind",
       "[0].radius",
     ]);
+  });
+
+  it("says what to do with an instance of another class", () => {
+    expect(errorOf(() => fileOf(Shape, json()).toText(new (class Oval {})())).message).toContain(
+      "add its type to the t.tagged",
+    );
   });
 
   it("takes defaults only from a default of the same member", () => {
@@ -163,6 +172,14 @@ describe("t.union", () => {
       expect(roundTrip(type, value, postcard())).toStrictEqual(value);
     },
   );
+
+  it.each([
+    [t.nullable(t.union(t.optional(t.u8), t.string)), undefined, ron()],
+    [t.union(t.array(t.optional(t.nullable(t.u8))), t.string), [undefined], ron()],
+    [t.map(Shape, t.u8), new Map([[new Circle(), 1]]), pickle()],
+  ])("refuses what its format could tell only from the member's type (%#)", (type, value, format) => {
+    expect(errorOf(() => fileOf(t.tuple(type), format).toBytes([value])).code).toBe("UNSUPPORTED");
+  });
 
   it("does not hand a value to a t.custom that would turn it into something else", () => {
     const Pattern = t.custom(t.string, { encode: String, decode: (text) => new RegExp(text) });
