@@ -116,8 +116,8 @@ function spliceItems(
   removed: ReadonlySet<number>,
   inserted: Map<number, Arrival[]>,
 ): void {
-  const values = holder.kind === "inline list" ? holder.items : holder.pairs;
-  const items = values.map(({ keyStart, end }) => ({ start: keyStart, end }));
+  const items =
+    holder.kind === "inline list" ? holder.items : holder.pairs.map(({ keyStart, end }) => ({ start: keyStart, end }));
   const list = { open: holder.start, close: holder.end - 1, items };
   const isKeyed = holder.kind === "inline table";
   const edit: DelimitedEdit<Arrival> = {

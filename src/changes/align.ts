@@ -1,3 +1,5 @@
+import { claimEntry } from "../model/heap.js";
+
 export type IndexPair = [before: number, after: number];
 
 /**
@@ -29,6 +31,7 @@ export function pairEqual(before: readonly string[], after: readonly string[]): 
 }
 
 export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void {
+  claimEntry(groups.size);
   const group = groups.get(key);
   if (group) group.push(item);
   else groups.set(key, [item]);

@@ -1,5 +1,6 @@
 import type { Trail } from "../errors.js";
 import { whenNull } from "../model/absence.js";
+import { claimItem } from "../model/heap.js";
 import { childOf, type Schema, shapeOf } from "../model/schema.js";
 import { ABSENT, isTable, type Table, type Tree } from "../model/tree.js";
 import { addTo, type IndexPair, longestRising } from "./align.js";
@@ -89,7 +90,10 @@ export function arrange(
   const removed = new Set<number>();
   const inserted = new Map<number, Insertion[]>();
   const pairs: IndexPair[] = [];
-  for (const [index, from] of origins.entries()) if (from !== undefined) pairs.push([from, index]);
+  for (const [index, from] of origins.entries()) {
+    claimItem(pairs.length);
+    if (from !== undefined) pairs.push([from, index]);
+  }
   let [old, next] = [0, 0];
   for (const [oldStayer, nextStayer] of [...longestRising(pairs), [before.length, after.length] as const]) {
     while (old < oldStayer) removed.add(old++);

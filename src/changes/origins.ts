@@ -1,4 +1,6 @@
 /** Tells which item of an old list each item of a new one was. It goes by content alone, since a program may hold copies. */
+import { unlessFaulty } from "../errors.js";
+import { claimHeap } from "../model/heap.js";
 import { isTable, type Tree } from "../model/tree.js";
 import { align, type IndexPair, pairEqual } from "./align.js";
 import { fingerprint } from "./fingerprint.js";
@@ -12,6 +14,9 @@ export interface Ends {
   readonly head: number;
   readonly tail: number;
 }
+
+/** About what the pairing holds for each item that may have changed, apart from its fingerprint. */
+const COMPARED_ITEM_BYTES = 200;
 
 /** `normal` gives an old item as the program would write it. */
 export function originsOf(
@@ -27,6 +32,7 @@ export function originsOf(
   if (head + tail === Math.min(before.length, after.length)) return origins;
   if (shift === 0 && head + tail + 1 === after.length) return origins.with(head, head);
 
+  claimHeap((before.length + after.length - 2 * (head + tail)) * COMPARED_ITEM_BYTES);
   const olds = before.map((item, index) =>
     index < head || index >= before.length - tail ? item : normal(item, index),
   );
@@ -47,7 +53,8 @@ export function originsOf(
   claim((left, right) => pairUnmoved(left.map(fingerprint), right.map(fingerprint)));
   claim((left, right) => pairEqual(left.map(fingerprint), right.map(fingerprint)));
   const others = olds.filter((_, index) => !unclaimed.has(index));
-  claim((left, right) => pairSimilar(left, right, others));
+  // Where the heap has no room for this search, their places must do.
+  claim((left, right) => unlessFaulty(() => pairSimilar(left, right, others)) ?? []);
   claimByPlace(origins, unclaimed, before.length);
   return origins;
 }

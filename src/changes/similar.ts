@@ -1,4 +1,5 @@
 /** Recognises items that have changed a little, by what told them apart from the rest of their list. */
+import { claimHeap, claimItem } from "../model/heap.js";
 import { isTable, type Tree } from "../model/tree.js";
 import { addTo, type IndexPair } from "./align.js";
 import { fingerprint } from "./fingerprint.js";
@@ -11,9 +12,12 @@ const MAX_SHARERS = 8;
 /** How many of the other items are enough to show what is common in a list. */
 const SAMPLE = 32;
 const MAX_TEXT = 500;
+/** The least that the features of one item take. */
+const FEATURES_BYTES = 1500;
 
 /** `others` are the old items that are accounted for. */
 export function pairSimilar(olds: Tree[], news: Tree[], others: Tree[]): IndexPair[] {
+  claimHeap(olds.length * FEATURES_BYTES);
   const pairs: IndexPair[] = [];
   const [freeOlds, freeNews] = [new Map(olds.entries()), new Map(news.entries())];
   // Whole values are better evidence than parts of their spelling, so a smaller share of them will do.
@@ -61,7 +65,10 @@ function scored(
       if (found.length > MAX_SHARERS) continue;
       for (const old of found) sums.set(old, (sums.get(old) ?? 0) + (shares.get(old)?.get(feature) ?? 0));
     }
-    for (const [old, share] of sums) candidates.push({ old, next, share });
+    for (const [old, share] of sums) {
+      claimItem(candidates.length);
+      candidates.push({ old, next, share });
+    }
   }
   const distance = ({ old, next }: Candidate): number => Math.abs(old - next);
   return candidates.sort((first, second) => second.share - first.share || distance(first) - distance(second));
@@ -82,6 +89,7 @@ function trigramsIn(item: Tree): Features {
   visitScalars(item, "", (key, value) => {
     const text = `\n${(typeof value === "string" ? value : fingerprint(value)).slice(0, MAX_TEXT)}\n`;
     for (let end = 3; end <= text.length && features.size < MAX_TEXT; end++) {
+      claimItem();
       features.set(key + text.slice(end - 3, end), 1);
     }
   });
@@ -91,5 +99,8 @@ function trigramsIn(item: Tree): Features {
 function visitScalars(tree: Tree, key: string, visit: (key: string, value: Tree) => void): void {
   if (Array.isArray(tree) || tree instanceof Map) for (const item of tree) visitScalars(item, key, visit);
   else if (isTable(tree)) for (const [name, item] of Object.entries(tree)) visitScalars(item, name, visit);
-  else visit(key, tree);
+  else {
+    claimItem();
+    visit(key, tree);
+  }
 }

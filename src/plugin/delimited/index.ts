@@ -1,4 +1,5 @@
 /** Removes, adds and moves the items of a bracketed, comma-separated list, in the style that the list has. */
+import { claimHeap } from "../../model/heap.js";
 import { type ListEdit, movedIn } from "../list-edit.js";
 import type { Splice } from "../splice.js";
 import { type Arrival, insert, styleOf } from "./arrivals.js";
@@ -11,6 +12,9 @@ export interface DelimitedEdit<Item> extends ListEdit<Item> {
   /** An item's text, with no comma. `margin` is its line's indentation, or `undefined` in a list of one line. */
   render(item: Item, margin: string | undefined): string;
 }
+
+/** About what an item takes with its comma and its spaces, in all the lists and lines that an edit makes. */
+const ITEM_BYTES = 600;
 
 /**
  * The splices for one list. None touches an item that stays, so they combine with edits inside those.
@@ -25,6 +29,7 @@ export function spliceList<Item>(
   syntax: ListSyntax,
 ): Splice[] {
   if (edit.removed.size + edit.inserted.size === 0) return [];
+  claimHeap(list.items.length * ITEM_BYTES);
   const gaps = gapsIn(text, list, syntax);
   const style = styleOf(text, list, gaps, syntax);
   const items = list.items.map(

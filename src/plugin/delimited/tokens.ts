@@ -1,3 +1,4 @@
+import { claimItem } from "../../model/heap.js";
 import type { Span } from "../splice.js";
 
 export interface DelimitedList {
@@ -40,6 +41,7 @@ export function gapsIn(text: string, { open, close, items }: DelimitedList, synt
     const tokens: Token[] = [];
     const end = items[index]?.start ?? close;
     for (let start = items[index - 1]?.end ?? open + 1; start < end; ) {
+      claimItem(tokens.length);
       const [kind, next] = tokenAt(text, start, syntax);
       if (next <= start || next > end) throw new Error("Only spaces, commas and comments may lie between items");
       tokens.push({ kind, text: text.slice(start, next), start, end: next, gone: false });
