@@ -6,12 +6,12 @@ import {
   encodeDateToTimeSpec,
   encodeTimeSpecToTimestamp,
 } from "@msgpack/msgpack";
-import { Fault, valueFault } from "../../src/plugin/index.js";
+import { Fault, RealDate, valueFault } from "../../src/plugin/index.js";
 
 const TIMESTAMP_LENGTHS = [4, 8, 12];
 
 /** A timestamp that is finer than a `Date`, as Go and Rust write them. It keeps the rest for the next save. */
-class FineDate extends Date {
+class FineDate extends RealDate {
   readonly #extraNanoseconds: number;
 
   constructor(date: Date, extraNanoseconds: number) {
