@@ -29,7 +29,7 @@ export function parseExactly(text: string, rules: Rules): Tree | undefined {
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])/y;
 
 /** Keys and values as only JSON5 spells them: in single quotes, bare, or as numbers that JavaScript allows. */
-const JSON5_KEY = /'|[\p{ID_Start}$_][\p{ID_Continue}$]{0,200}[ \t]{0,200}:/uy;
+const JSON5_KEY = /'|[A-Za-z$_\x80-\uffff][\w$\x80-\uffff]{0,200}[ \t]{0,200}:/y;
 const JSON5_VALUE = /'|[+-]?(?:0[xX][\da-fA-F]|\.\d|\d{1,200}\.(?![\d.])|Infinity\b|NaN\b)|\+\d/y;
 
 class Parser extends Scanner {
