@@ -7,6 +7,7 @@ import {
   deeper,
   Fault,
   narrowInteger,
+  newList,
   repeatedKey,
   setKey,
   type Table,
@@ -99,7 +100,7 @@ export class MessagePackReader {
   private array(length: number, place: Place, depth: number): Tree[] | Table {
     const itemDepth = deeper(this.context, depth);
     if (length === place.fields.length && place.shape.kind === "struct") return this.fields(place, itemDepth);
-    const list = new Array<Tree>(Math.min(length, TRUSTED_LENGTH));
+    const list = newList<Tree>(Math.min(length, TRUSTED_LENGTH));
     let index = 0;
     try {
       for (; index < length; index++) {

@@ -19,7 +19,7 @@ import {
   setOf,
 } from "../../src/plugin/index.js";
 import { countCheck } from "./counts.js";
-import { fill, isPresent, type Read, startOf } from "./read.js";
+import { isPresent, isToBeSet, type Read, startOf } from "./read.js";
 import type { Wire } from "./wire.js";
 
 type Collection = Extract<Schema, { kind: "array" | "set" | "record" | "map" }>;
@@ -68,7 +68,10 @@ export class LongReader {
 
   private *struct(schema: StructSchema, depth: number, share: number, inherited: unknown): Steps<Fields> {
     const value = startOf(schema, inherited);
-    for (const [name, type] of schema.fields) fill(value, name, yield* this.value(type, depth, share, value[name]));
+    for (const [name, type] of schema.fields) {
+      const item = yield* this.value(type, depth, share, value[name]);
+      if (isToBeSet(value, name, item)) value[name] = item;
+    }
     return value;
   }
 
@@ -83,18 +86,10 @@ export class LongReader {
     const joiner = new Joiner();
     let left = count;
     do {
-      const [keys, items]: [unknown[], unknown[]] = [[], []];
-      if (hasLongItems && left > 0) {
-        if (readKey) keys.push(readKey(reader, depth));
-        items.push(yield* this.value(item, depth, share / count));
-      } else {
-        const enough = reader.offset + this.runBytes;
-        while (items.length < left && reader.offset < enough) {
-          claimItem();
-          if (readKey) keys.push(readKey(reader, depth));
-          items.push(readItem(reader, depth));
-        }
-      }
+      const { keys, items } =
+        hasLongItems && left > 0
+          ? { keys: [readKey?.(reader, depth)], items: [yield* this.value(item, depth, share / count)] }
+          : readRun(reader, { readKey, readItem, depth }, left, reader.offset + this.runBytes);
       joiner.add(runOf(schema, keys, items));
       left -= items.length;
       yield;
@@ -102,6 +97,23 @@ export class LongReader {
     if (joiner.size < count && schema.kind !== "set") throw doubt();
     return joiner.finish();
   }
+}
+
+/** Up to `count` items, and their keys if they have any. It stops once the reader has come to `enough`. */
+function readRun(
+  reader: ByteReader,
+  { readKey, readItem, depth }: { readKey: Read | undefined; readItem: Read; depth: number },
+  count: number,
+  enough: number,
+): { keys: unknown[]; items: unknown[] } {
+  const keys: unknown[] = [];
+  const items: unknown[] = [];
+  while (items.length < count && reader.offset < enough) {
+    claimItem();
+    if (readKey) keys.push(readKey(reader, depth));
+    items.push(readItem(reader, depth));
+  }
+  return { keys, items };
 }
 
 /** A key that comes twice makes the run shorter than `items`. */

@@ -10,9 +10,11 @@ import {
   describeSchema,
   type Fields,
   type MapSchema,
+  newList,
   type ScalarSchema,
   type Schema,
   type StructSchema,
+  setField,
   setKey,
   setOf,
   suppliesDefaults,
@@ -87,7 +89,7 @@ export function isPresent(reader: ByteReader): boolean {
 }
 
 function readItems(reader: ByteReader, count: number, depth: number, readItem: Read): unknown[] {
-  const items = new Array<unknown>(Math.min(count, MAX_PREALLOCATED));
+  const items = newList(Math.min(count, MAX_PREALLOCATED));
   let index = 0;
   try {
     for (; index < count; index++) {
@@ -154,7 +156,8 @@ function structReader(schema: StructSchema, context: Context, compile: Compile):
     try {
       for (; index < names.length; index++) {
         const name = names[index] as string;
-        fill(value, name, (fields[index] as Read)(reader, itemDepth, mayInherit[index] ? value[name] : undefined));
+        const item = (fields[index] as Read)(reader, itemDepth, mayInherit[index] ? value[name] : undefined);
+        if (isToBeSet(value, name, item)) setField(value, index, name, item);
       }
     } catch (error) {
       throw under(names[index] as string, error);
@@ -168,8 +171,8 @@ export function startOf(schema: StructSchema, inherited: unknown): Fields {
 }
 
 /** An optional field with no value stays absent, unless it has a default to override. */
-export function fill(struct: Fields, name: string, item: unknown): void {
-  if (item !== undefined || defaultOf(struct, name) !== undefined) struct[name] = item;
+export function isToBeSet(struct: Fields, name: string, item: unknown): boolean {
+  return item !== undefined || defaultOf(struct, name) !== undefined;
 }
 
 function variantsReader(schema: VariantsSchema, { readVarint }: Wire, context: Context, compile: Compile): Read {

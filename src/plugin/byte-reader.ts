@@ -1,18 +1,12 @@
 import { Fault } from "../errors.js";
 import { claimHeap } from "../model/heap.js";
 import { asBuffer } from "../model/spellings.js";
+import { AsciiStrings } from "./building.js";
 
 const { isUtf8 } = process.getBuiltinModule("node:buffer");
 
 /** Up to this length, looking at each byte costs less than a call into Node. */
-const SHORT_STRING = 40;
-
-/** Strings this short are mostly keys and tags, which repeat. Sharing them spares the garbage collector. */
-const TINY_STRING = 12;
-const RECENT_SLOTS = 1024;
-
-/** Arguments for `String.fromCharCode`: one reusable list for each length. */
-const codeLists: number[][] = [];
+const SHORT_STRING = 64;
 
 /** Reads bytes in order. Reading past the end is a `PARSE` fault. Numbers are big-endian unless told otherwise. */
 export class ByteReader {
@@ -23,11 +17,11 @@ export class ByteReader {
   /** The place of the next byte. */
   offset = 0;
   private readonly view: DataView;
-  /** Tiny strings that were read before, by a hash of their bytes. */
-  private readonly recent = new Array<string | undefined>(RECENT_SLOTS);
+  private readonly strings: AsciiStrings;
 
   constructor(bytes: Uint8Array) {
     this.bytes = asBuffer(bytes);
+    this.strings = new AsciiStrings(this.bytes);
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   }
 
@@ -122,23 +116,17 @@ export class ByteReader {
   /** Like `string`, but bytes that are not UTF-8 are passed over, and give `undefined`. */
   tryString(count: number): string | undefined {
     const start = this.skip(count);
-    return (count <= SHORT_STRING ? this.tryAscii(start, count) : undefined) ?? this.tryUtf8(start, start + count);
+    const end = start + count;
+    return count <= SHORT_STRING && this.isAscii(start, end) ? this.strings.at(start, end) : this.tryUtf8(start, end);
   }
 
-  private tryAscii(start: number, count: number): string | undefined {
-    const { bytes, recent } = this;
-    codeLists[count] ??= new Array<number>(count).fill(0);
-    const codes = codeLists[count];
-    let slot = 0;
-    for (let index = 0; index < count; index++) {
-      const byte = bytes[start + index] as number;
-      if (byte >= 0x80) return undefined;
-      codes[index] = byte;
-      slot = (slot * 31 + byte) & (RECENT_SLOTS - 1);
-    }
-    if (count > TINY_STRING) return String.fromCharCode(...codes);
-    if (!hasCodes(recent[slot], codes)) recent[slot] = String.fromCharCode(...codes);
-    return recent[slot];
+  private isAscii(start: number, end: number): boolean {
+    const { bytes, view } = this;
+    let bits = 0;
+    let offset = start;
+    for (; offset + 4 <= end; offset += 4) bits |= view.getInt32(offset, true);
+    for (; offset < end; offset++) bits |= bytes[offset] as number;
+    return (bits & 0x8080_8080) === 0;
   }
 
   private tryUtf8(start: number, end: number): string | undefined {
@@ -147,14 +135,6 @@ export class ByteReader {
     // Node turns invalid bytes into U+FFFD, so only a string that has one needs a second look.
     return text.includes("\uFFFD") && !isUtf8(this.bytes.subarray(start, end)) ? undefined : text;
   }
-}
-
-function hasCodes(text: string | undefined, codes: readonly number[]): boolean {
-  if (text?.length !== codes.length) return false;
-  for (let index = 0; index < codes.length; index++) {
-    if (text.charCodeAt(index) !== codes[index]) return false;
-  }
-  return true;
 }
 
 function cutShort(): Fault {

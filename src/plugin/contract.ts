@@ -6,6 +6,7 @@ import type { Editor } from "./editing.js";
 import type { Slices, Steps } from "./slices.js";
 
 export * from "../model/heap.js";
+export * from "./building.js";
 export * from "./slices.js";
 
 /** A file format, as `json()` or `defineFormat()` returns it. */
@@ -36,7 +37,7 @@ interface TreePlugin extends PluginBase {
   readonly readBack?: boolean;
   /** There is no place for a version key, even when the value is an object. */
   readonly unversioned?: boolean;
-  /** The tree of a long document, in runs of about `runBytes`. After any fault, the document is read whole. */
+  /** A long document, in runs of about `runBytes`. After any fault it is read whole: only that asks for `doubts`. */
   slices?(bytes: Uint8Array, context: Context, runBytes: number): Slices;
 }
 
