@@ -1,5 +1,4 @@
 import {
-  asBuffer,
   asFormat,
   type Context,
   checkFormatOptions,
@@ -7,22 +6,24 @@ import {
   doubt,
   Fault,
   type Format,
+  type ItemType,
   LONG_BYTES,
   lineEnd,
   type NoOptions,
-  type Slices,
+  type Slice,
   type Trail,
   type Tree,
   under,
   unlessFaulty,
   valueFault,
 } from "../src/plugin/index.js";
+import { Cursor, END } from "./json/cursor.js";
 import { isFaithful, parseNatively } from "./json/native.js";
 import { locate } from "./json/outline.js";
 import { parse } from "./json/parse.js";
 import { gather } from "./json/pieces.js";
-import { isSpace } from "./json/scanner.js";
-import { startOfText, textOf } from "./json/slicer.js";
+import { Records } from "./json/records.js";
+import { isSpace, NEWLINE } from "./json/scanner.js";
 import { JSON_TRAITS } from "./json/traits.js";
 import { write } from "./json/write.js";
 
@@ -41,7 +42,7 @@ export function jsonl(options: NoOptions = {}): Format {
     unversioned: true,
     streams: "lines",
     parse: parseLines,
-    slices,
+    slices: (bytes, context, runBytes) => (items) => slicesOf(bytes, context, runBytes, items),
     stringify,
     pieces: (tree) => gather(linesFor(tree)),
     locate: locateInLines,
@@ -52,16 +53,23 @@ function parseLines(text: string, context: Context): Tree[] {
   return readNatively(text, context) ?? readExactly(text, context);
 }
 
-function* slices(input: Uint8Array, context: Context, runBytes: number): Slices {
-  const bytes = asBuffer(input);
-  for (let start = startOfText(bytes); start < bytes.length; ) {
-    const end = bytes.indexOf("\n", start + runBytes) + 1 || bytes.length;
-    const text = textOf(bytes.subarray(start, end));
-    // Before a line feed it is only a space, but alone it ends a line.
-    if (text.includes("\r") && /\r(?!\n)/.test(text)) throw doubt();
-    yield parseLines(text, context);
-    start = end;
-  }
+function* slicesOf(bytes: Uint8Array, context: Context, runBytes: number, items?: ItemType): Iterable<Slice> {
+  const cursor = new Cursor(bytes, NEWLINE);
+  const records = items && new Records(cursor, items, { maxDepth: context.maxDepth, runBytes });
+  do {
+    yield records?.run(1) ?? runOfLines(cursor, context, runBytes);
+  } while (cursor.take(NEWLINE));
+  if (cursor.peek() !== END) throw doubt();
+}
+
+function runOfLines(cursor: Cursor, context: Context, runBytes: number): Tree[] {
+  const found = cursor.bytes.indexOf(NEWLINE, cursor.offset + runBytes);
+  const end = found < 0 ? cursor.bytes.length : found;
+  const text = cursor.textUpTo(end);
+  // At the end of a line it is only a space, but elsewhere it ends one.
+  if (text.includes("\r") && /\r[^\n]/.test(text)) throw doubt();
+  cursor.offset = end;
+  return parseLines(text, context);
 }
 
 /** Each line is parsed alone. Joined into one list, the halves of a broken item could pass for a whole one. */

@@ -2,110 +2,82 @@
  * Cuts strict JSON at commas, so that `JSON.parse` gets a run of items at a time. A run that starts at an item and
  * parses between brackets can only be whole items, so a cut needs no other check.
  */
-import { asBuffer, claimHeap, deeper, doubt, LongItem, type Slices, type Tree } from "../../src/plugin/index.js";
+import { deeper, doubt, type ItemType, LongItem, type Slice, type Slices, type Tree } from "../../src/plugin/index.js";
+import { CLOSE_LIST, CLOSE_TABLE, COLON, COMMA, Cursor, END, endOfString, OPEN_LIST, OPEN_TABLE } from "./cursor.js";
 import { isFaithful, parseNatively } from "./native.js";
 import { parseExactly } from "./parser.js";
-import { BACKSLASH, isSpace, QUOTE, SLASH } from "./scanner.js";
-
-const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
-
-const COMMA = 0x2c;
-const COLON = 0x3a;
-const OPEN_LIST = 0x5b;
-const CLOSE_LIST = 0x5d;
-const OPEN_TABLE = 0x7b;
-const CLOSE_TABLE = 0x7d;
+import { type Limits, Records } from "./records.js";
+import { QUOTE, SLASH } from "./scanner.js";
 
 const LONGEST_KEY = 100;
 
 /** `depth` is how many collections already lie around the value. */
-export function* slicesOf(bytes: Uint8Array, limits: { maxDepth: number }, runBytes: number, depth = 0): Slices {
-  const slicer = new Slicer(asBuffer(bytes), limits.maxDepth, runBytes);
-  yield* slicer.collection(depth);
-  if (slicer.peek() !== undefined) throw doubt();
-}
-
-/** The length of the byte-order mark, if there is one. */
-export function startOfText(bytes: Uint8Array): number {
-  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
-}
-
-/** A run's text. Parsing it takes as much again, where it is one long string. */
-export function textOf(bytes: Buffer): string {
-  const isPlain = isAscii(bytes);
-  if (!isPlain && !isUtf8(bytes)) throw doubt();
-  claimHeap(bytes.length * (isPlain ? 2 : 4));
-  return bytes.toString(isPlain ? "latin1" : "utf8");
+export function slicesOf(bytes: Uint8Array, { maxDepth }: { maxDepth: number }, runBytes: number, depth = 0): Slices {
+  return (items) => new Slicer(new Cursor(bytes, COMMA), { maxDepth, runBytes }).document(depth, items);
 }
 
 class Slicer {
-  readonly maxDepth: number;
-  private readonly bytes: Buffer;
-  private readonly runBytes: number;
-  private offset: number;
+  private readonly cursor: Cursor;
+  private readonly limits: Limits;
   /** By depth, the brackets that were open when an item proved long. They need not be followed again. */
   private readonly opened: number[] = [];
 
-  constructor(bytes: Buffer, maxDepth: number, runBytes: number) {
-    this.bytes = bytes;
-    this.maxDepth = maxDepth;
-    this.runBytes = runBytes;
-    this.offset = startOfText(bytes);
+  constructor(cursor: Cursor, limits: Limits) {
+    this.cursor = cursor;
+    this.limits = limits;
   }
 
-  *collection(depth: number): Slices {
-    const opener = this.take();
-    if (opener !== OPEN_LIST && opener !== OPEN_TABLE) throw doubt();
-    const isList = opener === OPEN_LIST;
+  *document(depth: number, items: ItemType | undefined): Iterable<Slice> {
+    yield* this.collection(depth, items);
+    if (this.cursor.peek() !== END) throw doubt();
+  }
+
+  private *collection(depth: number, items: ItemType | undefined): Iterable<Slice> {
+    const { cursor } = this;
+    const isList = cursor.take(OPEN_LIST);
+    if (!isList && !cursor.take(OPEN_TABLE)) throw doubt();
     const closer = isList ? CLOSE_LIST : CLOSE_TABLE;
-    deeper(this, depth);
-    let joint: Buffer | undefined;
-    let [right, wrong] = [0, 0];
+    const itemDepth = deeper(this.limits, depth);
+    const records = isList && items ? new Records(cursor, items, this.limits) : undefined;
+    // Right guesses, less wrong ones.
+    let credit = 0;
     for (let isFirst = true; ; isFirst = false) {
-      const next = this.peek();
+      const comma = cursor.offset - 1;
+      const next = cursor.peek();
       // A run with no item would parse, and hide a comma too many.
       if (next === COMMA || (next === closer && !isFirst)) throw doubt();
-      const guessed = joint && this.runUpTo(this.find(joint), isList, depth);
-      if (guessed) right++;
-      else if (joint) wrong++;
-      yield guessed ?? this.nextSlice(isList, depth);
-      const mark = this.take();
-      if (mark === closer) return;
-      if (mark !== COMMA) throw doubt();
-      joint = wrong <= right ? this.joint() : undefined;
+      let slice: Slice | undefined = records?.run(itemDepth);
+      if (!slice && !isFirst && credit >= 0) {
+        slice = this.runUpTo(this.find(this.joint(comma)), isList, depth);
+        credit += slice ? 1 : -1;
+      }
+      yield slice ?? this.nextSlice(isList, depth);
+      if (cursor.take(closer)) return;
+      if (!cursor.take(COMMA)) throw doubt();
     }
   }
 
-  /** Moves past spaces, and returns the byte there. */
-  peek(): number | undefined {
-    while (isSpace(this.bytes[this.offset] as number)) this.offset++;
-    return this.bytes[this.offset];
-  }
-
-  private take(): number | undefined {
-    this.peek();
-    return this.bytes[this.offset++];
-  }
-
-  /** The comma that was just passed, and as much of the next item as its siblings probably share: `,{"id":`. */
-  private joint(): Buffer {
-    const start = this.offset - 1;
-    const first = this.peek();
-    const colon = first === OPEN_TABLE ? this.bytes.subarray(this.offset, this.offset + LONGEST_KEY).indexOf(COLON) : 0;
+  /** The last comma, and as much of the next item as its siblings probably share: `,{"id":`. */
+  private joint(comma: number): Buffer {
+    const { bytes, offset } = this.cursor;
+    const first = bytes[offset];
+    const colon = first === OPEN_TABLE ? bytes.subarray(offset, offset + LONGEST_KEY).indexOf(COLON) : 0;
     const hasMark = first === OPEN_TABLE || first === OPEN_LIST || first === QUOTE;
-    return this.bytes.subarray(start, this.offset + (hasMark ? Math.max(colon, 0) + 1 : 0));
+    return bytes.subarray(comma, offset + (hasMark ? Math.max(colon, 0) + 1 : 0));
   }
 
   /** A guess at the end of a run, or -1. It spares a look at every byte, and a wrong one does not parse. */
   private find(joint: Buffer): number {
-    const start = this.offset + this.runBytes;
-    const found = this.bytes.subarray(start, start + this.runBytes).indexOf(joint);
+    const { runBytes } = this.limits;
+    const start = this.cursor.offset + runBytes;
+    const found = this.cursor.bytes.subarray(start, start + runBytes).indexOf(joint);
     return found < 0 ? -1 : start + found;
   }
 
   private nextSlice(isList: boolean, depth: number): Tree | LongItem {
     const end = this.endOfRun(depth + 1);
-    if (end < 0) return new LongItem(isList ? "list" : "table", isList ? null : this.key(), this.collection(depth + 1));
+    const slices: Slices = (items) => this.collection(depth + 1, items);
+    if (end < 0) return isList ? new LongItem("list", null, slices) : new LongItem("table", this.key(), slices);
     const run = this.runUpTo(end, isList, depth);
     if (run === undefined) throw doubt();
     return run;
@@ -113,13 +85,14 @@ class Slicer {
 
   /** The offset of the comma or bracket after about a run of items, or -1 if the first is a long collection. */
   private endOfRun(itemDepth: number): number {
-    const { bytes, opened } = this;
-    const { length } = bytes;
-    const enough = this.offset + this.runBytes;
-    const tooFar = enough + this.runBytes;
+    const { cursor, opened } = this;
+    const { bytes } = cursor;
+    const { maxDepth, runBytes } = this.limits;
+    const enough = cursor.offset + runBytes;
+    const tooFar = enough + runBytes;
     let depth = itemDepth;
     let end = -1;
-    for (let offset = this.offset; offset < length; offset++) {
+    for (let offset = cursor.offset; offset < bytes.length; offset++) {
       const byte = bytes[offset] as number;
       if (byte === QUOTE) {
         offset = endOfString(bytes, offset);
@@ -128,7 +101,7 @@ class Slicer {
         if (offset > (depth === itemDepth ? enough : tooFar)) return end;
       } else if (byte === OPEN_LIST || byte === OPEN_TABLE) {
         if (opened[depth] === offset) return end;
-        if (depth >= this.maxDepth) break;
+        if (depth >= maxDepth) break;
         opened[depth++] = offset;
       } else if (byte === CLOSE_LIST || byte === CLOSE_TABLE) {
         if (depth-- === itemDepth) return offset;
@@ -142,32 +115,22 @@ class Slicer {
   /** Gives `undefined` if what lies before `end` is not a whole number of items. */
   private runUpTo(end: number, isList: boolean, depth: number): Tree | undefined {
     if (end < 0) return undefined;
-    const items = textOf(this.bytes.subarray(this.offset, end));
+    const items = this.cursor.textUpTo(end);
     const text = isList ? `[${items}]` : `{${items}}`;
     const tree = parseNatively(text);
     if (tree === undefined) return undefined;
-    const { maxDepth } = this;
-    this.offset = end;
+    const { maxDepth } = this.limits;
+    this.cursor.offset = end;
     return isFaithful(tree, text, maxDepth - depth) ? tree : parseExactly(text, { strict: true, maxDepth, depth });
   }
 
   private key(): string {
-    if (this.peek() !== QUOTE) throw doubt();
-    const start = this.offset;
-    this.offset = endOfString(this.bytes, start) + 1;
-    const key = parseNatively(textOf(this.bytes.subarray(start, this.offset)));
-    if (typeof key !== "string" || this.take() !== COLON) throw doubt();
+    const { cursor } = this;
+    if (cursor.peek() !== QUOTE) throw doubt();
+    const end = endOfString(cursor.bytes, cursor.offset) + 1;
+    const key = parseNatively(cursor.textUpTo(end));
+    cursor.offset = end;
+    if (typeof key !== "string" || !cursor.take(COLON)) throw doubt();
     return key;
   }
-}
-
-/** The offset of the quote that closes the one at `start`, or else one beyond the bytes. */
-function endOfString(bytes: Buffer, start: number): number {
-  let offset = start + 1;
-  for (const { length } = bytes; offset < length; offset++) {
-    const byte = bytes[offset];
-    if (byte === QUOTE) break;
-    if (byte === BACKSLASH) offset++;
-  }
-  return offset;
 }

@@ -4,6 +4,7 @@ import {
   doubt,
   isLikelyLong,
   LongItem,
+  type Slice,
   type Slices,
   setKey,
   type Table,
@@ -13,10 +14,8 @@ import * as Marker from "./markers.js";
 import { type Place, placeOf } from "./places.js";
 import { MessagePackReader } from "./read.js";
 
-export function* slicesOf(bytes: Uint8Array, context: Context, runBytes: number): Slices {
-  const slicer = new Slicer(bytes, context, runBytes);
-  yield* slicer.collection(placeOf(context.schema), 0, bytes.length);
-  slicer.input.finish();
+export function slicesOf(bytes: Uint8Array, context: Context, runBytes: number): Slices {
+  return () => new Slicer(bytes, context, runBytes).document();
 }
 
 class Slicer extends MessagePackReader {
@@ -27,8 +26,13 @@ class Slicer extends MessagePackReader {
     this.runBytes = runBytes;
   }
 
+  *document(): Iterable<Slice> {
+    yield* this.collection(placeOf(this.context.schema), 0, this.input.remaining);
+    this.input.finish();
+  }
+
   /** `share` is a guess at the collection's length in bytes. */
-  *collection(place: Place, depth: number, share: number): Slices {
+  private *collection(place: Place, depth: number, share: number): Iterable<Slice> {
     const marker = this.input.u8();
     const size = this.sizeAfter(marker);
     if (size === undefined) throw doubt();
@@ -55,7 +59,7 @@ class Slicer extends MessagePackReader {
       const child =
         holder === "list" ? place.itemAt(index) : holder === "map" ? place.value : place.under(key as string);
       if (this.isLongNext(share)) {
-        cursor.long = new LongItem(holder, key, this.collection(child, depth, share));
+        cursor.long = new LongItem(holder, key, () => this.collection(child, depth, share));
         break;
       }
       add(run, key, this.value(child, depth));

@@ -15,8 +15,10 @@ import {
   LONG_BYTES,
   LongItem,
   RUN_BYTES,
+  type Slice,
   type Slices,
   type Steps,
+  Values,
 } from "../plugin/slices.js";
 import { withPauses } from "../storage/tasks/pauses.js";
 import type { Task } from "../storage/tasks/task.js";
@@ -45,7 +47,8 @@ function* stepsOf(coding: Coding, payload: Uint8Array): Steps<unknown> {
   if (direct?.decodeInSteps) return yield* direct.decodeInSteps(payload, start?.(), RUN_BYTES);
   if (plugin.kind === "direct" || !plugin.slices) throw doubt();
   const decoders = { ofRun: converter.quietDecoders(), ofHolder: converter.quietDecoders(takeDecoded) };
-  const tree = yield* join(unstamped(coding, plugin.slices(payload, context, RUN_BYTES)), context.schema, 0, decoders);
+  const slices = plugin.slices(payload, context, RUN_BYTES);
+  const tree = yield* join((items) => unstamped(coding, slices(items)), context.schema, 0, decoders);
   if (misplacedKeys(context.schema, tree, () => true).length > 0) throw doubt();
   return decoders.ofHolder(context.schema)(tree, 0, start?.());
 }
@@ -62,15 +65,15 @@ function mayHaveWindowsPath(text: Buffer): boolean {
 }
 
 /** A save puts the version first. Only then is it known, before any item is decoded, to be the current one. */
-function* unstamped({ context: { versionKey: key }, versions }: Coding, slices: Slices): Slices {
+function* unstamped({ context: { versionKey: key }, versions }: Coding, slices: Iterable<Slice>): Iterable<Slice> {
   if (key === undefined) return yield* slices;
   let version: number | undefined;
   for (const slice of slices) {
-    const run = slice instanceof LongItem ? (slice.runOf(null) as Tree) : slice;
+    const run = slice instanceof LongItem ? (slice.runOf(null) as Tree) : (slice as Tree);
     if (version !== undefined && isTable(run) && Object.hasOwn(run, key)) throw doubt();
     version ??= versions.statedIn(run, key) ?? 1;
     if (version !== versions.current) throw doubt();
-    yield slice instanceof LongItem ? slice : (versions.unstamp(slice, key) as Tree);
+    yield slice instanceof LongItem ? slice : (versions.unstamp(run, key) as Tree);
   }
 }
 
@@ -98,7 +101,8 @@ function* join(slices: Slices, schema: Schema | undefined, depth: number, decode
   const hasTypedItems = decodesInRuns || shape?.kind === "struct" || shape?.kind === "tuple";
   const joiner = new Joiner();
   let lastKey = -1;
-  for (const slice of slices) {
+  const isList = decodesInRuns && shape.kind === "array";
+  for (const slice of slices(isList ? { schema: shape.item, decoderOf: decoders.ofRun } : undefined)) {
     let run: unknown = slice;
     if (slice instanceof LongItem) {
       const key = slice.holder === "list" ? joiner.size : slice.holder === "map" ? "" : (slice.key as string);
@@ -106,7 +110,8 @@ function* join(slices: Slices, schema: Schema | undefined, depth: number, decode
       run = slice.runOf(shape?.kind === "any" ? (item as Decoded).value : item);
     }
     if (shape?.kind === "map" && isTable(run)) lastKey = requireKeysInOrder(run, lastKey);
-    if (!decodesInRuns) joiner.add(run);
+    if (slice instanceof Values) joiner.add(slice.items);
+    else if (!decodesInRuns) joiner.add(run);
     else if (run === slice) joiner.add(decoders.ofRun(shape)(run, depth));
     else joiner.add(shape.kind === "any" ? run : decoders.ofHolder(shape)(run, depth));
     yield;

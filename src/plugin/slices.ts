@@ -4,6 +4,8 @@
  */
 import { Fault } from "../errors.js";
 import { claimEntry, claimList, HeapFault } from "../model/heap.js";
+import type { Schema } from "../model/schema.js";
+import type { DecoderOf } from "../model/source.js";
 import { isTable, setKey, type Table, type Tree } from "../model/tree.js";
 
 /** About how many bytes of a document a run takes. */
@@ -15,8 +17,25 @@ export const LONG_BYTES = 8 * RUN_BYTES;
 /** Work that may pause wherever it yields. */
 export type Steps<Result> = Generator<void, Result, void>;
 
-/** One collection, in order: runs of its items, each a list, table or `Map` like the whole, and its long items. */
-export type Slices = Iterable<Tree | LongItem>;
+/** One collection, in order. A format that is told the type of a list's items may give runs of `Values`. */
+export type Slices = (items?: ItemType) => Iterable<Slice>;
+
+/** A tree is a run of items: a list, table or `Map`, like the whole. */
+export type Slice = Tree | LongItem | Values;
+
+export interface ItemType {
+  readonly schema: Schema;
+  readonly decoderOf: DecoderOf;
+}
+
+/** A run of a list's items that need no more decoding. */
+export class Values {
+  readonly items: unknown[];
+
+  constructor(items: unknown[]) {
+    this.items = items;
+  }
+}
 
 /** An item that is a long collection itself. Its slices must all be taken before the holder's next. */
 export class LongItem {
@@ -59,7 +78,7 @@ export function callsForWhole(error: unknown): boolean {
 /** The tree that the slices are of. */
 export function treeOf(slices: Slices): Tree {
   const joiner = new Joiner();
-  for (const slice of slices) joiner.add(slice instanceof LongItem ? slice.runOf(treeOf(slice.slices)) : slice);
+  for (const slice of slices()) joiner.add(slice instanceof LongItem ? slice.runOf(treeOf(slice.slices)) : slice);
   return joiner.finish() as Tree;
 }
 

@@ -192,3 +192,69 @@ it("leaves a wrong value that a default stands in for to the whole parse", () =>
   expect(compare(file, '[{"id":1},{"id":"x"}]', 5)).toBe(false);
   expect(warnings).toMatchObject([{ code: "DISK_FILE_INVALID_VALUE" }]);
 });
+
+describe.each([json(), json({ indent: 0 }), jsonl()])("records that $name reads with no tree", (format) => {
+  class Point {
+    static types = { x: t.i16, cache: t.skip };
+    x = 0;
+    cache = "own";
+  }
+  class Entry {
+    static types = {
+      label: t.optional(t.string),
+      size: t.field({ key: "Size" }),
+      grid: t.array(t.array(t.nullable(t.number))),
+      next: t.optional(t.lazy(() => Entry)),
+    };
+    size = 0.5;
+    text = "";
+    isOn = false;
+    at = new Date(0);
+    point = Object.assign(new Point(), { cache: "holder's" });
+    grid = [];
+  }
+  const entry = (fields) => Object.assign(new Entry(), fields);
+  const entries = [
+    entry({ label: "first", size: -12.25, text: "a longer text", grid: [[1, null, 3, 4, 5], []] }),
+    entry({ size: 0.1 + 0.2, text: 'É "\\\n', isOn: true, next: entry({ size: 100 }) }),
+    entry({ label: "日本", grid: [[0]] }),
+  ];
+
+  it("are the values that a tree gives", () => {
+    const file = fileOf(t.array(Entry), format);
+    const bytes = file.toBytes(entries);
+    expect(compare(file, bytes, 1000)).toBe(true);
+    const parse = vi.spyOn(JSON, "parse");
+    onTestFinished(() => parse.mockRestore());
+    expect(outcomeOf(file, bytes, 1000).value).toEqual(entries);
+    expect(parse.mock.calls.filter(([text]) => text.includes("{"))).toEqual([]);
+  });
+
+  it("give the same value, error and warnings when damaged", () => {
+    const file = fileOf(t.array(Entry), format);
+    const property = fc.property(mutantsOf([file.toBytes(entries)]), fc.constantFrom(150, 1000), (bytes, run) => {
+      compare(file, bytes, run);
+    });
+    fc.assert(property, seeded(1500));
+  });
+
+  it("read any spelling of a number or a string as JSON.parse does", () => {
+    const file = fileOf(t.array(t.object({ item: t.any })), format);
+    const number = fc.oneof(
+      fc.stringMatching(/^-?(0|[1-9]\d{0,17})(\.\d{1,20})?$/),
+      fc.stringMatching(/^-?\d{0,3}\.?\d{0,3}(e-?\d)?$/),
+      fc.double().map(String),
+    );
+    const text = fc.oneof(fc.string({ unit: "binary-ascii" }), fc.string({ unit: "binary" }), fc.string());
+    const scalar = fc.oneof(
+      number,
+      text.map(JSON.stringify),
+      text.map((raw) => `"${raw}"`),
+    );
+    const property = fc.property(fc.array(scalar, { minLength: 1, maxLength: 3 }), (scalars) => {
+      const records = scalars.map((spelling) => `{"item":${spelling}}`);
+      compare(file, format.streams ? records.join("\n") : `[${records}]`, 1000);
+    });
+    fc.assert(property, seeded(1500));
+  });
+});
