@@ -28,27 +28,28 @@ export function withPatches(target: Tree, patches: Iterable<TreePatch>, source: 
   };
   for (const patch of patches) {
     const switched = patch.tags?.find((tag) => treeAt(root.top, tag) !== treeAt(source, tag))?.slice(0, -1);
-    const { path, value, reorders }: TreePatch = switched ? { path: switched, value: treeAt(source, switched) } : patch;
+    const due: TreePatch = switched ? { path: switched, value: treeAt(source, switched) } : patch;
+    const { path, value, reorders } = due;
     const found = treeAt(root.top, path);
     if (reorders && found instanceof Map) reorder(found, value as Map<Tree, Tree>);
-    else if (reorders || (value === undefined ? found === undefined : holds(found, value))) continue;
+    else if (reorders || holds(found, due)) continue;
     else applyPatch(root, { path: ["top", ...path], value: deepCopy(value) }, holderFor);
   }
   return root.top;
 }
 
 /** False if `tree` has something else in the patch's place. */
-export function survivesIn(tree: Tree, { path, value, reorders }: TreePatch): boolean {
+export function survivesIn(tree: Tree, patch: TreePatch): boolean {
+  const { path, value, reorders } = patch;
   const found = treeAt(tree, path);
-  if (!reorders) return holds(found, value);
+  if (!reorders) return holds(found, patch);
   if (!(found instanceof Map)) return false;
   const reordered = reorder(new Map(found), value as Map<Tree, Tree>);
   return isSameTree([...reordered.keys()], [...found.keys()]);
 }
 
-/** An object that was added empty is still there when someone else has filled it. */
-function holds(found: Tree | undefined, value: Tree | undefined): boolean {
-  return isSameTree(found, value) || (isKeyed(found) && isKeyed(value) && ["{}", "M[]"].includes(fingerprint(value)));
+function holds(found: Tree | undefined, { value, addsEmpty }: TreePatch): boolean {
+  return addsEmpty ? isKeyed(found) : isSameTree(found, value);
 }
 
 /** Puts the keys that `model` has in its order. The others keep their places. */
@@ -75,5 +76,16 @@ export function addsUnknownKey(schema: Schema, patch: TreePatch, { base, ours, t
     }
     holder = childOf(holder, String(key));
   }
-  return false;
+  const before = treeAt(base, path);
+  return isSameTree(treeAt(ours, path), before) && addsUnknownKeysToItems(holder, before, value);
+}
+
+function addsUnknownKeysToItems(list: Schema, before: Tree | undefined, after: Tree | undefined): boolean {
+  if (!Array.isArray(before) || !Array.isArray(after) || before.length !== after.length) return false;
+  return after.every((theirs, index) => {
+    const [item, base] = [childOf(list, index), before[index] as Tree];
+    return [...patchesBetween(item, base, theirs)].every((patch) =>
+      addsUnknownKey(item, patch, { base, ours: base, theirs }),
+    );
+  });
 }

@@ -18,6 +18,8 @@ export interface TreePatch extends Patch {
   readonly value: Tree | undefined;
   /** Only the order of the `Map`'s keys has changed. */
   readonly reorders?: true;
+  /** The object is new and empty. It is still there when someone else has filled it. */
+  readonly addsEmpty?: true;
   /** The paths of the tags of the unions that it lies in. It has no meaning in another member. */
   readonly tags?: readonly Path[];
 }
@@ -92,7 +94,7 @@ export function* patchesBetween(
   const holder: Schema = after instanceof Map ? { kind: "map", key: ANY, value: childOf(type, "") } : type;
   const change = changeBetween(holder, olds, news, AS_IT_IS);
   if (change?.kind !== "table") {
-    if (before === undefined) yield { path, value: after };
+    if (before === undefined) yield { path, value: after, addsEmpty: true };
     return;
   }
   for (const id of new Set([...change.removed, ...change.changed.keys(), ...change.added])) {
@@ -160,6 +162,12 @@ function memberAt(holder: object, key: Tree): Tree | undefined {
 /** A `Map` tells objects apart by their identity, and a file by their content. */
 function keyIn(holder: object, key: Tree): Tree {
   if (!(holder instanceof Map) || typeof key !== "object" || holder.has(key)) return key;
-  const wanted = fingerprint(key);
-  return [...holder.keys()].find((own) => fingerprint(own) === wanted) ?? key;
+  const index = indexes.get(holder) ?? new Map(Array.from(holder.keys(), (own) => [fingerprint(own), own]));
+  const id = fingerprint(key);
+  // A key that is not there yet may be about to be added.
+  if (!index.has(id)) index.set(id, key);
+  indexes.set(holder, index);
+  return index.get(id) as Tree;
 }
+
+const indexes = new WeakMap<object, Map<string, Tree>>();
