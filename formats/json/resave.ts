@@ -2,7 +2,7 @@
  * Most large files are only ever written by programs. Comparing one with its new text shows that in a few
  * milliseconds, where parsing it and writing it out again takes a second.
  */
-import { asBuffer } from "../../src/plugin/index.js";
+import { asBuffer, readDate, readNumber } from "../../src/plugin/index.js";
 
 const BLOCK = 1 << 12;
 const [QUOTE, BACKSLASH, COLON, SLASH] = [0x22, 0x5c, 0x3a, 0x2f];
@@ -33,7 +33,7 @@ export function resave(oldBytes: Uint8Array, freshBytes: Uint8Array): Uint8Array
     }
     [at, freshAt] = [tokenEnd(old, start), tokenEnd(fresh, freshStart)];
     const [before, after] = [scalarIn(old, start, at), scalarIn(fresh, freshStart, freshAt)];
-    if (before === undefined || after === undefined || before === after) return undefined;
+    if (before === undefined || after === undefined || mayBeRespelt(before, after)) return undefined;
   }
 }
 
@@ -94,6 +94,19 @@ function scalarIn(text: Buffer, start: number, end: number): unknown {
   } catch {
     return undefined;
   }
+}
+
+/** A type may read one as the other: `"8080"` as a number, a date without its time, an `f32` with more digits. */
+function mayBeRespelt(before: unknown, after: unknown): boolean {
+  if (typeof before !== typeof after) return before !== null && after !== null;
+  if (typeof before === "number")
+    return (
+      Math.fround(before) === Math.fround(after as number) &&
+      !(Number.isSafeInteger(before) && Number.isSafeInteger(after) && before !== after)
+    );
+  if (typeof before !== "string" || before === after) return before === after;
+  const [old, now] = [readDate(before) ?? readNumber(before), readDate(after as string) ?? readNumber(after as string)];
+  return old !== undefined && String(old.valueOf()) === String(now?.valueOf());
 }
 
 /** True for nothing, and for a stretch with values and no comment. Spaces or a trailing comma alone are layout. */

@@ -30,6 +30,7 @@ it.each([
   ["a comment", '"id":2000,', '"id":2000,/* mine */'],
   ["a spelling", '"score":500}', '"score":500.0}'],
   ["an escape", '\\"2000\\", a/b', '\\"2000\\", a\\/b'],
+  ["a number in quotes", '"score":500}', '"score":"500"}'],
   ["a space", '"id":2000,', '"id": 2000,'],
   ["a trailing comma", '"score":500}', '"score":500,}'],
   ["an order", /("id":2000),(.*?500)}/, "$2,$1}"],
