@@ -3,6 +3,7 @@
 import { publicError } from "../errors.js";
 import type { WatchOptions } from "../file/api.js";
 import { deepCopy } from "../model/copy.js";
+import { beforeTheirTurn } from "../storage/tasks/flush.js";
 import { timers } from "../storage/tasks/host.js";
 import { JOINED } from "./batch.js";
 import type { Binding } from "./bindings.js";
@@ -59,7 +60,7 @@ export class OpenStore {
   /** Each bound object is a write of its own, so that one bad field does not cost the others their changes. */
   flush(): Promise<void> {
     const writes = this.#flushWrites().map((prepare) => this.submit(prepare));
-    return this.store.draft() ? JOINED : allInTheEnd(writes);
+    return this.store.draft() ? JOINED : allInTheEnd(writes, this.#filling);
   }
 
   flushNow(): void {
@@ -118,13 +119,26 @@ export class OpenStore {
     let written: Promise<void> | undefined;
     try {
       const write = prepare();
-      written = whenReady(write, (ready) => this.store.write(ready));
-      if (write instanceof Promise) this.#filling.add(written);
+      let queued: Write | undefined;
+      written = whenReady(write, (ready) => {
+        queued = ready;
+        return this.store.write(ready);
+      });
+      if (write instanceof Promise) {
+        const isCaller = (): boolean => this.store.draft() !== undefined;
+        this.#filling.add(written);
+        beforeTheirTurn.set(written, {
+          path: this.path,
+          isCaller,
+          isQueued: () => queued !== undefined && !queued.again,
+        });
+      }
       await written;
     } catch (error) {
       throw publicError(error, "save", this.path);
     } finally {
       this.#filling.delete(written);
+      beforeTheirTurn.delete(written);
     }
     this.#notify();
   }
@@ -155,9 +169,9 @@ function whenReady(
   return write instanceof Promise ? write.then(use) : use(write);
 }
 
-/** Unlike `Promise.all`, it does not reject while some are still under way. */
-async function allInTheEnd(promises: Promise<void>[]): Promise<void> {
-  await Promise.allSettled(promises);
+/** Unlike `Promise.all`, it does not reject while some are still under way. The `others` have their own callers to fail. */
+async function allInTheEnd(promises: Promise<void>[], others: Iterable<unknown>): Promise<void> {
+  await Promise.allSettled([...promises, ...others]);
   await Promise.all(promises);
 }
 

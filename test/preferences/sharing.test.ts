@@ -3,7 +3,7 @@ import { setTimeout } from "node:timers/promises";
 import { describe, expect, it, vi } from "vitest";
 import { json } from "../../formats/json/index.js";
 import { toml } from "../../formats/toml/index.js";
-import { t } from "../../src/index.js";
+import { flush, flushSync, t } from "../../src/index.js";
 import { openPreferences } from "../../src/preferences/index.js";
 import { collectWarnings, errorOf, place } from "../support/files.js";
 
@@ -83,4 +83,16 @@ describe("a key reaches into a list", () => {
   ])("but cannot set %s", (key, value) => {
     expect(errorOf(() => open().setSync(key, value)).code).toBe("TYPE");
   });
+});
+
+it("flush waits for async batches, and flushSync says that it cannot", async () => {
+  const prefs = openPreferences(place(json(), { defaults: { runs: 0 } }));
+  for (const [round, finish] of [flush, () => prefs.flush()].entries()) {
+    for (let count = 0; count < 3; count++) {
+      prefs.batch(async () => prefs.setSync("runs", await setTimeout(1, prefs.get("runs") + 1)));
+    }
+    expect(errorOf(flushSync).code).toBe("LOCKED");
+    await finish();
+    expect(JSON.parse(readFileSync(prefs.path(), "utf8"))).toEqual({ runs: 3 * (round + 1) });
+  }
 });

@@ -1,8 +1,12 @@
 /** For the end of a program, which would otherwise take the saves that nobody awaits with it. */
+
 import { Fault, publicError } from "../../errors.js";
 import { isEnclosedBy } from "./callers.js";
 import { timers } from "./host.js";
 import { hurryAll, type Ticket, unfinished } from "./queue.js";
+
+/** Writes that have begun but are not in the queue, as an async batch is while its function runs, with their paths. */
+export const beforeTheirTurn: Map<unknown, { path: string; isCaller(): boolean; isQueued(): boolean }> = new Map();
 
 /**
  * Waits until every write that this thread has begun has ended, those of preferences too.
@@ -15,7 +19,8 @@ export async function flush(): Promise<void> {
     const reason = "flush was called inside an operation on it, and would wait for that for ever. Call it afterwards";
     throw failureOf(enclosing, new Fault("LOCKED", reason));
   }
-  await Promise.allSettled(tickets.map(({ result }) => result));
+  const early = [...beforeTheirTurn].flatMap(([ended, { isCaller }]) => (isCaller() ? [] : [ended]));
+  await Promise.allSettled([...tickets.map(({ result }) => result), ...early]);
   // A failure that nobody handles is reported in between, and so before a `process.exit` that follows.
   await new Promise(timers.setImmediate);
 }
@@ -27,13 +32,16 @@ export async function flush(): Promise<void> {
  */
 export function flushSync(): void {
   const tickets = [...unfinished];
+  const reason = "that waits for an async function of yours, which flushSync cannot wait for. Await flush() first";
   hurryAll(tickets);
   for (const ticket of tickets) {
     if (ticket.claim.intent === "read" || ticket.superseded || ticket.gaveUp) continue;
     if (ticket.failure) throw failureOf(ticket, ticket.failure.error);
     if (ticket.job.state === "done") continue;
-    const reason = "that waits for an async function of yours, which flushSync cannot wait for. Await flush() first";
     throw failureOf(ticket, new Fault("LOCKED", reason));
+  }
+  for (const { path, isQueued } of beforeTheirTurn.values()) {
+    if (!isQueued()) throw publicError(new Fault("LOCKED", reason), "finish writing", path);
   }
 }
 
