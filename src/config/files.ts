@@ -1,11 +1,13 @@
 /** The layers that are files: the system's, the user's and a project's. */
+
 import { patchesBetween } from "../changes/patch.js";
 import { explain } from "../codec/document.js";
 import { Fault, invalidOptions, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
+import { lineageOf } from "../file/lineage.js";
 import { type Loaded, openStored } from "../file/load/decode.js";
 import { load, startFresh } from "../file/load/load.js";
-import { type Baseline, lineageOf } from "../file/origin.js";
+import type { Baseline } from "../file/origin.js";
 import { Dir } from "../location/dir.js";
 import { withKeysOf } from "../model/trails.js";
 import { lacksFieldNames } from "../plugin/contract.js";

@@ -1,7 +1,7 @@
 import { issueOf, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
+import { noteLoad } from "../file/lineage.js";
 import { twins } from "../file/operation.js";
-import { noteLoad } from "../file/origin.js";
 import { deepCopy } from "../model/copy.js";
 import { someSchema } from "../model/reach.js";
 import type { Task } from "../storage/tasks/task.js";
@@ -46,7 +46,7 @@ function* loadLayers(file: Definition, path: string, reading: Task<AllLayers>): 
   const { value } = resolved;
   // A schema whose transform goes one way can load what it cannot save.
   const [loaded] = unlessFaulty(() => [file.codec.clone(value)]) ?? [deepCopy(value, file.codec.schema)];
-  return noteLoad(file, path, value, layeredBaseline(file, { layers, loaded }, own.baseline, loaded));
+  return noteLoad(file, value, layeredBaseline(file, { layers, loaded }, own.baseline, loaded));
 }
 
 export interface AllLayers extends Reading {

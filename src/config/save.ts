@@ -2,19 +2,14 @@
  * A save of a value from `loadConfig`. The value itself is never written: what the program changed in it is applied
  * to the user's own layer, and that is saved with `writes: "changes"`. So no other layer can reach the file, in any state.
  */
+
 import { merge } from "../changes/merge.js";
 import { patchesBetween } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
 import { historyOf } from "../file/history.js";
+import { layeredBaselineOf, lineageOf, noteSave } from "../file/lineage.js";
 import { peekStored, unlessUnreadable } from "../file/load/decode.js";
-import {
-  type Baseline,
-  type LayeredSave,
-  layeredBaselineOf,
-  lineageOf,
-  noteBaseline,
-  valueAtBaseline,
-} from "../file/origin.js";
+import { type Baseline, type LayeredSave, valueAtBaseline } from "../file/origin.js";
 import { save } from "../file/save/save.js";
 import { settle } from "../file/save/update.js";
 import type { Tree } from "../model/tree.js";
@@ -79,7 +74,7 @@ function saveLayered(
       turn,
     );
     const saved = lineageOf(partial, path, layer).baseline;
-    if (saved) noteBaseline(file, path, value, layeredBaseline(file, configuration, saved, copy));
+    if (saved) noteSave(file, value, layeredBaseline(file, configuration, saved, copy));
     return metadata;
   };
 }

@@ -1,8 +1,9 @@
 /** `config get` and `config list`: the merged value by the file's keys, with no secret. */
+
 import { mergesByKey, treeAt } from "../changes/patch.js";
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { layeredBaselineOf } from "../file/origin.js";
+import { layeredBaselineOf } from "../file/lineage.js";
 import { decoders } from "../model/decode.js";
 import { hasSecret } from "../model/reach.js";
 import { storedSchemas } from "../model/stored-schema.js";

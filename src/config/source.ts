@@ -1,5 +1,6 @@
 import { invalidOptions, publicError } from "../errors.js";
-import { fileOf, layeredBaselineOf } from "../file/origin.js";
+import { layeredBaselineOf } from "../file/lineage.js";
+import { fileOf } from "../file/origin.js";
 import { lineIn } from "./files.js";
 import { follow, topOf, unknownKey } from "./keys.js";
 import { type Layer, layerAt, type Source } from "./layer.js";

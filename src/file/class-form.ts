@@ -2,11 +2,15 @@ import { invalidOptions } from "../errors.js";
 import { Definition } from "./definition.js";
 import { addMethods } from "./handle.js";
 import type { FileOptions } from "./options.js";
-import { fileOf } from "./origin.js";
+import { fileOf, refuseOrigins } from "./origin.js";
 
 /** A base class whose statics and saves go to the file of whichever subclass they are called on. */
 export function fileClass(options: FileOptions): object {
-  class DiskFileBase {}
+  class DiskFileBase {
+    constructor() {
+      refuseOrigins(this);
+    }
+  }
   // Bad options are refused now, though the class that they are for does not exist yet.
   const checked = new Definition(DiskFileBase, options).options;
   const definitions = new WeakMap<object, Definition>();

@@ -1,6 +1,6 @@
 /** Between values and content that is not the file's own. */
 
-import { Fault } from "../errors.js";
+import { Fault, unlessFaulty } from "../errors.js";
 import { asBuffer } from "../model/spellings.js";
 import { gunzip, isGzip } from "../storage/gzip/gunzip.js";
 import { readFile } from "../storage/read.js";
@@ -8,6 +8,7 @@ import { runNow, type Task } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { requireText } from "./inspect.js";
 import { decodeContent, explainGzip } from "./load/decode.js";
+import { loadBytes } from "./load/load.js";
 import { adopt } from "./origin.js";
 
 export function toBytes({ codec }: Definition, value: unknown): Uint8Array {
@@ -36,6 +37,8 @@ export function fromText(file: Definition, text: string): unknown {
 export function* loadFrom(file: Definition, path: string): Task<unknown> {
   const bytes = yield* readFile(path, file.maxStoredBytes);
   if (!bytes) throw new Fault("NOT_FOUND", "it does not exist");
+  const isOwn = path === unlessFaulty(() => file.location.path()) && isGzip(bytes) === Boolean(file.gzip);
+  if (isOwn && bytes.length > 0) return yield* loadBytes(file, path, bytes);
   return yield* unpackAndDecode(file, bytes, Boolean(file.gzip) || path.endsWith(".gz"));
 }
 

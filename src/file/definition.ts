@@ -31,8 +31,10 @@ export class Definition {
   readonly formers: readonly Definition[];
   /** The last of `formers`, where a person may have written `.yaml` for `.yml`. */
   readonly misnamed: Definition | undefined;
-  /** The suffix of the file that `formerly` was given for. One with another is an export, which must leave them be. */
-  readonly #heirsSuffix: string;
+  /** The definition that `formerly` was given for. Another one that `with` made of it may be a mere export. */
+  readonly #heir: Definition;
+  /** It has loaded a former file, and so has taken that over. */
+  hasInherited = false;
   readonly maxBytes: number;
   readonly lockTimeout: number;
   /** A store of preferences sets it, for the groups that it has emptied. */
@@ -42,7 +44,7 @@ export class Definition {
   #codec: Codec | undefined;
   #gzipTwin: Definition | undefined;
 
-  constructor(type: object, given: FileOptions, heirsSuffix?: string) {
+  constructor(type: object, given: FileOptions, heir?: Definition) {
     checkFileOptions(given);
     const path =
       given.path === undefined ? undefined : absolutePath(given.path).replace(/(?<!\.gz)$/, given.gzip ? ".gz" : "");
@@ -63,7 +65,7 @@ export class Definition {
     this.backups = backupStore(options.backups);
     this.maxBytes = limits?.maxBytes ?? 256 * 2 ** 20;
     this.lockTimeout = lockTimeout;
-    this.#heirsSuffix = heirsSuffix ?? this.location.suffix;
+    this.#heir = heir ?? this;
     const mayBeMisnamed = extension === "yml" && options.extension === undefined && path === undefined;
     this.misnamed = mayBeMisnamed ? this.with({ extension: "yaml", formerly: undefined }) : undefined;
     const formers = formerly.map((changes) => this.with({ ...changes, formerly: undefined }));
@@ -72,7 +74,11 @@ export class Definition {
 
   /** Whether a save or a removal may put the former file aside. */
   succeeds(former: Definition): boolean {
-    return former === this.misnamed || this.#heirsSuffix === this.location.suffix;
+    const { location, formers } = this.#heir;
+    const isHeirs = formers.some(
+      ({ location: { name, suffix } }) => name + suffix === former.location.name + former.location.suffix,
+    );
+    return this.hasInherited || location.suffix === this.location.suffix || !isHeirs;
   }
 
   /** Made at first use, since a class does not exist yet when `defineFile` runs. */
@@ -139,7 +145,7 @@ export class Definition {
     return new Definition(
       type,
       { ...kept, ...inherited, ...changes, ...this.#placeWith(changes) },
-      "formerly" in changes ? undefined : this.#heirsSuffix,
+      "formerly" in changes ? undefined : this.#heir,
     );
   }
 

@@ -10,6 +10,7 @@ import { listBackups, removeBackups, restore } from "./backups.js";
 import { fromBytes, fromText, loadFrom, toBytes, toText } from "./convert.js";
 import type { Definition } from "./definition.js";
 import { exists, fileVersion, list, readBytes, readText, sizeOf } from "./inspect.js";
+import { isDirty } from "./lineage.js";
 import { withPath } from "./load/decode.js";
 import { load, loadOrDefault, loadShared } from "./load/load.js";
 import { move } from "./move.js";
@@ -25,7 +26,7 @@ import {
   twins,
 } from "./operation.js";
 import type { FileOptions } from "./options.js";
-import { clone, isDirty } from "./origin.js";
+import { clone } from "./origin.js";
 import { removeFile, removeFolder, removeLeftovers, requireProject, requireSubdirs } from "./remove.js";
 import { loadOrCreate, mkdir, touch } from "./save/create.js";
 import { saveLater, saveNow } from "./save/queue.js";

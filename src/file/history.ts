@@ -3,7 +3,9 @@
 import type { Document } from "../codec/document.js";
 import { zlib } from "../storage/gzip/gzip.js";
 import { isSameRead } from "../storage/read.js";
+import { EDITOR_MS } from "../storage/settle.js";
 import { canonicalPath } from "../storage/spellings.js";
+import { uptime } from "../storage/tasks/host.js";
 import { runNow } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 
@@ -34,7 +36,10 @@ export class History {
   last: Revision | undefined;
   /** How many outside edits have been noticed. */
   count = 0;
-  readonly #edits: OutsideEdit[] = [];
+  readonly edits: OutsideEdit[] = [];
+  /** The file is as this process left it. */
+  isOwn = false;
+  #noticedAt = Number.NEGATIVE_INFINITY;
   /** A write that has not ended, or that failed, may be in the file all the same. */
   #begun: Revision | undefined;
 
@@ -43,9 +48,11 @@ export class History {
     const [before, now] = [this.last, revisionOf(stored)];
     if (before && isSameRevision(before, now)) return before;
     this.last = this.#begun && isSameRevision(this.#begun, now) ? this.#begun : now;
+    this.isOwn = this.last !== now;
     if (before && this.last === now) {
+      this.#noticedAt = uptime();
       this.count++;
-      if (this.#edits.push([bare(before), bare(now)]) > MOST_EDITS) this.#edits.shift();
+      if (this.edits.push([bare(before), bare(now)]) > MOST_EDITS) this.edits.shift();
     }
     return this.last;
   }
@@ -55,13 +62,22 @@ export class History {
   }
 
   wrote(revision: Revision): void {
-    [this.last, this.#begun] = [revision, undefined];
+    [this.last, this.#begun, this.isOwn] = [revision, undefined, true];
+  }
+
+  /** True if the file was there until lately, so that its absence may be part of an editor's save. */
+  get wasThere(): boolean {
+    return (this.last?.size ?? -1) >= 0 || (!this.isOwn && uptime() - this.#noticedAt < EDITOR_MS);
+  }
+
+  get isLeftEmpty(): boolean {
+    return this.isOwn && this.last?.size === 0;
   }
 
   /** Gives `undefined` if there have been too many to remember. */
   editsSince(count: number): readonly OutsideEdit[] | undefined {
-    const start = this.#edits.length - (this.count - count);
-    return start < 0 ? undefined : this.#edits.slice(start);
+    const start = this.edits.length - (this.count - count);
+    return start < 0 ? undefined : this.edits.slice(start);
   }
 }
 

@@ -1,5 +1,6 @@
 /** Takes a file's backups along when it moves, and converts them if its format changes. */
 
+import type { Document } from "../codec/document.js";
 import { warn } from "../errors.js";
 import { addBackup, type Backup, type BackupStore } from "../storage/backups/store.js";
 import { syncDirectory } from "../storage/directories.js";
@@ -117,7 +118,11 @@ export function storesAlike(from: Definition, to: Definition): boolean {
   return isSameFormat && from.options.versionKey === to.options.versionKey && from.options.keys === to.options.keys;
 }
 
-export function* convert(to: Definition, value: unknown): Task<Uint8Array> {
+/** `document` shows which defaults someone has chosen. */
+export function* convert(to: Definition, value: unknown, document?: Document): Task<Uint8Array> {
   const snapshot = to.codec.capture(value);
-  return (yield* render(to, to.options.writes === "changes" ? to.codec.withoutDefaults(snapshot) : snapshot)).bytes;
+  return (yield* render(
+    to,
+    to.options.writes === "changes" ? to.codec.withoutDefaults(snapshot, { document }) : snapshot,
+  )).bytes;
 }

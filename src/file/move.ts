@@ -1,19 +1,21 @@
 import { Fault } from "../errors.js";
-import { keepCopy } from "../storage/backups/copies.js";
+import { copiesBeside, keepCopy } from "../storage/backups/copies.js";
 import { syncDirectory } from "../storage/directories.js";
 import { contentAt, contentOf, statsOf } from "../storage/read.js";
 import { removeTree } from "../storage/remove.js";
-import { create, replace } from "../storage/replace.js";
+import { create, rename, replace } from "../storage/replace.js";
+import { siblingOf } from "../storage/siblings.js";
 import { isSameName } from "../storage/spellings.js";
 import { findTarget } from "../storage/target.js";
 import { call, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { historyOf, revisionOf } from "./history.js";
+import { lineageOf } from "./lineage.js";
 import { openStored } from "./load/decode.js";
 import { findFormers } from "./load/formerly.js";
 import { load, throwNotFound } from "./load/load.js";
 import { convert, moveBackups, storesAlike } from "./move-backups.js";
-import { readExisting, type Site } from "./save/existing-file.js";
+import { keepsText, readExisting, type Site } from "./save/existing-file.js";
 import {
   cipherOf,
   encryptCopies,
@@ -48,7 +50,7 @@ function* moveLocked(from: Place, to: Place): Task<void> {
     target.stats || !formers[0] ? target.access : (yield* findTarget(formers[0].path, to.file.options.mode)).access;
   const converts = !storesAlike(from.file, to.file) || !target.stats;
   const encrypts = converts && cipherOf(to.file) !== undefined;
-  const bytes = converts ? yield* convert(to.file, yield* load(from.file, from.path)) : undefined;
+  const bytes = converts ? yield* convertFile(from, to.file) : undefined;
   const content = bytes ? contentOf(bytes) : contentAt(from.path);
   const staysPut = from.path === to.path;
   const exposed = encrypts
@@ -61,12 +63,15 @@ function* moveLocked(from: Place, to: Place): Task<void> {
       throw new Fault("EXISTS", `${to.path} already exists. Remove that, or choose another name`);
     }
   }
+  const earlierCopies = encrypts || staysPut ? [] : yield* copiesBeside(from.path);
   if (converts) yield* keepWhatConvertingLoses(source, to);
   yield* moveBackups({ from, to, access }, converts, staysPut ? replace(target, content, true) : undefined);
-  if (bytes) historyOf(to.file, to.path).wrote(revisionOf(bytes));
+  const moved = bytes ? revisionOf(bytes) : source.history.last;
+  if (moved && moved.size >= 0) historyOf(to.file, to.path).wrote({ size: moved.size, content: moved.content });
 
   function* tidy(): Task<void> {
     if (encrypts) yield* encryptCopies(from, to, access);
+    for (const { copy, suffix } of earlierCopies) yield* tolerate(rename(copy, siblingOf(to.path, suffix)));
     yield* retire(from.file, formers, encrypts ? to : from);
     if (target.stats && !staysPut) yield* removeTree(from.path);
     if (!staysPut) source.history.wrote(revisionOf(undefined));
@@ -77,11 +82,18 @@ function* moveLocked(from: Place, to: Place): Task<void> {
   yield* staysPut ? warnOnFailure("FORMER_KEPT", "tidy up beside", from.path, tidy()) : tidy();
 }
 
+function* convertFile({ file, path }: Place, to: Definition): Task<Uint8Array> {
+  const value = yield* load(file, path);
+  const { baseline } = lineageOf(file, path, value);
+  const stored = to.options.writes === "changes" && baseline?.stored;
+  return yield* convert(to, value, stored ? yield* openStored(baseline.reader, stored) : undefined);
+}
+
 function* keepWhatConvertingLoses(source: Site, to: Place): Task<void> {
   const { file, path, target } = source;
   const old = yield* readExisting(source);
   const document = old?.isUnopened ? yield* openStored(file, old.stored) : old?.document;
-  const hasComments = document && file.isPlainText && !file.codec.isBare(document);
+  const hasComments = document && keepsText(file) && (file.codec.mayPassOver || !file.codec.isBare(document));
   const label = old && (reasonToSetAside(file, old) ?? (hasComments ? "edited" : undefined));
   if (!old || !label) return;
   const copy = cipherOf(to.file)

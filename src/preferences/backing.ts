@@ -3,8 +3,8 @@
 import { type DiskError, Fault, publicError, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { historyOf, type Revision } from "../file/history.js";
+import { lineageOf } from "../file/lineage.js";
 import { loadBytes, loadOrDefault } from "../file/load/load.js";
-import { lineageOf } from "../file/origin.js";
 import { underLock, update } from "../file/save/update.js";
 import { deepCopy } from "../model/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";

@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { immerable, produce } from "immer";
+import { observable, runInAction } from "mobx";
 import { describe, expect, it } from "vitest";
 import { reactive, ref, shallowRef } from "vue";
 import { encrypted } from "../../formats/encrypted.js";
 import { json } from "../../formats/json/index.js";
 import { defineFile, t } from "../../src/index.js";
-import { fileOf, place, plant, textOf } from "../support/files.js";
+import { collectWarnings, copiesOf, fileOf, place, plant, textOf } from "../support/files.js";
 
 const change = (game) => Object.assign(game, { level: 2 });
 
@@ -89,4 +90,61 @@ describe("isDirty", () => {
     maps[0] = new Map([...maps[0]].reverse());
     expect(file.isDirty(maps)).toBe(true);
   });
+});
+
+describe.each([undefined, "changes"])("a copy of plain data, with writes: %s,", (writes) => {
+  const saveAfterAnotherLoad = (text) => {
+    const file = plant(fileOf(t.any, json(), { writes }), text);
+    const loaded = file.loadSync();
+    plant(file, text.replace("dark", "light")).loadSync();
+    file.saveSync(produce(loaded, (draft) => void draft.width++));
+    return file;
+  };
+
+  it.each([
+    ["that shares a part with its original", '{ "theme": "dark", "width": 1, "window": {} }'],
+    ["that shares none", '{ "theme": "dark", "width": 1 }'],
+  ])("%s loses no edit that another load has seen", (_name, text) => {
+    collectWarnings();
+    const file = saveAfterAnotherLoad(text);
+    expect([textOf(file), ...copiesOf(file)].join()).toContain("light");
+    expect(file.loadSync().width).toBe(2);
+  });
+
+  it("does not undo an edit to a large file in silence", () => {
+    collectWarnings();
+    const file = plant(fileOf(t.array(t.string), json(), { writes }), JSON.stringify(["a".repeat(70_000)]));
+    const list = file.loadSync();
+    plant(file, JSON.stringify([...list, "theirs"])).saveSync([...list, "ours"]);
+    expect(copiesOf(file).join()).toContain("theirs");
+  });
+});
+
+it("an undo with Immer is written, though it shares nothing with the last save", () => {
+  const file = plant(fileOf(t.record(t.array(t.u8)), json(), { writes: "changes" }), '{ "list": [] }');
+  const first = produce(file.loadSync(), ({ list }) => void list.push(1));
+  for (const state of [first, produce(first, ({ list }) => void list.push(2)), first]) {
+    file.saveSync(state);
+    expect(JSON.parse(textOf(file))).toEqual(state);
+  }
+});
+
+it("Object.assign gives an immerable instance the fields of another, and not its file", () => {
+  class Game extends defineFile(place(json())) {
+    [immerable] = true;
+    level = 1;
+  }
+  const [one, two] = ["one", "two"].map((name) => Game.with({ name }));
+  const source = two.loadOrCreateSync();
+  expect(Object.assign(one.loadOrCreateSync(), source).saveSync().path).toBe(one.path());
+  expect(Object.assign(new Game(), source).saveSync().path).toBe(Game.path());
+});
+
+it("a value that MobX makes observable after its load keeps its origin", () => {
+  const file = plant(fileOf(t.record(t.u8), json(), { writes: "changes" }), '{ "a": 1 }');
+  const value = observable(file.loadSync());
+  expect(file.isDirty(value)).toBe(false);
+  runInAction(() => value.a++);
+  plant(file, '{ "a": 1, "b": 7 }').saveSync(value);
+  expect(file.loadSync()).toEqual({ a: 2, b: 7 });
 });

@@ -103,3 +103,22 @@ it.each([["a folder", 10], ...(onWindows ? [] : [["Git", gitBackups()]])])(
     expect(copiesOf(moved)).toHaveLength(1);
   },
 );
+
+it("a key that is given by `with` takes a former file over, once it has loaded it", () => {
+  const old = plant(secrets(json()), '{ "pw": "hunter2" }');
+  const file = old.with({ format: toml(), formerly: [{ format: json() }] }).with({ format: keyed(1) });
+  file.updateSync(() => {});
+  expect(filesIn(old.basePath()).filter((path) => readFileSync(path).includes("hunter2"))).toEqual([]);
+});
+
+it("encrypting reaches what was kept in the file's earlier places", () => {
+  collectWarnings();
+  const old = secrets(json(), { subdirs: "old", backups: 2 });
+  old.saveSync({ pw: "hunter2" });
+  const formerly = [{ subdirs: "old", name: "data" }];
+  const file = old.with({ subdirs: "new", formerly });
+  file.updateSync(() => {});
+  plant(file, "hunter2").saveSync({ pw: "hunter2" });
+  file.moveToSync({ name: "renamed", formerly }).moveToSync({ format: keyed(1) });
+  expect(filesIn(old.projectPath()).filter((path) => readFileSync(path).includes("hunter2"))).toEqual([]);
+});

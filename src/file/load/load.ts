@@ -6,7 +6,7 @@ import { readFile, statsOf } from "../../storage/read.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { historyOf } from "../history.js";
-import { noteLoad } from "../origin.js";
+import { noteLoad } from "../lineage.js";
 import { decodeStored, defaultsOf, type Loaded, withPath } from "./decode.js";
 import { decodeOrRecover } from "./recover.js";
 
@@ -27,7 +27,7 @@ export function* load(file: Definition, path: string, whenMissing: WhenMissing =
   // Note the value's origin.
   const { value, ...source } = loaded;
   if (found && source.isSaved) revision.reader = file;
-  return noteLoad(file, path, value, { ...source, history, editsSeen });
+  return noteLoad(file, value, { ...source, history, editsSeen });
 }
 
 /** For bytes that were just read from the file, by one who waits for a half-typed file and wants no backup in its place. */
@@ -36,7 +36,7 @@ export function* loadBytes(file: Definition, path: string, stored: Uint8Array): 
   const [revision, editsSeen] = [history.saw(stored), history.count];
   const { value, ...source } = yield* decodeStored(file, stored);
   if (source.isSaved) revision.reader = file;
-  return noteLoad(file, path, value, { ...source, history, editsSeen });
+  return noteLoad(file, value, { ...source, history, editsSeen });
 }
 
 export function loadOrDefault(file: Definition, path: string): Task<unknown> {
@@ -62,6 +62,7 @@ function* findBytes(file: Definition, path: string): Task<Found | undefined> {
 function* decodeFound(file: Definition, found: Found): Task<Loaded> {
   const decoding = decodeOrRecover(found.file, found.path, found.stored);
   if (found.file === file) return yield* decoding;
+  file.hasInherited = true;
   if (found.file === file.misnamed) {
     const advice = `It is loaded instead, and the first save renames it aside. To use that name, set extension`;
     warn("OTHER_EXTENSION", `${file.location.path()} does not exist, but ${found.path} does. ${advice}.`);

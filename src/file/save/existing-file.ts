@@ -2,6 +2,7 @@
 
 import type { Document } from "../../codec/document.js";
 import { Fault, isDamage } from "../../errors.js";
+import { someSchema } from "../../model/reach.js";
 import { readFile } from "../../storage/read.js";
 import { waitForEditor } from "../../storage/settle.js";
 import { findTarget, requireWritable, type Target } from "../../storage/target.js";
@@ -37,7 +38,7 @@ export function* findSite(file: Definition, path: string): Task<Site> {
   const { mode } = file.options;
   let target = yield* findTarget(path, mode);
   const history = historyOf(file, path);
-  if (target.stats?.size === 0 && file.isPlainText && history.last?.size !== 0) {
+  if (target.stats?.size === 0 && file.isPlainText && !history.isLeftEmpty) {
     yield* waitForEditor(path, { wasThere: true });
     target = yield* findTarget(path, mode);
   }
@@ -84,7 +85,9 @@ export function keepsText({ isPlainText, plugin, codec }: Definition): boolean {
 }
 
 function mayResave({ plugin, isPlainText, options, codec }: Definition, stored: Uint8Array): boolean {
-  return isPlainText && "resave" in plugin && !isSmall(stored) && options.writes !== "changes" && !codec.respells;
+  if (!isPlainText || !("resave" in plugin) || isSmall(stored) || options.writes === "changes") return false;
+  // Only the type knows which texts are the same value for these.
+  return !codec.respells && !someSchema(codec.schema, ({ kind }) => kind === "custom" || kind === "bytes");
 }
 
 /** Such a file refuses to replace what is newer, has another key or cannot be checked. Any other keeps a copy. */

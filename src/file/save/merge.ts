@@ -9,8 +9,9 @@ import { isSameRead, readFile } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import type { OutsideEdit } from "../history.js";
+import type { Lineage } from "../lineage.js";
 import { openStored, peekStored, unlessUnreadable } from "../load/decode.js";
-import { type Baseline, isObject, type Lineage, valueAtBaseline } from "../origin.js";
+import { type Baseline, isObject, valueAtBaseline } from "../origin.js";
 import type { Existing, Site } from "./existing-file.js";
 import { type Captured, capture, render } from "./render.js";
 
@@ -26,18 +27,14 @@ export interface Merged {
 }
 
 /** The whole value, and the unknown keys that others have added. */
-export function* mergeWhole(
-  site: Site,
-  old: Existing | undefined,
-  captured: Captured,
-  { baseline, isReset }: Lineage,
-): Task<Merged> {
-  const { file } = site;
-  const isReadable = old && old.state !== "damaged" && old.state !== "unread";
-  if (!isReadable || !baseline || file.options.writes === "whole" || !mayHaveMissedEdits(site, old, baseline))
-    return { captured };
+export function* mergeWhole(site: Site, old: Existing | undefined, captured: Captured, lineage: Lineage): Task<Merged> {
+  const { file, history } = site;
+  const { baseline, isReset, sureOf = history.count } = lineage;
   // A file that does not load is set aside in any case.
-  if (old.state === "unfit" || (isReset && !file.isPlainText)) return { captured };
+  const isReadable = old?.state === "good" || old?.state === "ours";
+  if (!isReadable || file.options.writes === "whole" || (isReset && !file.isPlainText)) return { captured };
+  if (!baseline) return { captured, overwrites: history.count > sureOf };
+  if (history.count === sureOf && !mayHaveMissedEdits(site, old, baseline)) return { captured };
 
   const { codec } = file;
   const { bytes: own } = yield* render(file, captured);
@@ -47,7 +44,7 @@ export function* mergeWhole(
   const others = yield* changesByOthers(site, baseline, sides);
   const added = isReset ? [] : others.filter((patch) => addsUnknownKey(codec.schema, patch, sides));
   const merged = withPatches(sides.ours, added, sides.theirs);
-  const overwrites = file.isPlainText && !others.every((patch) => survivesIn(merged, patch));
+  const overwrites = file.isPlainText && (yield* undoes(site, lineage, others, sides, merged));
   if (added.length === 0) return { captured, overwrites };
   return { captured: codec.capture(codec.fromTree(merged)), own, overwrites, keepsOthers: true };
 }
@@ -65,11 +62,16 @@ export function* mergeChanges(
   const { baseline, isReset } = lineage;
   const current = isReset ? undefined : yield* currentValue(site, old);
   if (!baseline || !current) {
-    const { overwrites } = yield* mergeWhole(site, old, snapshot, { baseline, isReset: true });
+    const { overwrites } = yield* mergeWhole(site, old, snapshot, { ...lineage, isReset: true });
     return { captured: codec.withoutDefaults(snapshot, isReset ? undefined : { document: layout }), overwrites };
   }
-  const held = current.document ? current : { document: layout };
-  if (old && baseline.reader === file && isSameRead(old.stored, baseline.stored)) {
+  const held = current.document ? current : { document: current.formerDocument ?? layout };
+  if (
+    old &&
+    (lineage.sureOf ?? site.history.count) === site.history.count &&
+    baseline.reader === file &&
+    isSameRead(old.stored, baseline.stored)
+  ) {
     return { captured: codec.withoutDefaults(snapshot, held) };
   }
 
@@ -78,24 +80,26 @@ export function* mergeChanges(
   const others = yield* changesByOthers(site, baseline, sides);
   const merged = merge(codec.schema, sides);
   const captured = codec.withoutDefaults(yield* capture(file, codec.fromTree(merged)), held);
-  const overwrites = !others.every((patch) => survivesIn(merged, patch));
+  const overwrites = yield* undoes(site, lineage, others, sides, merged);
   return { captured, own, overwrites, keepsOthers: others.length > 0 };
 }
 
 /** What a load would give now, with its document if that is of this version. `undefined` if there is nothing to build on. */
 function* currentValue(
-  { file, target, formers: [former] }: Site,
+  { file, target, history, formers: [former] }: Site,
   old: Existing | undefined,
-): Task<{ value: unknown; document?: Document } | undefined> {
+): Task<{ value: unknown; document?: Document; formerDocument?: Document | undefined } | undefined> {
   if (old && old.state !== "damaged") {
     const document = old.document ?? (yield* openStored(file, old.stored));
     const value = yield* file.codec.peek(document);
     return document.version === file.versions.current ? { value, document } : { value };
   }
-  if (target.stats) return undefined;
+  // After this process has removed the file, a value that it saves is meant whole.
+  if (target.stats || (history.isOwn && !former)) return undefined;
   const stored = former && (yield* readFile(former.path, former.file.maxStoredBytes));
   const value = yield* unlessUnreadable(peekStored(former?.file ?? file, stored));
-  return value === undefined ? undefined : { value };
+  if (value === undefined) return undefined;
+  return { value, formerDocument: stored && (yield* openStored(former.file, stored)) };
 }
 
 function mayHaveMissedEdits({ history }: Site, old: Existing, baseline: Baseline): boolean {
@@ -121,6 +125,24 @@ function* changesByOthers({ file, history }: Site, baseline: Baseline, { base, t
       // A list that we have changed since may still hold their item.
       return !isSameTree(treeAt(before, path), left) && (isObject(value) || isSameTree(left, value));
     }),
+  );
+}
+
+/** A copy that may be older than its baseline could also take back an edit that the baseline has. */
+function* undoes(
+  { file, history }: Site,
+  { sureOf }: Lineage,
+  others: TreePatch[],
+  { theirs }: Sides,
+  merged: Tree,
+): Task<boolean> {
+  if (!others.every((patch) => survivesIn(merged, patch))) return true;
+  const edits = sureOf === undefined ? [] : (history.editsSince(sureOf) ?? history.edits);
+  const trees = (yield* unlessUnreadable(treesOf(file, edits))) ?? [];
+  return trees.some(([before, after]) =>
+    [...patchesBetween(file.codec.schema, before, after)].some(
+      (patch) => survivesIn(theirs, patch) && isSameTree(treeAt(merged, patch.path), treeAt(before, patch.path)),
+    ),
   );
 }
 

@@ -2,20 +2,20 @@
 
 import { Fault, unlessFaulty, warn } from "../../errors.js";
 import type { Envelope } from "../../plugin/contract.js";
-import { keepCopy, renameAside } from "../../storage/backups/copies.js";
+import { copiesBeside, keepCopy, renameAside } from "../../storage/backups/copies.js";
 import type { Backup } from "../../storage/backups/store.js";
 import { type Access, syncDirectory } from "../../storage/directories.js";
 import { sweep } from "../../storage/leftovers.js";
-import { collect, contentAt, contentOf, namesIn, statsOf } from "../../storage/read.js";
+import { collect, contentAt, contentOf, statsOf } from "../../storage/read.js";
 import { removeTree } from "../../storage/remove.js";
-import { hiddenStem, inside, siblingOf } from "../../storage/siblings.js";
+import { hiddenStem, siblingOf } from "../../storage/siblings.js";
 import { findTarget } from "../../storage/target.js";
 import { call, type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { withPath } from "../load/decode.js";
 import type { Former } from "../load/formerly.js";
 
-const { basename, dirname } = process.getBuiltinModule("node:path");
+const { dirname } = process.getBuiltinModule("node:path");
 
 /** A definition, and where its file is. */
 export interface Place {
@@ -47,18 +47,20 @@ function* encryptAside(former: Former, heir: Place): Task<void> {
 
 /** Replaces each copy that was kept beside `from` by an encrypted one beside `to`. */
 export function* encryptCopies(from: Place, to: Place, access: Access): Task<void> {
-  const folder = dirname(from.path);
-  yield* tolerate(sweep(folder, `${hiddenStem(from.path)}.`));
-  for (const name of yield* namesIn(folder)) {
-    const [suffix, label] = /\.(corrupt|edited|former|v\d+)-[0-9a-f]{12}$/.exec(name) ?? [];
-    if (!suffix || !label) continue;
-    const isOurs = [from.path, ...formerPaths(from.file)].some((path) => basename(siblingOf(path, suffix)) === name);
-    if (isOurs) yield* encryptAway(inside(folder, name), label, { from, to, access });
+  for (const place of [from, ...formerPlaces(from, to)]) {
+    yield* tolerate(sweep(dirname(place.path), `${hiddenStem(place.path)}.`));
+    for (const { copy, label } of yield* copiesBeside(place.path))
+      yield* encryptAway(copy, label, { from: place, to, access });
+    if (place !== from) yield* encryptBackups(place, to, access);
   }
 }
 
-function formerPaths({ formers }: Definition): string[] {
-  return formers.flatMap(({ location }) => unlessFaulty(() => location.path()) ?? []);
+/** Where the file has been before. */
+function formerPlaces(from: Place, to: Place): Place[] {
+  const places = [...from.file.formers, ...to.file.formers].flatMap(
+    (file) => unlessFaulty(() => ({ file, path: file.location.path() })) ?? [],
+  );
+  return places.filter(({ file, path }) => path !== from.path && path !== to.path && file !== to.file.misnamed);
 }
 
 /** For the backups in a folder that do not become `to`'s own. */
@@ -67,7 +69,7 @@ export function* encryptBackups(from: Place, to: Place, access: Access, backups?
   if (store?.kind !== "folder") return;
   for (const { path } of backups ?? (yield* store.list(from.path)))
     yield* encryptAway(path, "former", { from, to, access });
-  if (from.path !== to.path) yield* tolerate(call("rmdir", siblingOf(from.path, ".backups")));
+  yield* tolerate(call("rmdir", siblingOf(from.path, ".backups")));
 }
 
 export interface Handover {
@@ -111,8 +113,13 @@ export function* namesElsewhere(path: string): Task<string[]> {
 
 export function* warnOfPlainText(from: Place, to: Place, exposed: readonly string[]): Task<void> {
   const left = [...exposed];
-  const kept = from.path === to.path ? [] : [".git", ".backups"].map((suffix) => siblingOf(from.path, suffix));
-  for (const path of [...kept, from.file.twinPathOf(from.path)]) {
+  const isStillUsed = (path: string, kind: string): boolean => path === to.path && to.file.backups?.kind === kind;
+  const kept = [from, ...formerPlaces(from, to)].flatMap(({ path }) =>
+    Object.entries({ git: ".git", folder: ".backups" }).flatMap(([kind, suffix]) =>
+      isStillUsed(path, kind) ? [] : siblingOf(path, suffix),
+    ),
+  );
+  for (const path of new Set([...kept, from.file.twinPathOf(from.path)])) {
     if (path !== to.path && (yield* tolerate(statsOf(path)))) left.push(path);
   }
   if (left.length === 0) return;

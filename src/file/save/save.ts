@@ -10,7 +10,7 @@ import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
 import { revisionOf } from "../history.js";
 import { currentMetadata } from "../inspect.js";
-import { type Lineage, lineageOf, noteBaseline } from "../origin.js";
+import { type Lineage, lineageOf, noteSave } from "../lineage.js";
 import { decideContent, type Written } from "./content.js";
 import { type Existing, findSite, readExisting, type Site } from "./existing-file.js";
 import { type Captured, capture } from "./render.js";
@@ -57,7 +57,7 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
   const { history } = site;
   // A change that the value lacks must still count as someone else's at its next save.
   const editsSeen = content.keepsOthers ? (lineage.baseline?.editsSeen ?? 0) : history.count;
-  noteBaseline(file, path, value, { reader: file, stored: content.own ?? stored, isSaved: true, history, editsSeen });
+  noteSave(file, value, { reader: file, stored: content.own ?? stored, isSaved: true, history, editsSeen });
   return { path, size: stored.length };
 }
 

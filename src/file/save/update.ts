@@ -9,9 +9,10 @@ import type { Turn } from "../../storage/tasks/queue.js";
 import { type Task, userCode } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { historyOf } from "../history.js";
+import { layeredBaselineOf, lineageOf } from "../lineage.js";
 import { unlessUnreadable } from "../load/decode.js";
 import { loadOrDefault } from "../load/load.js";
-import { adopt, type Baseline, fileOf, isObject, layeredBaselineOf, lineageOf, valueAtBaseline } from "../origin.js";
+import { adopt, type Baseline, fileOf, isObject, valueAtBaseline } from "../origin.js";
 import { save } from "./save.js";
 
 export interface Update {
@@ -67,8 +68,8 @@ function* looksMeantToReplace(
 
 /** What an editor is in the middle of writing must not be taken for all that the file holds. */
 export function* settle(file: Definition, path: string): Task<void> {
-  const { last } = historyOf(file, path);
-  if (last?.size !== 0) yield* waitForEditor(path, { wasThere: last !== undefined && last.size > 0 });
+  const history = historyOf(file, path);
+  if (!history.isLeftEmpty) yield* waitForEditor(path, history);
 }
 
 export function* underLock<Result>(file: Definition, path: string, task: (lock: Lock) => Task<Result>): Task<Result> {

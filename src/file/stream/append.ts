@@ -118,6 +118,7 @@ function* stored({ gzip }: Definition, text: string): Task<Uint8Array> {
 function* mend(site: Site): Task<{ size: number; lacksLineEnd: boolean }> {
   const { file, path, target } = site;
   const bytes = (yield* readFile(path, Number.MAX_SAFE_INTEGER)) ?? Buffer.alloc(0);
+  site.history.saw(bytes);
   const { whole, readable } = file.gzip ? splitTorn(bytes) : { whole: bytes.subarray(0, soundLength(file, bytes)) };
   // Blank lines are passed over, so a line end too many does no harm.
   if (whole.length === bytes.length)

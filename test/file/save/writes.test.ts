@@ -85,6 +85,13 @@ describe("a save with no writes option", () => {
     expect(kept.sort()).toEqual(["c", "d", "e", "mine"]);
   });
 
+  it("keeps a key that was added to an item of a list, also for a value from loadFrom", () => {
+    const file = plant(fileOf(t.object({ n: t.u8, list: t.array(t.object({})) }), json()), '{"n":1,"list":[{}]}');
+    const value = file.loadFromSync(file.path());
+    edit(file, "{}", '{"mine":1}').saveSync(Object.assign(value, { n: 2 }));
+    expect([textOf(file), copiesOf(file)]).toEqual(['{"n":2,"list":[{"mine":1}]}', []]);
+  });
+
   it("keeps an added key under gzip too", () => {
     const file = fileOf(Settings, json(), { gzip: true });
     const settings = file.loadOrCreateSync();
@@ -207,6 +214,34 @@ describe('writes: "changes"', () => {
     ]);
   });
 
+  it("writes an object that was emptied, where that is one thing", () => {
+    const Env = t.custom(t.record(t.string), { encode: (env) => env, decode: (env) => env });
+    const file = plant(
+      fileOf(t.object({ env: Env, a: t.u8 }), json(), { writes: "changes" }),
+      '{"env":{"x":"y"},"a":1}',
+    );
+    const value = file.loadSync();
+    edit(file, "1", "2").saveSync(Object.assign(value, { env: {} }));
+    expect(file.loadSync()).toEqual({ env: {}, a: 2 });
+  });
+
+  it("merges a Map by keys that are objects", () => {
+    const file = fileOf(t.map(t.tuple(t.u8), t.u8), postcard(), { writes: "changes" });
+    const [first, second] = [file.loadOrCreateSync(), file.loadSync()];
+    file.saveSync(first.set([1], 1).set([2], 2));
+    file.saveSync(second.set([2], 2).set([3], 3));
+    expect([...file.loadSync()].flat(2)).toEqual([1, 1, 2, 2, 3, 3]);
+  });
+
+  it("writes a value whole after this process has removed its file, and keeps a choice through a move", () => {
+    const file = plant(changes(json()), '{ "theme": "light" }');
+    const settings = file.loadSync();
+    file.rmSync();
+    file.saveSync(settings);
+    expect(file.loadSync().theme).toBe("light");
+    expect(textOf(plant(file, '{ "width": 800 }').moveToSync({ format: toml() }))).toBe("width = 800\n");
+  });
+
   it("builds on an older version and on a former file", () => {
     const old = plant(fileOf(Settings, json()), '{ "dark": false, "width": 800 }');
     const migrations = { 2: ({ dark, ...rest }) => ({ ...rest, theme: dark ? "dark" : "light" }) };
@@ -305,6 +340,7 @@ describe("an editor's save that is under way", () => {
     const file = fileOf(t.record(t.u8), json());
     await file.save({ a: 1 });
     rmSync(file.path());
+    expect(file.loadOrDefaultSync()).toEqual({});
     const updating = file.update((counts) => Object.assign(counts, { b: 2 }));
     await setTimeout(15);
     writeFileSync(file.path(), '{ "a": 3 }');

@@ -107,3 +107,12 @@ it("append refuses a wrong item and another format, and adds nothing", () => {
   expect(textOf(file)).toBe('{"id":1}\n');
   expect(errorOf(() => fileOf(Log, json()).appendSync({ id: 2 })).code).toBe("UNSUPPORTED");
 });
+
+it("mending a log does not make another's items pass for our own", () => {
+  const warnings = collectWarnings();
+  const file = plant(fileOf(Log, jsonl()), '{"id":1}\n');
+  const stale = file.loadSync();
+  plant(file, '{"id":1}\n{"id":2}\n{"id').appendSync();
+  file.saveSync(stale);
+  expect(codesOf(warnings)).toEqual(["SET_ASIDE", "OVERWRITTEN"]);
+});
