@@ -1,7 +1,8 @@
-import { asFormat, checkFormatOptions, type Format, type Rule } from "../../src/plugin/index.js";
+import { checkFormatOptions, type Format, type Rule } from "../../src/plugin/index.js";
 import { editPrefs } from "./edit.js";
 import { mendCuts } from "./mend.js";
 import { commentsInPrefs, locateInPrefs, readPrefs } from "./read.js";
+import { withComments } from "./template.js";
 import { writeHeader, writePrefs } from "./write.js";
 
 /** Options for {@link fltk}. They fill the header of a new file; FLTK itself never reads them. */
@@ -19,7 +20,7 @@ export interface FltkOptions {
 export function fltk(options: FltkOptions = {}): Format {
   checkFormatOptions("fltk", options, { vendor: HEADER_TEXT, application: HEADER_TEXT });
   const header = writeHeader(options.vendor ?? "unknown", options.application ?? "unknown");
-  return asFormat({
+  return withComments({
     kind: "text",
     name: "FLTK",
     extension: "prefs",

@@ -1,10 +1,11 @@
-import { asFormat, BOOLEAN, checkFormatOptions, type Format, isWithin } from "../../src/plugin/index.js";
+import { BOOLEAN, checkFormatOptions, type Format, isWithin } from "../../src/plugin/index.js";
 import { edit } from "./edit.js";
 import { commentsIn, locate } from "./outline.js";
 import { parse } from "./parse.js";
 import { piecesOf } from "./pieces.js";
 import { resave } from "./resave.js";
 import { slicesOf } from "./slicer.js";
+import { withSchemaKey } from "./template.js";
 import { JSON_TRAITS } from "./traits.js";
 import { write } from "./write.js";
 
@@ -30,7 +31,7 @@ export function json(options: JsonOptions = {}): Format {
   });
   const { strict = false } = options;
   const indent = typeof options.indent === "string" ? options.indent : " ".repeat(options.indent ?? 2);
-  return asFormat({
+  return withSchemaKey({
     kind: "text",
     name: "JSON",
     extension: "json",

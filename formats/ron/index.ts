@@ -1,6 +1,5 @@
 import {
   asBuffer,
-  asFormat,
   type Context,
   checkFormatOptions,
   type Format,
@@ -14,6 +13,7 @@ import { locate } from "./locate.js";
 import { clarify } from "./migration.js";
 import { read, rootPlace } from "./read.js";
 import { parseDocument } from "./syntax.js";
+import { withComments } from "./template.js";
 import { UnknownFields } from "./unknown-fields.js";
 import { Writer } from "./write.js";
 
@@ -24,7 +24,7 @@ import { Writer } from "./write.js";
 export function ron(options: NoOptions = {}): Format {
   checkFormatOptions("ron", options);
   const unknownFields = new UnknownFields();
-  return asFormat({
+  return withComments({
     kind: "text",
     name: "RON",
     extension: "ron",

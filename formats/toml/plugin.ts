@@ -4,10 +4,11 @@ import { hasFourDigitYear, TomlDate } from "./dates.js";
 import { editDocument } from "./edit.js";
 import { locate } from "./outline.js";
 import { readDocument } from "./read.js";
+import { withComments } from "./template.js";
 
 /** All of a TOML format but its layout, in which alone `toml()` and `iarnaToml()` differ. */
 export function tomlPlugin(stringify: TextPlugin["stringify"]): TextPlugin {
-  return {
+  return withComments({
     kind: "text",
     name: "TOML",
     extension: "toml",
@@ -28,5 +29,5 @@ export function tomlPlugin(stringify: TextPlugin["stringify"]): TextPlugin {
     edit: editDocument,
     commentsIn,
     tellsFloats: true,
-  };
+  });
 }

@@ -1,10 +1,11 @@
-import { asFormat, checkFormatOptions, type Format } from "../../src/plugin/index.js";
+import { checkFormatOptions, type Format } from "../../src/plugin/index.js";
 import { editXml } from "./edit.js";
 import { transcodeLegacy } from "./encoding.js";
 import { commentsIn, formOf, hasForm } from "./form.js";
 import { locateInXml } from "./locate.js";
 import { readXml } from "./read.js";
 import { isPlainName } from "./spelling.js";
+import { withComments } from "./template.js";
 import { writeXml } from "./write.js";
 
 /** Options for {@link xml}. */
@@ -21,7 +22,7 @@ export function xml(options: XmlOptions = {}): Format {
   const isRoot = (name: unknown): boolean => typeof name === "string" && isPlainName(name);
   checkFormatOptions("xml", options, { root: ['an element name with no prefix, such as "settings"', isRoot] });
   const { root = "data" } = options;
-  return asFormat({
+  return withComments({
     kind: "text",
     name: "XML",
     extension: "xml",

@@ -1,9 +1,10 @@
-import { asFormat, checkFormatOptions, type Format, type NoOptions } from "../../src/plugin/index.js";
+import { checkFormatOptions, type Format, type NoOptions } from "../../src/plugin/index.js";
 import { doubts } from "./doubts.js";
 import { edit } from "./edit.js";
 import { commentsIn, formOf } from "./form.js";
 import { locate } from "./locate.js";
 import { parse } from "./read.js";
+import { withComments } from "./template.js";
 import { stringify } from "./write.js";
 
 /**
@@ -12,7 +13,7 @@ import { stringify } from "./write.js";
  */
 export function yaml(options: NoOptions = {}): Format {
   checkFormatOptions("yaml", options);
-  return asFormat({
+  return withComments({
     kind: "text",
     name: "YAML",
     extension: "yml",
