@@ -221,14 +221,24 @@ describe("under strict and declaration", () => {
     expect(existsSync(/Created (.*?)config/.exec(output)[1])).toBe(false);
   });
 
-  it("the README's first example writes the file that the README shows", () => {
+  it("the README's first example writes the files that the README shows", () => {
     const root = scratch();
     process.env.DISK_FILE_ROOT = root;
+    const path = join(root, "config/MyApp/settings.toml");
+    const [first, second] = Array.from(PAGES[0].text.matchAll(/^```toml\n(.*?)^```/gms), ([, text]) => text);
     expect(node(projects.tarball, "built/README-md-1.js").status).toBe(0);
+    expect(readFileSync(path, "utf8")).toBe(first);
+
+    const edited = first.replace('#theme = "dark"', /^theme.*/m.exec(second)[0]);
+    const steps = [
+      readFileSync(join(projects.tarball, "built/README-md-1.js"), "utf8"),
+      `process.getBuiltinModule("fs").writeFileSync(Settings.path(), ${JSON.stringify(edited)});`,
+      /^```js\n(.*?)^```/ms.exec(PAGES[0].text)[1],
+    ];
+    write(projects.tarball, { "readme.js": steps.join("\n") });
+    expect(node(projects.tarball, "readme.js")).toEqual({ status: 0, output: "" });
     delete process.env.DISK_FILE_ROOT;
-    expect(PAGES[0].text).toContain(
-      `\`\`\`toml\n${readFileSync(join(root, "config/MyApp/settings.toml"), "utf8")}\`\`\``,
-    );
+    expect(readFileSync(path, "utf8")).toBe(second);
   });
 });
 
