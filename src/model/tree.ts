@@ -56,6 +56,7 @@ export const IN_MEMORY: Traits = {
   typedKeys: true,
   date: () => true,
   integer: () => true,
+  nestedOptions: true,
   lossless: true,
 };
 

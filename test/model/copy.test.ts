@@ -109,3 +109,8 @@ it("says what to declare when a save is refused", () => {
   expect(advice).toEqual(["t.nullable", "t.optional", "t.union"]);
   expect(errorOf(() => file.loadOrDefaultSync()).message).toContain("default: () =>");
 });
+
+it("clones both an undefined and a null where the type has both", () => {
+  const file = fileOf(t.array(t.optional(t.nullable(t.u8))), json());
+  expect(file.clone([undefined, null, 1])).toStrictEqual([undefined, null, 1]);
+});
