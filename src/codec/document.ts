@@ -1,6 +1,6 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 
-import { corrupt, Fault, tooLarge } from "../errors.js";
+import { corrupt, Fault, tooLarge, unlessFaulty } from "../errors.js";
 import { resetClaims } from "../model/heap.js";
 import type { Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
@@ -84,7 +84,9 @@ export function emptyFile(): Fault {
 export function explain(error: unknown, plugin: Plugin, text: DecodedText | undefined): unknown {
   if (!(error instanceof Fault)) return explainRange(error);
   if (text && plugin.kind === "text" && !error.position) {
-    const offset = error.offset ?? (error.trail && plugin.locate?.(text.text, error.trail));
+    const { trail } = error;
+    // The search may find no room in the heap, and must not hide the error.
+    const offset = error.offset ?? (trail && unlessFaulty(() => plugin.locate?.(text.text, trail)));
     if (offset !== undefined) error.position = positionAt(text.text, offset);
   }
   return error;

@@ -23,14 +23,18 @@ const GROWTH_CHECKED_EVERY = 2 ** 14;
 /** V8 ends the process when an array needs more slots than about this, whatever room there is. */
 const MAX_SLOTS = 2 ** 27 - 2 ** 15;
 
-/** Shares of the old generation. They lie apart so that collections are not forced one after another. */
+/** Shares of the old generation. V8 gives up when four collections, one soon after another, leave it above the lower. */
 const COLLECT_ABOVE = 0.9;
-const REFUSE_ABOVE = 0.85;
+const REFUSE_ABOVE = 0.8;
 
 /** The heap has no room. No other way of reading the file is worth a try. */
 export class HeapFault extends Fault {}
 
 let allowance = FIRST_ALLOWANCE;
+
+/** Our collections in a row that left the heap full. After two, the program itself fills it, and the next must wait. */
+let fruitless = 0;
+let restUntil = 0;
 
 /** Call it before adding to an array that has `length` items. With no length, it counts any small object. */
 export function claimItem(length = 0): void {
@@ -83,7 +87,12 @@ function requireRoom(bytes: number): void {
   allowance = ALLOWANCE;
   // Bun has no heap limit, and the figures that it gives for one are made up.
   if (process.versions.bun || shareUsedWith(bytes) <= COLLECT_ABOVE) return;
-  collectGarbage();
+  if (fruitless < 2 || process.uptime() > restUntil) {
+    const start = process.uptime();
+    collectGarbage();
+    fruitless = shareUsedWith(0) > REFUSE_ABOVE ? fruitless + 1 : 0;
+    restUntil = start + (process.uptime() - start) * 10;
+  }
   if (shareUsedWith(bytes) <= REFUSE_ABOVE) return;
   throw new HeapFault("LIMIT", "it needs more memory than this process has left. Raise Node's --max-old-space-size");
 }

@@ -3,10 +3,11 @@ import { claimHeap } from "../model/heap.js";
 import { asBuffer } from "../model/spellings.js";
 import { AsciiStrings } from "./building.js";
 
-const { isUtf8 } = process.getBuiltinModule("node:buffer");
+const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
 
 /** Up to this length, looking at each byte costs less than a call into Node. */
 const SHORT_STRING = 64;
+const LONG_STRING = 1 << 20;
 
 /** Reads bytes in order. Reading past the end is a `PARSE` fault. Numbers are big-endian unless told otherwise. */
 export class ByteReader {
@@ -130,7 +131,8 @@ export class ByteReader {
   }
 
   private tryUtf8(start: number, end: number): string | undefined {
-    claimHeap(end - start);
+    // One character beyond Latin-1 gives every one two bytes.
+    claimHeap((end - start) * (end - start > LONG_STRING && isAscii(this.bytes.subarray(start, end)) ? 1 : 2));
     const text = this.bytes.toString("utf8", start, end);
     // Node turns invalid bytes into U+FFFD, so only a string that has one needs a second look.
     return text.includes("\uFFFD") && !isUtf8(this.bytes.subarray(start, end)) ? undefined : text;

@@ -157,10 +157,43 @@ describe("any format", () => {
     );
   });
 
+  it("names a wrong value among millions, with no room to find its line", async () => {
+    const content = joined("[", repeated("[],", 12e5), "0]");
+    const outcome = await loadHostile("json", content, { type: "t.array(t.array(t.u8))", ...SMALL });
+    expect(outcome).toMatchObject({ code: "TYPE", message: expect.stringContaining("[1200000] is a number") });
+  });
+
+  it("refuses a hostile line of a stream", async () => {
+    const afterwards = `const line = "[" + "{},".repeat(4e6) + "{}]";
+      process.getBuiltinModule("node:fs").writeFileSync(file.path(), line);
+      for await (const item of file.loadEach());`;
+    const outcome = await loadHostile("jsonl", "", { type: "t.array(t.any)", afterwards, ...SMALL });
+    expect(outcome).toMatchObject(OUT_OF_MEMORY);
+  });
+
+  it("refuses bytes that are to be a longer list than the heap holds", async () => {
+    const content = joined("\xc6", u32(1e8, "BE"), repeated("\0", 1e8));
+    expect(await loadHostile("messagepack", content, { type: "t.array(t.u8)" })).toMatchObject(OUT_OF_MEMORY);
+  });
+
+  it("refuses a string that the heap cannot hold", async () => {
+    const content = joined("\xdb", u32(1e8 + 3, "BE"), "\xe6\x97\xa5", repeated("a", 1e8));
+    expect(await loadHostile("messagepack", content, SMALL)).toMatchObject(OUT_OF_MEMORY);
+  });
+
   it("loads a file that takes most of the heap, and again once that value is garbage", async () => {
     const options = { ...SMALL, afterwards: "value.length = 0; await file.load()" };
     const content = joined("[", repeated('{"a":0.5,"b":0.5},', 1e6), "{}]");
     expect(await loadHostile("json", content, options)).toEqual(LOADED);
+  });
+
+  it("refuses a large file again and again while the program keeps its heap full", async () => {
+    const afterwards = `const kept = [];
+      const text = JSON.stringify(Array(1e6).fill({}));
+      while (process.memoryUsage().heapUsed < 110 * 2 ** 20) kept.push(Array.from({ length: 1000 }, () => ({})));
+      for (let round = 0; round < 20; round++) try { file.fromText(text); } catch {}
+      file.fromText(text + " ".repeat(kept.length))`;
+    expect(await loadHostile("json", "[]", { ...SMALL, afterwards })).toMatchObject(OUT_OF_MEMORY);
   });
 
   it("loads a small file however full the program keeps its heap", async () => {
