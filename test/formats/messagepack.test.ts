@@ -296,3 +296,22 @@ describe.skipIf(!hasSuites)("msgpack-test-suite", () => {
     }
   });
 });
+
+it.each([false, true])("writes a long array that it does not copy as it writes a copy (compact: %s)", (compact) => {
+  class Row {
+    static types = { id: t.i32, ratio: t.f64, tags: t.array(t.string), more: t.any, note: t.nullable(t.string) };
+    id = 0;
+    ratio = 0;
+    size = 0;
+    tags = [];
+    more = {};
+    note = null;
+    inner = { isOn: false };
+  }
+  const fieldsOf = (id) => ({ id: -id * 99, ratio: id, size: id / 2, tags: ["é"], more: { a: [id] } });
+  const rows = Array.from({ length: 1000 }, (_, id) => Object.assign(new Row(), fieldsOf(id)));
+  const format = messagepack({ compact });
+  // A set has the same layout, and is always copied.
+  const copied = fileOf(t.set(Row), format).toBytes(new Set(rows));
+  expect(Buffer.compare(fileOf(t.array(Row), format).toBytes(rows), copied)).toBe(0);
+});
