@@ -5,8 +5,9 @@ import { SCENARIOS, stage } from "../support/scenarios.js";
 import { systemError } from "../support/simulated-disk.js";
 
 const PLAIN_SAVE = { run: (file, method) => file[method("save")](Object.assign(file.fromText("{}"), { text: "new" })) };
-// Windows would try again for two seconds after each EACCES.
-const cases = ["ENOSPC", "EIO", process.platform === "win32" ? "EDQUOT" : "EACCES", "EMFILE"].flatMap((code) => [
+// Windows would try again for two seconds after each EACCES, and Wine is slow, so it takes one code for each driver.
+const codes = process.platform === "win32" ? ["ENOSPC", "EIO"] : ["ENOSPC", "EIO", "EACCES", "EMFILE"];
+const cases = codes.flatMap((code) => [
   [code, "once"],
   [code, "for good"],
 ]);

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as turn } from "node:timers/promises";
 import fc from "fast-check";
@@ -17,6 +17,14 @@ function ignoresCase() {
   const folder = scratch();
   mkdirSync(join(folder, "a"));
   return existsSync(join(folder, "A"));
+}
+
+/** Wine and Linux's FAT drivers keep the old one. */
+function renameChangesCase() {
+  const folder = scratch();
+  writeFileSync(join(folder, "a"), "");
+  renameSync(join(folder, "a"), join(folder, "A"));
+  return readdirSync(folder).includes("A");
 }
 
 function linkTo(file) {
@@ -148,7 +156,8 @@ describe("where case is ignored", () => {
       const file = listFile({ subdirs: "saves", backups: { keep: 3, directory: "old" } });
       for (const number of [1, 2]) file.saveSync([number]);
       const moved = file.moveToSync(options);
-      expect([moved.loadSync(), historyOf(moved), moved.listSync()]).toEqual([[2], [[2], [1]], listed]);
+      expect([moved.loadSync(), historyOf(moved)]).toEqual([[2], [[2], [1]]]);
+      expect(moved.listSync()).toEqual(renameChangesCase() ? listed : ["data"]);
     }),
   );
 

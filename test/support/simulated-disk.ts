@@ -4,7 +4,7 @@
  * and syncing a file does not persist its name. A rename is atomic.
  */
 import { constants } from "node:fs";
-import { parse, sep } from "node:path";
+import { parse } from "node:path";
 import { host } from "../../src/storage/tasks/host.js";
 
 export const systemError = (code) => Object.assign(new Error(`${code}: simulated`), { code });
@@ -16,7 +16,7 @@ function fail(code) {
 let inodes = 0;
 const newFile = (mode, data = Buffer.alloc(0)) => ({ ino: ++inodes, mode, data, synced: data });
 const newFolder = (mode) => ({ ino: ++inodes, mode, entries: new Map(), synced: new Map(), unsynced: [] });
-const partsOf = (path) => path.slice(parse(path).root.length).split(sep).filter(Boolean);
+const partsOf = (path) => path.slice(parse(path).root.length).split(/[/\\]/).filter(Boolean);
 
 export class SimulatedDisk {
   descriptors = new Map();
