@@ -196,6 +196,12 @@ describe("any format", () => {
     expect(await loadHostile("json", "[]", { ...SMALL, afterwards })).toMatchObject(OUT_OF_MEMORY);
   });
 
+  it("refuses to save over a text file that it has no room to check", async () => {
+    const afterwards = `process.getBuiltinModule("node:fs").writeFileSync(file.path(), "/**/[" + "{},".repeat(4e6) + "{}]");
+      await file.save([1])`;
+    expect(await loadHostile("json", "[]", { afterwards, ...SMALL })).toMatchObject(OUT_OF_MEMORY);
+  });
+
   it("loads a small file however full the program keeps its heap", async () => {
     const fill = `const kept = [];
       while (process.memoryUsage().heapUsed < 118 * 2 ** 20) kept.push(new Array(1e5).fill(0));

@@ -2,6 +2,7 @@
 
 import type { Document } from "../../codec/document.js";
 import { Fault, isDamage } from "../../errors.js";
+import { HeapFault } from "../../model/heap.js";
 import { someSchema } from "../../model/reach.js";
 import { readFile } from "../../storage/read.js";
 import { waitForEditor } from "../../storage/settle.js";
@@ -72,7 +73,9 @@ export function* readExisting({ file, target, history }: Omit<Site, "path" | "fo
     const mayBeUnfit = revision.reader !== reader && document.version === file.versions.current;
     return { stored, state: !mayBeUnfit || (yield* loads(reader, document)) ? "good" : "unfit", document };
   } catch (error) {
-    const isRefusal = error instanceof Fault && (error.code === "VERSION" || error.code === "WRONG_KEY");
+    // A full heap says nothing against the file.
+    const isRefusal =
+      error instanceof HeapFault || (error instanceof Fault && ["VERSION", "WRONG_KEY"].includes(error.code));
     if (!(error instanceof Fault) || (isRefusal && (guardsItsFile(file) || file.options.writes === "changes")))
       throw error;
     return { stored, state: "damaged" };
@@ -100,7 +103,7 @@ function* loads({ codec }: Definition, document: Document): Task<boolean> {
     yield* codec.validate(yield* codec.peek(document));
     return true;
   } catch (error) {
-    if (!(error instanceof Fault) || isDamage(error)) throw error;
+    if (!(error instanceof Fault) || error instanceof HeapFault || isDamage(error)) throw error;
     return false;
   }
 }
