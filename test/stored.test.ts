@@ -1,10 +1,17 @@
 /** Files that released versions wrote. Every later version must open them, so they are never made anew. */
-import { join } from "node:path";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { encrypted } from "../formats/encrypted.js";
 import { json } from "../formats/json/index.js";
+import { jsonl } from "../formats/jsonl.js";
 import { postcard } from "../formats/postcard.js";
+import { raw } from "../formats/raw.js";
+import { ron } from "../formats/ron/index.js";
 import { sealed } from "../formats/sealed/index.js";
+import { toml } from "../formats/toml/index.js";
+import { yaml } from "../formats/yaml/index.js";
 import { defineFile, t } from "../src/index.js";
 
 const Tree = t.object({ children: t.array(t.lazy(() => Tree)) });
@@ -52,5 +59,48 @@ describe("what version 1 stored", () => {
     });
     expect(file.loadSync()).toStrictEqual(VALUE);
     expect(file.backupsSync()).toEqual([recovered[0], expect.objectContaining({ time: expect.any(Date) })]);
+  });
+});
+
+describe("the layouts that came later", () => {
+  const folder = join(import.meta.dirname, "fixtures/stored/later");
+  const later = (type, options) => defineFile(type, { root: dirname(folder), project: "later", ...options });
+  const copyOf = (name) =>
+    join(
+      folder,
+      readdirSync(folder).find((entry) => entry.startsWith(`${name}.edited-`)),
+    );
+
+  it("open: a gzipped log that was appended to", () => {
+    expect(later(t.array(t.u8), { name: "appended", format: jsonl(), gzip: true }).loadSync()).toEqual([1, 2, 3, 4]);
+  });
+
+  it("open: an option within an option, in RON", () => {
+    const Twice = t.optional(t.nullable(t.u8));
+    expect(later(t.tuple(Twice, Twice, Twice), { name: "options", format: ron() }).loadSync()).toStrictEqual([
+      undefined,
+      null,
+      1,
+    ]);
+  });
+
+  it("open: a copy that was encrypted with its file", () => {
+    const copies = later(t.bytes, { name: "any", format: encrypted(raw(), { key: Buffer.alloc(32, 7) }) });
+    expect(Buffer.from(copies.loadFromSync(copyOf("secret.json.enc"))).toString()).toBe('// mine\n{ "pw": "a" }');
+  });
+
+  it("open: the copy of an overwritten edit, whose name shows that it may be pruned", () => {
+    const copy = copyOf("overwritten.json");
+    expect(later(t.any, { name: "any", format: json() }).loadFromSync(copy)).toEqual({ a: 1 });
+    expect(copy.slice(-12)).toBe(createHash("sha256").update(readFileSync(copy)).digest("hex").slice(12, 24));
+  });
+
+  it.each([toml(), yaml(), ron()])("open: a template with one choice, in $name", (format) => {
+    class Settings {
+      size = 14;
+      window = { width: 800, height: 600 };
+    }
+    const file = later(Settings, { name: "template", format, migrations: { 2: () => ({}) } });
+    expect({ ...file.loadSync() }).toEqual({ size: 14, window: { width: 1, height: 600 } });
   });
 });
