@@ -83,7 +83,9 @@ export function noteSave(file: Definition, value: unknown, baseline: Baseline): 
 function note(file: Definition, value: unknown, baseline: Baseline, known: Line | undefined): Handed {
   const { history, editsSeen } = baseline;
   const kept = !isObject(value) || isSmall(baseline.stored) ? baseline : undefined;
-  const line = Object.assign(known ?? { history }, { baseline: kept, editsSeen });
+  const line = known ?? { history, baseline: kept, editsSeen };
+  line.baseline = kept;
+  line.editsSeen = editsSeen;
   if (isObject(value)) setBaseline(file, value, baseline);
   for (const part of partsOf(value)) linesByPart.set(part, line);
   const before = handed.get(file);
@@ -95,9 +97,14 @@ function note(file: Definition, value: unknown, baseline: Baseline, known: Line 
 
 /** Gives `undefined` if its parts come from several. */
 function lineOfParts(value: unknown, history: History): Line | undefined {
-  const lines = new Set(partsOf(value).map((part) => linesByPart.get(part)));
-  const [line, second] = [...lines].filter((each) => each?.history === history);
-  return second ? undefined : line;
+  let found: Line | undefined;
+  for (const part of partsOf(value)) {
+    const line = linesByPart.get(part);
+    if (line?.history !== history) continue;
+    if (found && found !== line) return undefined;
+    found = line;
+  }
+  return found;
 }
 
 function partsOf(value: unknown): object[] {

@@ -55,15 +55,11 @@ export function* decideContent(
   const edited: Written = old?.isUnopened
     ? yield* resave(file, old, merged.captured)
     : yield* render(file, merged.captured, layout);
-  const { bytes } = edited;
+  const { bytes, document, isLossy, isUnusual } = edited;
   const isUnchanged = old !== undefined && hasWantedMode(site) && (yield* holdsAlready(file, old, bytes));
-  return {
-    ...edited,
-    isUnchanged,
-    own: merged.own,
-    overwrites: merged.overwrites,
-    keepsOthers: merged.keepsOthers,
-  };
+  const { own, overwrites, keepsOthers } = merged;
+  // A spread with more fields after it would cost V8 a tenth of a small save.
+  return { bytes, document, isLossy, isUnusual, isUnchanged, own, overwrites, keepsOthers };
 }
 
 function* resave(file: Definition, { stored }: Existing, captured: Captured): Task<Written> {

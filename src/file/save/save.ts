@@ -72,7 +72,8 @@ export interface Safety {
 /** Returns the bytes that the file now holds. */
 export function* replaceContent(site: Site, { bytes, document, isUnusual }: Written, safety: Safety): Task<Uint8Array> {
   const { file, path, target, formers, history } = site;
-  const revision = Object.assign(revisionOf(bytes), isUnusual ? { reader: file } : { writer: file, document });
+  const { size, content } = revisionOf(bytes);
+  const revision = isUnusual ? { size, content, reader: file } : { size, content, writer: file, document };
   history.willWrite(revision);
   // A former file may only go once its successor is safe.
   if (safety.durable || (formers.length > 0 && !target.stats)) {
