@@ -3,13 +3,13 @@ import type { Definition } from "../file/definition.js";
 import { noteLoad } from "../file/lineage.js";
 import { twins } from "../file/operation.js";
 import { deepCopy } from "../model/copy.js";
-import { someSchema } from "../model/reach.js";
 import type { Task } from "../storage/tasks/task.js";
 import { type FileReading, fileAt, findUp, readLayer, systemFile } from "./files.js";
 import { asFault } from "./given.js";
 import { errorOf, type Layer, type Problem, placeOf, problemsOf, type Reading } from "./layer.js";
 import { type ConfigFile, checkLayers, definitionOf, type Layers } from "./options.js";
 import { readOverrides } from "./overrides.js";
+import { hasStandardSchema } from "./partial.js";
 import { layeredBaseline } from "./save.js";
 import { resolve } from "./stack.js";
 import { readVariables } from "./variables.js";
@@ -96,7 +96,7 @@ function workingDirectory(): string | undefined {
 
 /** A class's files were checked as they were read. A Standard Schema sees its input only now. */
 function* resolveWithWarnings(file: Definition, path: string, layers: readonly Layer[]): ReturnType<typeof resolve> {
-  if (!someSchema(file.codec.schema, (part) => "standard" in part)) return yield* resolve(file, layers);
+  if (!hasStandardSchema(file)) return yield* resolve(file, layers);
   const files = layers.flatMap(({ locate, name }) => (locate ? name : [])).join(" or ");
   const onDoubt = (code: string, message: string): void => warn(code, `${files || "The configuration"} ${message}`);
   const strict = yield* resolve(file, layers, { onDoubt });

@@ -1,22 +1,70 @@
 /** One layer is read and written as a file whose type has no defaults and lets any field be absent. */
+
+import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { asType } from "../model/analyse.js";
-import { plainStruct, type Schema } from "../model/schema.js";
+import { decoders } from "../model/decode.js";
+import { encoders } from "../model/encode.js";
+import { someSchema } from "../model/reach.js";
+import { plainStruct, type Schema, shapeOf } from "../model/schema.js";
 import type { StandardSchema } from "../model/standard-schema.js";
-import { lacksFieldNames } from "../plugin/contract.js";
+import { IN_MEMORY, type Tree } from "../model/tree.js";
+import type { Context } from "../plugin/context.js";
+import { lacksFieldNames, type Plugin } from "../plugin/contract.js";
+
+export const IN_A_LAYER = { name: "a configuration", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY };
 
 const partialFiles = new WeakMap<Definition, Definition>();
 
 /** The same file as a layer. A format without field names must hold every field, and so keeps its type. */
 export function partialFile(file: Definition): Definition {
-  const { schema } = file.codec;
+  const options = { writes: "changes", validate: undefined } as const;
   const partial =
     partialFiles.get(file) ??
     (lacksFieldNames(file.plugin)
-      ? file.with({ writes: "changes", validate: undefined })
-      : file.with({ writes: "changes", validate: undefined, default: undefined }, asType(partialOf(schema))));
+      ? file.with(options)
+      : file.with(
+          { ...options, default: undefined, format: showingDefaults(file), formats: undefined },
+          asType(partialOf(file.codec.schema)),
+        ));
   partialFiles.set(file, partial);
   return partial;
+}
+
+/** The file's format, whose template still shows the defaults that the layer's type has lost. */
+function showingDefaults(file: Definition): Plugin {
+  const { plugin, codec } = file;
+  if (plugin.kind !== "text" || !plugin.template) return plugin;
+  const withDefaults = (context: Context): Context => ({
+    ...context,
+    resaved(tree) {
+      const { schema } = partialFile(file).codec;
+      const defaults = defaultsOf(file);
+      const stored =
+        defaults && unlessFaulty(() => codec.encodePart(schema, partialFile(file).codec.fromTree(defaults), 0));
+      return stored ?? context.resaved?.(tree);
+    },
+  });
+  return {
+    ...plugin,
+    template: (tree, context) => plugin.template?.(tree, withDefaults(context)),
+    edit: (text, edit, context) => plugin.edit?.(text, edit, withDefaults(context)) as string,
+  };
+}
+
+/** The defaults as a layer's tree. A class still has its other defaults when one field has none. */
+export function defaultsOf({ codec }: Definition): Tree | undefined {
+  const [shape, partial] = [shapeOf(codec.schema), partialOf(codec.schema)];
+  const fromSample = (sample: object): Tree =>
+    encoders(IN_A_LAYER)(partial)(decoders({ ...IN_A_LAYER, live: true })(partial)(sample, 0), 0);
+  return (
+    unlessFaulty(() => codec.toTree(codec.startingValue())) ??
+    (shape.kind === "struct" ? unlessFaulty(() => fromSample(shape.sample)) : undefined)
+  );
+}
+
+export function hasStandardSchema({ codec }: Definition): boolean {
+  return someSchema(codec.schema, (part) => "standard" in part);
 }
 
 /** A Standard Schema can judge only the whole, so a layer holds its input as it is. */

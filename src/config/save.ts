@@ -17,7 +17,7 @@ import { lacksFieldNames } from "../plugin/contract.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Layer } from "./layer.js";
-import { partialFile } from "./partial.js";
+import { hasStandardSchema, partialFile } from "./partial.js";
 import { resolve, withLayer } from "./stack.js";
 
 /** What `loadConfig` read. It stays in memory. */
@@ -53,11 +53,8 @@ function saveLayered(
   const { codec } = file;
   const [atCall, { configuration }] = [this, this];
   const partial = partialFile(file);
-  // The format must be able to hold it.
-  codec.capture(value);
-  const tree = codec.toTree(value);
-  const copy = codec.fromTree(tree);
-  const choices = choicesIn(file, configuration, tree);
+  const copy = codec.clone(value);
+  const choices = choicesIn(file, configuration, value);
 
   return function* (lock, turn) {
     yield* codec.validate(copy);
@@ -80,15 +77,26 @@ function saveLayered(
 }
 
 /** The user's layer as it was loaded, with all that the program has changed since. */
-function choicesIn(file: Definition, { layers, loaded }: Configuration, tree: Tree): Tree {
+function choicesIn(file: Definition, { layers, loaded }: Configuration, value: unknown): Tree {
   const { codec } = partialFile(file);
   const own = layers.find(({ layer }) => layer === "file");
-  const patches = [...patchesBetween(file.codec.schema, file.codec.toTree(loaded), tree)];
+  const tree = asLayer(file, value);
+  const patches = [...patchesBetween(codec.schema, asLayer(file, loaded), tree)];
+  // Only the whole type knows whether a null may be left out, where the format has none.
+  if (!file.holdsNull && patches.some((patch) => patch.value === null)) file.codec.capture(value);
   // Without field names, the file must hold the other defaults too.
   const start = lacksFieldNames(file.plugin)
     ? withLayer(file.codec.toTree(codec.startingValue()), own ?? { patches: [], tree }, undefined)
     : own?.tree;
   return withLayer(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
+}
+
+/** A layer holds a Standard Schema's input, which is its output as the format would give it back. */
+function asLayer(file: Definition, value: unknown): Tree {
+  const [{ codec }, partial] = [file, partialFile(file).codec];
+  const tree = codec.toTree(value);
+  if (!hasStandardSchema(file)) return tree;
+  return partial.toTree(partial.decodePart(partial.schema, codec.encodePart(codec.schema, value, 0), 0));
 }
 
 /** Each of two changes may pass `validate` alone, and the two together fail it. */

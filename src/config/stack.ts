@@ -6,16 +6,13 @@ import { isKeyed, type Path, type TreePatch, treeAt } from "../changes/patch.js"
 import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { decoders } from "../model/decode.js";
-import { encoders } from "../model/encode.js";
 import { childOf, type Schema, shapeOf } from "../model/schema.js";
 import type { Source } from "../model/source.js";
-import { IN_MEMORY, type Tree } from "../model/tree.js";
+import type { Tree } from "../model/tree.js";
 import type { Task } from "../storage/tasks/task.js";
 import { asFault } from "./given.js";
 import { type Layer, layerAt, type Problem, problemsOf } from "./layer.js";
-import { partialOf } from "./partial.js";
-
-const IN_A_LAYER = { name: "a configuration", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY };
+import { defaultsOf, IN_A_LAYER } from "./partial.js";
 
 /** All that the layers say, the weakest first. `undefined` if they say nothing. */
 export function stack(file: Definition, layers: readonly Layer[]): Tree | undefined {
@@ -62,17 +59,6 @@ function neededDefault(file: Definition, place: Path): Tree | undefined {
   }
   const found = treeAt(defaultsOf(file), place);
   return isKeyed(found) ? found : undefined;
-}
-
-/** A class still has its other defaults when one field has none. */
-function defaultsOf({ codec }: Definition): Tree | undefined {
-  const [shape, partial] = [shapeOf(codec.schema), partialOf(codec.schema)];
-  const fromSample = (sample: object): Tree =>
-    encoders(IN_A_LAYER)(partial)(decoders({ ...IN_A_LAYER, live: true })(partial)(sample, 0), 0);
-  return (
-    unlessFaulty(() => codec.toTree(codec.startingValue())) ??
-    (shape.kind === "struct" ? unlessFaulty(() => fromSample(shape.sample)) : undefined)
-  );
 }
 
 export interface Resolved {
