@@ -1,0 +1,258 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it, vi } from "vitest";
+import { z } from "zod";
+import { json } from "../../formats/json/index.js";
+import { postcard } from "../../formats/postcard.js";
+import { ron } from "../../formats/ron/index.js";
+import { sealed } from "../../formats/sealed/index.js";
+import { toml } from "../../formats/toml/index.js";
+import { yaml } from "../../formats/yaml/index.js";
+import { jsonSchemaOf, openInEditor, runConfigCommand } from "../../src/config/index.js";
+import { t } from "../../src/index.js";
+import { collectWarnings, copiesOf, fileOf, plant, scratch, textOf } from "../support/files.js";
+import { Settings, setVariables, TYPES, write } from "./support.js";
+
+async function run(file, args, layers = { env: "ACME_" }) {
+  const spies = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, "write").mockReturnValue(true));
+  try {
+    const code = await runConfigCommand(file, typeof args === "string" ? args.split(" ") : args, layers);
+    const [out, err] = spies.map(({ mock }) => mock.calls.map(([text]) => text).join(""));
+    return { code, out, err };
+  } finally {
+    for (const spy of spies) spy.mockRestore();
+  }
+}
+
+const printed = (out) => ({ code: 0, out, err: "" });
+const failed = (err, code = 1) => ({ code, out: "", err: expect.stringMatching(err) });
+
+/** An editor that notes its arguments, and then writes `text`. Returns a function that gives them. */
+function useEditor(text, status = 0) {
+  const log = join(scratch(), "arguments.json");
+  const script = write(
+    join(scratch(), "my editor.cjs"),
+    `const fs = require("fs"), args = process.argv.slice(2), text = ${JSON.stringify(text)};
+     fs.writeFileSync(${JSON.stringify(log)}, JSON.stringify([...args, fs.readFileSync(args.at(-1), "utf8")]));
+     if (text) fs.writeFileSync(args.at(-1), text);
+     process.exitCode = ${status};`,
+  );
+  setVariables({ VISUAL: "", EDITOR: `"${process.execPath}" "${script}" --wait` });
+  return () => JSON.parse(readFileSync(log, "utf8"));
+}
+
+describe.each(TYPES)("the command for %s", (_name, Type) => {
+  const fileWith = (options = {}, format = toml()) => fileOf(Type, format, { keys: "kebab-case", ...options });
+
+  it("prints values bare", async () => {
+    const file = plant(fileWith(), 'tags = ["a"]\nproxy = "two words"\n');
+    setVariables({ ACME_FONT_SIZE: "20" });
+    const values = { "font-size": "20", fontSize: "20", proxy: "two words", tags: '["a"]', "labels.a": "1" };
+    for (const [key, text] of Object.entries({ ...values, window: '{"max-width":800,"height":600}' }))
+      expect(await run(file, `get ${key}`)).toEqual(printed(`${text}\n`));
+    expect(await run(file, "get labels.none")).toEqual({ code: 1, out: "", err: "" });
+    expect(await run(file, "path")).toEqual(printed(`${file.path()}\n`));
+    expect(JSON.parse((await run(file, "schema")).out)).toEqual(jsonSchemaOf(file));
+  });
+
+  it("lists every value, with its origin if asked", async () => {
+    const file = plant(fileWith(), "\nport = 1\n");
+    setVariables({ ACME_VERBOSE: "1" });
+    expect((await run(file, "list")).out).toMatch(
+      /^port=1\nfont-size=14\nverbose=true\n.*\ntags=\[\]\nlabels.a=1\nwindow.max-width=800\n/,
+    );
+    const lines = (await run(file, "list --origin")).out.split("\n");
+    expect(lines.slice(0, 3)).toEqual([
+      `file:${file.path()}:2\tport=1`,
+      "default\tfont-size=14",
+      "env:ACME_VERBOSE\tverbose=true",
+    ]);
+  });
+
+  it.each([toml, yaml, ron, json])("sets and unsets one key in %o", async (format) => {
+    const file = fileWith({}, format());
+    for (const args of ["font-size -1", "tags a,b", "labels.x.y 2", "window.height 1", "port 8080"])
+      expect(await run(file, `set ${args}`)).toEqual(printed(""));
+    const labels = { a: 1, "x.y": 2 };
+    expect(await file.load()).toMatchObject({
+      fontSize: -1,
+      tags: ["a", "b"],
+      labels,
+      window: { maxWidth: 800, height: 1 },
+    });
+    expect(textOf(file)).toContain("8080");
+    expect(textOf(file)).not.toContain("verbose");
+    expect(await run(file, ["set", "labels", '{"z": 3}'])).toEqual(printed(""));
+    expect(await run(file, "unset font-size")).toEqual(printed(""));
+    expect(await run(file, "unset font-size")).toEqual(failed(/font-size is not set in/, 5));
+    expect([(await file.load()).fontSize, (await file.load()).labels]).toEqual([14, { z: 3 }]);
+  });
+
+  it("fills a template in, and gives its line back", async () => {
+    const file = fileWith({ writes: "changes" });
+    await run(file, "set font-size 16");
+    const filled = textOf(file);
+    await run(file, "unset font-size");
+    expect(textOf(file)).toBe(filled.replace("\nfont-size = 16", "\n#font-size = 14"));
+    expect(textOf(file)).toContain("#verbose = false");
+  });
+
+  it("says when a stronger layer hides what it wrote", async () => {
+    const file = fileWith();
+    setVariables({ ACME_FONT_SIZE: "20" });
+    expect(await run(file, "set font-size 16")).toEqual({
+      code: 0,
+      out: "",
+      err: "font-size is saved, but ACME_FONT_SIZE hides it.\n",
+    });
+    expect(textOf(file)).toBe("font-size = 16\n");
+  });
+
+  it("refuses a wrong value, even a hidden one, without quoting it or making a file", async () => {
+    const file = fileWith({ writes: "changes", validate: z.object({ fontSize: z.number().max(99) }) });
+    setVariables({ ACME_FONT_SIZE: "20" });
+    for (const args of ["port 7654321", "font-size hunter2", "font-size 7654321"]) {
+      const result = await run(file, `set ${args}`);
+      expect(result).toEqual(failed(/^Cannot set a key in .*(port|font)[^\n]*\n$/));
+      expect(result.err).not.toMatch(/7654321|hunter2/);
+    }
+    expect(await file.exists()).toBe(false);
+  });
+
+  it("repairs a file with wrong values, one at a time", async () => {
+    collectWarnings();
+    const file = plant(
+      fileWith({ unknownKeys: "reject" }),
+      '# Mine.\nport = "x"\nfont-size = "y"\nverbose = "z"\nother = 1\n',
+    );
+    expect(await run(file, "get tags")).toEqual(failed(/data\.toml:2:8: port/));
+    expect(await run(file, "set port 1")).toEqual(printed(""));
+    expect(await run(file, "unset font-size")).toEqual(printed(""));
+    expect(await run(file, "unset other")).toEqual(printed(""));
+    expect([textOf(file), copiesOf(file)]).toEqual(['# Mine.\nport = 1\nverbose = "z"\n', []]);
+    useEditor("port = 2\n");
+    expect(await run(file, "edit")).toEqual(printed(""));
+  });
+
+  it("leaves a file that does not parse as it is", async () => {
+    const file = plant(fileWith(), "= =");
+    for (const args of ["set port 1", "unset port", "list"])
+      expect(await run(file, args)).toEqual(failed(/data\.toml:1/));
+    expect(textOf(file)).toBe("= =");
+  });
+
+  it("suggests the key that was meant", async () => {
+    const file = fileWith();
+    for (const args of ["get font-sise", "set fnot-size 1", "unset font-szie"])
+      expect(await run(file, args)).toEqual(failed(/did you mean font-size\?/));
+    for (const key of ["height", "window.hieght", "windw.height"])
+      expect(await run(file, `get ${key}`)).toEqual(failed(/did you mean window\.height\?/));
+  });
+});
+
+it("never shows a secret, at any depth", async () => {
+  const account = t.object({ name: t.string, key: t.field(t.string, { secret: true }) });
+  const file = fileOf(t.object({ main: account, others: t.array(account), named: t.record(account) }), json(), {
+    default: () => ({
+      main: { name: "a", key: "hunter2" },
+      others: [{ name: "b", key: "hunter2" }],
+      named: { c: { name: "c", key: "hunter2" } },
+    }),
+  });
+  for (const args of [
+    "list",
+    "list --origin",
+    "get main",
+    "get main.key",
+    "get others",
+    "get named",
+    "schema",
+    "--help",
+  ])
+    expect(JSON.stringify(await run(file, args))).not.toContain("hunter2");
+  expect((await run(file, "list")).out).toContain("main.name=a\nmain.key=********\n");
+  expect(await run(file, "get main.key")).toEqual(failed(/main\.key is a secret/));
+  expect(await run(file, "set main.key new")).toEqual(printed(""));
+});
+
+it("sets and unsets in a format without field names", async () => {
+  const file = fileOf(Settings, postcard());
+  for (const args of ["set port 1", "set fontSize 2", "unset port"]) expect(await run(file, args)).toEqual(printed(""));
+  expect(await file.load()).toMatchObject({ port: 8080, fontSize: 2 });
+});
+
+it("sets fields that have no default one by one", async () => {
+  const file = fileOf(t.object({ user: t.string, port: t.u16 }), toml(), { writes: "changes" });
+  for (const args of ["set user me", "set port 1"]) expect(await run(file, args)).toEqual(printed(""));
+  expect(await file.load()).toEqual({ user: "me", port: 1 });
+});
+
+it("explains itself, and refuses misuse", async () => {
+  const file = fileOf(Settings, toml());
+  expect(await run(file, "--help")).toEqual(
+    printed(expect.stringMatching(/set KEY VALUE.*port +The port to listen on/s)),
+  );
+  for (const args of [
+    [],
+    "fetch port",
+    "get",
+    "set port",
+    "set port 1 2",
+    "list --all",
+    "path --origin",
+    "constructor",
+  ])
+    expect(await run(file, args)).toEqual(failed(/Usage: config/, 2));
+});
+
+describe("openInEditor", () => {
+  it("creates the file, and passes its path as one argument after the editor's own", async () => {
+    const file = fileOf(Settings, toml(), { writes: "changes" }).with({
+      path: join(scratch(), "a b; $(echo) %OS% &'.toml"),
+    });
+    const given = useEditor("port = 1\n");
+    await openInEditor(file);
+    expect(given()).toEqual(["--wait", file.path(), expect.stringContaining("#port = 8080")]);
+  });
+
+  it("prefers VISUAL", async () => {
+    const given = useEditor("");
+    setVariables({ VISUAL: process.env.EDITOR, EDITOR: "exit 3" });
+    await openInEditor(fileOf(Settings, json()));
+    expect(given()[0]).toBe("--wait");
+  });
+
+  it("rejects a result that does not load, though a backup would, and leaves the text", async () => {
+    const file = fileOf(Settings, toml(), { backups: 2 });
+    useEditor("\nport = =\n");
+    await expect(openInEditor(file)).rejects.toMatchObject({ code: "PARSE", line: 2 });
+    expect(textOf(file)).toBe("\nport = =\n");
+  });
+
+  it("opens what a former file holds", async () => {
+    const file = fileOf(Settings, toml(), { formerly: [{ name: "old" }] });
+    plant(file.with({ name: "old" }), "port = 1\n");
+    const given = useEditor("");
+    await openInEditor(file);
+    expect(given().at(-1)).toContain("port = 1\n");
+  });
+
+  it("rejects if the editor fails", async () => {
+    useEditor("", 3);
+    await expect(openInEditor(fileOf(Settings, toml()))).rejects.toThrow("ended with status 3");
+  });
+
+  it.each([
+    ["compressed with gzip", toml(), { gzip: true }],
+    ["a binary format", postcard()],
+    ["sealed", sealed(toml())],
+  ])("refuses a file that is %s", async (reason, format, options) => {
+    useEditor("");
+    const file = fileOf(Settings, format, options);
+    await expect(openInEditor(file)).rejects.toMatchObject({
+      code: "UNSUPPORTED",
+      message: expect.stringContaining(reason),
+    });
+    expect(await file.exists()).toBe(false);
+  });
+});

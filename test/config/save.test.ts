@@ -1,0 +1,210 @@
+import { rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { z } from "zod";
+import { json } from "../../formats/json/index.js";
+import { messagepack } from "../../formats/messagepack/index.js";
+import { postcard } from "../../formats/postcard.js";
+import { ron } from "../../formats/ron/index.js";
+import { toml } from "../../formats/toml/index.js";
+import { xml } from "../../formats/xml/index.js";
+import { yaml } from "../../formats/yaml/index.js";
+import { loadConfig, loadConfigSync } from "../../src/config/index.js";
+import { defineFile, t } from "../../src/index.js";
+import { codesOf, collectWarnings, copiesOf, fileOf, place, plant, scratch, textOf } from "../support/files.js";
+import { allBytesIn, enterProject, Settings, setVariables, TYPES, write } from "./support.js";
+
+/** Every layer but the user's gives a value that says FOREIGN. */
+function foreignLayers() {
+  setVariables({ ACME_TOKEN: "FOREIGN-env" });
+  enterProject({ ".acme.json": '{"FOREIGN": 1, "labels": {"FOREIGN": 1}}' });
+  const system = write(join(scratch(), "system.json"), '{"tags": ["FOREIGN-system"]}');
+  return { system, findUp: ".acme.json", env: "ACME_", overrides: { proxy: "FOREIGN-flag" } };
+}
+
+const older = { migrations: { 2: (old) => old } };
+
+describe.each(TYPES)("a configuration of %s", (_name, Type) => {
+  const fileWith = (options = {}, format = toml()) => fileOf(Type, format, { formats: [json()], ...options });
+
+  it.each([undefined, "whole", "changes"])("saves only what the program changed, with writes: %s", async (writes) => {
+    const file = plant(fileWith({ writes }), "# Mine.\nport = 1 # Low.\n");
+    const config = await loadConfig(file, foreignLayers());
+    expect(file.isDirty(config)).toBe(false);
+    config.fontSize = 16;
+    expect(file.isDirty(config)).toBe(true);
+    await file.save(config);
+    expect(textOf(file)).toBe("# Mine.\nport = 1 # Low.\nfontSize = 16\n");
+    expect([file.isDirty(config), config.token]).toEqual([false, "FOREIGN-env"]);
+  });
+
+  const STATES = {
+    missing: [{}, () => {}],
+    "removed since": [{}, (file) => plant(file, "port = 1\n"), (file) => rmSync(file.path())],
+    "damaged since": [{}, (file) => plant(file, "port = 1\n"), (file) => plant(file, "= =")],
+    "emptied since": [{}, (file) => plant(file, "port = 1\n"), (file) => plant(file, "")],
+    "recovered from a backup": [{}, (file) => [file.updateSync(() => {}), plant(file, "= =")]],
+    "of an older version": [older, (file) => plant(file, "port = 1\n")],
+    "a former one": [{ formerly: [{ name: "old" }] }, (file) => plant(file.with({ name: "old" }), "port = 1\n")],
+    gzipped: [{ gzip: true }, (file) => file.updateSync(() => {})],
+  };
+
+  it.each(Object.keys(STATES))("keeps other layers off the disk when the file is %s", async (state) => {
+    collectWarnings();
+    const [options, before, meanwhile] = STATES[state];
+    const file = fileWith({ backups: 3, writes: "changes", ...options });
+    before(file);
+    const config = await loadConfig(file, foreignLayers());
+    meanwhile?.(file);
+    config.fontSize = 16;
+    config.labels.own = 2;
+    await file.save(config);
+    config.window.height = 1;
+    file.saveAtomicSync(config);
+    expect(allBytesIn(file.projectPath())).not.toContain("FOREIGN");
+    expect(await file.load()).toMatchObject({
+      fontSize: 16,
+      labels: { a: 1, own: 2 },
+      window: { maxWidth: 800, height: 1 },
+    });
+  });
+
+  it.each([
+    ["a handle with other options", (file, config) => file.with({ writes: "whole" }).save(config)],
+    ["a clone", (file, config) => file.save(file.clone(config))],
+    ["update", (file, config) => file.update(() => config, { replace: true })],
+    ["a frozen value after a plain load", (file, config) => [file.loadSync(), file.saveSync(Object.freeze(config))]],
+    ["the gzip twin", (file, config) => file.saveGzip(config), (file) => file.gzip()],
+    [
+      "another format",
+      (file, config) => file.with({ format: json() }).save(config),
+      (file) => file.with({ format: json() }),
+    ],
+  ])("keeps them off the disk through %s", async (_how, save, savedTo = (file) => file) => {
+    const file = plant(fileWith(), "port = 1\n");
+    const config = await loadConfig(file, foreignLayers());
+    config.fontSize = 16;
+    await save(file, config);
+    expect(allBytesIn(file.projectPath())).not.toContain("FOREIGN");
+    expect(await savedTo(file).load()).toMatchObject({ port: 1, fontSize: 16 });
+  });
+
+  it.each([json, yaml, ron, xml, messagepack])("is saved in %o", async (format) => {
+    const file = fileWith({}, format());
+    for (const fontSize of [16, 18]) {
+      const config = await loadConfig(file, foreignLayers());
+      await file.save(Object.assign(config, { fontSize }));
+    }
+    expect(allBytesIn(file.projectPath())).not.toMatch(/FOREIGN|port/);
+    expect((await file.load()).fontSize).toBe(18);
+  });
+
+  it("writes a default, or a variable's field, that the program sets", async () => {
+    const file = fileWith();
+    const config = await loadConfig(file, foreignLayers());
+    await file.save(Object.assign(config, { tags: [], token: "own" }));
+    expect(textOf(file)).toBe('token = "own"\ntags = []\n');
+  });
+
+  it("keeps a person's edit, and a copy of one that it undoes", async () => {
+    const warnings = collectWarnings();
+    const file = plant(fileWith(), "port = 1\n");
+    const config = await loadConfig(file);
+    plant(file, "port = 2\n");
+    await file.save(Object.assign(config, { fontSize: 16 }));
+    await file.save(Object.assign(config, { fontSize: 18 }));
+    expect([textOf(file), warnings]).toEqual(["port = 2\nfontSize = 18\n", []]);
+    await file.save(Object.assign(config, { port: 3 }));
+    expect(copiesOf(file)).toEqual([["edited", "port = 2\nfontSize = 18\n"]]);
+  });
+
+  it("takes saves in the order of their calls", async () => {
+    const file = fileWith();
+    const config = await loadConfig(file);
+    const saves = [16, 18, 14].map((fontSize) => file.save(Object.assign(config, { fontSize, verbose: true })));
+    config.port = 1;
+    await Promise.all(saves);
+    expect(await file.load()).toMatchObject({ port: 8080, fontSize: 14, verbose: true });
+  });
+
+  it("removes an entry of a default dictionary for good", async () => {
+    const file = fileWith();
+    const config = await loadConfig(file);
+    delete config.labels.a;
+    await file.save(config);
+    expect((await loadConfig(file)).labels).toEqual({});
+  });
+
+  it("is validated with its layers, and with what a person has changed since", async () => {
+    const warnings = collectWarnings();
+    const validate = z.any().refine(({ token, port, fontSize }) => token !== "" && port + fontSize < 100);
+    const file = plant(fileWith({ validate }), "port = 1\n");
+    const config = await loadConfig(file, foreignLayers());
+    await file.save(Object.assign(config, { fontSize: 20 }));
+    await expect(file.save(Object.assign(config, { fontSize: 200 }))).rejects.toThrow("fails validation");
+    plant(file, "port = 60\nfontSize = 20\n");
+    await expect(file.save(Object.assign(config, { fontSize: 60 }))).rejects.toThrow("fails validation");
+    expect([textOf(file), codesOf(warnings)]).toEqual(["port = 60\nfontSize = 20\n", []]);
+  });
+});
+
+it("keeps other layers out of a format that holds every field", async () => {
+  const file = fileOf(Settings, postcard(), { formats: [json()] });
+  const layers = foreignLayers();
+  for (const change of [{ fontSize: 16 }, { port: 1 }])
+    await file.save(Object.assign(await loadConfig(file, layers), change));
+  expect(await file.load()).toStrictEqual(Object.assign(new Settings(), { fontSize: 16, port: 1 }));
+  expect((await loadConfig(file, layers)).tags).toEqual(["FOREIGN-system"]);
+});
+
+it("keeps them out of a spread copy, and of the next", () => {
+  const file = fileOf(TYPES[1][1], toml(), { formats: [json()] });
+  const config = loadConfigSync(file, foreignLayers());
+  file.saveSync({ ...config, token: "own" });
+  file.saveSync({ ...config, port: 1 });
+  expect(textOf(file)).toBe("port = 1\n");
+});
+
+it("an instance saves itself to the file that it was loaded from, privately if it has a secret", async () => {
+  class Own extends defineFile(place(toml())) {
+    static types = { token: t.field(t.string, { secret: true }) };
+    port = 1;
+  }
+  setVariables({ ACME_TOKEN: "FOREIGN" });
+  const file = Own.with({ path: join(scratch(), "given.toml") });
+  const config = await loadConfig(file, { env: "ACME_" });
+  config.port = 2;
+  await config.save();
+  expect([textOf(file), await Own.exists()]).toEqual(["port = 2\n", false]);
+  if (process.platform !== "win32") expect(statSync(file.path()).mode & 0o777).toBe(0o600);
+});
+
+it("writes one field of a project's entry, and not its others", async () => {
+  const file = fileOf(t.object({ hosts: t.map(t.u8, t.object({ key: t.string, port: t.u16 })) }), yaml());
+  enterProject({ ".acme.yml": "hosts:\n  1: {key: FOREIGN, port: 1}\n" });
+  const config = await loadConfig(file, { findUp: ".acme.yml" });
+  config.hosts.get(1).port = 2;
+  await file.save(config);
+  expect(textOf(file)).toBe("hosts:\n  1:\n    port: 2\n");
+});
+
+it("refuses a value that the format cannot hold", async () => {
+  const file = fileOf(
+    class {
+      static types = { limit: t.nullable(t.u8) };
+      limit = 1;
+    },
+    toml(),
+  );
+  await expect(file.save(Object.assign(await loadConfig(file), { limit: null }))).rejects.toMatchObject({
+    code: "UNSUPPORTED",
+  });
+});
+
+it.each([json, toml])("saves a Standard Schema's date in %o", async (format) => {
+  const file = fileOf(z.object({ since: z.coerce.date().default(new Date(0)), port: z.number().default(1) }), format());
+  for (const since of [new Date(1000), new Date(2000)]) {
+    await file.save(Object.assign(await loadConfig(file, { overrides: { port: 2 } }), { since }));
+    expect(await file.load()).toEqual({ since, port: 1 });
+  }
+});
