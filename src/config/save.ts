@@ -6,26 +6,19 @@
 import { merge } from "../changes/merge.js";
 import { patchesBetween } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
-import { historyOf } from "../file/history.js";
+import { History, historyOf } from "../file/history.js";
 import { layeredBaselineOf, lineageOf, noteSave } from "../file/lineage.js";
 import { peekStored, unlessUnreadable } from "../file/load/decode.js";
 import { type Baseline, type LayeredSave, valueAtBaseline } from "../file/origin.js";
 import { save } from "../file/save/save.js";
 import { settle } from "../file/save/update.js";
 import type { Tree } from "../model/tree.js";
-import { lacksFieldNames } from "../plugin/contract.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";
+import { type Configuration, choicesIn } from "./choices.js";
 import type { Layer } from "./layer.js";
-import { hasStandardSchema, partialFile } from "./partial.js";
-import { resolve, withLayer } from "./stack.js";
-
-/** What `loadConfig` read. It stays in memory. */
-export interface Configuration {
-  readonly layers: readonly Layer[];
-  /** A copy of the value that they made. */
-  readonly loaded: unknown;
-}
+import { partialFile } from "./partial.js";
+import { resolve } from "./stack.js";
 
 export interface LayeredBaseline extends Baseline {
   readonly configuration: Configuration;
@@ -59,15 +52,15 @@ function saveLayered(
   return function* (lock, turn) {
     yield* codec.validate(copy);
     yield* settle(partial, path);
-    // A save that was waiting before this one has moved the baseline on. Another file than the one loaded has none.
+    // A save that was waiting before this one has moved the baseline on.
     const latest = (layeredBaselineOf(file, path, value) ?? atCall) as LayeredBaseline;
-    const baseline = latest.own.history === historyOf(partial, path) ? latest.own : undefined;
-    if (baseline) yield* requireSoundMerge(file, path, configuration, baseline, choices);
+    const baseline = latest.own.history === historyOf(partial, path) ? latest.own : noFile(partial);
+    yield* requireSoundMerge(file, path, configuration, baseline, choices);
     const layer = partial.codec.fromTree(choices);
     const metadata = yield* save(
       partial,
       path,
-      { value: layer, durable, lock, lineage: { baseline, isReset: !baseline } },
+      { value: layer, durable, lock, lineage: { baseline, isReset: false } },
       turn,
     );
     const saved = lineageOf(partial, path, layer).baseline;
@@ -76,27 +69,9 @@ function saveLayered(
   };
 }
 
-/** The user's layer as it was loaded, with all that the program has changed since. */
-function choicesIn(file: Definition, { layers, loaded }: Configuration, value: unknown): Tree {
-  const { codec } = partialFile(file);
-  const own = layers.find(({ layer }) => layer === "file");
-  const tree = asLayer(file, value);
-  const patches = [...patchesBetween(codec.schema, asLayer(file, loaded), tree)];
-  // Only the whole type knows whether a null may be left out, where the format has none.
-  if (!file.holdsNull && patches.some((patch) => patch.value === null)) file.codec.capture(value);
-  // Without field names, the file must hold the other defaults too.
-  const start = lacksFieldNames(file.plugin)
-    ? withLayer(file.codec.toTree(codec.startingValue()), own ?? { patches: [], tree }, undefined)
-    : own?.tree;
-  return withLayer(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
-}
-
-/** A layer holds a Standard Schema's input, which is its output as the format would give it back. */
-function asLayer(file: Definition, value: unknown): Tree {
-  const [{ codec }, partial] = [file, partialFile(file).codec];
-  const tree = codec.toTree(value);
-  if (!hasStandardSchema(file)) return tree;
-  return partial.toTree(partial.decodePart(partial.schema, codec.encodePart(codec.schema, value, 0), 0));
+/** To another file than the one that was loaded, all of the user's layer is a change. */
+function noFile(reader: Definition): Baseline {
+  return { reader, stored: undefined, isSaved: false, history: new History(), editsSeen: 0 };
 }
 
 /** Each of two changes may pass `validate` alone, and the two together fail it. */

@@ -8,7 +8,7 @@ import { decoders } from "../model/decode.js";
 import { hasSecret } from "../model/reach.js";
 import { storedSchemas } from "../model/stored-schema.js";
 import { IN_MEMORY, isTable, type Tree } from "../model/tree.js";
-import { type Field, fieldIn, topOf, unknownIn } from "./keys.js";
+import { type Field, fieldIn, fieldsIn, nearest, topOf, unknownIn } from "./keys.js";
 import type { Layer } from "./layer.js";
 import { asText, plainTree } from "./plain.js";
 import type { LayeredBaseline } from "./save.js";
@@ -54,7 +54,8 @@ function isHidden({ isSecret, type }: Field, isGroup: boolean): boolean {
 
 /** An unknown key that is spelt nearly as a secret's is taken for it, and so is hidden too. */
 function partOf(holder: Field, key: string): Field {
-  const near = fieldIn(holder, key);
+  const known = fieldsIn(holder).flatMap(({ keys }) => keys.slice(-1));
+  const near = fieldIn(holder, nearest(key, known) ?? key);
   return near?.keys.at(-1) === key ? near : { ...unknownIn(holder, key), isSecret: near?.isSecret ?? false };
 }
 

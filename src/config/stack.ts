@@ -9,6 +9,7 @@ import { decoders } from "../model/decode.js";
 import { childOf, type Schema, shapeOf } from "../model/schema.js";
 import type { Source } from "../model/source.js";
 import type { Tree } from "../model/tree.js";
+import { lacksFieldNames } from "../plugin/contract.js";
 import type { Task } from "../storage/tasks/task.js";
 import { asFault } from "./given.js";
 import { type Layer, layerAt, type Problem, problemsOf } from "./layer.js";
@@ -17,8 +18,9 @@ import { defaultsOf, IN_A_LAYER } from "./partial.js";
 /** All that the layers say, the weakest first. `undefined` if they say nothing. */
 export function stack(file: Definition, layers: readonly Layer[]): Tree | undefined {
   // The user's file means what it does to any load, where a record replaces the default one.
+  const replaces = ({ layer }: Layer): boolean => layer === "file" && !lacksFieldNames(file.plugin);
   return layers.reduce<Tree | undefined>(
-    (tree, layer) => withLayer(tree, layer, layer.layer === "file" ? undefined : file),
+    (tree, layer) => withLayer(tree, layer, replaces(layer) ? undefined : file),
     undefined,
   );
 }

@@ -256,3 +256,8 @@ describe("openInEditor", () => {
     expect(await file.exists()).toBe(false);
   });
 });
+
+it("hides a secret under a misspelt key", async () => {
+  collectWarnings();
+  expect((await run(plant(fileOf(Settings, toml()), 'tokne = "hunter2"'), "list")).out).toContain("tokne=********");
+});

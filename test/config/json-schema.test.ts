@@ -5,23 +5,15 @@ import { z } from "zod";
 import { json } from "../../formats/json/index.js";
 import { postcard } from "../../formats/postcard.js";
 import { jsonSchemaOf } from "../../src/config/index.js";
-import { DiskError, t } from "../../src/index.js";
+import { t } from "../../src/index.js";
 import { documents } from "../support/arbitraries.js";
 import { fileOf, textOf } from "../support/files.js";
-import { Settings } from "./support.js";
+import { Settings, unlessRefused } from "./support.js";
 
 const ajv = new Ajv2020({ strict: true, allowUnionTypes: true });
 const checkerOf = (file) => ajv.compile(jsonSchemaOf(file));
 
-function isRefused(action) {
-  try {
-    action();
-    return false;
-  } catch (error) {
-    if (error instanceof DiskError) return true;
-    throw error;
-  }
-}
+const isRefused = (action) => unlessRefused(() => [action()]) === undefined;
 
 it("accepts every JSON file that we write for random types, and no value of a kind that a load refuses", () => {
   const options = fc.record(

@@ -2,16 +2,20 @@ import { chownSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
+import fc from "fast-check";
 import * as v from "valibot";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { json } from "../../formats/json/index.js";
+import { postcard } from "../../formats/postcard.js";
+import { ron } from "../../formats/ron/index.js";
 import { toml } from "../../formats/toml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
 import { loadConfig, loadConfigSync, sourceOf } from "../../src/config/index.js";
 import { Dir, defineFile, t } from "../../src/index.js";
+import { documents } from "../support/arbitraries.js";
 import { codesOf, collectWarnings, errorOf, fileOf, place, plant, scratch } from "../support/files.js";
-import { enterProject, Settings, setVariables, TYPES, write } from "./support.js";
+import { enterProject, Settings, setVariables, TYPES, unlessRefused, write } from "./support.js";
 
 const env = "ACME_";
 
@@ -255,4 +259,25 @@ it("refuses what is no file, no layer, or no configuration", async () => {
   await expect(loadConfig(Settings)).rejects.toThrow("must be a class that extends defineFile");
   await expect(loadConfig(file, { findup: "x" })).rejects.toThrow("findup is none of");
   expect(() => sourceOf(file.loadOrDefaultSync(), "port")).toThrow("a value that loadConfig gave");
+});
+
+it("gives what a plain load does for random types, and saves any change", () => {
+  const FORMATS = { json, toml, yaml, ron, postcard };
+  const formats = fc.constantFrom(...Object.keys(FORMATS));
+  fc.assert(
+    fc.property(documents({ wild: true }), formats, fc.boolean(), ({ type, first, second }, format, isPlanted) => {
+      const file = fileOf(type, FORMATS[format](), isPlanted ? {} : { default: () => first });
+      const [before, after] = [first, second].map((value) => unlessRefused(() => file.fromBytes(file.toBytes(value))));
+      fc.pre(before !== undefined && after !== undefined);
+      // A merge knows a Map's keys by their content. RON refuses two that are equal.
+      fc.pre(unlessRefused(() => [first, second].map((value) => fileOf(type, ron()).toText(value))) !== undefined);
+      if (isPlanted) file.saveSync(first);
+      const config = loadConfigSync(file);
+      expect(config).toEqual(file.loadOrDefaultSync());
+      delete config.field;
+      file.saveSync(Object.assign(config, second));
+      expect([file.loadSync(), loadConfigSync(file)]).toEqual([after, after]);
+    }),
+    { seed: 17, numRuns: 1500 },
+  );
 });

@@ -151,10 +151,15 @@ describe.each(TYPES)("a configuration of %s", (_name, Type) => {
 it("keeps other layers out of a format that holds every field", async () => {
   const file = fileOf(Settings, postcard(), { formats: [json()] });
   const layers = foreignLayers();
-  for (const change of [{ fontSize: 16 }, { port: 1 }])
+  for (const change of [{ fontSize: 16, labels: { a: 1, b: 2 } }, { port: 1 }])
     await file.save(Object.assign(await loadConfig(file, layers), change));
-  expect(await file.load()).toStrictEqual(Object.assign(new Settings(), { fontSize: 16, port: 1 }));
-  expect((await loadConfig(file, layers)).tags).toEqual(["FOREIGN-system"]);
+  expect(await file.load()).toStrictEqual(
+    Object.assign(new Settings(), { fontSize: 16, port: 1, labels: { a: 1, b: 2 } }),
+  );
+  expect(await loadConfig(file, layers)).toMatchObject({
+    tags: ["FOREIGN-system"],
+    labels: { a: 1, b: 2, FOREIGN: 1 },
+  });
 });
 
 it("keeps them out of a spread copy, and of the next", () => {
@@ -207,4 +212,22 @@ it.each([json, toml])("saves a Standard Schema's date in %o", async (format) => 
     await file.save(Object.assign(await loadConfig(file, { overrides: { port: 2 } }), { since }));
     expect(await file.load()).toEqual({ since, port: 1 });
   }
+});
+
+it("adds its choices to another file, and takes none of that file's away", async () => {
+  const file = plant(fileOf(Settings, toml()), "port = 1\n");
+  const other = plant(file.with({ name: "other" }), "# Mine.\nverbose = true\n");
+  await other.save(Object.assign(await loadConfig(file, { overrides: { token: "FOREIGN" } }), { fontSize: 16 }));
+  expect([textOf(file), textOf(other)]).toEqual(["port = 1\n", "# Mine.\nverbose = true\nport = 1\nfontSize = 16\n"]);
+});
+
+it.each([
+  [t.tagged("kind", { box: t.object({ x: t.u8, y: t.u8 }) }), { kind: "box", x: 1, y: 1 }],
+  [t.union(t.string, t.object({ x: t.u8, y: t.u8 })), { x: 1, y: 1 }],
+])("writes a union's member whole (%#)", async (shape, start) => {
+  const file = fileOf(t.object({ shape }), json(), { default: () => ({ shape: start }) });
+  const config = await loadConfig(file);
+  config.shape.x = 2;
+  await file.save(config);
+  expect(JSON.parse(textOf(file))).toEqual({ shape: { ...start, x: 2 } });
 });

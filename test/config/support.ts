@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { onTestFinished, vi } from "vitest";
 import { z } from "zod";
-import { t } from "../../src/index.js";
+import { DiskError, t } from "../../src/index.js";
 import { scratch } from "../support/files.js";
 
 export class Settings {
@@ -68,4 +68,13 @@ export function allBytesIn(folder) {
   return contents
     .map((bytes) => (bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes).toString())
     .join("\n");
+}
+
+export function unlessRefused(action) {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof DiskError) return undefined;
+    throw error;
+  }
 }

@@ -8,9 +8,10 @@ import { ron } from "../../formats/ron/index.js";
 import { toml } from "../../formats/toml/index.js";
 import { xml } from "../../formats/xml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
-import { DiskError, t } from "../../src/index.js";
+import { t } from "../../src/index.js";
 import { objectOf, typedValues } from "../support/arbitraries.js";
 import { collectWarnings, copiesOf, fileOf, plant, textOf } from "../support/files.js";
+import { unlessRefused } from "./support.js";
 
 class Window {
   static types = { width: t.field({ doc: "In pixels." }) };
@@ -216,15 +217,6 @@ describe.each(Object.entries(FORMATS))("a template in %s", (name, format) => {
     expect(warnings.filter(({ code }) => code === "DISK_FILE_REWRITTEN")).toEqual([]);
   });
 });
-
-function unlessRefused(action) {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof DiskError) return undefined;
-    throw error;
-  }
-}
 
 it.each([
   ["JSON", json(), {}, "{}\n"],

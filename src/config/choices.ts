@@ -1,0 +1,58 @@
+/** What the program has changed in a value from `loadConfig`, applied to the user's own layer. */
+import { mergesByKey, patchesBetween, type TreePatch, treeAt } from "../changes/patch.js";
+import type { Definition } from "../file/definition.js";
+import { childOf, type Schema, shapeOf } from "../model/schema.js";
+import type { Tree } from "../model/tree.js";
+import { lacksFieldNames } from "../plugin/contract.js";
+import type { Layer } from "./layer.js";
+import { defaultsOf, hasStandardSchema, partialFile } from "./partial.js";
+import { withLayer } from "./stack.js";
+
+/** What `loadConfig` read. It stays in memory. */
+export interface Configuration {
+  readonly layers: readonly Layer[];
+  /** A copy of the value that they made. */
+  readonly loaded: unknown;
+}
+
+/** The user's layer as it was loaded, with all that the program has changed since. */
+export function choicesIn(file: Definition, { layers, loaded }: Configuration, value: unknown): Tree {
+  const { codec } = partialFile(file);
+  const [own, system] = ["file", "system"].map((kind) => layers.find(({ layer }) => layer === kind));
+  const [tree, defaults] = [asLayer(file, value), defaultsOf(file)];
+  const patches = Array.from(patchesBetween(codec.schema, asLayer(file, loaded), tree), (patch) =>
+    forOneLayer(codec.schema, patch, tree, [defaults, system?.tree]),
+  );
+  // Only the whole type can tell whether a field with no value would come back as its default.
+  const isNone = (part: Tree | undefined): boolean => part === undefined || part === null;
+  if (patches.some((patch) => isNone(patch.value) && !isNone(treeAt(defaults, patch.path)))) file.codec.capture(value);
+
+  // Without field names, the file must hold the other defaults too.
+  const whole = lacksFieldNames(file.plugin) ? defaults : undefined;
+  const start = whole && own ? withLayer(whole, own, undefined) : (own?.tree ?? whole);
+  return withLayer(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
+}
+
+/** Makes a patch to the merged value, `tree`, mean the same in a layer that has the `weaker` ones below it. */
+function forOneLayer(schema: Schema, patch: TreePatch, tree: Tree, weaker: readonly (Tree | undefined)[]): TreePatch {
+  let [holder, type] = [schema, schema];
+  for (const [length, key] of patch.path.entries()) {
+    const path = patch.path.slice(0, length);
+    // A layer cannot hold a part of a union's member. With a tag, the merge itself sees to that.
+    if (!mergesByKey(type)) return patch.tags ? patch : { path, value: treeAt(tree, path) };
+    [holder, type] = [type, childOf(type, String(key))];
+  }
+  // With no key, the weaker value would show again.
+  const isOptional = shapeOf(holder).kind === "struct" && type.kind === "option" && type.none === undefined;
+  const mustHide =
+    patch.value === undefined && isOptional && weaker.some((below) => treeAt(below, patch.path) !== undefined);
+  return mustHide ? { ...patch, value: null } : patch;
+}
+
+/** A layer holds a Standard Schema's input, which is its output as the format would give it back. */
+function asLayer(file: Definition, value: unknown): Tree {
+  const [{ codec }, partial] = [file, partialFile(file).codec];
+  const tree = codec.toTree(value);
+  if (!hasStandardSchema(file)) return tree;
+  return partial.toTree(partial.decodePart(partial.schema, codec.encodePart(codec.schema, value, 0), 0));
+}
