@@ -120,6 +120,8 @@ function isPlainData(value: unknown): boolean {
 export function layeredBaselineOf(file: Definition, path: string, value: unknown): Baseline | undefined {
   const own = baselinesOf(value);
   const candidates = [own?.get(historyOf(file, path)), ...(own?.values() ?? []), lineageOf(file, path, value).baseline];
+  // A plain copy shows by its parts, at any path.
+  if (!own) candidates.push(...partsOf(value).map((part) => linesByPart.get(part)?.baseline));
   return candidates.find((baseline) => baseline?.saveLayered);
 }
 
