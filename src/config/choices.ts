@@ -1,12 +1,12 @@
 /** What the program has changed in a value from `loadConfig`, applied to the user's own layer. */
 import { mergesByKey, patchesBetween, type TreePatch, treeAt } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
-import { childOf, type Schema, shapeOf } from "../model/schema.js";
+import { type Schema, shapeOf } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import type { Layer } from "./layer.js";
 import { defaultsOf, hasStandardSchema, partialFile } from "./partial.js";
-import { withLayer } from "./stack.js";
+import { typeUnder, withLayer } from "./stack.js";
 
 /** What `loadConfig` read. It stays in memory. */
 export interface Configuration {
@@ -40,7 +40,7 @@ function forOneLayer(schema: Schema, patch: TreePatch, tree: Tree, weaker: reado
     const path = patch.path.slice(0, length);
     // A layer cannot hold a part of a union's member. With a tag, the merge itself sees to that.
     if (!mergesByKey(type)) return patch.tags ? patch : { path, value: treeAt(tree, path) };
-    [holder, type] = [type, childOf(type, String(key))];
+    [holder, type] = [type, typeUnder(type, key)];
   }
   // With no key, the weaker value would show again.
   const isOptional = shapeOf(holder).kind === "struct" && type.kind === "option" && type.none === undefined;

@@ -14,7 +14,7 @@ import type { LayeredBaseline } from "./save.js";
  */
 export function sourceOf(config: object, key: string): Source {
   const file = fileOf(config);
-  const baseline = file && (layeredBaselineOf(file, "", config) as LayeredBaseline | undefined);
+  const baseline = file && (layeredBaselineOf(file, file.location.path(), config) as LayeredBaseline | undefined);
   if (!baseline || typeof key !== "string")
     throw invalidOptions("sourceOf needs a value that loadConfig gave, and a key");
   const top = topOf(file);

@@ -36,12 +36,15 @@ export function withLayer(
 ): Tree | undefined {
   const holders = new Map<string, TreePatch>();
   for (const { path, value } of patches) {
-    for (let length = 0; length < path.length; length++) {
-      const [place, id] = [path.slice(0, length), fingerprint(path.slice(0, length))];
-      if (holders.has(id) || isKeyed(treeAt(target, place))) continue;
-      const start = file && neededDefault(file, place);
-      const empty = treeAt(tree, place) instanceof Map ? new Map() : {};
-      if (start || value !== undefined) holders.set(id, { path: place, value: start ?? empty });
+    const missing = path.map((_, length) => path.slice(0, length)).filter((place) => !isKeyed(treeAt(target, place)));
+    const starts = missing.map(
+      (place) => holders.get(fingerprint([...place]))?.value ?? (file && neededDefault(file, place)),
+    );
+    // There is nothing to remove from what starts empty.
+    if (value === undefined && !starts.some(Boolean)) continue;
+    for (const [index, place] of missing.entries()) {
+      const start = starts[index] ?? (treeAt(tree, place) instanceof Map ? new Map() : {});
+      holders.set(fingerprint([...place]), { path: place, value: start });
     }
   }
   return withPatches(target as Tree, [...holders.values(), ...patches], tree);
@@ -53,14 +56,19 @@ function neededDefault(file: Definition, place: Path): Tree | undefined {
   let [type, isStandard] = [codec.schema, false];
   for (const key of [...place, undefined]) {
     isStandard ||= "standard" in type;
-    if (key !== undefined) type = childOf(type, String(key));
+    if (key !== undefined) type = typeUnder(type, key);
   }
   if (shapeOf(type).kind === "struct") {
-    const bare = place.reduceRight<Tree>((inner, key) => ({ [String(key)]: inner }), {});
-    if (!isStandard || unlessFaulty(() => [codec.fromTree(bare)])) return undefined;
+    const bare = (): Tree => place.reduceRight<Tree>((inner, key) => ({ [key as string]: inner }), {});
+    if (!isStandard || unlessFaulty(() => [codec.fromTree(bare())])) return undefined;
   }
   const found = treeAt(defaultsOf(file), place);
   return isKeyed(found) ? found : undefined;
+}
+
+/** A `Map`'s key may be any tree, and all its values have one type. */
+export function typeUnder(holder: Schema, key: Tree): Schema {
+  return childOf(holder, typeof key === "string" ? key : "");
 }
 
 export interface Resolved {

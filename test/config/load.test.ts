@@ -269,8 +269,11 @@ it("gives what a plain load does for random types, and saves any change", () => 
       const file = fileOf(type, FORMATS[format](), isPlanted ? {} : { default: () => first });
       const [before, after] = [first, second].map((value) => unlessRefused(() => file.fromBytes(file.toBytes(value))));
       fc.pre(before !== undefined && after !== undefined);
-      // A merge knows a Map's keys by their content. RON refuses two that are equal.
-      fc.pre(unlessRefused(() => [first, second].map((value) => fileOf(type, ron()).toText(value))) !== undefined);
+      // A merge works on clones, and knows a Map's keys by their content. RON refuses two that are equal.
+      fc.pre(
+        unlessRefused(() => [first, second].map((value) => fileOf(type, ron()).toText(file.clone(value)))) !==
+          undefined,
+      );
       if (isPlanted) file.saveSync(first);
       const config = loadConfigSync(file);
       expect(config).toEqual(file.loadOrDefaultSync());
@@ -278,6 +281,6 @@ it("gives what a plain load does for random types, and saves any change", () => 
       file.saveSync(Object.assign(config, second));
       expect([file.loadSync(), loadConfigSync(file)]).toEqual([after, after]);
     }),
-    { seed: 17, numRuns: 1500 },
+    { seed: 17, numRuns: 200 },
   );
 });

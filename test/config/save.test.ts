@@ -231,3 +231,13 @@ it.each([
   await file.save(config);
   expect(JSON.parse(textOf(file))).toEqual({ shape: { ...start, x: 2 } });
 });
+
+it("knows a spread copy by its parts, after a plain load and at another path", () => {
+  const file = fileOf(TYPES[1][1], toml(), { formats: [json()] });
+  const config = loadConfigSync(file, foreignLayers());
+  file.loadOrDefaultSync();
+  for (const target of [file, file.with({ name: "other" })]) {
+    target.saveSync({ ...config, port: 1 });
+    expect(textOf(target)).toBe("port = 1\n");
+  }
+});
