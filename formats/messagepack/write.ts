@@ -84,10 +84,12 @@ function writeFields(output: Output, struct: Table, { fields }: Place): void {
 
 function writeTable(output: Output, table: Table, place: Place): void {
   const { fields } = place;
-  const keys = Object.keys(table);
-  writeMapHeader(output, keys.length);
+  writeMapHeader(output, Object.keys(table).length);
   let expected = 0;
-  for (const key of keys) {
+  // V8 finds each value at once only in this form of loop, and with this very check.
+  for (const key in table) {
+    // biome-ignore lint/suspicious/noPrototypeBuiltins: see above
+    if (!Object.prototype.hasOwnProperty.call(table, key)) continue;
     const field = fields[expected];
     if (field?.key === key && field.bytes.length > 0) {
       output.append(field.bytes);

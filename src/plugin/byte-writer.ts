@@ -3,8 +3,9 @@ import { loneSurrogate } from "../model/checks.js";
 
 const SPARE_BYTES = 1024;
 
-/** Up to this length, copying each character costs less than a call into Node. */
+/** Up to these lengths, copying one at a time costs less than a call into Node. */
 const SHORT_STRING = 64;
+const FEW_BYTES = 16;
 
 /** Writes whatever a format puts before a string of `byteLength` bytes. */
 type StringHeader = (writer: ByteWriter, byteLength: number) => void;
@@ -67,7 +68,9 @@ export class ByteWriter {
 
   append(bytes: Uint8Array): void {
     const offset = this.claim(bytes.length);
-    this.bytes.set(bytes, offset);
+    const into = this.bytes;
+    if (bytes.length > FEW_BYTES) into.set(bytes, offset);
+    else for (let index = 0; index < bytes.length; index++) into[offset + index] = bytes[index] as number;
   }
 
   /** Writes a header, then `text` as UTF-8. A lone surrogate is an `UNSUPPORTED` fault. */
