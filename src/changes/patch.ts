@@ -91,6 +91,14 @@ export function* patchesBetween(
   }
   const keys = new Map<string, Tree>();
   const [olds, news] = [asTable(from, keys), asTable(after, keys)];
+  // Two keys may be equal in all but their identity. Such a map cannot be told apart by key.
+  if (
+    from instanceof Map &&
+    Object.keys(olds).length + Object.keys(news).length < from.size + (after as typeof from).size
+  ) {
+    if (!isSameTree(before, after)) yield { path, value: after };
+    return;
+  }
   const holder: Schema = after instanceof Map ? { kind: "map", key: ANY, value: childOf(type, "") } : type;
   const change = changeBetween(holder, olds, news, AS_IT_IS);
   if (change?.kind !== "table") {

@@ -233,6 +233,13 @@ describe('writes: "changes"', () => {
     expect([...file.loadSync()].flat(2)).toEqual([1, 1, 2, 2, 3, 3]);
   });
 
+  it("keeps two keys that are equal in all but their identity", () => {
+    const file = fileOf(t.map(t.tuple(t.u8), t.u8), json(), { writes: "changes" });
+    const map = file.loadOrDefaultSync();
+    file.saveSync(map.set([1], 1).set([1], 2));
+    expect([...file.loadSync()].flat(2)).toEqual([1, 1, 1, 2]);
+  });
+
   it("writes a value whole after this process has removed its file, and keeps a choice through a move", () => {
     const file = plant(changes(json()), '{ "theme": "light" }');
     const settings = file.loadSync();
