@@ -23,9 +23,11 @@ const GROWTH_CHECKED_EVERY = 2 ** 14;
 /** V8 ends the process when an array needs more slots than about this, whatever room there is. */
 const MAX_SLOTS = 2 ** 27 - 2 ** 15;
 
-/** Shares of the old generation. V8 gives up when four collections, one soon after another, leave it above the lower. */
-const COLLECT_ABOVE = 0.9;
-const REFUSE_ABOVE = 0.8;
+/** Shares of the old generation's room. V8 gives up when four collections in quick succession leave it 80% full. */
+const REFUSE_ABOVE = 0.78;
+const COLLECT_ABOVE = 0.8;
+/** Young objects are mostly garbage, but all may move in at once. */
+const COLLECT_WITH_YOUNG_ABOVE = 0.9;
 
 /** The heap has no room. No other way of reading the file is worth a try. */
 export class HeapFault extends Fault {}
@@ -86,23 +88,29 @@ export function resetClaims(): void {
 function requireRoom(bytes: number): void {
   allowance = ALLOWANCE;
   // Bun has no heap limit, and the figures that it gives for one are made up.
-  if (process.versions.bun || shareUsedWith(bytes) <= COLLECT_ABOVE) return;
+  if (process.versions.bun) return;
+  const { all, old } = sharesWith(bytes);
+  if (old <= COLLECT_ABOVE && all <= COLLECT_WITH_YOUNG_ABOVE) return;
   if (fruitless < 2 || process.uptime() > restUntil) {
     const start = process.uptime();
     collectGarbage();
-    fruitless = shareUsedWith(0) > REFUSE_ABOVE ? fruitless + 1 : 0;
+    fruitless = sharesWith(0).all > REFUSE_ABOVE ? fruitless + 1 : 0;
     restUntil = start + (process.uptime() - start) * 10;
   }
-  if (shareUsedWith(bytes) <= REFUSE_ABOVE) return;
+  if (sharesWith(bytes).all <= REFUSE_ABOVE) return;
   throw new HeapFault("LIMIT", "it needs more memory than this process has left. Raise Node's --max-old-space-size");
 }
 
-function shareUsedWith(bytes: number): number {
+/** How full the old generation would be with `bytes` more: with all that is young, and without. */
+function sharesWith(bytes: number): { all: number; old: number } {
   const v8 = process.getBuiltinModule("node:v8");
   const { used_heap_size: used, heap_size_limit: limit } = v8.getHeapStatistics();
   // The limit includes the young generation, in which nothing can stay. V8 13 made that four times as large.
-  const young = (Number.parseInt(process.versions.v8, 10) < 13 ? 48 : 192) * MEBIBYTE;
-  return (used + bytes) / Math.max(limit - young, limit / 4);
+  const room = Math.max(limit - (Number.parseInt(process.versions.v8, 10) < 13 ? 48 : 192) * MEBIBYTE, limit / 4);
+  const all = (used + bytes) / room;
+  const spaces = all > COLLECT_ABOVE ? v8.getHeapSpaceStatistics() : [];
+  const young = spaces.find(({ space_name: name }) => name === "new_space")?.space_used_size ?? 0;
+  return { all, old: all - young / room };
 }
 
 /** What is used includes garbage, which must not count against a file. Only a context made under the flag has `gc`. */

@@ -183,7 +183,7 @@ describe("any format", () => {
 
   it("loads a file that takes most of the heap, and again once that value is garbage", async () => {
     const options = { ...SMALL, afterwards: "value.length = 0; await file.load()" };
-    const content = joined("[", repeated('{"a":0.5,"b":0.5},', 1e6), "{}]");
+    const content = joined("[", repeated('{"a":0.5,"b":0.5},', 8e5), "{}]");
     expect(await loadHostile("json", content, options)).toEqual(LOADED);
   });
 
