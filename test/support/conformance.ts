@@ -1,6 +1,6 @@
 /** The suite that every general format runs through: what you save is what you load. */
 import { deepStrictEqual } from "node:assert";
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { DiskError, defineFile, t } from "../../src/index.js";
@@ -124,10 +124,9 @@ export function describeConformance(label, format, { annotate = undefined, fault
     if (annotate) {
       it("turns a commented file of any value into any other, by editing it", () => {
         const warnings = collectWarnings();
-        const options = place(format);
         const property = fc.property(documents({ wild: true }), keyStyles, ({ type, first, second }, keys) => {
-          const file = defineFile(type, { ...options, keys });
-          rmSync(file.basePath(), { recursive: true, force: true });
+          // A value may come up again, and would remember a file that an earlier run had used.
+          const file = fileOf(type, format, { keys });
           warnings.length = 0;
           if (!savesOrRefuses(file, first)) return;
           plant(file, annotate(textOf(file), "keep me"));

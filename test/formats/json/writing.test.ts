@@ -65,7 +65,7 @@ describe("writing JSON", () => {
   it("lays a value out the same way whether or not it holds a bigint", () => {
     const property = fc.property(fc.jsonValue(), fc.constantFrom(0, 2, "\t"), (value, indent) => {
       const tame = JSON.parse(JSON.stringify(value), (_key, item) => (typeof item === "number" ? 1 : item));
-      expect(json({ indent }).stringify([1n, tame])).toBe(`${JSON.stringify([1, tame], null, indent)}\n`);
+      expect(json({ indent }).stringify([1n, tame], {})).toBe(`${JSON.stringify([1, tame], null, indent)}\n`);
     });
     fc.assert(property, seeded(200));
   });
@@ -89,8 +89,8 @@ describe("JSON in pieces", () => {
     const format = json({ indent });
 
     it.each(Object.keys(LARGE))("splits %s into the same text", (name) => {
-      const pieces = [...format.pieces(LARGE[name])];
-      expect(pieces.join("") === format.stringify(LARGE[name])).toBe(true);
+      const pieces = [...format.pieces(LARGE[name], {})];
+      expect(pieces.join("") === format.stringify(LARGE[name], {})).toBe(true);
       const lengths = pieces.slice(0, -1).map(({ length }) => length);
       expect(lengths.length).toBeGreaterThan(4);
       expect(Math.min(...lengths)).toBeGreaterThan(50_000);
@@ -98,7 +98,7 @@ describe("JSON in pieces", () => {
     });
 
     it.each([[null], ["a"], [[]], [{}], [{ a: [1, {}] }]])("gives %j in one piece", (value) => {
-      expect([...format.pieces(value)]).toEqual([format.stringify(value)]);
+      expect([...format.pieces(value, {})]).toEqual([format.stringify(value, {})]);
     });
   });
 });
