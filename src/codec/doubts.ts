@@ -7,8 +7,8 @@ import { type DecodedText, positionAt } from "../plugin/text.js";
 import type { Coding } from "./coding.js";
 import type { Document } from "./document.js";
 
-/** A drive in double quotes, and before the quotes end an escape that makes a control character. */
-const ESCAPE_IN_PATH = /"[A-Za-z]:(?=\\)(?:[^"\\\n]|\\[^abefnrtv0\n])*\\[abefnrtv0]/g;
+/** A drive in double quotes, and before the quotes end an escape that makes a control character. A line break that ends a path is meant. */
+const ESCAPE_IN_PATH = /"[A-Za-z]:(?=[\\/])(?:[^"\\\n]|\\[^abefnrtv0\n])*\\(?:[abefrtv0]|n(?![A-Z"]))/g;
 
 export function warnOfDoubts(coding: Coding, { text, tree }: Document, path: () => string): void {
   if (!text) return;
@@ -30,10 +30,10 @@ function doubtsOf({ plugin, context }: Coding, { text }: DecodedText): Iterable<
   return (plugin as TextPlugin).doubts?.(text, context) ?? [];
 }
 
-/** `"C:\temp\new"` holds a tab and a line break. A path whose other backslashes are doubled was written with care. */
+/** `"C:\temp\new"` holds a tab and a line break. */
 function windowsPaths(text: string, tree: Tree | undefined): Doubt[] {
-  if (!text.includes(":\\")) return [];
-  const found = [...text.matchAll(ESCAPE_IN_PATH)].filter(([path]) => !path.includes("\\\\"));
+  if (!text.includes("\\")) return [];
+  const found = [...text.matchAll(ESCAPE_IN_PATH)];
   // In single quotes, in a comment or in a format without escapes, the same text is sound.
   if (found.length === 0 || !hasBrokenPath(tree)) return [];
   const message =

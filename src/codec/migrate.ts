@@ -53,8 +53,9 @@ function* runStep(version: number, step: () => unknown): Task<unknown> {
     result = yield* userCode(name, step, true);
   } catch (cause) {
     if (cause instanceof Fault) throw cause;
-    // A parser's message, such as that of JSON.parse, quotes what it was given.
-    const own = cause instanceof SyntaxError ? cause.name : String((cause as Error | undefined)?.message ?? cause);
+    const message = String((cause as Error | undefined)?.message ?? cause);
+    // JSON.parse quotes what it was given, which may be a secret.
+    const own = message.endsWith("is not valid JSON") ? "it met text that is not valid JSON" : message;
     throw new Fault("VERSION", `${name} failed: ${own.replace(/\.$/, "")}. The file is unchanged`, { cause });
   }
   if (result === undefined) throw new Fault("VERSION", `${name} returned nothing. It must return the new data`);

@@ -116,7 +116,9 @@ describe.each([
   it.each([
     [String.raw`"C:\temp\new"`, 1],
     [String.raw`"C:\\temp\\new"`, 0],
-    [String.raw`"C:\\temp\nand more"`, 0],
+    [String.raw`"C:\\x\temp"`, 1],
+    [String.raw`"C:/x\new"`, 1],
+    [String.raw`"C:\\temp\nD:\\more\n"`, 0],
     ['"C:/temp"', 0],
   ])("%s gives %i warnings", (text, count) => {
     const warnings = collectWarnings();
