@@ -100,10 +100,11 @@ describe("encrypted", () => {
     });
     const first = fileOf(t.string, json(), open("caf\u00e9"));
     const restarted = first.with(open("cafe\u0301"));
-    for (const file of [first, first, restarted, restarted]) file.updateSync((value) => value);
+    for (const file of [first, first, restarted, restarted]) file.updateSync((value) => `${value}!`);
     expect(scrypt).toHaveBeenCalledTimes(2);
     const paths = readdirSync(first.basePath(), { recursive: true }).map((name) => join(first.basePath(), name));
     const contents = paths.filter((path) => statSync(path).isFile()).map((path) => readFileSync(path, "latin1"));
-    expect([new Set(contents).size, contents.join().includes("s3cret")]).toEqual([4, false]);
+    const nonces = new Set(contents.map((content) => content.slice(42, 54)));
+    expect([nonces.size, contents.join().includes("s3cret")]).toEqual([4, false]);
   });
 });
