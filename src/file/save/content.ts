@@ -75,12 +75,10 @@ function* holdsAlready(file: Definition, { stored, state }: Existing, bytes: Uin
   const { gzip, plugin, codec, maxBytes } = file;
   // gzip ends with the checksum and the size of what it holds. In an envelope, only the size can be equal.
   const trailer = plugin.envelopes ? -4 : -8;
-  if (
-    !(gzip
-      ? isSameRead(stored.subarray(trailer), bytes.subarray(trailer))
-      : plugin.envelopes && stored.length === bytes.length)
-  )
-    return false;
+  const mayBeSame = gzip
+    ? isSameRead(stored.subarray(trailer), bytes.subarray(trailer))
+    : plugin.envelopes && stored.length === bytes.length;
+  if (!mayBeSame) return false;
   const held = gzip ? yield* unlessUnreadable(gunzip(stored, maxBytes)) : stored;
   return held !== undefined && codec.holdSame(held, gzip ? yield* gunzip(bytes, maxBytes) : bytes);
 }

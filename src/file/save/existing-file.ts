@@ -62,7 +62,7 @@ export function* readExisting({ file, target, history }: Omit<Site, "path" | "fo
   if (revision.writer === file) return { stored, state: "ours", document: revision.document };
   // Only an edit keeps the wrong values that a load passed over. Otherwise the file that has them is set aside.
   const losesInvalid = file.options.invalidValues === "default" && !keepsText(file);
-  if (revision.reader === file && !keepsText(file) && !losesInvalid) return { stored, state: "good" };
+  if (revision.reader === file && isWrittenAfresh(file, stored) && !losesInvalid) return { stored, state: "good" };
   if (revision.reader === file && mayResave(file, stored)) return { stored, state: "good", isUnopened: true };
   const isNeeded = guardsItsFile(file) || file.plugin.envelopes || file.options.writes === "changes";
   if (isStranger && !isNeeded) return { stored, state: "unread" };
@@ -84,7 +84,12 @@ export function* readExisting({ file, target, history }: Omit<Site, "path" | "fo
 
 /** Whether a save edits the old text. Under gzip or in an envelope, only the text knows an unknown key's tags and form. */
 export function keepsText({ isPlainText, plugin, codec }: Definition): boolean {
-  return isPlainText || (plugin.kind === "text" && plugin.edit !== undefined && (!plugin.pieces || codec.mayPassOver));
+  return isPlainText || (plugin.kind === "text" && (plugin.edit !== undefined || codec.mayPassOver));
+}
+
+/** Nobody edits a large payload inside gzip or an envelope, and editing it would take many times as long as writing it. */
+function isWrittenAfresh(file: Definition, stored: Uint8Array): boolean {
+  return !keepsText(file) || (!file.isPlainText && "pieces" in file.plugin && !isSmall(stored) && !file.codec.respells);
 }
 
 function mayResave({ plugin, isPlainText, options, codec }: Definition, stored: Uint8Array): boolean {

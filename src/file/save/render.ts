@@ -3,6 +3,7 @@
 import type { Document } from "../../codec/document.js";
 import type { Edited } from "../../codec/edit-text.js";
 import type { Snapshot } from "../../codec/snapshot.js";
+import { gunzip } from "../../storage/gzip/gunzip.js";
 import { gzipAtOnce, gzipped } from "../../storage/gzip/gzip.js";
 import { type Content, collect } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
@@ -27,8 +28,12 @@ export function captureAndPack({ codec, gzip, plugin, options }: Definition, val
 /** `layout` is the text whose comments and layout the new bytes must have. */
 export function* render(file: Definition, captured: Captured, layout?: Document): Task<Edited> {
   const { codec, gzip } = file;
-  if ("packed" in captured) return { bytes: yield* collect(captured.packed) };
-  const edited = layout?.text && keepsText(file) ? codec.edit(layout, captured) : undefined;
+  const edits = layout?.text && keepsText(file);
+  if ("packed" in captured) {
+    const bytes = yield* collect(captured.packed);
+    return edits ? yield* render(file, { payload: yield* gunzip(bytes, file.maxBytes) }, layout) : { bytes };
+  }
+  const edited = edits ? codec.edit(layout, captured) : undefined;
   if (!gzip) return edited ?? { bytes: codec.write(captured) };
   const content: Content = function* (write) {
     for (const part of edited ? [edited.bytes] : codec.writeInParts(captured)) yield* write(part);

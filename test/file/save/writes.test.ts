@@ -5,6 +5,7 @@ import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { encrypted } from "../../../formats/encrypted.js";
 import { json } from "../../../formats/json/index.js";
+import { jsonl } from "../../../formats/jsonl.js";
 import { messagepack } from "../../../formats/messagepack/index.js";
 import { postcard } from "../../../formats/postcard.js";
 import { ron } from "../../../formats/ron/index.js";
@@ -371,4 +372,21 @@ it.each([
     file.updateSync((value) => Object.assign(value, { size }));
     expect(String(unpack(readFileSync(file.path())))).toBe(text.replace("1", size));
   }
+});
+
+it("gzipped JSON keeps aliases, spellings and comments, beside a long list too", async () => {
+  const type = t.object({ fontSize: t.field(t.u8, { aliases: ["size"] }), list: t.array(t.u8) });
+  const text = `{"size": 1, /* mine */ "scale": 2.0, "list": [${Array(2000).fill(0)}]}`;
+  const file = plant(fileOf(type, json(), { gzip: true }), gzipSync(text));
+  await file.save(Object.assign(await file.load(), { fontSize: 2 }));
+  expect(await file.readText()).toBe(text.replace("1", "2"));
+});
+
+it("gzipped JSON Lines keep the keys that a schema strips", async () => {
+  const file = plant(
+    fileOf(z.array(z.object({ a: z.number() })), jsonl(), { gzip: true }),
+    gzipSync('{"a":1,"k":2}\n'),
+  );
+  await file.update((list) => list.push({ a: 3 }));
+  expect(await file.readText()).toBe('{"a":1,"k":2}\n{"a":3}\n');
 });
