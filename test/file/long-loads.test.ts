@@ -61,9 +61,9 @@ describe.each([json(), jsonl(), messagepack(), postcard(), bincode({ header: "h"
 
     it.each([false, true])("lets the event loop turn while it loads (gzip: %s)", async (gzip) => {
       const { file, value, seen } = saved({ gzip });
-      const counts = [];
-      expect(isDeepStrictEqual(await during(file.load(), () => counts.push(seen.rows)), value)).toBe(true);
-      const steps = [...counts, seen.rows].map((count, index) => count - (counts[index - 1] ?? 0));
+      const counted = new Set();
+      expect(isDeepStrictEqual(await during(file.load(), () => counted.add(seen.rows)), value)).toBe(true);
+      const steps = [...counted, seen.rows].map((count, index, counts) => count - (counts[index - 1] ?? 0));
       expect(seen.rows).toBe(COUNT);
       expect(Math.max(...steps)).toBeLessThan(COUNT / 10);
     });
