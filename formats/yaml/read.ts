@@ -215,8 +215,9 @@ export function readEmpty(schema: Schema): Tree {
       return [];
     case "string":
     case "bytes":
-    case "enum":
       return "";
+    case "enum":
+      return schema.names.includes("") ? "" : null;
     default:
       return null;
   }

@@ -67,6 +67,15 @@ describe("yaml: scalars", () => {
     expect(file.loadSync()).toEqual({ version: "1.10", mode: "light", window: {} });
   });
 
+  it("gives an enum with no value its default, unless the empty text is one of its names", () => {
+    class Modes {
+      static types = { a: t.enum("A", "B"), b: t.enum("A", "") };
+      a = "A";
+      b = "A";
+    }
+    expect(load("a: # B\nb:\n", Modes)).toMatchObject({ a: "A", b: "" });
+  });
+
   it("never takes null for the text of a string", () => {
     expect(refusal("name: null\n", Settings)).toMatchObject({ code: "TYPE", field: "name" });
     expect(load("- null\n- ~\n-\n- 'null'\n", t.array(t.nullable(t.string)))).toEqual([null, null, null, "null"]);
