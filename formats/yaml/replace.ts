@@ -1,5 +1,5 @@
 /** Puts a new value in the place of an old one. The key, the anchor and the comments around it stay. */
-import { lineEnd, lineStart, shapeOf, type Tree } from "../../src/plugin/index.js";
+import { isTable, lineEnd, lineStart, shapeOf, type Tree } from "../../src/plugin/index.js";
 import { staysFloat } from "./example.js";
 import {
   coreType,
@@ -7,6 +7,7 @@ import {
   isBlockScalar,
   isCollection,
   isEmpty,
+  localTag,
   type Node,
   type Scalar,
   type Span,
@@ -119,7 +120,10 @@ function startsBlock({ text }: Source, offset: number, gap: string): boolean {
 function keepsTag({ entry, schema, isPayload }: Place, value: Tree): boolean {
   const type = coreType(entry.value);
   if (type !== undefined) return fitsCoreType(type, value);
-  return isPayload || shapeOf(schema).kind !== "variants";
+  if (isPayload) return true;
+  // A migration sees a tag as a key, which must not be said twice.
+  const isNowKey = isTable(value) && Object.keys(value).join() === localTag(entry.value);
+  return !isNowKey && shapeOf(schema).kind !== "variants";
 }
 
 /** The text in the old scalar's style, if that style can hold it. */

@@ -1,6 +1,8 @@
-import { Fault } from "../errors.js";
+import { Fault, unlessFaulty } from "../errors.js";
 import { analyse } from "../model/analyse.js";
-import { ANY, type Schema } from "../model/schema.js";
+import { ANY, childOf, type Schema, shapeOf } from "../model/schema.js";
+import { ABSENT, getKey, isTable, type Tree } from "../model/tree.js";
+import type { TextPlugin } from "../plugin/contract.js";
 import { type Task, userCode } from "../storage/tasks/task.js";
 import type { Coding } from "./coding.js";
 import type { Input } from "./converter.js";
@@ -26,10 +28,42 @@ export function* migrate(coding: Coding, document: Document): Task<unknown> {
     data = yield* runStep(version, () => (typeof step === "function" ? step(data) : step.up(data)));
   }
   try {
+    if (input === "tree") data = withUntouchedParts(coding, document, data);
     return coding.converter.toValueWithWarnings(data, input);
   } catch (error) {
     if (error instanceof Fault) error.message += `, after the migration to version ${current}`;
     throw error;
+  }
+}
+
+/**
+ * A step's data has no type, so in it YAML's `!Tag 1` is a table and each `None` of RON is null. What the steps have
+ * left as it was is taken as a load would take it, and a save then leaves its text alone.
+ */
+function withUntouchedParts(coding: Coding, document: Document, data: unknown): unknown {
+  const { formOf, hasForm, traits } = coding.plugin as TextPlugin;
+  if (!formOf || traits.untyped || !document.text || hasForm?.(document.text.text) === false) return data;
+  const { isDeepStrictEqual } = process.getBuiltinModule("node:util");
+  // The steps may have changed the first reading in place.
+  return visit(
+    coding.context.schema,
+    data,
+    readAs(coding, document, ANY),
+    unlessFaulty(() => document.tree),
+  );
+
+  function visit(schema: Schema, made: unknown, given: unknown, loaded: Tree | undefined): unknown {
+    if (loaded === undefined) return made;
+    const isAmbiguous = loaded === ABSENT || (schema !== coding.context.schema && shapeOf(schema).kind === "any");
+    if (isAmbiguous && isDeepStrictEqual(made, given)) return loaded;
+    if (Array.isArray(made) && Array.isArray(given) && Array.isArray(loaded)) {
+      return made.map((item, index) => visit(childOf(schema, index), item, given[index], loaded[index]));
+    }
+    if (!isTable(made) || !isTable(given) || !isTable(loaded)) return made;
+    const entries = Object.entries(made);
+    return Object.fromEntries(
+      entries.map(([key, item]) => [key, visit(childOf(schema, key), item, getKey(given, key), getKey(loaded, key))]),
+    );
   }
 }
 
