@@ -3,7 +3,7 @@ import { type Fault, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import { decoders } from "../model/decode.js";
 import { encoders } from "../model/encode.js";
 import type { EncoderOf } from "../model/encode-any.js";
-import { misplacedKeys } from "../model/near-keys.js";
+import { strayKeys } from "../model/near-keys.js";
 import { ownTreeTests } from "../model/own-tree.js";
 import type { Schema } from "../model/schema.js";
 import type { DecoderOf, Source } from "../model/source.js";
@@ -34,6 +34,7 @@ export class Converter {
   readonly #borrowerOf: EncoderOf;
   readonly #decoders: Readonly<Record<Input, DecoderOf>>;
   readonly #forgivers: Readonly<Record<Input, DecoderOf>> | undefined;
+  #lenientEncoderOf: EncoderOf | undefined;
   #borrowed = 0;
   /** The code of each warning, by its text. It is set only during a load. */
   #doubts: Map<string, string> | undefined;
@@ -80,6 +81,13 @@ export class Converter {
     return { tree, isBorrowed: this.#borrowed > before };
   }
 
+  /** Like `toTree`, for a tree that is only compared. It may hold a default such as `Infinity` that the format cannot. */
+  toLenientTree(value: unknown): Tree {
+    const { traits, stored } = this.#rules;
+    this.#lenientEncoderOf ??= encoders({ ...this.#rules, traits: { ...traits, nonFinite: true } });
+    return this.#lenientEncoderOf(stored?.(this.#schema) ?? this.#schema)(value, 0, this.#defaults);
+  }
+
   /** No tree is an empty document. */
   toValue(tree: unknown, input: Input = "tree"): unknown {
     if (tree === undefined) return this.startingValue();
@@ -92,8 +100,7 @@ export class Converter {
   /** `toValue` for a load, which tells the user of what looks like a mistake. */
   toValueWithWarnings(tree: unknown, input: Input): unknown {
     if (tree === undefined) return this.startingValue();
-    const misplaced = input === "value" ? [] : this.#misplacedKeys(tree);
-    const doubts = new Map(misplaced.map((message) => [message, "MISPLACED_KEY"]));
+    const doubts = new Map(input === "value" ? [] : this.#strayKeys(tree));
     this.#doubts = doubts;
     this.#forgiven = undefined;
     try {
@@ -136,11 +143,14 @@ export class Converter {
     return decode !== undefined && !unlessFaulty(() => [decode(tree, 0)]);
   }
 
-  #misplacedKeys(tree: unknown): string[] {
+  #strayKeys(tree: unknown): [message: string, code: string][] {
     const fits = (type: Schema, item: unknown): boolean =>
       unlessFaulty(() => [this.decodeAs(type, item)]) !== undefined;
-    return misplacedKeys(this.#rules.stored?.(this.#schema) ?? this.#schema, tree, fits);
+    return strayKeys(this.#rules.stored?.(this.#schema) ?? this.#schema, tree, { fits, defaults: this.defaultTree });
   }
+
+  /** The starting value as it would be stored, if the type has one. */
+  readonly defaultTree = (): Tree | undefined => unlessFaulty(() => this.toTree(this.startingValue()));
 
   /** Decoders of spent trees by their stored schemas, which throw where a load would warn. */
   quietDecoders(intercept?: Source["intercept"]): DecoderOf {

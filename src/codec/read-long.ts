@@ -3,7 +3,7 @@
  * a whole read would give in silence: for an error, a warning or a migration, the document is read again whole.
  */
 
-import { misplacedKeys } from "../model/near-keys.js";
+import { strayKeys } from "../model/near-keys.js";
 import { childOf, type Schema } from "../model/schema.js";
 import type { Decoder, DecoderOf } from "../model/source.js";
 import { asBuffer } from "../model/spellings.js";
@@ -49,7 +49,7 @@ function* stepsOf(coding: Coding, payload: Uint8Array): Steps<unknown> {
   const decoders = { ofRun: converter.quietDecoders(), ofHolder: converter.quietDecoders(takeDecoded) };
   const slices = plugin.slices(payload, context, RUN_BYTES);
   const tree = yield* join((items) => unstamped(coding, slices(items)), context.schema, 0, decoders);
-  if (misplacedKeys(context.schema, tree, () => true).length > 0) throw doubt();
+  if (strayKeys(context.schema, tree, { fits: () => true, defaults: converter.defaultTree }).length > 0) throw doubt();
   return decoders.ofHolder(context.schema)(tree, 0, start?.());
 }
 

@@ -23,8 +23,13 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
     return Object.fromEntries(stored.map((item, index) => [keys[index], item]));
   }
 
+  /** It holds where no holder gives defaults, as in a list. `strayKeys` knows the others. */
+  function ownDefault(key: string): unknown {
+    return defaultOf(schema.create(), nameOf(schema, key));
+  }
+
   /** Gives the index of the field that `key` is another spelling of, if it is the one to be read. */
-  function readOther(stored: Fields, value: Fields, key: string, depth: number): number | undefined {
+  function readOther(stored: Fields, value: Fields, key: string, depth: number, isFresh: boolean): number | undefined {
     const main = schema.aliases?.get(key) ?? key;
     if (schema.fields.has(main)) {
       const used = spellingIn(stored, schema, main);
@@ -33,7 +38,7 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
       return undefined;
     }
     claimItem();
-    const meant = nearKey(schema, stored, key);
+    const meant = nearKey(schema, stored, key, isFresh ? ownDefault : undefined);
     if (isRejected(source, key, depth)) throw rejectedKey(meant);
     if (meant) doubtNearKey(source, key, meant);
     keepUnknownKey(schema, value, key, decodeUnknown(stored[key], depth));
@@ -71,7 +76,10 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
       let name = key;
       try {
         // Keys nearly always come in their declared order, which spares the lookup.
-        const index = key === keys[found] ? found : (indexes.get(key) ?? readOther(stored, value, key, itemDepth));
+        const index =
+          key === keys[found]
+            ? found
+            : (indexes.get(key) ?? readOther(stored, value, key, itemDepth, value !== inherited));
         if (index === undefined) continue;
         const decode = fields[index] as Decoder;
         if (isRenamed) name = names[index] as string;

@@ -1,7 +1,7 @@
 /** Keys that are not read, and look as if they were meant to be. */
 import { type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "./schema.js";
 import type { Source } from "./source.js";
-import { isTable, type Table } from "./tree.js";
+import { getKey, isTable, type Table, type Tree } from "./tree.js";
 
 interface Resemblance {
   readonly key: string;
@@ -14,16 +14,42 @@ const resemblances = new WeakMap<StructSchema, Map<string, Resemblance | undefin
 /** A long list's items mostly have the same few unknown keys. */
 const MOST_REMEMBERED = 1000;
 
-/** The key that the unknown `key` of `stored` is probably a misspelling of. */
-export function nearKey(struct: StructSchema, stored: object, key: string): string | undefined {
+/** The key that the unknown `key` of `stored` is probably a misspelling of. `defaultFor` takes a field's key. */
+export function nearKey(
+  struct: StructSchema,
+  stored: object,
+  key: string,
+  defaultFor?: (key: string) => unknown,
+): string | undefined {
   const known = resemblances.get(struct) ?? new Map<string, Resemblance | undefined>();
   const near = known.has(key) ? known.get(key) : resemblanceOf(struct, key);
   if (known.size < MOST_REMEMBERED) resemblances.set(struct, known.set(key, near));
-  return near && (near.isSure || spellingIn(stored, struct, near.key) === undefined) ? near.key : undefined;
+  if (!near) return undefined;
+  const held = heldIn(stored, struct, near.key);
+  if (near.isSure || held === undefined) return near.key;
+  if (!defaultFor || key.startsWith("_")) return undefined;
+  return isOverlooked((stored as Table)[key], held, () => defaultFor(near.key)) ? near.key : undefined;
+}
+
+/** A save adds the right key with its default. That mends nothing, while the stray one has another value of its kind. */
+function isOverlooked(stray: unknown, held: unknown, byDefault: () => unknown): boolean {
+  const [strayText, heldText] = [stray, held].map(plainText);
+  if (typeof stray !== typeof held || strayText === undefined || heldText === undefined) return false;
+  return strayText !== heldText && heldText === plainText(byDefault());
+}
+
+/** For a scalar or a list of them. It is text since XML and FLTK hold nothing else. */
+function plainText(value: unknown): string | undefined {
+  const isScalar = (item: unknown): boolean => typeof item !== "object" && item !== undefined;
+  return isScalar(value) || (Array.isArray(value) && value.every(isScalar)) ? String(value) : undefined;
 }
 
 export function doubtNearKey({ onDoubt }: Source, key: string, meant: string): void {
-  onDoubt?.("MISSPELT_KEY", `has the key ${key}, which is not used. Did you mean ${meant}?`);
+  onDoubt?.("MISSPELT_KEY", unusedKey(key, meant));
+}
+
+function unusedKey(key: string, meant: string): string {
+  return `has the key ${key}, which is not used. Did you mean ${meant}?`;
 }
 
 export function doubtSecondSpelling({ onDoubt }: Source, used: string, other: string): void {
@@ -68,41 +94,78 @@ function slipIn(typed: string, right: string): boolean | undefined {
 interface Place {
   readonly trail: readonly string[];
   readonly type: Schema;
+  /** What the file has there. */
+  readonly held?: unknown;
+}
+
+interface Visited {
+  readonly struct: StructSchema;
+  readonly table: Table;
+  readonly trail: readonly string[];
+}
+
+export interface StrayRules {
+  fits(type: Schema, item: unknown): boolean;
+  /** The tree of the starting value, if there is one. */
+  defaults(): Tree | undefined;
 }
 
 /**
- * Unknown keys that belong in a table above or below their own, which lacks them: a line added at the end of a TOML
- * file lands in its last table, and a lost indent takes one out of its YAML map. `fits` tests the value.
+ * Warnings, each with its code, for unknown keys that only the whole tree and its defaults show to be mistakes. Most
+ * belong in a table above or below their own: a line added at the end of a TOML file lands in its last table, and a
+ * lost indent takes one out of its YAML map.
  */
-export function misplacedKeys(root: Schema, tree: unknown, fits: (type: Schema, item: unknown) => boolean): string[] {
-  const unknown: { trail: readonly string[]; item: unknown }[] = [];
-  const missing: Place[] = [];
-  const visit = (schema: Schema, table: Table, trail: readonly string[]): void => {
-    const struct = fixedFields(schema);
-    if (!struct) return;
-    for (const [key, type] of struct.fields) {
-      const spelling = spellingIn(table, struct, key);
-      const inner = spelling === undefined ? undefined : table[spelling];
-      if (isTable(inner)) visit(type, inner, [...trail, key]);
-      if (spelling !== undefined) continue;
-      missing.push({ trail: [...trail, key], type });
-      for (const [below, its] of fixedFields(type)?.fields ?? [])
-        missing.push({ trail: [...trail, key, below], type: its });
-    }
+export function strayKeys(root: Schema, tree: unknown, { fits, defaults }: StrayRules): [string, string][] {
+  const tables = isTable(tree) ? tablesIn(root, tree, []) : [];
+  const warnings: [message: string, code: string][] = [];
+  const defaultsAt = (trail: readonly string[]): unknown =>
+    trail.reduce((holder, key) => (isTable(holder) ? getKey(holder, key) : undefined), defaults());
+  let places: Place[] | undefined;
+  for (const { struct, table, trail } of tables) {
     for (const key in table) {
-      const isKnown = struct.fields.has(key) || struct.aliases?.has(key) || struct.skipped.has(key);
-      if (!isKnown) unknown.push({ trail: [...trail, key], item: table[key] });
+      if (struct.fields.has(key) || struct.aliases?.has(key) || struct.skipped.has(key)) continue;
+      const near = nearKey(struct, table, key, (right) => defaultsAt([...trail, right]));
+      if (near && !nearKey(struct, table, key)) warnings.push([unusedKey(key, near), "MISSPELT_KEY"]);
+      places ??= tables.flatMap(placesIn);
+      const meant = places.find(
+        ({ trail: other, type, held }) =>
+          other.at(-1) === key &&
+          trail.slice(0, other.length - 1).every((step, index) => step === other[index]) &&
+          (held === undefined || isOverlooked(table[key], held, () => defaultsAt(other))) &&
+          fits(type, table[key]),
+      );
+      if (meant) warnings.push([unusedKey([...trail, key].join("."), meant.trail.join(".")), "MISPLACED_KEY"]);
     }
-  };
-  if (isTable(tree)) visit(root, tree, []);
-  return unknown.flatMap(({ trail, item }) => {
-    const isMeant = ({ trail: other, type }: Place): boolean =>
-      other.at(-1) === trail.at(-1) &&
-      trail.slice(0, Math.min(trail.length, other.length) - 1).every((key, index) => key === other[index]) &&
-      fits(type, item);
-    const meant = missing.find(isMeant);
-    return meant ? `has the key ${trail.join(".")}, which is not used. Did you mean ${meant.trail.join(".")}?` : [];
+  }
+  return warnings;
+}
+
+function tablesIn(schema: Schema, table: Table, trail: readonly string[], found: Visited[] = []): Visited[] {
+  const struct = fixedFields(schema);
+  if (!struct) return found;
+  for (const [key, type] of struct.fields) {
+    const inner = heldIn(table, struct, key);
+    if (isTable(inner)) tablesIn(type, inner as Table, [...trail, key], found);
+  }
+  found.push({ struct, table, trail });
+  return found;
+}
+
+/** A table's fields, and those of the tables that it lacks. */
+function placesIn({ struct, table, trail }: Visited): Place[] {
+  return [...struct.fields].flatMap(([key, type]) => {
+    const held = heldIn(table, struct, key);
+    const below = held === undefined ? [...(fixedFields(type)?.fields ?? [])] : [];
+    return [
+      { trail: [...trail, key], type, held },
+      ...below.map(([name, its]) => ({ trail: [...trail, key, name], type: its })),
+    ];
   });
+}
+
+function heldIn(stored: object, struct: StructSchema, key: string): unknown {
+  const spelling = spellingIn(stored, struct, key);
+  return spelling === undefined ? undefined : (stored as Table)[spelling];
 }
 
 /** A union's members lack one another's fields by design. */

@@ -122,9 +122,9 @@ describe('invalidValues: "default"', () => {
     expect(warnings.filter(({ code }) => code !== "DISK_FILE_INVALID_VALUE")).toEqual([]);
   });
 
-  it("keeps a copy when a change replaces a list that one wrong item had hidden", () => {
+  it.each(['[7, "x"]', '["x"]'])("keeps a copy when a change replaces %s, which a wrong item had hidden", (list) => {
     collectWarnings();
-    const file = lenient(json(), '{ "sizes": [7, "x"] }');
+    const file = lenient(json(), `{ "sizes": ${list} }`);
     file.updateSync((settings) => void settings.sizes.splice(1, 1, 3));
     expect(JSON.parse(textOf(file)).sizes).toEqual([1, 3]);
     expect(readdirSync(file.basePath())).toHaveLength(2);
@@ -204,8 +204,32 @@ describe("a key that is not used", () => {
     "[window]\ntheme = 5",
     "[limits]\nfontSize = 1\nfont_size = 1",
     "[plugin]\ntheme = ''",
+    "theme = 'dark'\nthemes = ['light']\n_theme = 'old'",
+    "theme = 'dark'\nthemes = 'dark'\n[window]\ntheme = 'dark'",
+    "theme = 'blue'\nthemes = 'light'\n[window]\ntheme = 'light'",
+    "[[servers]]\nport = 1\nprot = 2",
   ])("gets no warning where it may well be meant: %j", (text) => {
     expect(warningsFor(text)).toEqual([]);
+  });
+
+  const Schema = z.object({
+    theme: z.string().default("dark"),
+    window: z.object({ width: z.number().default(800) }).prefault({}),
+  });
+
+  it.each([
+    ["themes = 'light'\n", Settings, "MISSPELT_KEY themes theme"],
+    ["[window]\nwidths = 1\n", Settings, "MISSPELT_KEY widths width"],
+    ["[[servers]]\nprot = 1\n", Settings, "MISSPELT_KEY prot port"],
+    ["[window]\ntheme = 'light'\n", Settings, "MISPLACED_KEY window.theme theme"],
+    ["width = 900\n", Settings, "MISPLACED_KEY width window.width"],
+    ["themes = 'light'\n[window]\n", Schema, "MISSPELT_KEY themes theme"],
+    ["[window]\ntheme = 'light'\n", Schema, "MISPLACED_KEY window.theme theme"],
+  ])("is still named once a save has added the right one with its default: %j", (text, type, expected) => {
+    collectWarnings();
+    const saved = resave(type, toml(), text);
+    expect(saved).toContain('theme = "dark"');
+    expect(warningsFor(saved, type)).toEqual([`DISK_FILE_${expected}`]);
   });
 
   it("is tolerated and kept under reject if it is $schema at the top", () => {
