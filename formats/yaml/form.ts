@@ -11,7 +11,7 @@ import {
 import { parseDocument } from "./document.js";
 import { hasCompoundKeys } from "./keys.js";
 import { entryAt } from "./locate.js";
-import { columnOf, type Entry, isBlockScalar, isCollection, type Node, nodesIn, resolved } from "./nodes.js";
+import { columnOf, type Entry, isBlockScalar, isCollection, localTag, type Node, nodesIn, resolved } from "./nodes.js";
 import { mergedEntries, variantOf } from "./read.js";
 import { endOfLines } from "./source.js";
 
@@ -23,7 +23,9 @@ export function formOf(text: string, context: Context): Form | undefined {
     claimItem();
     const content = resolved(node);
     const variant = variantOf(content, schema, context);
-    if (variant === undefined) return { mark: content.tag?.name ?? "", inner: innerOf(content, schema) };
+    if (variant === undefined) {
+      return { mark: content.tag?.name ?? "", isOwn: localTag(content) !== undefined, inner: innerOf(content, schema) };
+    }
     return { mark: "", inner: new Map([[variant, { mark: "", inner: innerOf(content, childOf(schema, variant)) }]]) };
   }
 

@@ -36,6 +36,9 @@ export function originsOf(
   const olds = before.map((item, index) =>
     index < head || index >= before.length - tail ? item : normal(item, index),
   );
+  // Three items or fewer may as well have had a swap.
+  const mayBeReversed = shift === 0 && after.length - head - tail > 3;
+  if (mayBeReversed && isReversal(olds, after)) return after.map((_, index) => after.length - 1 - index);
   const unclaimed = new Set(Array.from({ length: before.length - head - tail }, (_, step) => head + step));
   // Each way of pairing gets the items that the surer ones before it have left.
   const claim = (pair: (olds: Tree[], news: Tree[]) => IndexPair[]): void => {
@@ -57,6 +60,13 @@ export function originsOf(
   claim((left, right) => unlessFaulty(() => pairSimilar(left, right, others)) ?? []);
   claimByPlace(origins, unclaimed, before.length);
   return origins;
+}
+
+/** Equal items then change places too. It is false if the move of one item explains the new order as well. */
+function isReversal(olds: Tree[], news: Tree[]): boolean {
+  if (!news.every((item, index) => fingerprint(item) === fingerprint(olds.at(-1 - index) as Tree))) return false;
+  const contents = olds.map(fingerprint);
+  return align(contents, contents.toReversed()).length < olds.length - 1;
 }
 
 /** Among equal items, an edit in place must not be mistaken for a removal and an insertion. */
@@ -89,8 +99,9 @@ export function commonEnds(before: Tree[], after: Tree[]): Ends {
   const shorter = Math.min(before.length, after.length);
   let [head, tail] = [0, 0];
   while (head < shorter && isIdentical(before[head], after[head])) head++;
-  while (head + tail < shorter && isIdentical(before.at(-1 - tail), after.at(-1 - tail))) tail++;
-  return { head, tail };
+  while (head < shorter && tail < shorter && isIdentical(before.at(-1 - tail), after.at(-1 - tail))) tail++;
+  // Where the ends overlap, a change at the very start, such as a shift, is likelier than one among its equals.
+  return tail === shorter ? { head: 0, tail } : { head, tail: Math.min(tail, shorter - head) };
 }
 
 /** A quick test that may miss equal trees, and never takes different ones for equal. */

@@ -3,12 +3,13 @@
  * spellings, and what the load passed over. The diff then finds only what the program changed.
  */
 import { fingerprint } from "../changes/fingerprint.js";
+import { childrenOf, mayBeUnrecognised, mayBeWrongTwin } from "../changes/guesses.js";
 import { originsOf } from "../changes/origins.js";
 import { isSameTree } from "../changes/patch.js";
-import type { Trail } from "../errors.js";
+import { type Trail, unlessFaulty } from "../errors.js";
 import { someSchema } from "../model/reach.js";
 import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../model/schema.js";
-import { getKey, isTable, setKey, type Table, type Traits, type Tree } from "../model/tree.js";
+import { ABSENT, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../model/tree.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { type Coding, resaved } from "./coding.js";
 
@@ -21,7 +22,6 @@ export interface Respelt {
 /** False where the diff alone keeps all that a text of this type can hold. */
 export function needsRespelling(schema: Schema, traits: Traits): boolean {
   return someSchema(schema, (part) => {
-    if (part.kind === "date") return traits.date(new Date(0));
     if (part.kind === "option") return !traits.null;
     return part.kind === "union" || "aliases" in part || "standard" in part;
   });
@@ -41,13 +41,19 @@ export function respell(
   wanted: Tree,
   isWrittenTo: (trail: Trail) => boolean | undefined,
 ): Respelt {
-  const { converter, context } = coding;
+  const { converter, context, versions } = coding;
   const { traits } = coding.plugin as TextPlugin;
-  const loaded = resaved(coding, stored);
-  if (loaded === undefined) return { tree: wanted, isLossy: false };
+  const values = unlessFaulty(() => [converter.toValue(versions.unstamp(stored, context.versionKey))]);
+  const loaded = values && unlessFaulty(() => versions.stamp(converter.toLenientTree(values[0]), context.versionKey));
+  // A text that does not load gets its copy elsewhere. Of one that does, nothing tells which keys the program saw.
+  if (loaded === undefined) return { tree: wanted, isLossy: values !== undefined && !hasKeysOf(stored, wanted) };
   const trail: (string | number)[] = [];
   let isLossy = false;
+  // An item that has moved out of its list is new where it arrives, and lacks there what the load passed over.
+  const departed = new Set<string>();
+  const arrived: Tree[] = [];
   const tree = part(context.schema, { stored, loaded, wanted });
+  isLossy ||= departed.size > 0 && arrived.some((whole) => holdsOneOf(departed, whole));
   // A schema's transform can make one key depend on another, and a key can decide a union's member.
   const mayInterfere = someSchema(context.schema, (type) => "standard" in type || (type.kind === "union" && !type.tag));
   const isRight =
@@ -66,10 +72,13 @@ export function respell(
       return list(schema, sides);
     if (isSameTree(loaded, wanted)) return stored;
     // One wrong item hides a whole list from the program.
-    isLossy ||= Array.isArray(stored) && stored.length > 1 && converter.isPassedOver(schema, stored);
-    // A Rust program may read it as chrono's DateTime, which takes only text.
-    const isText = typeof stored === "string" && loaded instanceof Date;
-    return isText && wanted instanceof Date ? wanted.toISOString() : wanted;
+    isLossy ||= Array.isArray(stored) && stored.length > 0 && converter.isPassedOver(schema, stored);
+    return asNew(wanted);
+  }
+
+  function asNew(wanted: Tree): Tree {
+    if (typeof wanted === "object") arrived.push(wanted);
+    return wanted;
   }
 
   function table(schema: Schema, { stored, loaded, wanted }: Sides<Table>): Table {
@@ -107,7 +116,7 @@ export function respell(
     loaded: Tree | undefined,
     wanted: Tree,
   ): Tree {
-    if (stored === undefined || loaded === undefined) return wanted;
+    if (stored === undefined || loaded === undefined) return asNew(wanted);
     trail.push(key);
     const made = part(childOf(holder, key), { stored, loaded, wanted });
     trail.pop();
@@ -148,10 +157,33 @@ export function respell(
 
   function list(schema: Schema, { stored, loaded, wanted }: Sides<Tree[]>): Tree[] {
     const origins = shapeOf(schema).kind === "tuple" ? [...stored.keys()] : originsOf(loaded, wanted, (item) => item);
+    const unreadAt = (index: number): string =>
+      unread(childOf(schema, index), stored[index] as Tree, loaded[index] as Tree);
+    const survivors = new Set(origins);
+    for (const [index, item] of loaded.entries()) {
+      if (!survivors.has(index) && unreadAt(index)) departed.add(fingerprint(item));
+    }
+    isLossy ||= mayBeWrongTwin(loaded, origins, unreadAt) || mayBeUnrecognised(loaded.length, origins, unreadAt);
     return wanted.map((item, index) => {
       const from = origins[index];
-      return from === undefined ? item : below(schema, from, stored[from], loaded[from], item);
+      return from === undefined ? asNew(item) : below(schema, from, stored[from], loaded[from], item);
     });
+  }
+
+  /** What the load passed over in a part of the text, as text to compare. It is empty if there is nothing. */
+  function unread(schema: Schema, stored: Tree, loaded: Tree): string {
+    if (converter.isPassedOver(schema, stored)) return fingerprint(stored);
+    const areLists = Array.isArray(stored) && Array.isArray(loaded) && stored.length === loaded.length;
+    if (!areLists && !(isTable(stored) && isTable(loaded))) return "";
+    const shape = shapeOf(schema);
+    const parts = Array.from(childrenOf(stored), ([key, old]) => {
+      const main = (shape.kind === "struct" && shape.aliases?.get(key as string)) || String(key);
+      const read = getKey(loaded as Table, main);
+      const isSkipped = read === undefined && old !== null && old !== ABSENT && isKept(shape, main, old);
+      const inner = read === undefined ? "" : unread(childOf(shape, areLists ? key : main), old, read);
+      return isSkipped ? `${main}=${fingerprint(old)};` : inner && `${main}(${inner})`;
+    });
+    return parts.sort().join("");
   }
 
   /** False if a variant or a union is not of the same case on all sides, so that its keys have nothing in common. */
@@ -162,6 +194,16 @@ export function respell(
     const found = stored[spellingIn(stored, shape as StructSchema, union.tag) ?? union.tag];
     return String(found) === loaded[union.tag] && loaded[union.tag] === wanted[union.tag];
   }
+}
+
+function hasKeysOf(stored: Tree, wanted: Tree | undefined): boolean {
+  if (wanted === undefined) return false;
+  const items = new Map(childrenOf(wanted));
+  return [...childrenOf(stored)].every(([key, item]) => hasKeysOf(item, items.get(key)));
+}
+
+function holdsOneOf(contents: ReadonlySet<string>, tree: Tree): boolean {
+  return contents.has(fingerprint(tree)) || [...childrenOf(tree)].some(([, item]) => holdsOneOf(contents, item));
 }
 
 function areAll<Part extends Tree>(sides: Sides, is: (part: Tree) => part is Part): sides is Sides<Part> {

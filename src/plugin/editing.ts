@@ -24,6 +24,8 @@ export interface Editor {
 export interface Form {
   /** Any text that is equal for equal forms: a YAML tag, `attribute`, the name of a RON struct. */
   readonly mark: string;
+  /** The mark belongs to the value and not to its place, so it is lost if the value moves elsewhere without it. */
+  readonly isOwn?: boolean;
   /** By the keys or indexes of the tree, or by position in a `Map`. A value that is left out is not compared. */
   readonly inner?: ReadonlyMap<string | number, Form> | undefined;
 }

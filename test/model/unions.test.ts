@@ -281,6 +281,16 @@ describe("dates for chrono", () => {
     expect(fileOf(t.object({ at: t.isoDate }), format).fromBytes(bytes)).toEqual({ at });
   });
 
+  it("a t.date that a TOML file has as a string keeps its offset", () => {
+    const type = t.object({ a: t.date, b: t.optional(t.date), c: t.array(t.date) });
+    const textWith = (date) => `a = "${date}"\nb = "${date}"\nc = ["${date}"]\n`;
+    expect(
+      resave(type, toml(), textWith("2030-01-01T00:00:00+02:00"), (value) =>
+        Object.assign(value, { a: at, b: at, c: [at] }),
+      ),
+    ).toBe(textWith("2031-02-03T06:05:06.789+02:00"));
+  });
+
   it("a t.date that a TOML file has as a string stays one", () => {
     const text = 'a = "2030-01-01T00:00:00.123456789Z"\nb = "2030-01-01T00:00:00Z"\nc = 2030-01-01T00:00:00Z\n';
     expect(
