@@ -22,16 +22,27 @@ const EMPTY_BRACKETS = /^[[{] *[\]}]$/;
 const COLLECTION_ON_ONE_LINE = /^[[{] *[^\s\]}][^\n]*$/;
 
 /** `indent` serves where the text shows none. */
-export function edit(text: string, { before, after, change }: Edit, indent: string): string {
+export function edit(text: string, { before, after, change, mayBeBlank }: Edit, indent: string): string {
   if (before === undefined) {
     const comments = text.trim() === "" ? "" : text.endsWith("\n") ? text : `${text}\n`;
     return `${comments}${write(after, indent)}\n`;
   }
   const root = rootOf(text);
+  if (mayBeBlank && isBelowCommentedValue(text, root)) return text.slice(0, root.start);
   const colon = /"( ?: ?)/.exec(text.slice(root.start, root.end))?.[1] ?? nativeLayout(indent).colon;
   const layout = { indent, colon, spacing: colon.endsWith(" ") ? " " : "", padding: "" };
   const site = { text, entry: root, layout, margin: marginOf(text, root) ?? "", startsLine: true };
   return applySplices(text, splicesFor(site, change));
+}
+
+/**
+ * True for a value such as a save puts below one that is commented out, where a `{}` would be in the way. Below other
+ * comments the braces may be the person's, and other readers need them.
+ */
+function isBelowCommentedValue(text: string, { start, end }: Entry): boolean {
+  const [above, value] = [text.slice(0, start), text.slice(start, end)];
+  const hasComments = value.replace(/"(?:[^"\\]|\\.)*"/g, "").includes("/");
+  return /^[ \t]*(?:\/[/*][ \t]*)?\{[ \t]*(?:"|$)/m.test(above) && text.slice(end) === "\n" && !hasComments;
 }
 
 /** A value in the text, and the style around it. */

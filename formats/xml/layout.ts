@@ -157,7 +157,7 @@ export class Layout {
     const isGone = (node: XmlNode): boolean =>
       this.#removed.has(node) || (node instanceof XmlText && isBlank(node.text));
     const isEmptied = element.children.some((node) => this.#removed.has(node)) && element.children.every(isGone);
-    if (!content || !isEmptied || element.isRootNode) return;
+    if (!content || !isEmptied) return;
     this.#emptyEnd ??= /["'] \/>/.test(this.text) ? " />" : "/>";
     this.#replace(attributesEnd, element.end, this.#emptyEnd);
   }

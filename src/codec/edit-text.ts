@@ -10,7 +10,7 @@ import type { TextPlugin } from "../plugin/contract.js";
 import { type DecodedText, encodeLike } from "../plugin/text.js";
 import { type Coding, resaved } from "./coding.js";
 import { type Document, openDocument, parse } from "./document.js";
-import { withEmptyTables, withoutEmptyTables } from "./empty-tables.js";
+import { hasSpareTable, withEmptyTables, withoutEmptyTables } from "./empty-tables.js";
 import { keepsForm } from "./form.js";
 import { bytesOf, type Snapshot, textOf } from "./snapshot.js";
 
@@ -28,7 +28,7 @@ const originals = new WeakMap<Document, Document>();
 export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edited {
   const plugin = coding.plugin as TextPlugin;
   const afresh = (): Edited => inStyleOf(coding, old.text as DecodedText, snapshot);
-  if (!originals.has(old) && isOurOwn(coding, old)) return afresh();
+  if (!originals.has(old) && isOurOwn(coding, old) && !hasSpareTable(old.tree, coding.mayStayEmpty)) return afresh();
 
   const tree = "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, coding.context).tree as Tree);
   const change = changeIn(coding, old, tree);
@@ -122,7 +122,7 @@ function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree
   if (changeTo(coding, read, tree)) return undefined;
   if (plugin.hasForm?.(text.text) === false) return { bytes, document };
   const [oldForm, newForm] = [old, document].map((each) => each.text && plugin.formOf?.(each.text.text, context));
-  return { bytes, document, isLossy: !keepsForm(oldForm, newForm, change) };
+  return { bytes, document, isLossy: !keepsForm(old.tree as Tree, oldForm, newForm, change) };
 }
 
 /** Keeps the old file's encoding and line ends. */

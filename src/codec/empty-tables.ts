@@ -48,6 +48,18 @@ function emptied(holder: Schema, old: Tree | undefined, trail: Trail, rules: Emp
   return stays ? table : undefined;
 }
 
+/** True if a store's text has an empty group, which no save leaves behind, so that a person has put it there. */
+export function hasSpareTable(
+  tree: Tree | undefined,
+  isSpare: EmptyTableRules["mayStayEmpty"],
+  trail: Trail = [],
+): boolean {
+  if (!isTable(tree)) return false;
+  const keys = Object.keys(tree);
+  if (keys.length === 0) return trail.length > 0 && Boolean(isSpare?.(trail));
+  return keys.some((key) => isTable(tree[key]) && hasSpareTable(tree[key], isSpare, [...trail, key]));
+}
+
 /** Takes from `read` what `kept` has beyond `wanted`. A format may read an empty table as null, or as no key. */
 export function withoutEmptyTables(read: Tree, kept: Tree, wanted: Tree): Tree {
   if (kept === wanted || !isTable(read)) return read;

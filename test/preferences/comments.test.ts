@@ -4,6 +4,8 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { fltk } from "../../formats/fltk/index.js";
 import { json } from "../../formats/json/index.js";
 import { toml } from "../../formats/toml/index.js";
+import { xml } from "../../formats/xml/index.js";
+import { yaml } from "../../formats/yaml/index.js";
 import { openPreferences } from "../../src/preferences/index.js";
 import { collectWarnings, place } from "../support/files.js";
 
@@ -34,6 +36,8 @@ describe.each([{}, { window: { size: { width: "800" } } }])("with the defaults %
     [json(), "// mine\n{}\n"],
     [json(), "{\n  // mine\n}\n"],
     [json(), '{\n  "window": {\n    "size": {\n      // "width": 800\n    }\n  }\n}\n'],
+    [json(), '// {\n//   "a": 1\n// }\n'],
+    [xml(), "<p/>"],
     [fltk(), `${FLTK}a:1\n; b:2\n`],
     [fltk(), `${FLTK}\n[./window/size]\n\n; width:800\n`],
   ])("a set and then a delete leave $name as it was: %#", (format, text) => {
@@ -55,6 +59,18 @@ describe.each([{}, { window: { size: { width: "800" } } }])("with the defaults %
     store.deleteSync("window.size.width");
     expect(file.text()).toBe(text);
   });
+});
+
+it.each([
+  [toml(), "[g]\n"],
+  [yaml(), "g: {}\n"],
+  [json(), '{\n  "g": {}\n}\n'],
+])("one store's set and delete leave an empty group in $name that is laid out as a save would", (format, text) => {
+  const file = planted(format, text, { g: { k: 0 } });
+  const store = file.open();
+  store.setSync("g.k", 1);
+  store.deleteSync("g.k");
+  expect(file.text()).toBe(text);
 });
 
 it("removes a deleted group that has no default, whatever comments it has", () => {
