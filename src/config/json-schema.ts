@@ -1,6 +1,7 @@
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { anywhere } from "../file/operation.js";
+import { isObject } from "../file/origin.js";
 import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../model/absence.js";
 import { integerRange } from "../model/describe.js";
 import { hasSecret } from "../model/reach.js";
@@ -58,7 +59,7 @@ class SchemaWriter {
 
   /** `byDefault` is what the holder gives this place. `fileKeys` are those that only the top of a file has. */
   describe(schema: Schema, byDefault?: unknown, fileKeys?: JsonSchema): JsonSchema {
-    const hasOwnDefaults = typeof byDefault === "object" && byDefault !== null;
+    const hasOwnDefaults = isObject(byDefault);
     if (!hasOwnDefaults && !fileKeys && (this.#open.has(schema) || this.#names.has(schema))) {
       if (!this.#names.has(schema)) this.#names.set(schema, `type${this.#names.size + 1}`);
       return { $ref: `#/$defs/${this.#names.get(schema)}` };

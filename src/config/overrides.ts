@@ -1,7 +1,9 @@
 /** The strongest layers: one for each value that the program gives. */
+
 import { mergesByKey } from "../changes/patch.js";
 import { warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
+import { isObject } from "../file/origin.js";
 import { isOpaque } from "../model/copy.js";
 import { asFault, readGiven } from "./given.js";
 import { type Field, fieldIn, fieldsIn, follow, nearest, topOf } from "./keys.js";
@@ -22,7 +24,7 @@ export function readOverrides(file: Definition, overrides: unknown): Reading {
 /** Parsed flags may be given whole, so a key that is no field, such as `help`, is passed over. */
 function* valuesIn(field: Field, given: unknown, above: readonly unknown[]): Iterable<[Field, unknown]> {
   if (given === undefined) return;
-  const isGroup = typeof given === "object" && given !== null && !Array.isArray(given) && !isOpaque(given);
+  const isGroup = isObject(given) && !Array.isArray(given) && !isOpaque(given);
   if (!isGroup || !mergesByKey(field.type) || above.includes(given)) return yield [field, given];
   for (const [word, item] of Object.entries(given)) {
     const { field: dotted, rest } = follow(field, word.split("."));

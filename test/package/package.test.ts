@@ -167,9 +167,9 @@ describe("the package", () => {
       if (!path.includes("/disk-file/")) return path;
       return readFileSync(join(projects.tarball, path), "utf8").match(/(?<=^\/\/#region ).*/gm) ?? [];
     });
-    const isSharedLimit = (path) => /^formats\/(long-integers|json\/traits)\.ts/.test(path);
+    const isShared = (path) => /^formats\/(template\/|long-integers\.ts|json\/traits\.ts)/.test(path);
     const parsers = sources
-      .filter((path) => !isSharedLimit(path))
+      .filter((path) => !isShared(path))
       .flatMap((path) => /(?<=node_modules\/)(?!env-paths|is-safe)[^/]+|^formats\/[^/.]+/.exec(path)?.[0] ?? []);
     expect([...new Set(parsers)].sort()).toEqual(expected);
   });
