@@ -6,6 +6,7 @@ import type { Tree } from "../model/tree.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import type { Layer } from "./layer.js";
 import { defaultsOf, hasStandardSchema, partialFile } from "./partial.js";
+import { refuseCarriedSecrets } from "./secrets.js";
 import { typeUnder, withLayer } from "./stack.js";
 
 /** What `loadConfig` read. It stays in memory. */
@@ -15,12 +16,19 @@ export interface Configuration {
   readonly loaded: unknown;
 }
 
-/** The user's layer as it was loaded, with all that the program has changed since. */
-export function choicesIn(file: Definition, { layers, loaded }: Configuration, value: unknown): Tree {
+/** What a save was given, and what the user's layer became by it. */
+export interface Saved {
+  readonly copy: unknown;
+  readonly choices: Tree;
+}
+
+/** The user's layer as it was `last` saved, or else loaded, with all that the program has changed since. */
+export function choicesIn(file: Definition, { layers, loaded }: Configuration, value: unknown, last?: Saved): Tree {
   const { codec } = partialFile(file);
   const [own, system] = ["file", "system"].map((kind) => layers.find(({ layer }) => layer === kind));
   const [tree, defaults] = [asLayer(file, value), defaultsOf(file)];
-  const patches = Array.from(patchesBetween(codec.schema, asLayer(file, loaded), tree), (patch) =>
+  const before = asLayer(file, last ? last.copy : loaded);
+  const patches = Array.from(patchesBetween(codec.schema, before, tree), (patch) =>
     forOneLayer(codec.schema, patch, tree, [defaults, system?.tree]),
   );
   // Only the whole type can tell whether a field with no value would come back as its default.
@@ -29,8 +37,10 @@ export function choicesIn(file: Definition, { layers, loaded }: Configuration, v
 
   // Without field names, the file must hold the other defaults too.
   const whole = lacksFieldNames(file.plugin) ? defaults : undefined;
-  const start = whole && own ? withLayer(whole, own, undefined) : (own?.tree ?? whole);
-  return withLayer(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
+  const start = last?.choices ?? (whole && own ? withLayer(whole, own, undefined) : (own?.tree ?? whole));
+  const choices = withLayer(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
+  refuseCarriedSecrets(codec.schema, layers, { before, start, choices });
+  return choices;
 }
 
 /** Makes a patch to the merged value, `tree`, mean the same in a layer that has the `weaker` ones below it. */
@@ -50,7 +60,7 @@ function forOneLayer(schema: Schema, patch: TreePatch, tree: Tree, weaker: reado
 }
 
 /** A layer holds a Standard Schema's input, which is its output as the format would give it back. */
-function asLayer(file: Definition, value: unknown): Tree {
+export function asLayer(file: Definition, value: unknown): Tree {
   const [{ codec }, partial] = [file, partialFile(file).codec];
   const tree = codec.toTree(value);
   if (!hasStandardSchema(file)) return tree;

@@ -32,6 +32,11 @@ export interface Reading {
   readonly problems: Problem[];
 }
 
+/** A variable or an override: what it gives must not reach the disk. */
+export function isGiven({ layer }: { readonly layer?: Source["layer"] | undefined }): boolean {
+  return layer === "env" || layer === "override";
+}
+
 /** The strongest layer that gives the value at `trail`, or a part of it. */
 export function layerAt(layers: readonly Layer[], trail: Trail): Layer | undefined {
   const touches = (path: Path): boolean => path.slice(0, trail.length).every((key, at) => isKey(key, trail[at]));
@@ -59,7 +64,7 @@ const MOST_SHOWN = 10;
 /** One error for all the problems, each named by its own layer. `path` is the user's file. */
 export function errorOf(problems: readonly Problem[], path: string): DiskError {
   const { fault, layer, name } = problems[0] as Problem;
-  const isFile = layer !== "env" && layer !== "override";
+  const isFile = !isGiven({ layer });
   const first = publicError(
     fault,
     "load",
@@ -71,7 +76,9 @@ export function errorOf(problems: readonly Problem[], path: string): DiskError {
   });
   const more = issues.slice(1, MOST_SHOWN).map(({ message }) => `\n  ${message}.`);
   if (problems.length > MOST_SHOWN) more.push(`\n  (and ${problems.length - MOST_SHOWN} more)`);
-  const { field, line, column, cause } = first;
+  const { field, line, column } = first;
+  // Another's error may hold what it was given, as that of `new URL` does.
+  const cause = isFile ? first.cause : undefined;
   return new DiskError(first.code, first.message + more.join(""), {
     ...{ path: isFile ? first.path : undefined, field, line, column, cause },
     issues: problems.length > 1 || first.issues.length > 0 ? issues : [],

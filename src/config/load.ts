@@ -6,7 +6,7 @@ import { deepCopy } from "../model/copy.js";
 import type { Task } from "../storage/tasks/task.js";
 import { type FileReading, fileAt, findUp, readLayer, systemFile } from "./files.js";
 import { asFault } from "./given.js";
-import { errorOf, type Layer, type Problem, placeOf, problemsOf, type Reading } from "./layer.js";
+import { errorOf, isGiven, type Layer, type Problem, placeOf, problemsOf, type Reading } from "./layer.js";
 import { type ConfigFile, checkLayers, definitionOf, type Layers } from "./options.js";
 import { readOverrides } from "./overrides.js";
 import { hasStandardSchema } from "./partial.js";
@@ -46,7 +46,7 @@ function* loadLayers(file: Definition, path: string, reading: Task<AllLayers>): 
   const { value } = resolved;
   // A schema whose transform goes one way can load what it cannot save.
   const [loaded] = unlessFaulty(() => [file.codec.clone(value)]) ?? [deepCopy(value, file.codec.schema)];
-  return noteLoad(file, value, layeredBaseline(file, { layers, loaded }, own.baseline, loaded));
+  return noteLoad(file, value, layeredBaseline(file, { layers, loaded }, own.baseline));
 }
 
 export interface AllLayers extends Reading {
@@ -109,8 +109,7 @@ function* resolveWithWarnings(file: Definition, path: string, layers: readonly L
 /** Gives the problems that `invalidValues` does not let pass. A file's have had their chance. */
 function forgive({ options }: Definition, path: string, problems: readonly Problem[]): Problem[] {
   return problems.filter((problem) => {
-    const isGiven = problem.layer === "env" || problem.layer === "override";
-    const isForgiven = isGiven && options.invalidValues === "default" && isWrongValue(problem.fault);
+    const isForgiven = isGiven(problem) && options.invalidValues === "default" && isWrongValue(problem.fault);
     if (isForgiven) warnOfForgiven(problem, path);
     return !isForgiven;
   });

@@ -9,13 +9,14 @@ import type { Definition } from "../file/definition.js";
 import { History, historyOf } from "../file/history.js";
 import { layeredBaselineOf, lineageOf, noteSave } from "../file/lineage.js";
 import { peekStored, unlessUnreadable } from "../file/load/decode.js";
-import { type Baseline, type LayeredSave, valueAtBaseline } from "../file/origin.js";
+import { type Baseline, baselinesOf, type LayeredSave, valueAtBaseline } from "../file/origin.js";
 import { save } from "../file/save/save.js";
 import { settle } from "../file/save/update.js";
 import type { Tree } from "../model/tree.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";
-import { type Configuration, choicesIn } from "./choices.js";
+import { type Configuration, choicesIn, type Saved } from "./choices.js";
+import { expectCopies } from "./copies.js";
 import type { Layer } from "./layer.js";
 import { partialFile } from "./partial.js";
 import { resolve } from "./stack.js";
@@ -24,16 +25,21 @@ export interface LayeredBaseline extends Baseline {
   readonly configuration: Configuration;
   /** That of the user's own layer. */
   readonly own: Baseline;
+  /** Absent until the first save. */
+  readonly saved: Saved | undefined;
 }
 
-/** `copy` is the whole value as it was when `own` was loaded or saved. */
+/** The baseline of the whole value, as it was when `own` was loaded or `saved`. */
 export function layeredBaseline(
   file: Definition,
   configuration: Configuration,
   own: Baseline,
-  copy: unknown,
+  saved?: Saved,
 ): LayeredBaseline {
-  return { ...own, reader: file, stored: undefined, value: { decoded: copy }, configuration, own, saveLayered };
+  const value = { decoded: saved ? saved.copy : configuration.loaded };
+  const baseline = { ...own, reader: file, stored: undefined, value, configuration, own, saved, saveLayered };
+  expectCopies(file, baseline);
+  return baseline;
 }
 
 function saveLayered(
@@ -47,7 +53,6 @@ function saveLayered(
   const [atCall, { configuration }] = [this, this];
   const partial = partialFile(file);
   const copy = codec.clone(value);
-  const choices = choicesIn(file, configuration, value);
 
   return function* (lock, turn) {
     yield* codec.validate(copy);
@@ -55,6 +60,9 @@ function saveLayered(
     // A save that was waiting before this one has moved the baseline on.
     const latest = (layeredBaselineOf(file, path, value) ?? atCall) as LayeredBaseline;
     const baseline = latest.own.history === historyOf(partial, path) ? latest.own : noFile(partial);
+    // A copy may be older than the last save, so what it still has of another layer is no choice of the program's.
+    const isItsOwn = !Object.isFrozen(value) && [...(baselinesOf(value)?.values() ?? [])].includes(latest);
+    const choices = choicesIn(file, configuration, copy, isItsOwn ? latest.saved : undefined);
     yield* requireSoundMerge(file, path, configuration, baseline, choices);
     const layer = partial.codec.fromTree(choices);
     const metadata = yield* save(
@@ -64,7 +72,7 @@ function saveLayered(
       turn,
     );
     const saved = lineageOf(partial, path, layer).baseline;
-    if (saved) noteSave(file, value, layeredBaseline(file, configuration, saved, copy));
+    if (saved) noteSave(file, value, layeredBaseline(file, configuration, saved, { copy, choices }));
     return metadata;
   };
 }

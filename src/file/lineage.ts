@@ -120,13 +120,19 @@ function isPlainData(value: unknown): boolean {
   return !isObject(value) || isTable(value) || isOpaque(value);
 }
 
+/** By type, from `loadConfig`: what knows a copy by its content, when nothing else shows where it came from. */
+export const recognisers = new WeakMap<object, (file: Definition, value: unknown) => Baseline | undefined>();
+
 /** The baseline of a value from `loadConfig`, which decides how it is saved, to whichever path. */
 export function layeredBaselineOf(file: Definition, path: string, value: unknown): Baseline | undefined {
   const own = baselinesOf(value);
   const candidates = [own?.get(historyOf(file, path)), ...(own?.values() ?? []), lineageOf(file, path, value).baseline];
   // A plain copy shows by its parts, at any path.
   if (!own) candidates.push(...partsOf(value).map((part) => linesByPart.get(part)?.baseline));
-  return candidates.find((baseline) => baseline?.saveLayered);
+  const traced = candidates.find((baseline) => baseline?.saveLayered);
+  const recognise = recognisers.get(file.type);
+  if (traced || !recognise || fileOf(value) || lineOfParts(value, historyOf(file, path))) return traced;
+  return recognise(file, value);
 }
 
 /** All the work is done here, so that loads and saves pay nothing for a question that is seldom asked. */

@@ -1,5 +1,6 @@
 import { chownSync, existsSync } from "node:fs";
 import { join } from "node:path";
+import { inspect } from "node:util";
 import { toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
 import fc from "fast-check";
@@ -283,4 +284,16 @@ it("gives what a plain load does for random types, and saves any change", () => 
     }),
     { seed: 17, numRuns: 200 },
   );
+});
+
+it("gives no cause that could hold a variable's or an override's value", () => {
+  const file = fileOf(
+    t.object({ db: t.custom(t.string, { encode: String, decode: (text) => new URL(text) }) }),
+    toml(),
+  );
+  setVariables({ ACME_DB: "hunter2" });
+  for (const layers of [{ env }, { overrides: { db: "hunter2" } }]) {
+    const error = errorOf(() => loadConfigSync(file, layers));
+    expect([error.field, inspect(error).includes("hunter2")]).toEqual(["db", false]);
+  }
 });

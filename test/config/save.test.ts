@@ -241,3 +241,93 @@ it("knows a spread copy by its parts, after a plain load and at another path", (
     expect(textOf(target)).toBe("port = 1\n");
   }
 });
+
+describe("a value that cannot be traced", () => {
+  function ownClass() {
+    return class extends defineFile({ ...place(toml()), writes: "changes", backups: 2 }) {
+      port = 1;
+      token = "";
+      window = { width: 1 };
+    };
+  }
+
+  it("leaves out what a variable or an earlier load's override gave", async () => {
+    const Own = ownClass();
+    setVariables({ ACME_TOKEN: "FOREIGN" });
+    const config = await loadConfig(Own, { env: "ACME_", overrides: { window: { width: 7 } } });
+    await loadConfig(Own, { env: "ACME_" });
+    await Object.assign(new Own(), config, { port: 2 }).save();
+    expect(textOf(Own)).toBe("port = 2\n");
+    expect(allBytesIn(Own.projectPath())).not.toContain("FOREIGN");
+  });
+
+  it("leaves it out of a flat copy after a plain load", async () => {
+    const file = fileOf(z.object({ port: z.number().default(1), token: z.string().default("") }), toml());
+    const config = await loadConfig(file, { overrides: { token: "FOREIGN" } });
+    await file.loadOrDefault();
+    await file.save({ ...config, port: 2 });
+    expect(textOf(file)).toBe("port = 2\n");
+  });
+
+  it("is a reset if it is a new instance, even where an override gave a default", async () => {
+    const Own = plant(ownClass(), 'port = 5\ntoken = "old"\n');
+    await loadConfig(Own, { overrides: { port: 1, token: "FOREIGN" } });
+    await new Own().save();
+    expect(await Own.load()).toMatchObject({ port: 1, token: "" });
+  });
+
+  it("does not keep update from storing the same value", async () => {
+    const Own = ownClass();
+    await loadConfig(Own, { overrides: { port: 80 } });
+    await Own.update((own) => void Object.assign(own, { port: 80 }));
+    expect((await Own.load()).port).toBe(80);
+  });
+});
+
+describe("a secret that a variable gave inside one thing", () => {
+  const login = t.object({ user: t.string, password: t.field(t.string, { secret: true }) });
+  const type = t.object({ auth: t.optional(t.tagged("kind", { login })), logins: t.optional(t.array(login)) });
+  const given = { user: "u", password: "FOREIGN" };
+
+  async function loaded() {
+    setVariables({ ACME_AUTH: JSON.stringify({ kind: "login", ...given }), ACME_LOGINS: JSON.stringify([given]) });
+    const file = fileOf(type, json());
+    return [file, await loadConfig(file, { env: "ACME_" })];
+  }
+
+  it.each([
+    ["ACME_AUTH", (config) => Object.assign(config.auth, { user: "x" })],
+    ["ACME_LOGINS", (config) => config.logins.unshift({ user: "x", password: "own" })],
+  ])("is not carried along by a change beside it: %s", async (variable, change) => {
+    const [file, config] = await loaded();
+    change(config);
+    await expect(file.save(config)).rejects.toThrow(`password is a secret from the variable ${variable}`);
+    await expect(file.save(structuredClone(config))).rejects.toMatchObject({ code: "UNSUPPORTED" });
+    expect(await file.exists()).toBe(false);
+  });
+
+  it("may be replaced", async () => {
+    const [file, config] = await loaded();
+    config.auth.password = "own";
+    await file.save(config);
+    expect(await file.load()).toEqual({ auth: { kind: "login", user: "u", password: "own" } });
+  });
+});
+
+it("takes a change to a variable's list as setting it", async () => {
+  setVariables({ ACME_TAGS: "a" });
+  const file = fileOf(Settings, toml());
+  const config = await loadConfig(file, { env: "ACME_" });
+  config.tags.push("b");
+  await file.save(config);
+  expect((await file.load()).tags).toEqual(["a", "b"]);
+});
+
+it("writes a change back to the value that an override gave", async () => {
+  const file = plant(fileOf(Settings, toml()), "port = 5\n");
+  const config = await loadConfig(file, { overrides: { port: 80 } });
+  for (const port of [81, 80, 80]) {
+    await file.save(Object.assign(config, { port }));
+    expect(textOf(file)).toBe(`port = ${port}\n`);
+  }
+});

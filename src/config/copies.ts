@@ -1,0 +1,49 @@
+/** Knows a copy of a configuration, as `Object.assign` makes, by its holding what only a variable or an override gave. */
+import { isSameTree, treeAt } from "../changes/patch.js";
+import { unlessFaulty } from "../errors.js";
+import type { Definition } from "../file/definition.js";
+import { recognisers } from "../file/lineage.js";
+import type { Tree } from "../model/tree.js";
+import { asLayer, type Configuration } from "./choices.js";
+import { isGiven } from "./layer.js";
+import { defaultsOf } from "./partial.js";
+import type { LayeredBaseline } from "./save.js";
+import { secretsIn } from "./secrets.js";
+
+const MOST_KEPT = 16;
+
+/** By type: the last baseline of each configuration, the newest first. */
+const recent = new WeakMap<object, LayeredBaseline[]>();
+
+export function expectCopies({ type }: Definition, baseline: LayeredBaseline): void {
+  if (!baseline.configuration.layers.some(isGiven)) return;
+  const others = recent.get(type)?.filter(({ configuration }) => configuration !== baseline.configuration) ?? [];
+  recent.set(type, [baseline, ...others].slice(0, MOST_KEPT));
+  recognisers.set(type, originalOf);
+}
+
+function originalOf(file: Definition, value: unknown): LayeredBaseline | undefined {
+  // A value that does not fit its type gets its error from the ordinary save.
+  return unlessFaulty(() => {
+    const [tree, baselines] = [asLayer(file, value), recent.get(file.type) ?? []];
+    const counts = baselines.map(({ configuration }) => countGiven(file, configuration, tree));
+    return baselines[counts.indexOf(Math.max(1, ...counts))];
+  });
+}
+
+/** What the defaults or the user's file hold too is no sign of a copy. So a new instance is still a reset. */
+function countGiven(file: Definition, { layers, loaded }: Configuration, tree: Tree): number {
+  const [original, given] = [asLayer(file, loaded), layers.filter(isGiven)];
+  const known = [defaultsOf(file), layers.find(({ layer }) => layer === "file")?.tree];
+  const values = given
+    .flatMap(({ patches }) => patches)
+    .filter(({ path, addsEmpty }) => {
+      const isHeldBy = (other: Tree | undefined): boolean => isSameTree(treeAt(other, path), treeAt(tree, path));
+      return !addsEmpty && isHeldBy(original) && !known.some(isHeldBy);
+    });
+  // A list or a union's member may have been changed around its secret.
+  const secretsOf = (part: Tree | undefined): string[] => [...secretsIn(file.codec.schema, part).keys()];
+  const [held, old] = [new Set(secretsOf(tree)), new Set(known.flatMap(secretsOf))];
+  const secrets = given.flatMap((layer) => secretsOf(layer.tree)).filter((id) => held.has(id) && !old.has(id));
+  return values.length + secrets.length;
+}
