@@ -5,10 +5,6 @@ import type { Context } from "./context.js";
 import type { Editor } from "./editing.js";
 import type { Slices, Steps } from "./slices.js";
 
-export * from "../model/heap.js";
-export * from "./building.js";
-export * from "./slices.js";
-
 /** A file format, as `json()` or `defineFormat()` returns it. */
 export interface Format {
   /** Its name in messages. */
