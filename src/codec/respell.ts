@@ -73,7 +73,9 @@ export function respell(
     if (isSameTree(loaded, wanted)) return stored;
     // One wrong item hides a whole list from the program.
     isLossy ||= Array.isArray(stored) && stored.length > 0 && converter.isPassedOver(schema, stored);
-    return asNew(wanted);
+    // An editor spells a declared date as the text did. In a union or under a schema, it cannot know that text is one.
+    const isHiddenDate = typeof stored === "string" && loaded instanceof Date && shapeOf(schema).kind !== "date";
+    return isHiddenDate && wanted instanceof Date ? wanted.toISOString() : asNew(wanted);
   }
 
   function asNew(wanted: Tree): Tree {

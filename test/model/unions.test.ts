@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { z } from "zod";
 import { json } from "../../formats/json/index.js";
 import { pickle } from "../../formats/pickle/index.js";
 import { postcard } from "../../formats/postcard.js";
@@ -289,6 +290,15 @@ describe("dates for chrono", () => {
         Object.assign(value, { a: at, b: at, c: [at] }),
       ),
     ).toBe(textWith("2031-02-03T06:05:06.789+02:00"));
+  });
+
+  it.each([
+    ["in a union", t.object({ a: t.union(t.date, t.bool) })],
+    ["under a schema", z.object({ a: z.coerce.date() })],
+  ])("a date %s that a TOML file has as a string stays one", (_name, type) => {
+    expect(resave(type, toml(), 'a = "2030-01-01T00:00:00Z"\n', (value) => Object.assign(value, { a: at }))).toBe(
+      'a = "2031-02-03T04:05:06.789Z"\n',
+    );
   });
 
   it("a t.date that a TOML file has as a string stays one", () => {
