@@ -13,12 +13,14 @@ class Settings extends defineFile({ ...place, format: toml(), keys: "kebab-case"
 }
 
 const options = { config: { type: "string" }, port: { type: "string" }, zoom: { type: "boolean" } } as const;
-const at = process.argv.indexOf("config");
-const { values: flags } = parseArgs({ options, args: process.argv.slice(2, at < 0 ? undefined : at) });
+const args = process.argv.slice(2);
+const { tokens } = parseArgs({ options, args, strict: false, tokens: true });
+const at = tokens.find((token) => token.kind === "positional" && token.value === "config")?.index;
+const { values: flags } = parseArgs({ options, args: args.slice(0, at) });
 const file = Settings.with({ path: flags.config });
 const layers = { system: true, findUp: ".acme.toml", env: "ACME_", overrides: { port: flags.port } };
 
-if (at >= 0) process.exitCode = await runConfigCommand(file, process.argv.slice(at + 1), layers);
+if (at !== undefined) process.exitCode = await runConfigCommand(file, args.slice(at + 1), layers);
 else {
   await file.loadOrCreate(); // The first run leaves a commented file.
   const settings = await loadConfig(file, layers);

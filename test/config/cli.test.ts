@@ -57,3 +57,9 @@ it("has a config command, which follows --config", () => {
     stderr: "There is no key prot (did you mean port?).\n",
   });
 });
+
+it("takes config as a flag's value too", () => {
+  const { acme } = install();
+  expect(acme(["--config", "config", "config", "set", "port", "81"])).toBe("");
+  expect(acme(["--config", "config"])).toBe("Port 81, 14 points, 800 wide\n");
+});
