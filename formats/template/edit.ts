@@ -105,11 +105,20 @@ class Draft {
     });
   }
 
-  /** Any other file must not gain a comment. A template shows by the field's doc, or by a neighbour's line. */
+  /** Any other file must not gain a comment. A template shows by the field's doc, or by another field's line. */
   #isTemplate(struct: StructSchema, trail: readonly string[], key: string): boolean {
     const doc = docLines(struct.attributes?.get(key)?.doc, this.#style.indentAt(trail.length), this.#style);
-    const hasLine = (other: string): boolean => this.text.includes(`${this.#lineFor(struct, trail, other)}\n`);
-    return (doc !== "" && this.text.includes(doc)) || [...struct.fields.keys()].some(hasLine);
+    return (doc !== "" && this.text.includes(doc)) || this.#hasLineIn(groupOf(this.#context.schema), []);
+  }
+
+  #hasLineIn(struct: StructSchema | undefined, trail: readonly string[]): boolean {
+    if (!struct) return false;
+    return [...struct.fields].some(
+      ([key, type]) =>
+        this.text.includes(`${this.#lineFor(struct, trail, key)}\n`) ||
+        // Following only what has a default brings a recursive type to an end.
+        (isTable(treeAt(this.#defaults, [...trail, key])) && this.#hasLineIn(groupOf(type), [...trail, key])),
+    );
   }
 
   #lineFor(struct: StructSchema, trail: readonly string[], key: string): string {
