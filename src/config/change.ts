@@ -3,25 +3,28 @@ import { withPatches } from "../changes/merge.js";
 import { isKeyed, type Path, treeAt } from "../changes/patch.js";
 import { type Fault, issueOf, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { handleOf } from "../file/handle.js";
 import { twins } from "../file/operation.js";
+import { type Update, underLock, update } from "../file/save/update.js";
 import { asType } from "../model/analyse.js";
 import { ANY, type Schema } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
 import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
 import type { Task } from "../storage/tasks/task.js";
 import { createIfMissing } from "./editor.js";
+import { loadQuietly } from "./files.js";
 import { readGiven } from "./given.js";
-import type { Field } from "./keys.js";
-import { isKey, type Layer, layerAt } from "./layer.js";
+import { type Field, fieldAt, fieldIn, fieldsIn, follow, topOf, treesOf, unknownIn, unknownKey } from "./keys.js";
+import { isKey, type Layer, layerAt, pathIn } from "./layer.js";
 import { readLayers } from "./load.js";
 import type { Layers } from "./options.js";
-import { partialFile } from "./partial.js";
+import { forgiving, partialFile } from "./partial.js";
 import { resolve, withLayer } from "./stack.js";
 
 /** Gives the stronger layer that hides the new value, if there is one. */
-export async function setKey(file: Definition, field: Field, text: string, given: Layers): Promise<Layer | undefined> {
-  const { layer, hiddenBy } = await checking.check(file, field, text, given);
+export async function setKey(file: Definition, key: string, text: string, given: Layers): Promise<Layer | undefined> {
+  const { layers } = await reading.read(file, given);
+  const field = fieldAt(topOf(file), key, treesOf(file, layers));
+  const { layer, hiddenBy } = await checking.check(file, field, text, layers);
   if (file.options.writes === "changes" && (file.plugin as TextPlugin).template) await createIfMissing(file);
   // An object replaces the one that is there, and is not merged into it.
   const path = pathIn(layer.tree, field.names) as Path;
@@ -34,25 +37,51 @@ export async function setKey(file: Definition, field: Field, text: string, given
 }
 
 /** False if the file does not have the key. */
-export async function unsetKey(file: Definition, field: Field): Promise<boolean> {
+export async function unsetKey(file: Definition, key: string): Promise<boolean> {
+  const { field: known, rest } = follow(topOf(file), key.split("."), [await peeking.peek(repairable(file))]);
+  // A misspelt key in the file can be removed too.
+  const field = rest.reduce(unknownIn, known);
   const partial = repairable(file, field.names);
-  const has = (tree: Tree): boolean => pathIn(tree, field.names) !== undefined;
-  if (!has(partial.codec.toTree(await handleOf(partial).loadOrDefault()))) return false;
-  await rewrite(partial, (tree) => withoutValueAt(file, tree, field));
-  return true;
+  const isSet = pathIn(await peeking.peek(partial), field.names) !== undefined;
+  if (isSet) await rewrite(partial, (tree) => withoutValueAt(file, tree, field));
+  else if (rest.length > 0) throw unknownKey(topOf(file), key);
+  return isSet;
 }
 
-const checking = twins("check", "set a key in", (file, path, field: Field, text: string, given: Layers) => {
+const reading = twins("read", "set a key in", (file, path, given: Layers) => {
+  const task = readLayers(file, path, given, true);
+  return { intent: "read", task: () => task };
+});
+
+const peeking = twins("peek", "load", (partial, path) => ({
+  intent: "read",
+  *task(): Task<Tree> {
+    return partial.codec.toTree(yield* loadQuietly(partial, path));
+  },
+}));
+
+const checking = twins("check", "set a key in", (file, _path, field: Field, text: string, layers: readonly Layer[]) => {
   const layer: Layer = { layer: "override", ...readGiven(file, field, text) };
-  const reading = readLayers(file, path, given, repairable(file));
+  for (const patch of layer.patches) requireKnownKeys(topOf(file), patch.path);
   function* task(): Task<{ layer: Layer; hiddenBy: Layer | undefined }> {
-    const { layers } = yield* reading;
     yield* requireNoNewProblem(file, field, layers, layer);
     const stronger = layers.filter((each) => each.layer !== "system" && each.layer !== "file");
     return { layer, hiddenBy: layerAt(stronger, field.names) };
   }
   return { intent: "read", task };
 });
+
+/** A file may hold keys that its type does not know, but one in a given object is a slip. */
+function requireKnownKeys(top: Field, path: Path): void {
+  let holder: Field | undefined = top;
+  for (const key of path.map(String)) {
+    const fields: Field[] = fieldsIn(holder);
+    const known: Field | undefined = fields.find(({ names }) => names.at(-1) === key);
+    if (fields.length > 0 && !known) throw unknownKey(top, [...holder.keys, key].join("."));
+    holder = known ?? fieldIn(holder, key);
+    if (!holder) return;
+  }
+}
 
 /** What was wrong before, in another key, must not stand in the way. */
 function* requireNoNewProblem(file: Definition, field: Field, layers: readonly Layer[], added: Layer): Task<void> {
@@ -72,10 +101,18 @@ function leadsInto(path: Path, { names }: Field): boolean {
   return path.length >= names.length && names.every((name, index) => isKey(path[index] as Tree, name));
 }
 
-async function rewrite(partial: Definition, change: (tree: Tree) => Tree | undefined): Promise<void> {
+const { rewrite } = twins("rewrite", "update", (partial, path, change: (tree: Tree) => Tree | undefined) => {
   const { codec } = partial;
-  await handleOf(partial).update((old) => codec.fromTree(change(codec.toTree(old)) as Tree), { replace: true });
-}
+  const request: Update = {
+    change: (old) => codec.fromTree(change(codec.toTree(old)) as Tree),
+    replace: true,
+    read: loadQuietly,
+  };
+  return {
+    intent: "modify",
+    task: (turn) => underLock(partial, path, (lock) => update(partial, path, request, lock, turn)),
+  };
+});
 
 /** A format without field names cannot leave a field out, so there it goes back to its default. */
 function withoutValueAt(file: Definition, tree: Tree, { names }: Field): Tree {
@@ -86,24 +123,12 @@ function withoutValueAt(file: Definition, tree: Tree, { names }: Field): Tree {
   return withPatches(tree, [{ path, value: treeAt(defaults, path) }], tree);
 }
 
-/** The keys that `names` stand for, if the tree has them. */
-function pathIn(tree: Tree | undefined, [name, ...rest]: readonly string[]): Path | undefined {
-  if (name === undefined) return [];
-  const keys = tree instanceof Map ? [...tree.keys()] : isKeyed(tree) ? Object.keys(tree) : [];
-  const key = keys.find((each) => isKey(each, name));
-  const below = key === undefined ? undefined : pathIn(treeAt(tree, [key]), rest);
-  return below && [key as Tree, ...below];
-}
-
-/**
- * The user's file as a layer that loads whatever its values are, and keeps the wrong ones in its text. What stands at
- * `unchecked` is loaded, wrong or not, so that it can be removed.
- */
+/** The user's file as a forgiving layer. What stands at `unchecked` is loaded, wrong or not, so that it can be removed. */
 function repairable(file: Definition, unchecked?: readonly string[]): Definition {
   const partial = partialFile(file);
   const type =
     unchecked && !lacksFieldNames(file.plugin) ? asType(withAnyAt(partial.codec.schema, unchecked)) : partial.type;
-  return partial.with({ invalidValues: "default", unknownKeys: "keep" }, type);
+  return forgiving(partial, type);
 }
 
 function withAnyAt(schema: Schema, names: readonly string[]): Schema {

@@ -4,7 +4,7 @@ import { handleOf } from "../file/handle.js";
 import { setKey, unsetKey } from "./change.js";
 import { edit, withoutBackups } from "./editor.js";
 import { jsonSchemaOf } from "./json-schema.js";
-import { fieldAt, follow, leavesOf, nearest, topOf, unknownIn, unknownKey } from "./keys.js";
+import { leavesOf, nearest, topOf } from "./keys.js";
 import { loadConfig } from "./load.js";
 import { type ConfigFile, checkLayers, definitionOf, type Layers } from "./options.js";
 import { listing, valueText } from "./show.js";
@@ -55,8 +55,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
     takes: ["KEY"],
     about: "Print a value",
     async run({ file, layers }, key = "") {
-      const field = fieldAt(topOf(file), key);
-      const text = valueText(file, await loadConfig(handleOf(file), layers), field);
+      const text = valueText(file, await loadConfig(handleOf(file), layers), key);
       return text === undefined ? EXIT.failed : print([text]);
     },
   },
@@ -64,7 +63,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
     takes: ["KEY", "VALUE"],
     about: "Write a value to your file. A list is JSON, or separated by commas",
     async run({ file, layers }, key = "", text = "") {
-      const hiddenBy = await setKey(file, fieldAt(topOf(file), key), text, layers);
+      const hiddenBy = await setKey(file, key, text, layers);
       return hiddenBy && complain(`${key} is saved, but ${hiddenBy.name ?? "an override"} hides it.`, EXIT.done);
     },
   },
@@ -72,10 +71,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
     takes: ["KEY"],
     about: "Remove a value from your file",
     async run({ file }, key = "") {
-      // A misspelt key in the file can be removed too.
-      const { field, rest } = follow(topOf(file), key.split("."));
-      if (await unsetKey(file, rest.reduce(unknownIn, field))) return undefined;
-      if (rest.length > 0) throw unknownKey(topOf(file), key);
+      if (await unsetKey(file, key)) return undefined;
       return complain(`${key} is not set in ${file.location.path()}.`, EXIT.notInFile);
     },
   },

@@ -2,19 +2,22 @@
 
 import { patchesBetween } from "../changes/patch.js";
 import { explain } from "../codec/document.js";
-import { Fault, invalidOptions, unlessFaulty, warn } from "../errors.js";
+import { Fault, invalidOptions, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { lineageOf } from "../file/lineage.js";
-import { type Loaded, openStored } from "../file/load/decode.js";
-import { load, startFresh } from "../file/load/load.js";
+import { historyOf } from "../file/history.js";
+import { lineageOf, noteLoad } from "../file/lineage.js";
+import { type Loaded, openStored, unlessUnreadable } from "../file/load/decode.js";
+import { load, startFresh, type WhenMissing } from "../file/load/load.js";
 import type { Baseline } from "../file/origin.js";
 import { Dir } from "../location/dir.js";
 import { withKeysOf } from "../model/trails.js";
+import type { Tree } from "../model/tree.js";
 import { lacksFieldNames } from "../plugin/contract.js";
-import { statsOf } from "../storage/read.js";
+import { readFile, statsOf } from "../storage/read.js";
 import { runNow, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Layer } from "./layer.js";
-import { partialFile } from "./partial.js";
+import { isOlderText, locateSurvivors, survives, withoutInvented } from "./older.js";
+import { forgiving, partialFile } from "./partial.js";
 
 const { dirname, join } = process.getBuiltinModule("node:path");
 
@@ -25,7 +28,9 @@ export function systemFile(file: Definition, system: true | string): Definition 
   if (system !== true) return fileAt(file, system);
   const { path, project } = file.options;
   if (project === undefined) throw invalidOptions("system: true needs the file's project and name. Give it a path");
-  return file.with({ ...READ_ONLY, dir: Dir.SharedConfig, ...(path !== undefined && { gzip: false }) });
+  const shared = { ...READ_ONLY, dir: Dir.SharedConfig };
+  // A given path decides whether the user's file is gzipped, and says nothing of the system's.
+  return file.with(path === undefined ? shared : { ...shared, gzip: false, formerly: [{ gzip: true }] });
 }
 
 export function fileAt(file: Definition, path: string): Definition {
@@ -60,37 +65,62 @@ export interface FileReading {
   readonly baseline: Baseline;
 }
 
-/** It is an ordinary load, with migrations, aliases, former files, backups and warnings. */
-export function* readLayer(
-  file: Definition,
-  kind: Layer["layer"],
-  path: string,
-  partial = partialFile(file),
-): Task<FileReading> {
-  const value = yield* load(partial, path, function* (): Task<Loaded> {
+/** It is an ordinary load, with migrations, aliases, former files, backups and warnings, unless `isLenient`. */
+export function* readLayer(file: Definition, kind: Layer["layer"], path: string, isLenient = false): Task<FileReading> {
+  const partial = isLenient ? forgiving(partialFile(file)) : partialFile(file);
+  const value = yield* (isLenient ? loadQuietly : loadWithLines)(partial, path, function* (): Task<Loaded> {
     // Only to hear of a file that has gzip's other name.
     yield* startFresh(partial, path);
     return { value: {}, reader: partial, stored: undefined, isSaved: false };
   });
   const baseline = lineageOf(partial, path, value).baseline as Baseline;
-  const { reader, stored } = baseline;
+  const { reader, stored, isSaved } = baseline;
   if (!stored) return { layer: undefined, baseline };
 
   const { codec } = partial;
   const tree = codec.toTree(value);
   // A file that must hold every field cannot show which were chosen, but by their differing from the defaults.
   const unchosen = lacksFieldNames(file.plugin) ? unlessFaulty(() => codec.toTree(codec.startingValue())) : undefined;
-  const patches = [...patchesBetween(codec.schema, unchosen, tree)];
+  const all = [...patchesBetween(codec.schema, unchosen, tree)];
+  // The user's file means what it does to any load.
+  const document = kind !== "file" && !isSaved && (yield* openStored(reader, stored));
+  const patches = document && isOlderText(reader, document) ? yield* withoutInvented(reader, document, all) : all;
   const name = reader === partial ? path : reader.location.path();
-  return { layer: { layer: kind, name, tree, patches, locate: (fault) => locate(fault, baseline) }, baseline };
+  return { layer: { layer: kind, name, tree, patches, locate: (fault) => locate(fault, baseline, tree) }, baseline };
 }
 
-/** A migration may have moved the value, and a backup is another text, so those have no lines. */
-function locate(fault: Fault, { reader, stored, isSaved }: Baseline): void {
+function* loadWithLines(file: Definition, path: string, whenMissing: WhenMissing): Task<unknown> {
+  try {
+    return yield* load(file, path, whenMissing);
+  } catch (error) {
+    if (!isWrongValue(error) || error.position || error.path) throw error;
+    const stored = yield* readFile(path, file.maxStoredBytes);
+    const document = stored && (yield* unlessUnreadable(openStored(file, stored)));
+    if (document && isOlderText(file, document)) locateSurvivors(file, document, error);
+    throw error;
+  }
+}
+
+/** A load with no warning of wrong values, for a caller that reports them itself or is about to mend one. */
+export function* loadQuietly(file: Definition, path: string, whenMissing: WhenMissing = startFresh): Task<unknown> {
+  const stored = yield* readFile(path, file.maxStoredBytes);
+  const document = stored && (yield* unlessUnreadable(openStored(file, stored)));
+  const value = document && (yield* unlessUnreadable(file.codec.peek(document)));
+  if (!document || value === undefined) return yield* load(file, path, whenMissing);
+  const [history, isSaved] = [historyOf(file, path), document.version === file.versions.current];
+  const revision = history.saw(stored);
+  if (isSaved) revision.reader = file;
+  return noteLoad(file, value, { reader: file, stored, isSaved, history, editsSeen: history.count });
+}
+
+/** A backup is another text, and a migration may have moved or changed the value, so those have no lines. */
+function locate(fault: Fault, { reader, stored, isSaved }: Baseline, tree: Tree): void {
   const document = unlessFaulty(() => runNow(openStored(reader, stored as Uint8Array)));
-  const isAsWritten = isSaved || (reader.versions.current === document?.version && !reader.backups);
-  if (!document || !isAsWritten) return;
-  explain(withKeysOf(reader.codec.storedSchema, document.tree, fault), reader.plugin, document.text);
+  if (!document || (!isSaved && reader.backups)) return;
+  const isAsWritten =
+    document.version === reader.versions.current ||
+    (isOlderText(reader, document) && survives(reader, document, tree, fault.trail ?? []));
+  if (isAsWritten) explain(withKeysOf(reader.codec.storedSchema, document.tree, fault), reader.plugin, document.text);
 }
 
 export function lineIn({ locate }: Layer, trail: readonly string[]): number | undefined {

@@ -5,7 +5,9 @@ import type { Definition } from "../file/definition.js";
 import { nearKey } from "../model/near-keys.js";
 import { ANY, childOf, type FieldAttributes, nameOf, plainStruct, type Schema, shapeOf } from "../model/schema.js";
 import { storedSchemas } from "../model/stored-schema.js";
-import { partialOf } from "./partial.js";
+import type { Tree } from "../model/tree.js";
+import { type Layer, pathIn } from "./layer.js";
+import { defaultsOf, partialOf } from "./partial.js";
 
 /** A place in a configuration. */
 export interface Field {
@@ -72,20 +74,35 @@ export function* leavesOf(field: Field, above: readonly Schema[] = []): Iterable
   else for (const each of inner) yield* leavesOf(each, [...above, shape]);
 }
 
+/** The defaults and the layers, which show what keys there are. */
+export function treesOf(file: Definition, layers: readonly Layer[]): Trees {
+  return [defaultsOf(file), ...layers.map(({ tree }) => tree)];
+}
+
+type Trees = readonly (Tree | undefined)[];
+
 /** Follows a dotted key, and gives the words that are left where it leads nowhere. */
-export function follow(holder: Field, words: readonly string[]): { field: Field; rest: readonly string[] } {
+export function follow(
+  holder: Field,
+  words: readonly string[],
+  trees: Trees = [],
+): { field: Field; rest: readonly string[] } {
   const shape = shapeOf(holder.type);
-  // A key may have dots of its own: that of a field, or of an entry that has no parts.
+  // A key may have dots of its own: one that the `trees` have, that of a field, or that of an entry with no parts.
+  for (let length = words.length; length > 1; length--) {
+    const next = fieldIn(holder, words.slice(0, length).join("."));
+    if (next && trees.some((tree) => pathIn(tree, next.names))) return follow(next, words.slice(length), trees);
+  }
   const isOneEntry = shape.kind !== "struct" && !mergesByKey(childOf(shape, ""));
   for (let length = isOneEntry ? words.length : 1; length > 0 && length <= words.length; length++) {
     const next = fieldIn(holder, words.slice(0, length).join("."));
-    if (next) return follow(next, words.slice(length));
+    if (next) return follow(next, words.slice(length), trees);
   }
   return { field: holder, rest: words };
 }
 
-export function fieldAt(top: Field, key: string): Field {
-  const { field, rest } = follow(top, key.split("."));
+export function fieldAt(top: Field, key: string, trees: Trees): Field {
+  const { field, rest } = follow(top, key.split("."), trees);
   if (rest.length > 0) throw unknownKey(top, key);
   return field;
 }

@@ -1,5 +1,5 @@
 /** A layer is the patches that it makes to the weaker ones, on trees that have the program's names. */
-import type { Path, TreePatch } from "../changes/patch.js";
+import { isKeyed, type Path, type TreePatch, treeAt } from "../changes/patch.js";
 import { DiskError, type Fault, issueOf, publicError, type Trail } from "../errors.js";
 import type { Tree } from "../model/tree.js";
 
@@ -47,6 +47,15 @@ export function layerAt(layers: readonly Layer[], trail: Trail): Layer | undefin
 /** A `Map`'s key may be a number or a date, for which a trail has text. */
 export function isKey(key: Tree, word: string | number | undefined): boolean {
   return (key instanceof Date ? key.toISOString() : typeof key === "object" ? key : String(key)) === String(word);
+}
+
+/** The keys that `names` stand for, if the tree has them. */
+export function pathIn(tree: Tree | undefined, [name, ...rest]: readonly string[]): Path | undefined {
+  if (name === undefined) return [];
+  const keys = tree instanceof Map ? [...tree.keys()] : isKeyed(tree) ? Object.keys(tree) : [];
+  const key = keys.find((each) => isKey(each, name));
+  const below = key === undefined ? undefined : pathIn(treeAt(tree, [key]), rest);
+  return below && [key as Tree, ...below];
 }
 
 function isHollow(tree: Tree | undefined): boolean {

@@ -1,6 +1,7 @@
 import { issueOf, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { noteLoad } from "../file/lineage.js";
+import { unlessUnreadable } from "../file/load/decode.js";
 import { twins } from "../file/operation.js";
 import { deepCopy } from "../model/copy.js";
 import type { Task } from "../storage/tasks/task.js";
@@ -38,9 +39,8 @@ const loading = twins("load", "load", (file, path, given: Layers) => {
 function* loadLayers(file: Definition, path: string, reading: Task<AllLayers>): Task<unknown> {
   const { layers, problems, own } = yield* reading;
   const unforgiven = forgive(file, path, problems);
-  // A value that a broken layer would have given must not be called missing.
   const resolved = yield* resolveWithWarnings(file, path, layers);
-  const all = [...unforgiven, ...resolved.problems.filter(({ layer }) => layer || unforgiven.length === 0)];
+  const all = [...unforgiven, ...resolved.problems.filter((problem) => standsBeside(problem, unforgiven))];
   if (all.length > 0 || !own) throw errorOf(all, path);
 
   const { value } = resolved;
@@ -49,13 +49,23 @@ function* loadLayers(file: Definition, path: string, reading: Task<AllLayers>): 
   return noteLoad(file, value, layeredBaseline(file, { layers, loaded }, own.baseline));
 }
 
+/** A wrong value is left out of the merge, which must not make it missing, or the whole invalid, as well. */
+function standsBeside({ layer, name, fault }: Problem, earlier: readonly Problem[]): boolean {
+  const { field } = issueOf(fault);
+  const isRepeated = earlier.some((other) => other.name === name && issueOf(other.fault).field === field);
+  return earlier.length === 0 || (layer !== undefined && field !== undefined && !isRepeated);
+}
+
 export interface AllLayers extends Reading {
   /** Absent if the user's file has a problem. */
   readonly own: FileReading | undefined;
 }
 
-/** The variables, the overrides and the working directory are read at the call, and the files when the task runs. */
-export function readLayers(file: Definition, path: string, given: Layers, partial?: Definition): Task<AllLayers> {
+/**
+ * The variables, the overrides and the working directory are read at the call, and the files when the task runs.
+ * With `isLenient`, the files' wrong values are passed over in silence.
+ */
+export function readLayers(file: Definition, path: string, given: Layers, isLenient = false): Task<AllLayers> {
   checkLayers(given);
   const { system, findUp: names = [], env, overrides } = given;
   const above = [...(env === undefined ? [] : [readVariables(file, env)]), readOverrides(file, overrides)];
@@ -66,11 +76,14 @@ export function readLayers(file: Definition, path: string, given: Layers, partia
     // No file is two layers.
     if (layer !== "file" && name === path) return undefined;
     try {
-      const reading = yield* readLayer(from, layer, name, layer === "file" ? partial : undefined);
+      const reading = yield* readLayer(from, layer, name, isLenient);
       if (reading.layer) all.layers.push(reading.layer);
       return reading;
     } catch (error) {
       all.problems.push(...problemsOf(asFault(error), { layer, name }));
+      // Its other values may be wrong in ways that only the merged value shows.
+      const rest = isWrongValue(error) ? yield* unlessUnreadable(readLayer(from, layer, name, true)) : undefined;
+      if (rest?.layer) all.layers.push(rest.layer);
       return undefined;
     }
   }

@@ -31,6 +31,11 @@ export function partialFile(file: Definition): Definition {
   return partial;
 }
 
+/** A layer's file that loads whatever its values are, and keeps the wrong ones in its text. */
+export function forgiving(partial: Definition, type = partial.type): Definition {
+  return partial.with({ invalidValues: "default", unknownKeys: "keep" }, type);
+}
+
 /** The file's format, whose template still shows the defaults that the layer's type has lost. */
 function showingDefaults(file: Definition): Plugin {
   const { plugin, codec } = file;

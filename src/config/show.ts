@@ -8,7 +8,7 @@ import { decoders } from "../model/decode.js";
 import { hasSecret } from "../model/reach.js";
 import { storedSchemas } from "../model/stored-schema.js";
 import { IN_MEMORY, isTable, type Tree } from "../model/tree.js";
-import { type Field, fieldIn, fieldsIn, nearest, topOf, unknownIn } from "./keys.js";
+import { type Field, fieldAt, fieldIn, fieldsIn, nearest, topOf, treesOf, unknownIn } from "./keys.js";
 import type { Layer } from "./layer.js";
 import { asText, plainTree } from "./plain.js";
 import type { LayeredBaseline } from "./save.js";
@@ -18,7 +18,8 @@ import { stack } from "./stack.js";
 const HIDDEN = "********";
 
 /** `undefined` if it has no value. */
-export function valueText(file: Definition, config: unknown, field: Field): string | undefined {
+export function valueText(file: Definition, config: unknown, key: string): string | undefined {
+  const field = fieldAt(topOf(file), key, treesOf(file, layersOf(file, config)));
   if (isHidden(field, mergesByKey(field.type)))
     throw new Fault("UNSUPPORTED", `${field.keys.join(".")} is a secret, and is not shown`);
   const tree = treeAt(treeOf(file, config), field.keys);

@@ -2,7 +2,7 @@ import { invalidOptions, publicError } from "../errors.js";
 import { layeredBaselineOf } from "../file/lineage.js";
 import { fileOf } from "../file/origin.js";
 import { lineIn } from "./files.js";
-import { follow, topOf, unknownKey } from "./keys.js";
+import { follow, topOf, treesOf, unknownKey } from "./keys.js";
 import { type Layer, layerAt, type Source } from "./layer.js";
 import type { LayeredBaseline } from "./save.js";
 
@@ -18,11 +18,12 @@ export function sourceOf(config: object, key: string): Source {
   if (!baseline || typeof key !== "string")
     throw invalidOptions("sourceOf needs a value that loadConfig gave, and a key");
   const top = topOf(file);
-  const { field, rest } = follow(top, key.replace(/\[(\d+)\]/g, ".$1").split("."));
+  const { layers } = baseline.configuration;
+  const { field, rest } = follow(top, key.replace(/\[(\d+)\]/g, ".$1").split("."), treesOf(file, layers));
   // A list is one thing, so its items share its source.
   if (rest.length > 0 && !/^\d+$/.test(rest[0] as string))
     throw publicError(unknownKey(top, key), "find a source in", file.location.path());
-  return sourceAt(baseline.configuration.layers, field.names);
+  return sourceAt(layers, field.names);
 }
 
 export function sourceAt(layers: readonly Layer[], names: readonly string[]): Source {

@@ -8,7 +8,7 @@ import { ron } from "../../formats/ron/index.js";
 import { sealed } from "../../formats/sealed/index.js";
 import { toml } from "../../formats/toml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
-import { jsonSchemaOf, openInEditor, runConfigCommand } from "../../src/config/index.js";
+import { jsonSchemaOf, loadConfig, openInEditor, runConfigCommand, sourceOf } from "../../src/config/index.js";
 import { t } from "../../src/index.js";
 import { collectWarnings, copiesOf, fileOf, plant, scratch, textOf } from "../support/files.js";
 import { Settings, setVariables, TYPES, write } from "./support.js";
@@ -260,4 +260,40 @@ describe("openInEditor", () => {
 it("hides a secret under a misspelt key", async () => {
   collectWarnings();
   expect((await run(plant(fileOf(Settings, toml()), 'tokne = "hunter2"'), "list")).out).toContain("tokne=********");
+});
+
+it("repairs a file with no warning", async () => {
+  const warnings = collectWarnings();
+  const file = plant(fileOf(Settings, toml()), 'port = "x"\nverbose = 3\n');
+  expect([await run(file, "set port 3"), await run(file, "unset verbose")]).toEqual([printed(""), printed("")]);
+  expect([textOf(file), warnings]).toEqual(["port = 3\n", []]);
+});
+
+it.each(TYPES)("refuses an unknown key in a given object, for %s", async (_name, Type) => {
+  const file = fileOf(Type, toml(), { keys: "kebab-case" });
+  expect(await run(file, 'set window {"heigth":2}')).toEqual(failed(/no key window\.heigth.*window\.height/));
+  expect(await file.exists()).toBe(false);
+  expect(await run(file, 'set window {"max-width":1,"height":2}')).toEqual(printed(""));
+});
+
+it("prefers a key with dots that exists", async () => {
+  const file = plant(fileOf(t.object({ hosts: t.record(t.any) }), toml()), '[hosts]\n"example.com" = "a"\n');
+  expect(await run(file, "get hosts.example.com")).toEqual(printed("a\n"));
+  expect(sourceOf(await loadConfig(file), "hosts.example.com")).toMatchObject({ layer: "file", line: 2 });
+  await run(file, "set hosts.example.com b");
+  expect(textOf(file)).toBe('[hosts]\n"example.com" = "b"\n');
+  await run(file, "unset hosts.example.com");
+  expect(await file.load()).toEqual({ hosts: {} });
+});
+
+it.each([toml, yaml, ron])("gives a group's only key its commented line back in %o", async (format) => {
+  class Grouped {
+    port = 1;
+    window = { width: 1 };
+  }
+  const file = fileOf(Grouped, format(), { writes: "changes" });
+  await file.loadOrCreate();
+  const template = textOf(file);
+  for (const args of ["set window.width 3", "unset window.width"]) await run(file, args);
+  expect(textOf(file)).toBe(template);
 });

@@ -297,3 +297,81 @@ it("gives no cause that could hold a variable's or an override's value", () => {
     expect([error.field, inspect(error).includes("hunter2")]).toEqual(["db", false]);
   }
 });
+
+describe.each(TYPES)("a project's older file for %s", (_name, Type) => {
+  const migrations = {
+    2: ({ quiet, ...rest }) => ({ ...rest, verbose: Boolean(quiet === false), proxy: quiet ? "q" : "none" }),
+  };
+  const own = '_version = 2\nverbose = true\nproxy = "own"\n';
+  const loadWith = (name, text) => {
+    enterProject({ [name]: text });
+    const file = plant(fileOf(Type, toml(), { migrations, formats: [yaml(), json(), ron()] }), own);
+    return loadConfigSync(file, { findUp: name });
+  };
+
+  it.each([
+    [".acme.toml", "\nport = 3\n"],
+    [".acme.yaml", "\nport: 3\n"],
+    [".acme.json", '{\n"port": 3}'],
+    [".acme.ron", "(\nport: 3)"],
+  ])("gives no key that a step invents, and keeps its lines: %s", (name, text) => {
+    const config = loadWith(name, text);
+    expect(config).toMatchObject({ port: 3, verbose: true, proxy: "own" });
+    expect(sourceOf(config, "port")).toMatchObject({ layer: "project", line: 2 });
+  });
+
+  it("gives what a step makes of its values, and has no line for what a step changed", () => {
+    expect(loadWith(".acme.toml", "quiet = false\n").proxy).toBe("none");
+    const changed = loadWith(".acme.toml", 'proxy = "old"\n');
+    expect([changed.proxy, sourceOf(changed, "proxy").line]).toEqual(["none", undefined]);
+  });
+
+  it("has the line of a wrong value", () => {
+    expect(errorOf(() => loadWith(".acme.toml", '\nport = "x"\n'))).toMatchObject({ field: "port", line: 2 });
+  });
+});
+
+it.each(TYPES)("lets the user's record replace the default one above a system's file, for %s", (_name, Type) => {
+  const system = write(join(scratch(), "system.toml"), "labels.s = 2\n");
+  const file = fileOf(Type, toml());
+  expect(loadConfigSync(file, { system }).labels).toEqual({ a: 1, s: 2 });
+  expect(loadConfigSync(plant(file, "labels.u = 3\n"), { system }).labels).toEqual({ s: 2, u: 3 });
+});
+
+it("reads a gzipped system's file beside a given path", () => {
+  setVariables({ DISK_FILE_ROOT: scratch() });
+  const file = defineFile(Settings, { project: "acme", name: "config", format: toml(), gzip: true });
+  file.with({ dir: Dir.SharedConfig }).saveSync(Object.assign(new Settings(), { port: 2 }));
+  expect(loadConfigSync(file.with({ path: join(scratch(), "given.toml") }), { system: true }).port).toBe(2);
+});
+
+it.each([
+  ["a refinement", z.object({ min: z.number().default(1), max: z.number().default(9) }).refine((x) => x.min < x.max)],
+  [
+    "a transform",
+    z.object({
+      min: z
+        .string()
+        .transform((text) => new URL(text))
+        .optional(),
+      max: z.number(),
+    }),
+  ],
+])("puts a fault of %s down to the variable that causes it", (_name, schema) => {
+  setVariables({ ACME_MIN: "99999" });
+  const error = errorOf(() => loadConfigSync(fileOf(schema, toml()), { env, overrides: { max: 10 } }));
+  expect(error.message).toMatch(/^Cannot load the variable ACME_MIN: /);
+  expect([error.path, inspect(error).includes("99999")]).toEqual([undefined, false]);
+});
+
+it("reports a file's wrong type and what fails validation together, with no warning", () => {
+  const warnings = collectWarnings();
+  const validate = z.object({ fontSize: z.number().max(20) });
+  const file = plant(fileOf(Settings, toml(), { validate }), 'port = "x"\nfontSize = 99\n');
+  const { issues } = errorOf(() => loadConfigSync(file));
+  expect(issues.map(({ field, line }) => [field, line])).toEqual([
+    ["port", 1],
+    ["fontSize", 2],
+  ]);
+  expect(warnings).toEqual([]);
+});
