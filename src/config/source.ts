@@ -10,7 +10,7 @@ import type { LayeredBaseline } from "./save.js";
  * Tells which layer gave a value when `loadConfig` read it. For an object, it is the strongest that gave any part.
  *
  * @example
- * sourceOf(settings, "window.width"); // { layer: "project", name: "/work/app/.acme.toml", line: 2 }
+ * sourceOf(settings, "window.width"); // { layer: "project", name: "/srv/app/.acme.toml", line: 2 }
  */
 export function sourceOf(config: object, key: string): Source {
   const file = fileOf(config);
