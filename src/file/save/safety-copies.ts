@@ -62,7 +62,7 @@ export function* setAside({ path, target }: Site, label: string, content: Conten
 export function warnOfCopy(label: string, path: string, copy: string): void {
   if (label === "corrupt") warn("SET_ASIDE", `${path} does not load, and is replaced. What it held is in ${copy}.`);
   if (label === "edited")
-    warn("REWRITTEN", `The comments or layout of ${path} could not be kept. They are in ${copy}.`);
+    warn("REWRITTEN", `Some comments, tags or unread keys of ${path} may not have been kept. They are in ${copy}.`);
 }
 
 /** Backs up a good file that someone else wrote, and returns whether that added a backup. */
