@@ -3,6 +3,7 @@
 import { fingerprint } from "../changes/fingerprint.js";
 import { withPatches } from "../changes/merge.js";
 import { differ, isSameTree, mergesByKey, type Path } from "../changes/patch.js";
+import { whenMissing } from "../model/absence.js";
 import { childOf, type Schema, shapeOf, spellingIn } from "../model/schema.js";
 import { getKey, isTable, setKey, type Table, type Tree } from "../model/tree.js";
 
@@ -79,4 +80,12 @@ function* defaultsIn(schema: Schema, tree: Tree, { implied, stored, isCurrent }:
     if (held.stored === undefined && isSameTree(held.implied, item)) yield [...path, key];
     yield* defaultsIn(childOf(shape, key), item, held, [...path, key]);
   }
+}
+
+/** True for a type that gives a value to a field which the file lacks. */
+export function fillsIn(schema: Schema): boolean {
+  if (schema.kind !== "struct") return "standard" in schema;
+  return (
+    Object.keys(schema.sample).length > 0 || [...schema.fields.values()].some((field) => whenMissing(field) === null)
+  );
 }

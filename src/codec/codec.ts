@@ -9,7 +9,7 @@ import { namesFor } from "../model/trails.js";
 import { IN_MEMORY, type Tree } from "../model/tree.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import type { Task } from "../storage/tasks/task.js";
-import { choicesByTrial, choicesIn } from "./choices.js";
+import { choicesByTrial, choicesIn, fillsIn } from "./choices.js";
 import { type Coding, resaved } from "./coding.js";
 import { Converter } from "./converter.js";
 import { type Document, openDocument, parse, readDocument, unwrap } from "./document.js";
@@ -51,6 +51,7 @@ export class Codec {
   readonly #coding: Coding;
   readonly #rules: CodecRules;
   #memoryConverter: Converter | undefined;
+  #hasDefaults: boolean | undefined;
   #respells: boolean | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
@@ -190,6 +191,12 @@ export class Codec {
   holdSame(first: Uint8Array, second: Uint8Array): boolean {
     const [one, other] = [unwrap(this.#coding.plugin, first), unwrap(this.#coding.plugin, second)];
     return one.version === other.version && Buffer.compare(one.payload, other.payload) === 0;
+  }
+
+  /** False if a load adds nothing to what a file says. */
+  get hasDefaults(): boolean {
+    this.#hasDefaults ??= this.#rules.start !== undefined || someSchema(this.schema, fillsIn);
+    return this.#hasDefaults;
   }
 
   /** Leaves out the defaults that the file does not spell out. Its `value` is given if the document is current. */

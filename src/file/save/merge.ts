@@ -60,20 +60,18 @@ export function* mergeChanges(
   const { file } = site;
   const { codec } = file;
   const { baseline, isReset } = lineage;
+  const isSure = (lineage.sureOf ?? site.history.count) === site.history.count;
+  const isAtBaseline =
+    !isReset && isSure && old && baseline?.reader === file && isSameRead(old.stored, baseline.stored);
+  // A store of preferences holds only choices.
+  if (isAtBaseline && !codec.hasDefaults) return { captured: snapshot };
   const current = isReset ? undefined : yield* currentValue(site, old);
   if (!baseline || !current) {
     const { overwrites } = yield* mergeWhole(site, old, snapshot, { ...lineage, isReset: true });
     return { captured: codec.withoutDefaults(snapshot, isReset ? undefined : { document: layout }), overwrites };
   }
   const held = current.document ? current : { document: current.formerDocument ?? layout };
-  if (
-    old &&
-    (lineage.sureOf ?? site.history.count) === site.history.count &&
-    baseline.reader === file &&
-    isSameRead(old.stored, baseline.stored)
-  ) {
-    return { captured: codec.withoutDefaults(snapshot, held) };
-  }
+  if (isAtBaseline) return { captured: codec.withoutDefaults(snapshot, held) };
 
   const { bytes: own } = yield* render(file, snapshot);
   const sides = yield* sidesOf(file, baseline, own, current.value);
