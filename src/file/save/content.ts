@@ -6,7 +6,8 @@ import type { Snapshot } from "../../codec/snapshot.js";
 import { isDamage } from "../../errors.js";
 import type { TextPlugin } from "../../plugin/contract.js";
 import { gunzip } from "../../storage/gzip/gunzip.js";
-import { collect, isSameRead } from "../../storage/read.js";
+import { gzipped } from "../../storage/gzip/gzip.js";
+import { collect, contentOf, isSameRead } from "../../storage/read.js";
 import { findTarget } from "../../storage/target.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
@@ -79,8 +80,12 @@ function* holdsAlready(file: Definition, { stored, state }: Existing, bytes: Uin
     ? isSameRead(stored.subarray(trailer), bytes.subarray(trailer))
     : plugin.envelopes && stored.length === bytes.length;
   if (!mayBeSame) return false;
-  const held = gzip ? yield* unlessUnreadable(gunzip(stored, maxBytes)) : stored;
-  return held !== undefined && codec.holdSame(held, gzip ? yield* gunzip(bytes, maxBytes) : bytes);
+  if (!gzip) return codec.holdSame(stored, bytes);
+  const held = yield* unlessUnreadable(gunzip(stored, maxBytes));
+  if (!held || !codec.holdSame(held, yield* gunzip(bytes, maxBytes))) return false;
+  // A program that names a level or an engine may be saving only to compress the file that way.
+  if (gzip.level === undefined && !gzip.engine) return true;
+  return isSameRead(stored, yield* collect(gzipped(contentOf(held), gzip)));
 }
 
 function hasWantedMode({ file: { options }, target: { stats } }: Site): boolean {

@@ -15,6 +15,7 @@ import { xml } from "../../../formats/xml/index.js";
 import { yaml } from "../../../formats/yaml/index.js";
 import { defineFile, t } from "../../../src/index.js";
 import { openPreferences } from "../../../src/preferences/index.js";
+import { pako } from "../../../src/storage/gzip/pako.js";
 import { codesOf, collectWarnings, copiesOf, errorOf, fileOf, place, plant, textOf } from "../../support/files.js";
 import { program, start } from "../../support/programs.js";
 
@@ -314,6 +315,20 @@ describe("a save whose result the file already holds", () => {
     }
     expect(await file.backups()).toEqual(backups);
     expect(await isRewritten(file.path(), () => file.update((settings) => settings.width++))).toBe(true);
+  });
+
+  it.each([
+    ["a level", json(), { level: 9 }],
+    ["an engine", json(), { engine: pako() }],
+    ["a level, sealed", sealed(json()), { level: 9 }],
+  ])("still compresses it again, once, for %s", async (_name, format, gzip) => {
+    const value = "text ".repeat(1000);
+    const roomy = fileOf(t.string, format, { gzip: { level: 0 } });
+    await roomy.save(value);
+    expect(await isRewritten(roomy.path(), () => roomy.with({ gzip: true }).save(value))).toBe(false);
+    const tight = roomy.with({ gzip });
+    expect((await tight.save(value)).size).toBeLessThan(500);
+    expect(await isRewritten(tight.path(), () => tight.save(value))).toBe(false);
   });
 
   it("is one for a preference too", async () => {
