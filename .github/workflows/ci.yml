@@ -26,6 +26,8 @@ jobs:
           node-version: 20
           cache: npm
       - if: runner.os == 'Linux'
+        uses: mamba-org/setup-micromamba@v2
+      - if: runner.os == 'Linux'
         run: .ci/run
       - if: runner.os != 'Linux'
         run: npm test
