@@ -58,11 +58,7 @@ export function lineageOf(file: Definition, path: string, value: unknown): Linea
   if (traced?.baseline) return { baseline: traced.baseline, isReset: false };
   const { baseline, editsSeen } = given.latest;
   if (!baseline) return { baseline: own, isReset: !own, sureOf: own ? undefined : editsSeen };
-  return {
-    baseline,
-    isReset: !Object.isFrozen(value),
-    sureOf: isObject(value) && Object.isFrozen(value) ? given.sureOf : undefined,
-  };
+  return { baseline, isReset: !Object.isFrozen(value), sureOf: isObject(value) ? given.sureOf : undefined };
 }
 
 /** Notes that `file` gave this value, and returns it. */

@@ -6,7 +6,7 @@ import { reactive, ref, shallowRef } from "vue";
 import { encrypted } from "../../formats/encrypted.js";
 import { json } from "../../formats/json/index.js";
 import { defineFile, t } from "../../src/index.js";
-import { collectWarnings, copiesOf, fileOf, place, plant, textOf } from "../support/files.js";
+import { codesOf, collectWarnings, copiesOf, fileOf, place, plant, textOf } from "../support/files.js";
 
 const change = (game) => Object.assign(game, { level: 2 });
 
@@ -109,6 +109,18 @@ describe.each([undefined, "changes"])("a copy of plain data, with writes: %s,", 
     const file = saveAfterAnotherLoad(text);
     expect([textOf(file), ...copiesOf(file)].join()).toContain("light");
     expect(file.loadSync().width).toBe(2);
+  });
+
+  it("made by a spread keeps a copy of an edit that another load has seen, and only if it undoes it", () => {
+    const warnings = collectWarnings();
+    const file = plant(fileOf(t.any, json(), { writes }), '{ "theme": "dark", "width": 1 }');
+    const stale = file.loadSync();
+    plant(file, '{ "theme": "light", "width": 1 }').loadSync();
+    file.saveSync({ ...stale, width: 2 });
+    expect(copiesOf(file)).toEqual([["edited", '{ "theme": "light", "width": 1 }']]);
+
+    file.saveSync({ ...plant(file, '{ "theme": "blue", "width": 2 }').loadSync(), width: 3 });
+    expect([copiesOf(file).length, codesOf(warnings)]).toEqual([1, ["OVERWRITTEN"]]);
   });
 
   it("does not undo an edit to a large file in silence", () => {
