@@ -1,6 +1,6 @@
 /** Knows a copy of a configuration, as `Object.assign` makes, by its holding what only a variable or an override gave. */
 import { isSameTree, treeAt } from "../changes/patch.js";
-import { unlessFaulty } from "../errors.js";
+import { unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { recognisers } from "../file/lineage.js";
 import type { Tree } from "../model/tree.js";
@@ -24,11 +24,26 @@ export function expectCopies({ type }: Definition, baseline: LayeredBaseline): v
 
 function originalOf(file: Definition, value: unknown): LayeredBaseline | undefined {
   // A value that does not fit its type gets its error from the ordinary save.
-  return unlessFaulty(() => {
+  const original = unlessFaulty(() => {
     const [tree, baselines] = [asLayer(file, value), recent.get(file.type) ?? []];
     const counts = baselines.map(({ configuration }) => countGiven(file, configuration, tree));
     return baselines[counts.indexOf(Math.max(1, ...counts))];
   });
+  return original && warningAtSave(original);
+}
+
+/** The likeness may be chance, and then the save leaves out what the program meant to store. */
+function warningAtSave(original: LayeredBaseline): LayeredBaseline {
+  return {
+    ...original,
+    saveLayered(file, path, value, durable) {
+      warn(
+        "TAKEN_FOR_COPY",
+        `The value saved to ${path} holds what a variable or an override gave, so it is taken for a copy, and that part is left out. To store it, set it in update. To copy a configuration, use clone.`,
+      );
+      return original.saveLayered(file, path, value, durable);
+    },
+  };
 }
 
 /** What the defaults or the user's file hold too is no sign of a copy. So a new instance is still a reset. */

@@ -27,6 +27,7 @@ export interface LayeredBaseline extends Baseline {
   readonly own: Baseline;
   /** Absent until the first save. */
   readonly saved: Saved | undefined;
+  saveLayered: NonNullable<Baseline["saveLayered"]>;
 }
 
 /** The baseline of the whole value, as it was when `own` was loaded or `saved`. */

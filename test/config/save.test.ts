@@ -251,7 +251,8 @@ describe("a value that cannot be traced", () => {
     };
   }
 
-  it("leaves out what a variable or an earlier load's override gave", async () => {
+  it("leaves out what a variable or an earlier load's override gave, and says so", async () => {
+    const warnings = collectWarnings();
     const Own = ownClass();
     setVariables({ ACME_TOKEN: "FOREIGN" });
     const config = await loadConfig(Own, { env: "ACME_", overrides: { window: { width: 7 } } });
@@ -259,9 +260,12 @@ describe("a value that cannot be traced", () => {
     await Object.assign(new Own(), config, { port: 2 }).save();
     expect(textOf(Own)).toBe("port = 2\n");
     expect(allBytesIn(Own.projectPath())).not.toContain("FOREIGN");
+    await Object.assign(Own.clone(config), { port: 3 }).save();
+    expect([textOf(Own), codesOf(warnings)]).toEqual(["port = 3\n", ["TAKEN_FOR_COPY"]]);
   });
 
   it("leaves it out of a flat copy after a plain load", async () => {
+    collectWarnings();
     const file = fileOf(z.object({ port: z.number().default(1), token: z.string().default("") }), toml());
     const config = await loadConfig(file, { overrides: { token: "FOREIGN" } });
     await file.loadOrDefault();
