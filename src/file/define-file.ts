@@ -1,5 +1,5 @@
 import { invalidOptions } from "../errors.js";
-import { isType } from "../model/analyse.js";
+import { isType } from "../model/declarations.js";
 import type { StandardSchema } from "../model/standard-schema.js";
 import type { TypeLike } from "../model/types.js";
 import type { DiskFile } from "./api.js";

@@ -1,15 +1,14 @@
-import { Fault, under, valueFault } from "../errors.js";
-import { BOOLEAN, checkOptions, type Rule } from "../rules.js";
+import { Fault, under } from "../errors.js";
 import { isExactly, isPlain } from "./checks.js";
-import { deepCopy, fieldsToCopy, isOpaque } from "./copy.js";
+import { type Class, creatorOf, sampleOf } from "./classes.js";
+import { isOpaque } from "./copy.js";
+import { isKey, misdeclared, takeAttributes } from "./declarations.js";
 import { ANY, type Fields, plainStruct, type Schema, type StructSchema, type Variant } from "./schema.js";
 import { standardType } from "./standard-input.js";
 import { isStandardSchema } from "./standard-schema.js";
 import { isTable } from "./tree.js";
-import { type Declaration, t } from "./types.js";
+import type { Declaration } from "./types.js";
 import { unionOf } from "./union.js";
-
-type Class = (new () => Fields) & { types?: Fields };
 
 const analysed = new WeakMap<object, Schema>();
 const lazyTargets = new WeakMap<object, unknown>();
@@ -28,31 +27,6 @@ export function inferFrom(value: unknown): Schema {
 export function asType(schema: Schema): object {
   analysed.set(schema, schema);
   return schema;
-}
-
-export function isType(value: unknown): boolean {
-  if (typeof value === "function" || isStandardSchema(value)) return true;
-  return typeof (value as { kind?: unknown } | null | undefined)?.kind === "string";
-}
-
-const isKey = (value: unknown): boolean => typeof value === "string" && value !== "" && value !== "__proto__";
-
-const ATTRIBUTES: Readonly<Record<string, Rule>> = {
-  key: ["a key", isKey],
-  aliases: ["a list of keys", (value) => Array.isArray(value) && value.every(isKey)],
-  doc: ["a string", (value) => typeof value === "string"],
-  env: ["a variable's name", isKey],
-  secret: BOOLEAN,
-};
-
-/** If `type` is a `t.field`, gives its attributes to the struct. Returns the type itself, unless the default gives it. */
-export function takeAttributes(struct: StructSchema, name: string, type: unknown): { type: unknown } | undefined {
-  const field = type as Declaration | undefined;
-  if (field?.kind !== "field") return { type };
-  if (!isTable(field.attributes) || isType(field.attributes)) throw misdeclared("t.field without its attributes");
-  checkOptions(field.attributes, ATTRIBUTES, `in the t.field of ${name}, `);
-  struct.attributes = (struct.attributes ?? new Map()).set(name, field.attributes);
-  return field.isInferred ? undefined : field;
 }
 
 class Analysis {
@@ -183,38 +157,11 @@ class Analysis {
   }
 
   #class(type: Class): Schema {
-    const sample = construct(type);
-    const isFile = Object.hasOwn(type, "prototype") && "loadOrDefault" in type;
-    if (!isFile && !type.types && isOpaque(sample)) {
-      throw misdeclared(`${type.name}, whose state is not in its own fields. Use a t.* type, such as t.custom`);
-    }
-    if (!type.types && isTable(sample.types) && Object.values(sample.types).some(isBuiltType)) {
-      throw under("types", misdeclared("an ordinary field, which would be saved. Write static types"));
-    }
+    const sample = sampleOf(type);
     const struct: StructSchema = { ...plainStruct(type.prototype), className: type.name || undefined, sample };
     this.#started.set(type, struct);
     this.#withFields(struct, sample, type.types ?? {});
-
-    for (const name of struct.fields.keys()) {
-      if (!isAssignable(sample, name))
-        throw under(
-          name,
-          misdeclared(`a field, but a load could not assign it. Use t.skip, or t.custom for ${type.name}`),
-        );
-    }
-
-    const twin = construct(type);
-    // Not yet: the schemas of a recursive type are still being built.
-    let copied: string[] | undefined;
-    struct.create = (): Fields => {
-      const instance = new type();
-      copied ??= fieldsToCopy(struct, twin);
-      for (let index = 0; index < copied.length; index++) {
-        const name = copied[index] as string;
-        instance[name] = deepCopy(instance[name], struct.fields.get(name));
-      }
-      return instance;
-    };
+    struct.create = creatorOf(type, struct);
     return struct;
   }
 
@@ -278,35 +225,6 @@ function withTag(struct: StructSchema, tag: string, name: string): StructSchema 
 
 function isLiteral(value: unknown): boolean {
   return value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
-}
-
-function construct(type: Class): Fields {
-  try {
-    return new type();
-  } catch (cause) {
-    const reason = `class ${type.name} cannot be constructed with no arguments. Give its parameters defaults, or use t.custom`;
-    throw new Fault("INVALID_OPTIONS", reason, { cause });
-  }
-}
-
-/** Stricter than `isType`, as data may have a key called `kind` too. */
-function isBuiltType(value: unknown): boolean {
-  const parts = isTable(value) && isType(value) ? Object.values(value) : [];
-  if (parts.length > 0 && Object.hasOwn(value as object, "isInferred")) return true;
-  const isOurs = (part: unknown): boolean => Object.values(t).includes(part as never);
-  return isOurs(value) || parts.some((part) => typeof part === "function" || isOurs(part));
-}
-
-function isAssignable(instance: object, name: string): boolean {
-  for (let holder: object | null = instance; holder; holder = Object.getPrototypeOf(holder)) {
-    const descriptor = Object.getOwnPropertyDescriptor(holder, name);
-    if (descriptor) return descriptor.writable === true || descriptor.set !== undefined;
-  }
-  return Object.isExtensible(instance);
-}
-
-function misdeclared(what: string): Fault {
-  return valueFault("INVALID_OPTIONS", `is declared as ${what}`);
 }
 
 function sameInference(first: Schema, second: Schema): boolean {

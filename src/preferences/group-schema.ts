@@ -1,5 +1,6 @@
 import { Fault, under } from "../errors.js";
-import { analyse, inferFrom, isType, takeAttributes } from "../model/analyse.js";
+import { analyse, inferFrom } from "../model/analyse.js";
+import { isType, takeAttributes } from "../model/declarations.js";
 import { type Fields, plainStruct, type Schema, type StructSchema } from "../model/schema.js";
 import { isTable } from "../model/tree.js";
 import { isGroup, memberOf } from "./layers.js";
