@@ -1,6 +1,6 @@
 /** Reads numbers, strings, chars and byte strings. */
 import { claimItem, Fault, narrowInteger, type Schema } from "../../src/plugin/index.js";
-import { checkDigits, MAX_DIGITS } from "../long-integers.js";
+import { checkDigits, MAX_UNDECLARED_DIGITS } from "../long-integers.js";
 import { type Scanner, syntaxFault } from "./scanner.js";
 
 export type LiteralValue = number | bigint | string | Uint8Array | LongInteger;
@@ -37,7 +37,7 @@ function scanNumber(scanner: Scanner): number | bigint | LongInteger {
   if (ORDINARY_NUMBER.test(spelling)) return Number(spelling);
 
   const parts = INTEGER.exec(spelling);
-  if (parts && spelling.length <= MAX_DIGITS) return readInteger(parts, start);
+  if (parts && spelling.length <= MAX_UNDECLARED_DIGITS) return readInteger(parts, start);
   if (parts) {
     return (schema) => {
       checkDigits(spelling, schema, start);

@@ -1,6 +1,6 @@
 /** What the text of a scalar means, and how to spell a value so that every reader takes it the same way. */
 import { narrowInteger, type Schema, writeNumber } from "../../src/plugin/index.js";
-import { checkDigits, MAX_DIGITS } from "../long-integers.js";
+import { checkDigits, MAX_UNDECLARED_DIGITS } from "../long-integers.js";
 import type { Scalar } from "./nodes.js";
 
 export type Primitive = null | boolean | number | bigint | string;
@@ -20,7 +20,7 @@ const FLOAT = /^[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:[eE][-+]?\d+)?$/;
 
 /** `readPlain`, for text that comes from a file. */
 export function plainValue({ text, start }: Scalar, schema: Schema): Primitive {
-  if (text.length > MAX_DIGITS && INTEGER.test(text)) checkDigits(text, schema, start);
+  if (text.length > MAX_UNDECLARED_DIGITS && INTEGER.test(text)) checkDigits(text, schema, start);
   return readPlain(text);
 }
 
