@@ -1,6 +1,7 @@
 /** What the program has changed in a value from `loadConfig`, applied to the user's own layer. */
 import { mergesByKey, patchesBetween, type TreePatch, treeAt } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
+import type { Baseline } from "../file/origin.js";
 import { type Schema, shapeOf } from "../model/schema.js";
 import type { Tree } from "../model/tree.js";
 import { lacksFieldNames } from "../plugin/contract.js";
@@ -20,6 +21,15 @@ export interface Configuration {
 export interface Saved {
   readonly copy: unknown;
   readonly choices: Tree;
+}
+
+export interface LayeredBaseline extends Baseline {
+  readonly configuration: Configuration;
+  /** That of the user's own layer. */
+  readonly own: Baseline;
+  /** Absent until the first save. */
+  readonly saved: Saved | undefined;
+  saveLayered: NonNullable<Baseline["saveLayered"]>;
 }
 
 /** The user's layer as it was `last` saved, or else loaded, with all that the program has changed since. */

@@ -4,10 +4,9 @@ import { unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { recognisers } from "../file/lineage.js";
 import type { Tree } from "../model/tree.js";
-import { asLayer, type Configuration } from "./choices.js";
+import { asLayer, type Configuration, type LayeredBaseline } from "./choices.js";
 import { isGiven } from "./layer.js";
 import { defaultsOf } from "./partial.js";
-import type { LayeredBaseline } from "./save.js";
 import { secretsIn } from "./secrets.js";
 
 const MOST_KEPT = 16;

@@ -15,20 +15,11 @@ import { settle } from "../file/save/update.js";
 import type { Tree } from "../model/tree.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";
-import { type Configuration, choicesIn, type Saved } from "./choices.js";
+import { type Configuration, choicesIn, type LayeredBaseline, type Saved } from "./choices.js";
 import { expectCopies } from "./copies.js";
 import type { Layer } from "./layer.js";
 import { partialFile } from "./partial.js";
 import { resolve } from "./stack.js";
-
-export interface LayeredBaseline extends Baseline {
-  readonly configuration: Configuration;
-  /** That of the user's own layer. */
-  readonly own: Baseline;
-  /** Absent until the first save. */
-  readonly saved: Saved | undefined;
-  saveLayered: NonNullable<Baseline["saveLayered"]>;
-}
 
 /** The baseline of the whole value, as it was when `own` was loaded or `saved`. */
 export function layeredBaseline(

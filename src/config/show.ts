@@ -8,10 +8,10 @@ import { decoders } from "../model/decode.js";
 import { hasSecret } from "../model/reach.js";
 import { storedSchemas } from "../model/stored-schema.js";
 import { IN_MEMORY, isTable, type Tree } from "../model/tree.js";
+import type { LayeredBaseline } from "./choices.js";
 import { type Field, fieldAt, fieldIn, fieldsIn, nearest, topOf, treesOf, unknownIn } from "./keys.js";
 import type { Layer } from "./layer.js";
 import { asText, plainTree } from "./plain.js";
-import type { LayeredBaseline } from "./save.js";
 import { sourceAt } from "./source.js";
 import { stack } from "./stack.js";
 

@@ -1,10 +1,10 @@
 import { invalidOptions, publicError } from "../errors.js";
 import { layeredBaselineOf } from "../file/lineage.js";
 import { fileOf } from "../file/origin.js";
+import type { LayeredBaseline } from "./choices.js";
 import { lineIn } from "./files.js";
 import { follow, topOf, treesOf, unknownKey } from "./keys.js";
 import { type Layer, layerAt, type Source } from "./layer.js";
-import type { LayeredBaseline } from "./save.js";
 
 /**
  * Tells which layer gave a value when `loadConfig` read it. For an object, it is the strongest that gave any part.
