@@ -2,10 +2,10 @@
 import { isAbandoned } from "./lock/abandoned.js";
 import { ownerIn } from "./lock/owner.js";
 import { namesIn, statsOf } from "./read.js";
-import { removeTree } from "./remove.js";
+import { removeIfEmpty, removeTree } from "./remove.js";
 import { inside } from "./siblings.js";
 import { uptime } from "./tasks/host.js";
-import { callOnce, type Task, tolerate } from "./tasks/task.js";
+import type { Task } from "./tasks/task.js";
 
 const SWEEP_EVERY_MS = 60_000;
 /** How long a draft must lie untouched when its owner's life cannot be checked. */
@@ -30,8 +30,7 @@ export function* sweep(directory: string, stem: string): Task<number> {
     if (name.endsWith(".tmp")) freed += yield* removeIfOrphaned(path, name);
     if (!name.endsWith(".disk-lock")) continue;
     for (const token of yield* namesIn(path)) yield* removeIfOrphaned(inside(path, token), token);
-    // This fails, as it must, while the lock has an owner.
-    yield* tolerate(callOnce("rmdir", path));
+    yield* removeIfEmpty(path);
   }
   return freed;
 }

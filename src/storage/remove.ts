@@ -1,7 +1,7 @@
 import { makeWayAt } from "./open-streams.js";
 import { namesIn, statsOf } from "./read.js";
 import { inside } from "./siblings.js";
-import { call, failedWith, type Task, tolerate } from "./tasks/task.js";
+import { call, callOnce, failedWith, type Task, tolerate } from "./tasks/task.js";
 import { pauseWatches } from "./watch.js";
 
 /** Removes a file or a whole folder, and returns the bytes removed. A link is removed, never followed. */
@@ -24,6 +24,11 @@ export function* removeTree(path: string): Task<number> {
     yield* call("rm", path, { recursive: true });
   }
   return size;
+}
+
+/** A refusal is the answer here, so it is not outwaited on Windows. */
+export function removeIfEmpty(folder: string): Task<void> {
+  return tolerate(callOnce("rmdir", folder));
 }
 
 /** The bytes of all files in and below a folder. Links in it are not followed. */

@@ -187,6 +187,18 @@ describe("on other systems", () => {
     }),
   );
 
+  it.each(Object.keys(SCENARIOS))("waits for nothing on Windows while nobody is in the way: %s", (name) =>
+    asWindows(async () => {
+      collectWarnings();
+      const { disk, run } = stage(SCENARIOS[name]);
+      const calls = [];
+      disk.beforeCall = (call, [path]) => calls.push(`${call} ${path}`);
+      await run("Sync");
+      const retried = calls.filter((call, index) => [1, 2, 3, 4].every((back) => calls[index - back] === call));
+      expect([...new Set(retried)]).toEqual([]);
+    }),
+  );
+
   it("creates a file where there are no hard links", async () => {
     const { disk, run, look } = stage(SCENARIOS.loadOrCreate);
     disk.beforeCall = (name) => {

@@ -7,10 +7,10 @@ import type { Backup } from "../../storage/backups/store.js";
 import { type Access, syncDirectory } from "../../storage/directories.js";
 import { sweep } from "../../storage/leftovers.js";
 import { collect, contentAt, contentOf, statsOf } from "../../storage/read.js";
-import { removeTree } from "../../storage/remove.js";
+import { removeIfEmpty, removeTree } from "../../storage/remove.js";
 import { hiddenStem, siblingOf } from "../../storage/siblings.js";
 import { findTarget } from "../../storage/target.js";
-import { call, type Task, tolerate } from "../../storage/tasks/task.js";
+import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { withPath } from "../load/decode.js";
 import type { Former } from "../load/formerly.js";
@@ -69,7 +69,7 @@ export function* encryptBackups(from: Place, to: Place, access: Access, backups?
   if (store?.kind !== "folder") return;
   for (const { path } of backups ?? (yield* store.list(from.path)))
     yield* encryptAway(path, "former", { from, to, access });
-  yield* tolerate(call("rmdir", siblingOf(from.path, ".backups")));
+  yield* removeIfEmpty(siblingOf(from.path, ".backups"));
 }
 
 export interface Handover {

@@ -1,10 +1,10 @@
 import { makeDirectories, makeFolderFor, syncDirectory } from "../directories.js";
 import { contentAt, namesIn, statsOf } from "../read.js";
-import { removeTree } from "../remove.js";
+import { removeIfEmpty, removeTree } from "../remove.js";
 import { replace } from "../replace.js";
 import { bounded, inside, shortHash, siblingOf } from "../siblings.js";
 import { foldCase, ignoresCase } from "../spellings.js";
-import { callOnce, type Task, tolerate } from "../tasks/task.js";
+import { type Task, tolerate } from "../tasks/task.js";
 import type { Backup, BackupStore } from "./store.js";
 
 const { basename, dirname, relative, resolve } = process.getBuiltinModule("node:path");
@@ -77,7 +77,7 @@ export function backupFolder({ keep, maxAge, directory, extension }: FolderRules
       let size = 0;
       for (const { path } of yield* list(file)) size += yield* removeTree(path);
       yield* tolerate(syncDirectory(folder), "ENOENT", "ENOTDIR");
-      if (directory() === undefined) yield* tolerate(callOnce("rmdir", folder));
+      if (directory() === undefined) yield* removeIfEmpty(folder);
       return { path: folder, size };
     },
   };

@@ -10,7 +10,7 @@ import { Fault } from "../../errors.js";
 import { makeFolderFor } from "../directories.js";
 import { draftPath } from "../draft.js";
 import { close, namesIn, statsOf } from "../read.js";
-import { removeTree } from "../remove.js";
+import { removeIfEmpty, removeTree } from "../remove.js";
 import { hiddenStem, inside } from "../siblings.js";
 import { makeFoldersOf, type Target } from "../target.js";
 import { timers, uptime } from "../tasks/host.js";
@@ -110,7 +110,7 @@ function* evictTheDead(folder: string): Task<string | undefined> {
     yield* removeTree(inside(folder, token));
     ours.delete(token);
   }
-  yield* tolerate(callOnce("rmdir", folder));
+  yield* removeIfEmpty(folder);
   return undefined;
 }
 
@@ -146,7 +146,7 @@ function* release(
   for (let tries = 0; tries < 2 && ours.has(token); tries++) {
     if ((yield* tolerate(removeTree(inside(folder, token)))) !== undefined) ours.delete(token);
   }
-  yield* tolerate(callOnce("rmdir", folder));
+  yield* removeIfEmpty(folder);
 }
 
 function touch(path: string): Task<void> {
