@@ -82,12 +82,13 @@ function isValid(text) {
 
 it("turns a document of any layout into any other value, and keeps each comment on a line of its own outside lists", () => {
   const warnings = collectWarnings();
-  const file = fileOf(t.any, toml());
   const property = fc.property(tables, tables, fc.infiniteStream(fc.nat(11)), (before, after, choices) => {
     const text = layOut(before, (...options) => options[choices.next().value % options.length]);
     // Scattering may put a header above the dotted key that it would forbid.
     fc.pre(isValid(text));
-    deepStrictEqual(plant(file, text).loadSync(), before);
+    // In a shared file, the text would be someone's edit of the last case, which `after` may happen to undo.
+    const file = plant(fileOf(t.any, toml()), text);
+    deepStrictEqual(file.loadSync(), before);
     file.saveSync(after);
     expect(warnings.splice(0), text).toEqual([]);
     deepStrictEqual(file.loadSync(), after);
