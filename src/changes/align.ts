@@ -1,4 +1,4 @@
-import { claimEntry } from "../model/heap.js";
+import { claimEntry } from "../convert/heap.js";
 
 export type IndexPair = [before: number, after: number];
 

@@ -1,4 +1,4 @@
-import type { Table, Tree } from "../model/tree.js";
+import type { Table, Tree } from "../schema/tree.js";
 
 /** How one value differs from an earlier one. It has the shape of the part of the tree that changed. */
 export type Change = Replacement | TableChange | ListChange;

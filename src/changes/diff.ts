@@ -1,8 +1,8 @@
+import { claimItem } from "../convert/heap.js";
 import type { Trail } from "../errors.js";
-import { whenNull } from "../model/absence.js";
-import { claimItem } from "../model/heap.js";
-import { childOf, type Schema, shapeOf } from "../model/schema.js";
-import { ABSENT, isTable, type Table, type Tree } from "../model/tree.js";
+import { whenNull } from "../schema/absence.js";
+import { childOf, type Schema, shapeOf } from "../schema/schema.js";
+import { ABSENT, isTable, type Table, type Tree } from "../schema/tree.js";
 import { addTo, type IndexPair, longestRising } from "./align.js";
 import type { Change, Insertion, ListChange } from "./change.js";
 import { fingerprint } from "./fingerprint.js";

@@ -1,5 +1,5 @@
-import { asBuffer, writeNumber } from "../model/spellings.js";
-import { narrowInteger, RealDate, type Tree } from "../model/tree.js";
+import { asBuffer, writeNumber } from "../schema/spellings.js";
+import { narrowInteger, RealDate, type Tree } from "../schema/tree.js";
 
 /** Text that is equal for equal trees, whatever the order of a table's keys. */
 export function fingerprint(tree: Tree): string {

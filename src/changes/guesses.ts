@@ -1,5 +1,5 @@
 /** Items are told apart by their content. Where their text holds more than that, a wrong guess loses it. */
-import { isTable, type Tree } from "../model/tree.js";
+import { isTable, type Tree } from "../schema/tree.js";
 import { addTo } from "./align.js";
 import { fingerprint } from "./fingerprint.js";
 import type { Origins } from "./origins.js";

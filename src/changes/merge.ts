@@ -1,8 +1,8 @@
 /** The three-way merge, on trees that were made from values. */
 
-import { deepCopy } from "../model/copy.js";
-import { childOf, type Schema, shapeOf } from "../model/schema.js";
-import type { Tree } from "../model/tree.js";
+import { deepCopy } from "../schema/copy.js";
+import { childOf, type Schema, shapeOf } from "../schema/schema.js";
+import type { Tree } from "../schema/tree.js";
 import { fingerprint } from "./fingerprint.js";
 import { applyPatch, isKeyed, isSameTree, type Path, patchesBetween, type TreePatch, treeAt } from "./patch.js";
 

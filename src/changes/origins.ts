@@ -1,7 +1,8 @@
 /** Tells which item of an old list each item of a new one was. It goes by content alone, since a program may hold copies. */
+
+import { claimHeap } from "../convert/heap.js";
 import { unlessFaulty } from "../errors.js";
-import { claimHeap } from "../model/heap.js";
-import { isTable, type Tree } from "../model/tree.js";
+import { isTable, type Tree } from "../schema/tree.js";
 import { align, type IndexPair, pairEqual } from "./align.js";
 import { fingerprint } from "./fingerprint.js";
 import { pairSimilar } from "./similar.js";

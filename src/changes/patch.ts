@@ -1,7 +1,7 @@
 /** A change as a list of places and their new values, which can be applied to a tree that has changed in other ways. */
 
-import { ANY, childOf, type LiteralSchema, type Schema, shapeOf } from "../model/schema.js";
-import { getKey, isTable, setKey, type Table, type Tree } from "../model/tree.js";
+import { ANY, childOf, type LiteralSchema, type Schema, shapeOf } from "../schema/schema.js";
+import { getKey, isTable, setKey, type Table, type Tree } from "../schema/tree.js";
 import { changeBetween, type Normalise } from "./diff.js";
 import { fingerprint } from "./fingerprint.js";
 

@@ -1,4 +1,4 @@
-import { isTable, type Tree } from "../model/tree.js";
+import { isTable, type Tree } from "../schema/tree.js";
 import { fingerprint } from "./fingerprint.js";
 
 /**

@@ -1,6 +1,6 @@
 /** Recognises items that have changed a little, by what told them apart from the rest of their list. */
-import { claimHeap, claimItem } from "../model/heap.js";
-import { isTable, type Tree } from "../model/tree.js";
+import { claimHeap, claimItem } from "../convert/heap.js";
+import { isTable, type Tree } from "../schema/tree.js";
 import { addTo, type IndexPair } from "./align.js";
 import { fingerprint } from "./fingerprint.js";
 

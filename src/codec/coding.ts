@@ -1,8 +1,8 @@
 import { type Trail, unlessFaulty } from "../errors.js";
-import type { Schema } from "../model/schema.js";
-import type { Tree } from "../model/tree.js";
 import type { Context } from "../plugin/context.js";
 import type { DirectCodec, Plugin } from "../plugin/contract.js";
+import type { Schema } from "../schema/schema.js";
+import type { Tree } from "../schema/tree.js";
 import type { Converter } from "./converter.js";
 import type { Versions } from "./versions.js";
 

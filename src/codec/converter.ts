@@ -1,15 +1,15 @@
 import type { Normalise } from "../changes/diff.js";
+import { decoders } from "../convert/decode.js";
+import { encoders } from "../convert/encode.js";
+import type { EncoderOf } from "../convert/encode-any.js";
+import { strayKeys } from "../convert/near-keys.js";
+import { ownTreeTests } from "../convert/own-tree.js";
+import type { DecoderOf, Source } from "../convert/source.js";
+import { startingValue } from "../convert/starting-value.js";
 import { type Fault, isWrongValue, unlessFaulty, warn } from "../errors.js";
-import { decoders } from "../model/decode.js";
-import { encoders } from "../model/encode.js";
-import type { EncoderOf } from "../model/encode-any.js";
-import { strayKeys } from "../model/near-keys.js";
-import { ownTreeTests } from "../model/own-tree.js";
-import type { Schema } from "../model/schema.js";
-import type { DecoderOf, Source } from "../model/source.js";
-import { startingValue } from "../model/starting-value.js";
-import { IN_MEMORY, type Tree } from "../model/tree.js";
 import { doubt } from "../plugin/slices.js";
+import type { Schema } from "../schema/schema.js";
+import { IN_MEMORY, type Tree } from "../schema/tree.js";
 
 /** What a decoder is given: a tree that is needed afterwards, one that it may use up, or a value of another type. */
 export type Input = "tree" | "spent tree" | "value";

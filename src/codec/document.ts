@@ -1,12 +1,12 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 
+import { resetClaims } from "../convert/heap.js";
 import { corrupt, Fault, tooLarge, unlessFaulty } from "../errors.js";
-import { resetClaims } from "../model/heap.js";
-import type { Schema } from "../model/schema.js";
-import type { Tree } from "../model/tree.js";
 import type { Context } from "../plugin/context.js";
 import type { Plugin, Unwrapped } from "../plugin/contract.js";
 import { type DecodedText, decodeText, positionAt } from "../plugin/text.js";
+import type { Schema } from "../schema/schema.js";
+import type { Tree } from "../schema/tree.js";
 import type { Coding } from "./coding.js";
 
 /** A file's content, opened as far as it can be without making a value of it. */

@@ -1,9 +1,9 @@
 /** Text that loads, but probably not as the person who typed it meant. */
 
 import { Fault, warn } from "../errors.js";
-import { isTable, type Tree } from "../model/tree.js";
 import type { Doubt, TextPlugin } from "../plugin/contract.js";
 import { type DecodedText, positionAt } from "../plugin/text.js";
+import { isTable, type Tree } from "../schema/tree.js";
 import type { Coding } from "./coding.js";
 import type { Document } from "./document.js";
 

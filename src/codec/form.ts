@@ -1,8 +1,8 @@
 import type { Change, ListChange } from "../changes/change.js";
 import { fingerprint } from "../changes/fingerprint.js";
 import { childrenOf, mayBeWrongTwin } from "../changes/guesses.js";
-import { getKey, type Table, type Tree } from "../model/tree.js";
 import type { Form } from "../plugin/editing.js";
+import { getKey, type Table, type Tree } from "../schema/tree.js";
 
 type Formed = [tree: Tree, form: Form | undefined];
 

@@ -1,6 +1,7 @@
 /** Finds the lines of a document's wrong values. */
+
+import { withKeysOf } from "../convert/trails.js";
 import { Fault, issueOf, warn } from "../errors.js";
-import { withKeysOf } from "../model/trails.js";
 import type { Coding } from "./coding.js";
 import { type Document, explain, parse } from "./document.js";
 

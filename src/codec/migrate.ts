@@ -1,8 +1,8 @@
 import { Fault, unlessFaulty } from "../errors.js";
-import { analyse } from "../model/analyse.js";
-import { ANY, childOf, type Schema, shapeOf } from "../model/schema.js";
-import { ABSENT, getKey, isTable, type Tree } from "../model/tree.js";
 import type { TextPlugin } from "../plugin/contract.js";
+import { analyse } from "../schema/analyse.js";
+import { ANY, childOf, type Schema, shapeOf } from "../schema/schema.js";
+import { ABSENT, getKey, isTable, type Tree } from "../schema/tree.js";
 import { type Task, userCode } from "../storage/tasks/task.js";
 import type { Coding } from "./coding.js";
 import type { Input } from "./converter.js";

@@ -3,11 +3,8 @@
  * a whole read would give in silence: for an error, a warning or a migration, the document is read again whole.
  */
 
-import { strayKeys } from "../model/near-keys.js";
-import { childOf, type Schema } from "../model/schema.js";
-import type { Decoder, DecoderOf } from "../model/source.js";
-import { asBuffer } from "../model/spellings.js";
-import { isTable, type Tree } from "../model/tree.js";
+import { strayKeys } from "../convert/near-keys.js";
+import type { Decoder, DecoderOf } from "../convert/source.js";
 import {
   callsForWhole,
   doubt,
@@ -20,6 +17,9 @@ import {
   type Steps,
   Values,
 } from "../plugin/slices.js";
+import { childOf, type Schema } from "../schema/schema.js";
+import { asBuffer } from "../schema/spellings.js";
+import { isTable, type Tree } from "../schema/tree.js";
 import { withPauses } from "../storage/tasks/pauses.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Coding } from "./coding.js";

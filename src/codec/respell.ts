@@ -7,10 +7,10 @@ import { childrenOf, mayBeUnrecognised, mayBeWrongTwin } from "../changes/guesse
 import { originsOf } from "../changes/origins.js";
 import { isSameTree } from "../changes/patch.js";
 import { type Trail, unlessFaulty } from "../errors.js";
-import { someSchema } from "../model/reach.js";
-import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../model/schema.js";
-import { ABSENT, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../model/tree.js";
 import type { TextPlugin } from "../plugin/contract.js";
+import { someSchema } from "../schema/reach.js";
+import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../schema/schema.js";
+import { ABSENT, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../schema/tree.js";
 import { type Coding, resaved } from "./coding.js";
 
 export interface Respelt {

@@ -2,11 +2,11 @@
 
 import type { Change } from "../changes/change.js";
 import { changeBetween, firstDifference } from "../changes/diff.js";
+import { namesFor } from "../convert/trails.js";
 import { Fault, tooLarge, unlessFaulty } from "../errors.js";
-import { explainEncoding } from "../model/checks.js";
-import { namesFor } from "../model/trails.js";
-import type { Tree } from "../model/tree.js";
 import type { Plugin, TextPlugin } from "../plugin/contract.js";
+import { explainEncoding } from "../schema/checks.js";
+import type { Tree } from "../schema/tree.js";
 import { type Coding, resaved } from "./coding.js";
 import { explainRange, parse, withinLimit } from "./document.js";
 

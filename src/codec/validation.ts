@@ -1,4 +1,4 @@
-import { requireValid, type StandardSchema, type Verdict } from "../model/standard-schema.js";
+import { requireValid, type StandardSchema, type Verdict } from "../schema/standard-schema.js";
 import { type Task, userCode } from "../storage/tasks/task.js";
 
 export { requireValid, type StandardSchema, type Verdict };

@@ -1,9 +1,9 @@
 import { Fault, invalidOptions, under, valueFault } from "../errors.js";
-import { type Schema, shapeOf } from "../model/schema.js";
-import { readNumber } from "../model/spellings.js";
-import { getKey, isTable, type Tree } from "../model/tree.js";
-import type { TypeLike } from "../model/types.js";
 import { lacksFieldNames, type Plugin } from "../plugin/contract.js";
+import { type Schema, shapeOf } from "../schema/schema.js";
+import { readNumber } from "../schema/spellings.js";
+import { getKey, isTable, type Tree } from "../schema/tree.js";
+import type { TypeLike } from "../schema/types.js";
 
 // biome-ignore lint/suspicious/noExplicitAny: an old version's shape has no type in today's program
 type OldValue = any;

@@ -2,9 +2,9 @@
 import { mergesByKey, patchesBetween, type TreePatch, treeAt } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
 import type { Baseline } from "../file/origin.js";
-import { type Schema, shapeOf } from "../model/schema.js";
-import type { Tree } from "../model/tree.js";
 import { lacksFieldNames } from "../plugin/contract.js";
+import { type Schema, shapeOf } from "../schema/schema.js";
+import type { Tree } from "../schema/tree.js";
 import type { Layer } from "./layer.js";
 import { defaultsOf, hasStandardSchema, partialFile } from "./partial.js";
 import { refuseCarriedSecrets } from "./secrets.js";

@@ -3,7 +3,7 @@ import { isSameTree, treeAt } from "../changes/patch.js";
 import { unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { recognisers } from "../file/lineage.js";
-import type { Tree } from "../model/tree.js";
+import type { Tree } from "../schema/tree.js";
 import { asLayer, type Configuration, type LayeredBaseline } from "./choices.js";
 import { isGiven } from "./layer.js";
 import { defaultsOf } from "./partial.js";

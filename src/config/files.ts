@@ -2,6 +2,7 @@
 
 import { patchesBetween } from "../changes/patch.js";
 import { explain } from "../codec/document.js";
+import { withKeysOf } from "../convert/trails.js";
 import { Fault, invalidOptions, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { historyOf } from "../file/history.js";
@@ -10,9 +11,8 @@ import { type Loaded, openStored, unlessUnreadable } from "../file/load/decode.j
 import { load, startFresh, type WhenMissing } from "../file/load/load.js";
 import type { Baseline } from "../file/origin.js";
 import { Dir } from "../location/dir.js";
-import { withKeysOf } from "../model/trails.js";
-import type { Tree } from "../model/tree.js";
 import { lacksFieldNames } from "../plugin/contract.js";
+import type { Tree } from "../schema/tree.js";
 import { readFile, statsOf } from "../storage/read.js";
 import { runNow, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Layer } from "./layer.js";

@@ -1,13 +1,13 @@
 /** A layer of one value that is given from outside a file: by a variable, a flag or the command line. */
 import { patchesBetween } from "../changes/patch.js";
+import { decoders } from "../convert/decode.js";
+import { encoders } from "../convert/encode.js";
 import { Fault, isWrongValue, valueFault } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { whenNull } from "../model/absence.js";
-import { decoders } from "../model/decode.js";
-import { encoders } from "../model/encode.js";
-import { childOf, type Schema, shapeOf, unionIn } from "../model/schema.js";
-import { readBoolean } from "../model/spellings.js";
-import { IN_MEMORY } from "../model/tree.js";
+import { whenNull } from "../schema/absence.js";
+import { childOf, type Schema, shapeOf, unionIn } from "../schema/schema.js";
+import { readBoolean } from "../schema/spellings.js";
+import { IN_MEMORY } from "../schema/tree.js";
 import { type Field, topOf } from "./keys.js";
 import type { Layer } from "./layer.js";
 import { partialOf } from "./partial.js";

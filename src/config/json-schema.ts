@@ -2,9 +2,10 @@ import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { anywhere } from "../file/operation.js";
 import { isObject } from "../file/origin.js";
-import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../model/absence.js";
-import { integerRange } from "../model/describe.js";
-import { hasSecret } from "../model/reach.js";
+import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
+import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../schema/absence.js";
+import { integerRange } from "../schema/describe.js";
+import { hasSecret } from "../schema/reach.js";
 import {
   type Fields,
   type MapSchema,
@@ -13,9 +14,8 @@ import {
   type StructSchema,
   shapeOf,
   unionIn,
-} from "../model/schema.js";
-import { setKey, type Traits } from "../model/tree.js";
-import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
+} from "../schema/schema.js";
+import { setKey, type Traits } from "../schema/tree.js";
 import { type ConfigFile, definitionOf } from "./options.js";
 import { asJson } from "./plain.js";
 import { type JsonSchema, standardJsonSchema } from "./standard-json-schema.js";

@@ -1,11 +1,11 @@
 /** From what a person or a program calls a field, such as `window.max-width`, to its place in the type. */
 import { mergesByKey } from "../changes/patch.js";
+import { nearKey } from "../convert/near-keys.js";
 import { Fault } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { nearKey } from "../model/near-keys.js";
-import { ANY, childOf, type FieldAttributes, nameOf, plainStruct, type Schema, shapeOf } from "../model/schema.js";
-import { storedSchemas } from "../model/stored-schema.js";
-import type { Tree } from "../model/tree.js";
+import { ANY, childOf, type FieldAttributes, nameOf, plainStruct, type Schema, shapeOf } from "../schema/schema.js";
+import { storedSchemas } from "../schema/stored-schema.js";
+import type { Tree } from "../schema/tree.js";
 import { type Layer, pathIn } from "./layer.js";
 import { defaultsOf, partialOf } from "./partial.js";
 

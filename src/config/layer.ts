@@ -1,7 +1,7 @@
 /** A layer is the patches that it makes to the weaker ones, on trees that have the program's names. */
 import { isKeyed, type Path, type TreePatch, treeAt } from "../changes/patch.js";
 import { DiskError, type Fault, issueOf, publicError, type Trail } from "../errors.js";
-import type { Tree } from "../model/tree.js";
+import type { Tree } from "../schema/tree.js";
 
 /** Where a value of a configuration came from. */
 export interface Source {

@@ -3,7 +3,7 @@ import type { Definition } from "../file/definition.js";
 import { noteLoad } from "../file/lineage.js";
 import { unlessUnreadable } from "../file/load/decode.js";
 import { twins } from "../file/operation.js";
-import { deepCopy } from "../model/copy.js";
+import { deepCopy } from "../schema/copy.js";
 import type { Task } from "../storage/tasks/task.js";
 import { type FileReading, fileAt, findUp, readLayer, systemFile } from "./files.js";
 import { asFault } from "./given.js";

@@ -1,16 +1,16 @@
 /** One layer is read and written as a file whose type has no defaults and lets any field be absent. */
 
+import { decoders } from "../convert/decode.js";
+import { encoders } from "../convert/encode.js";
 import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { asType } from "../model/analyse.js";
-import { decoders } from "../model/decode.js";
-import { encoders } from "../model/encode.js";
-import { someSchema } from "../model/reach.js";
-import { plainStruct, type Schema, shapeOf } from "../model/schema.js";
-import type { StandardSchema } from "../model/standard-schema.js";
-import { IN_MEMORY, type Tree } from "../model/tree.js";
 import type { Context } from "../plugin/context.js";
 import { lacksFieldNames, type Plugin } from "../plugin/contract.js";
+import { asType } from "../schema/analyse.js";
+import { someSchema } from "../schema/reach.js";
+import { plainStruct, type Schema, shapeOf } from "../schema/schema.js";
+import type { StandardSchema } from "../schema/standard-schema.js";
+import { IN_MEMORY, type Tree } from "../schema/tree.js";
 
 export const IN_A_LAYER = { name: "a configuration", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY };
 

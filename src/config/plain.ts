@@ -1,8 +1,8 @@
 /** Values as people and other programs are shown them: like a JSON file, whatever the file's own format. */
-import { encoders } from "../model/encode.js";
-import type { Schema } from "../model/schema.js";
-import { writeNumber } from "../model/spellings.js";
-import { IN_MEMORY, isTable, type Tree } from "../model/tree.js";
+import { encoders } from "../convert/encode.js";
+import type { Schema } from "../schema/schema.js";
+import { writeNumber } from "../schema/spellings.js";
+import { IN_MEMORY, isTable, type Tree } from "../schema/tree.js";
 
 const traits = {
   ...IN_MEMORY,

@@ -12,7 +12,7 @@ import { peekStored, unlessUnreadable } from "../file/load/decode.js";
 import { type Baseline, baselinesOf, type LayeredSave, valueAtBaseline } from "../file/origin.js";
 import { save } from "../file/save/save.js";
 import { settle } from "../file/save/update.js";
-import type { Tree } from "../model/tree.js";
+import type { Tree } from "../schema/tree.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";
 import { type Configuration, choicesIn, type LayeredBaseline, type Saved } from "./choices.js";

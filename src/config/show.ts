@@ -1,13 +1,13 @@
 /** `config get` and `config list`: the merged value by the file's keys, with no secret. */
 
 import { mergesByKey, treeAt } from "../changes/patch.js";
+import { decoders } from "../convert/decode.js";
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { layeredBaselineOf } from "../file/lineage.js";
-import { decoders } from "../model/decode.js";
-import { hasSecret } from "../model/reach.js";
-import { storedSchemas } from "../model/stored-schema.js";
-import { IN_MEMORY, isTable, type Tree } from "../model/tree.js";
+import { hasSecret } from "../schema/reach.js";
+import { storedSchemas } from "../schema/stored-schema.js";
+import { IN_MEMORY, isTable, type Tree } from "../schema/tree.js";
 import type { LayeredBaseline } from "./choices.js";
 import { type Field, fieldAt, fieldIn, fieldsIn, nearest, topOf, treesOf, unknownIn } from "./keys.js";
 import type { Layer } from "./layer.js";

@@ -3,13 +3,13 @@
 import { fingerprint } from "../changes/fingerprint.js";
 import { withPatches } from "../changes/merge.js";
 import { isKeyed, type Path, type TreePatch, treeAt } from "../changes/patch.js";
+import { decoders } from "../convert/decode.js";
+import type { Source } from "../convert/source.js";
 import { type Fault, issueOf, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { decoders } from "../model/decode.js";
-import { childOf, type Schema, shapeOf } from "../model/schema.js";
-import type { Source } from "../model/source.js";
-import type { Tree } from "../model/tree.js";
 import { lacksFieldNames } from "../plugin/contract.js";
+import { childOf, type Schema, shapeOf } from "../schema/schema.js";
+import type { Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
 import { asFault } from "./given.js";
 import { isGiven, type Layer, layerAt, type Problem, problemsOf } from "./layer.js";

@@ -1,10 +1,10 @@
 /** A Standard Schema's own JSON Schema, with the keys that the file has. */
 import { Fault } from "../errors.js";
-import { someSchema } from "../model/reach.js";
-import type { CustomSchema } from "../model/schema.js";
-import { inputJsonSchema } from "../model/standard-input.js";
-import type { StandardSchema } from "../model/standard-schema.js";
-import { isTable } from "../model/tree.js";
+import { someSchema } from "../schema/reach.js";
+import type { CustomSchema } from "../schema/schema.js";
+import { inputJsonSchema } from "../schema/standard-input.js";
+import type { StandardSchema } from "../schema/standard-schema.js";
+import { isTable } from "../schema/tree.js";
 
 export type JsonSchema = Record<string, unknown>;
 

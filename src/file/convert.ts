@@ -1,7 +1,7 @@
 /** Between values and content that is not the file's own. */
 
 import { Fault, unlessFaulty } from "../errors.js";
-import { asBuffer } from "../model/spellings.js";
+import { asBuffer } from "../schema/spellings.js";
 import { gunzip, isGzip } from "../storage/gzip/gunzip.js";
 import { readFile } from "../storage/read.js";
 import { runNow, type Task } from "../storage/tasks/task.js";

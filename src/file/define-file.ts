@@ -1,7 +1,7 @@
 import { invalidOptions } from "../errors.js";
-import { isType } from "../model/declarations.js";
-import type { StandardSchema } from "../model/standard-schema.js";
-import type { TypeLike } from "../model/types.js";
+import { isType } from "../schema/declarations.js";
+import type { StandardSchema } from "../schema/standard-schema.js";
+import type { TypeLike } from "../schema/types.js";
 import type { DiskFile } from "./api.js";
 import type { FileClass } from "./class-api.js";
 import { fileClass } from "./class-form.js";

@@ -4,8 +4,8 @@
  */
 
 import { unlessFaulty } from "../errors.js";
-import { isOpaque } from "../model/copy.js";
-import { isTable } from "../model/tree.js";
+import { isOpaque } from "../schema/copy.js";
+import { isTable } from "../schema/tree.js";
 import { runNow } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { type History, historyOf, isSmall } from "./history.js";

@@ -2,10 +2,10 @@ import type { Migrations } from "../codec/versions.js";
 import type { DiskError } from "../errors.js";
 import { checkDirectory, type LocationOptions } from "../location/location.js";
 import { checkName } from "../location/names.js";
-import type { StandardSchema } from "../model/standard-schema.js";
-import { isTable } from "../model/tree.js";
 import { type Format, requireFormat } from "../plugin/contract.js";
 import { CHECKED_IN_USE, checkOptions, DURATION, FUNCTION, isWithin, POSITIVE, type Rule } from "../rules.js";
+import type { StandardSchema } from "../schema/standard-schema.js";
+import { isTable } from "../schema/tree.js";
 import type { Backup, GitBackups } from "../storage/backups/store.js";
 import type { GzipOptions } from "../storage/gzip/gzip.js";
 

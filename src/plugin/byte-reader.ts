@@ -1,6 +1,6 @@
+import { claimHeap } from "../convert/heap.js";
 import { Fault } from "../errors.js";
-import { claimHeap } from "../model/heap.js";
-import { asBuffer } from "../model/spellings.js";
+import { asBuffer } from "../schema/spellings.js";
 import { AsciiStrings } from "./building.js";
 
 const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");

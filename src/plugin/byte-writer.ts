@@ -1,5 +1,5 @@
 import { tooLarge } from "../errors.js";
-import { loneSurrogate } from "../model/checks.js";
+import { loneSurrogate } from "../schema/checks.js";
 
 const SPARE_BYTES = 1024;
 

@@ -1,5 +1,5 @@
-import type { Schema } from "../model/schema.js";
-import type { Tree } from "../model/tree.js";
+import type { Schema } from "../schema/schema.js";
+import type { Tree } from "../schema/tree.js";
 
 /** What a format is told of the file at hand. */
 export interface Context {

@@ -1,6 +1,6 @@
 import { invalidOptions, type Trail } from "../errors.js";
-import type { Schema } from "../model/schema.js";
-import type { Traits, Tree } from "../model/tree.js";
+import type { Schema } from "../schema/schema.js";
+import type { Traits, Tree } from "../schema/tree.js";
 import type { Context } from "./context.js";
 import type { Editor } from "./editing.js";
 import type { Slices, Steps } from "./slices.js";

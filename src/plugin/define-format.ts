@@ -1,5 +1,5 @@
 import { Fault, invalidOptions } from "../errors.js";
-import type { Traits, Tree } from "../model/tree.js";
+import type { Traits, Tree } from "../schema/tree.js";
 import { asFormat, type Format } from "./contract.js";
 import { offsetAt } from "./text.js";
 

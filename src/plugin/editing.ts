@@ -1,7 +1,7 @@
 /** The contract of a format that can change its text in place. */
 import type { Change } from "../changes/change.js";
 import type { Trail } from "../errors.js";
-import type { Tree } from "../model/tree.js";
+import type { Tree } from "../schema/tree.js";
 import type { Context } from "./context.js";
 
 export interface Editor {

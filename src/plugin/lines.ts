@@ -1,5 +1,5 @@
 import { Fault, itemTooLarge } from "../errors.js";
-import { asBuffer } from "../model/spellings.js";
+import { asBuffer } from "../schema/spellings.js";
 import { decodeText, detectEncoding } from "./text.js";
 
 type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;

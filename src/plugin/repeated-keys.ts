@@ -1,5 +1,5 @@
 import { Fault, fieldName, valueFault } from "../errors.js";
-import type { Tree } from "../model/tree.js";
+import type { Tree } from "../schema/tree.js";
 
 /** For a parser that adds the trail as the fault passes up. */
 export function repeatedKey(): Fault {

@@ -2,11 +2,12 @@
  * A large document is read in slices: runs of items, each parsed like a small document of its own. No step is long,
  * none can fill the heap, and a run's tree is garbage before the collector has to move it.
  */
+
+import { claimEntry, claimList, HeapFault } from "../convert/heap.js";
+import type { DecoderOf } from "../convert/source.js";
 import { Fault } from "../errors.js";
-import { claimEntry, claimList, HeapFault } from "../model/heap.js";
-import type { Schema } from "../model/schema.js";
-import type { DecoderOf } from "../model/source.js";
-import { isTable, setKey, type Table, type Tree } from "../model/tree.js";
+import type { Schema } from "../schema/schema.js";
+import { isTable, setKey, type Table, type Tree } from "../schema/tree.js";
 
 /** About how many bytes of a document a run takes. */
 export const RUN_BYTES = 1 << 16;

@@ -1,9 +1,9 @@
 /** Between bytes and text: encodings, line ends and positions, for every text format. */
 
 import { align } from "../changes/align.js";
+import { claimHeap } from "../convert/heap.js";
 import { corrupt, Fault } from "../errors.js";
-import { claimHeap } from "../model/heap.js";
-import { asBuffer } from "../model/spellings.js";
+import { asBuffer } from "../schema/spellings.js";
 
 const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
 

@@ -1,6 +1,6 @@
 /** For formats in which every value is either a collection or text. */
-import { writeNumber } from "../model/spellings.js";
-import { isTable, type Table, type Tree } from "../model/tree.js";
+import { writeNumber } from "../schema/spellings.js";
+import { isTable, type Table, type Tree } from "../schema/tree.js";
 
 export function isCollection(value: Tree): value is Tree[] | Table {
   return Array.isArray(value) || isTable(value);

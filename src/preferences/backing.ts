@@ -6,7 +6,7 @@ import { historyOf, type Revision } from "../file/history.js";
 import { lineageOf } from "../file/lineage.js";
 import { loadBytes, loadOrDefault } from "../file/load/load.js";
 import { underLock, update } from "../file/save/update.js";
-import { deepCopy } from "../model/copy.js";
+import { deepCopy } from "../schema/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
 import { endOfTick, identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";
 import { EDITOR_MS } from "../storage/settle.js";

@@ -1,7 +1,7 @@
 import { underAll } from "../errors.js";
-import { inferFrom } from "../model/analyse.js";
-import { deepCopy, isSameValue } from "../model/copy.js";
-import { type Fields, type Schema, shapeOf } from "../model/schema.js";
+import { inferFrom } from "../schema/analyse.js";
+import { deepCopy, isSameValue } from "../schema/copy.js";
+import { type Fields, type Schema, shapeOf } from "../schema/schema.js";
 import type { Change } from "./change.js";
 import type { Path } from "./layers.js";
 import type { Store, Write } from "./store.js";

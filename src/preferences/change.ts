@@ -3,10 +3,10 @@
 import { applyPatch, type Patch } from "../changes/patch.js";
 import { Fault, under, underAll, valueFault } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { explainEncoding } from "../model/checks.js";
-import { deepCopy } from "../model/copy.js";
-import { type Fields, type Schema, shapeOf } from "../model/schema.js";
-import { memberHolding } from "../model/union.js";
+import { explainEncoding } from "../schema/checks.js";
+import { deepCopy } from "../schema/copy.js";
+import { type Fields, type Schema, shapeOf } from "../schema/schema.js";
+import { memberHolding } from "../schema/union.js";
 import { isGroup, isIndex, openKind, type Path, type Place, placeAt } from "./layers.js";
 
 /** A `value` of `undefined` returns the key to its default. */

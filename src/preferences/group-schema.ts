@@ -1,8 +1,8 @@
 import { Fault, under } from "../errors.js";
-import { analyse, inferFrom } from "../model/analyse.js";
-import { isType, takeAttributes } from "../model/declarations.js";
-import { type Fields, plainStruct, type Schema, type StructSchema } from "../model/schema.js";
-import { isTable } from "../model/tree.js";
+import { analyse, inferFrom } from "../schema/analyse.js";
+import { isType, takeAttributes } from "../schema/declarations.js";
+import { type Fields, plainStruct, type Schema, type StructSchema } from "../schema/schema.js";
+import { isTable } from "../schema/tree.js";
 import { isGroup, memberOf } from "./layers.js";
 
 /** The type of the choices: a group has every field optional, and no prototype for a key to reach. */

@@ -2,9 +2,9 @@
 
 import { Fault, publicError } from "../errors.js";
 import type { WatchOptions } from "../file/api.js";
-import { deepCopy } from "../model/copy.js";
-import { childOf, type Fields } from "../model/schema.js";
 import { checkOptions, FUNCTION } from "../rules.js";
+import { deepCopy } from "../schema/copy.js";
+import { childOf, type Fields } from "../schema/schema.js";
 import { collectBatch } from "./batch.js";
 import { Binding } from "./bindings.js";
 import { hasKeys } from "./change.js";

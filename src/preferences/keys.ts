@@ -1,5 +1,5 @@
 /** The types of a store's keys and values, worked out from `defaults` and `types`. */
-import type { Flatten, Infer, Inferred, TypeLike } from "../model/types.js";
+import type { Flatten, Infer, Inferred, TypeLike } from "../schema/types.js";
 
 /** The `types` option: a type for each key that needs one, by dotted key or nested as the defaults are. */
 export interface KeyTypes {

@@ -1,9 +1,9 @@
 /** A store's value has two layers: the defaults, and above them the choices, which alone are in the file. */
 
-import { deepCopy, isOpaque, isSameValue } from "../model/copy.js";
-import { ANY, childOf, type Fields, type Schema } from "../model/schema.js";
-import { getKey, isTable, setKey } from "../model/tree.js";
-import { memberHolding } from "../model/union.js";
+import { deepCopy, isOpaque, isSameValue } from "../schema/copy.js";
+import { ANY, childOf, type Fields, type Schema } from "../schema/schema.js";
+import { getKey, isTable, setKey } from "../schema/tree.js";
+import { memberHolding } from "../schema/union.js";
 
 export type Path = readonly string[];
 

@@ -2,7 +2,7 @@
 
 import { publicError } from "../errors.js";
 import type { WatchOptions } from "../file/api.js";
-import { deepCopy } from "../model/copy.js";
+import { deepCopy } from "../schema/copy.js";
 import { beforeTheirTurn } from "../storage/tasks/flush.js";
 import { timers } from "../storage/tasks/host.js";
 import { JOINED } from "./batch.js";

@@ -2,7 +2,7 @@
 
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { isTable } from "../model/tree.js";
+import { isTable } from "../schema/tree.js";
 import { type Caller, currentCaller, runUserCode } from "../storage/tasks/callers.js";
 import type { Claim } from "../storage/tasks/claim.js";
 import { runInBatch, runInTurnNow, type Turn } from "../storage/tasks/queue.js";

@@ -1,4 +1,4 @@
-import { deepCopy } from "../model/copy.js";
+import { deepCopy } from "../schema/copy.js";
 import { applyAll, type Change } from "./change.js";
 import { type Path, type Place, type Reading, readAt } from "./layers.js";
 

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { changeBetween } from "../../src/changes/diff.js";
 import { originsOf } from "../../src/changes/origins.js";
 import { siblingFinder } from "../../src/changes/siblings.js";
-import { ANY } from "../../src/model/schema.js";
+import { ANY } from "../../src/schema/schema.js";
 
 const NEW = undefined;
 const origins = (before, after) => originsOf(before, structuredClone(after), (item) => item);

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { expect } from "vitest";
 import { DiskError, t } from "../../src/index.js";
-import { isTable, setKey } from "../../src/model/tree.js";
+import { isTable, setKey } from "../../src/schema/tree.js";
 import { seeded } from "./conformance.js";
 import { collectWarnings, fileOf, plant, resave, textOf } from "./files.js";
 

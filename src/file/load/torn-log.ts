@@ -1,9 +1,9 @@
 /** The end of a log that a crash has left in the middle of an append. */
 
 import { unlessFaulty } from "../../errors.js";
-import { ANY } from "../../model/schema.js";
-import { asBuffer } from "../../model/spellings.js";
 import { decodeText } from "../../plugin/text.js";
+import { ANY } from "../../schema/schema.js";
+import { asBuffer } from "../../schema/spellings.js";
 import { isGzip } from "../../storage/gzip/gunzip.js";
 import { endsInWholeMember } from "../../storage/gzip/members.js";
 import type { Definition } from "../definition.js";

@@ -1,9 +1,9 @@
 /** What a save finds in its file's place. */
 
 import type { Document } from "../../codec/document.js";
+import { HeapFault } from "../../convert/heap.js";
 import { Fault, isDamage } from "../../errors.js";
-import { HeapFault } from "../../model/heap.js";
-import { someSchema } from "../../model/reach.js";
+import { someSchema } from "../../schema/reach.js";
 import { readFile } from "../../storage/read.js";
 import { waitForEditor } from "../../storage/settle.js";
 import { findTarget, requireWritable, type Target } from "../../storage/target.js";

@@ -4,7 +4,7 @@ import { addsUnknownKey, merge, type Sides, survivesIn, withPatches } from "../.
 import { isSameTree, patchesBetween, type TreePatch, treeAt } from "../../changes/patch.js";
 import type { Document } from "../../codec/document.js";
 import type { Snapshot } from "../../codec/snapshot.js";
-import type { Tree } from "../../model/tree.js";
+import type { Tree } from "../../schema/tree.js";
 import { isSameRead, readFile } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";

@@ -1,6 +1,6 @@
 /** From a call of `save` to its turn: the value is captured at once, and waiting saves share one write. */
 
-import { requireValid } from "../../model/standard-schema.js";
+import { requireValid } from "../../schema/standard-schema.js";
 import type { Claim } from "../../storage/tasks/claim.js";
 import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../../storage/tasks/queue.js";
 import { isPromise, type Task, userCode } from "../../storage/tasks/task.js";

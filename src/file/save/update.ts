@@ -1,7 +1,7 @@
 /** Reading a file and writing it again, under its lock. */
 
 import { unlessFaulty, warn } from "../../errors.js";
-import { isTable } from "../../model/tree.js";
+import { isTable } from "../../schema/tree.js";
 import { acquireLock, type Lock } from "../../storage/lock/lock.js";
 import { waitForEditor } from "../../storage/settle.js";
 import { findTarget } from "../../storage/target.js";

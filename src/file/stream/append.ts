@@ -1,8 +1,8 @@
 /** Adding items to a log, in a time that does not depend on its size. */
 
 import { Fault, under, warn } from "../../errors.js";
-import { explainEncoding } from "../../model/checks.js";
 import { detectEncoding } from "../../plugin/text.js";
+import { explainEncoding } from "../../schema/checks.js";
 import { appendTo, TAIL_BYTES } from "../../storage/append.js";
 import { keepCopy } from "../../storage/backups/copies.js";
 import { requireGzip } from "../../storage/gzip/gunzip.js";

@@ -1,5 +1,5 @@
 /** Removes, adds and moves the items of a bracketed, comma-separated list, in the style that the list has. */
-import { claimHeap } from "../../model/heap.js";
+import { claimHeap } from "../../convert/heap.js";
 import { type ListEdit, movedIn } from "../list-edit.js";
 import type { Splice } from "../splice.js";
 import { type Arrival, insert, styleOf } from "./arrivals.js";

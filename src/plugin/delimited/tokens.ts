@@ -1,4 +1,4 @@
-import { claimItem } from "../../model/heap.js";
+import { claimItem } from "../../convert/heap.js";
 import type { Span } from "../splice.js";
 
 export interface DelimitedList {

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { ron } from "../../../formats/ron/index.js";
 import { Writer } from "../../../formats/ron/write.js";
 import { defineFile, t } from "../../../src/index.js";
-import { analyse } from "../../../src/model/analyse.js";
+import { analyse } from "../../../src/schema/analyse.js";
 import { documents } from "../../support/arbitraries.js";
 import { seeded } from "../../support/conformance.js";
 import { editorOf, expectCleanEdits } from "../../support/editing.js";

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { xml } from "../../../formats/xml/index.js";
 import { t } from "../../../src/index.js";
-import { ANY } from "../../../src/model/schema.js";
+import { ANY } from "../../../src/schema/schema.js";
 import { seeded } from "../../support/conformance.js";
 import { editorOf } from "../../support/editing.js";
 import { collectWarnings, errorOf, fileOf, plant, textOf } from "../../support/files.js";

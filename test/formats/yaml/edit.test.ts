@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { yaml } from "../../../formats/yaml/index.js";
 import { t } from "../../../src/index.js";
-import { setKey } from "../../../src/model/tree.js";
+import { setKey } from "../../../src/schema/tree.js";
 import { seeded } from "../../support/conformance.js";
 import { editorOf, expectCleanEdits } from "../../support/editing.js";
 import { collectWarnings, fileOf, plant, textOf } from "../../support/files.js";

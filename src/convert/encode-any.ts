@@ -1,10 +1,10 @@
 import { type Fault, tooDeep, under, valueFault } from "../errors.js";
-import { isExactly, loneSurrogate } from "./checks.js";
-import { deepCopy, isOpaque } from "./copy.js";
-import { describeValue } from "./describe.js";
-import { ANY, childOf, type Schema, shapeOf } from "./schema.js";
-import { writeNumber } from "./spellings.js";
-import { isTable, narrowInteger, setKey, type Table, type Traits, type Tree } from "./tree.js";
+import { isExactly, loneSurrogate } from "../schema/checks.js";
+import { deepCopy, isOpaque } from "../schema/copy.js";
+import { describeValue } from "../schema/describe.js";
+import { ANY, childOf, type Schema, shapeOf } from "../schema/schema.js";
+import { writeNumber } from "../schema/spellings.js";
+import { isTable, narrowInteger, setKey, type Table, type Traits, type Tree } from "../schema/tree.js";
 
 /** Where a value is going: the format, by name and traits, and the file's rules. */
 export interface Target {

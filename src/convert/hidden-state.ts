@@ -1,7 +1,7 @@
 /** Get/set pairs, such as those that `accessor` makes, are not fields. This notices when that loses something. */
 import { warn } from "../errors.js";
-import { isSameValue } from "./copy.js";
-import { ANY, type Fields, namesOf, type StructSchema } from "./schema.js";
+import { isSameValue } from "../schema/copy.js";
+import { ANY, type Fields, namesOf, type StructSchema } from "../schema/schema.js";
 
 const watched = new WeakMap<object, Set<string>>();
 

@@ -1,9 +1,9 @@
 import { valueFault } from "../errors.js";
-import { scalarCheck } from "./checks.js";
-import { misfit, mismatch } from "./describe.js";
-import type { Literal, LiteralSchema, ScalarSchema } from "./schema.js";
-import { asBuffer, readBase64, readBoolean, readDate, readNonFinite, readNumber } from "./spellings.js";
-import { RealDate, type Traits } from "./tree.js";
+import { scalarCheck } from "../schema/checks.js";
+import { misfit, mismatch } from "../schema/describe.js";
+import type { Literal, LiteralSchema, ScalarSchema } from "../schema/schema.js";
+import { asBuffer, readBase64, readBoolean, readDate, readNonFinite, readNumber } from "../schema/spellings.js";
+import { RealDate, type Traits } from "../schema/tree.js";
 
 /**
  * Reads a stored scalar. It takes any spelling that has one meaning for the type, such as `"8080"` for a number,

@@ -2,10 +2,10 @@
  * Much large data needs no conversion at all: it is its own tree, but for its prototypes. Finding that out takes a
  * seventh of the time of copying it. A "no" is always safe, as the encoder then copies the value or says what is wrong.
  */
-import { integerRange } from "./describe.js";
+import { integerRange } from "../schema/describe.js";
+import { ANY, compiler, type Fields, type Schema, type StructSchema } from "../schema/schema.js";
 import type { Target } from "./encode-any.js";
 import { hiddenStateCheck } from "./hidden-state.js";
-import { ANY, compiler, type Fields, type Schema, type StructSchema } from "./schema.js";
 import { hasShadowingKeys } from "./unknown-keys.js";
 
 /** `room` is how many more collections may lie inside one another. */

@@ -1,23 +1,8 @@
 import { under, valueFault } from "../errors.js";
-import { defaultOf, suppliesDefaults, whenMissing, whenNull } from "./absence.js";
-import { checkArray, checkStruct, checkVariant, convert, isExactly, scalarCheck } from "./checks.js";
-import { mismatch } from "./describe.js";
-import {
-  deeper,
-  type Encoder,
-  type EncoderOf,
-  encodeAny,
-  encodeEntries,
-  encodeItems,
-  holdNull,
-  holdNumber,
-  holdString,
-  isBorrowed,
-  type Target,
-} from "./encode-any.js";
-import { standardEncoder } from "./encode-standard.js";
-import { unionEncoder } from "./encode-union.js";
-import { someSchema } from "./reach.js";
+import { defaultOf, suppliesDefaults, whenMissing, whenNull } from "../schema/absence.js";
+import { checkArray, checkStruct, checkVariant, convert, isExactly, scalarCheck } from "../schema/checks.js";
+import { mismatch } from "../schema/describe.js";
+import { someSchema } from "../schema/reach.js";
 import {
   compiler,
   type Fields,
@@ -33,9 +18,24 @@ import {
   type UnionSchema,
   unionIn,
   type VariantsSchema,
-} from "./schema.js";
-import { asBuffer, shortestFloat32, writeNumber } from "./spellings.js";
-import { ABSENT, isTable, setKey, type Table, type Tree } from "./tree.js";
+} from "../schema/schema.js";
+import { asBuffer, shortestFloat32, writeNumber } from "../schema/spellings.js";
+import { ABSENT, isTable, setKey, type Table, type Tree } from "../schema/tree.js";
+import {
+  deeper,
+  type Encoder,
+  type EncoderOf,
+  encodeAny,
+  encodeEntries,
+  encodeItems,
+  holdNull,
+  holdNumber,
+  holdString,
+  isBorrowed,
+  type Target,
+} from "./encode-any.js";
+import { standardEncoder } from "./encode-standard.js";
+import { unionEncoder } from "./encode-union.js";
 import { isRejected, namelessKey, rejectedKey, unknownEntries } from "./unknown-keys.js";
 
 export type { Encoder };

@@ -1,7 +1,7 @@
 /** Keys that are not read, and look as if they were meant to be. */
-import { type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "./schema.js";
+import { type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../schema/schema.js";
+import { getKey, isTable, type Table, type Tree } from "../schema/tree.js";
 import type { Source } from "./source.js";
-import { getKey, isTable, type Table, type Tree } from "./tree.js";
 
 interface Resemblance {
   readonly key: string;

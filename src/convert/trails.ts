@@ -1,6 +1,6 @@
 import { Fault, type Trail } from "../errors.js";
-import type { Fields } from "./schema.js";
-import { childOf, keyFor, nameOf, type Schema, shapeOf, spellingIn } from "./schema.js";
+import type { Fields } from "../schema/schema.js";
+import { childOf, keyFor, nameOf, type Schema, shapeOf, spellingIn } from "../schema/schema.js";
 
 /** For a fault whose trail has the program's names: gives it the keys that `tree` has, by which its line is found. */
 export function withKeysOf(stored: Schema, tree: unknown, error: unknown): unknown {

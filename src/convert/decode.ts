@@ -1,17 +1,17 @@
 import { addIssue, type Fault, under, valueFault } from "../errors.js";
-import { whenNull } from "./absence.js";
-import { convert, isExactly } from "./checks.js";
-import { deepCopy } from "./copy.js";
+import { whenNull } from "../schema/absence.js";
+import { convert, isExactly } from "../schema/checks.js";
+import { deepCopy } from "../schema/copy.js";
+import { misfit, mismatch } from "../schema/describe.js";
+import { compiler, type Fields, type MapSchema, type Schema, unionIn, type VariantsSchema } from "../schema/schema.js";
+import { ABSENT, isTable, setKey } from "../schema/tree.js";
 import { scalarDecoder } from "./decode-scalar.js";
 import { standardDecoder } from "./decode-standard.js";
 import { structDecoder } from "./decode-struct.js";
 import { unionDecoder } from "./decode-union.js";
-import { misfit, mismatch } from "./describe.js";
 import { deeper } from "./encode-any.js";
 import { claimEntry, claimItem, claimList, mapOf, setOf } from "./heap.js";
-import { compiler, type Fields, type MapSchema, type Schema, unionIn, type VariantsSchema } from "./schema.js";
 import { type Decoder, type DecoderOf, type Source, tableIn } from "./source.js";
-import { ABSENT, isTable, setKey } from "./tree.js";
 import { isForgivable } from "./unknown-keys.js";
 
 export type { Decoder, Source };

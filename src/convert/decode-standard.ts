@@ -1,6 +1,5 @@
 /** A load through a Standard Schema: the tree becomes its input, and its output is the value. */
 import { addIssue, Fault, under, unlessFaulty, valueFault } from "../errors.js";
-import { doubtNearKey, doubtSecondSpelling, nearKey } from "./near-keys.js";
 import {
   ANY,
   type CustomSchema,
@@ -12,11 +11,12 @@ import {
   type Schema,
   shapeOf,
   unionIn,
-} from "./schema.js";
+} from "../schema/schema.js";
+import { requireValid, type StandardSchema, trailOf, type Verdict } from "../schema/standard-schema.js";
+import { isTable, setKey } from "../schema/tree.js";
+import { doubtNearKey, doubtSecondSpelling, nearKey } from "./near-keys.js";
 import type { Decoder, DecoderOf, Source } from "./source.js";
-import { requireValid, type StandardSchema, trailOf, type Verdict } from "./standard-schema.js";
 import { withKeysOf } from "./trails.js";
-import { isTable, setKey } from "./tree.js";
 import { isRejected, rejectedKey } from "./unknown-keys.js";
 
 export function standardDecoder(schema: CustomSchema, source: Source, compile: DecoderOf): Decoder {

@@ -1,10 +1,10 @@
 /** What the parts of the decoder share. */
-import { isExactly } from "./checks.js";
-import { isOpaque } from "./copy.js";
-import { mismatch } from "./describe.js";
+import { isExactly } from "../schema/checks.js";
+import { isOpaque } from "../schema/copy.js";
+import { mismatch } from "../schema/describe.js";
+import type { Fields, Schema } from "../schema/schema.js";
+import { isTable } from "../schema/tree.js";
 import type { Target } from "./encode-any.js";
-import type { Fields, Schema } from "./schema.js";
-import { isTable } from "./tree.js";
 
 /**
  * Builds a value from a tree, sharing nothing with it. `inherited` is the default that the holder

@@ -1,8 +1,8 @@
 import { Fault, isWrongValue, unlessFaulty } from "../errors.js";
-import { REQUIRED, whenMissing } from "./absence.js";
+import { REQUIRED, whenMissing } from "../schema/absence.js";
+import { describeSchema } from "../schema/describe.js";
+import { type Schema, shapeOf, unionIn } from "../schema/schema.js";
 import type { Decoder } from "./decode.js";
-import { describeSchema } from "./describe.js";
-import { type Schema, shapeOf, unionIn } from "./schema.js";
 
 /** The value of a file that says nothing: a class's defaults, an empty collection, or nothing where that is allowed. */
 export function startingValue(schema: Schema, decoderOf: (schema: Schema) => Decoder): unknown {

@@ -1,10 +1,10 @@
 import { addIssue, type Fault, under } from "../errors.js";
-import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "./absence.js";
-import { mismatch } from "./describe.js";
+import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../schema/absence.js";
+import { mismatch } from "../schema/describe.js";
+import { ANY, type Fields, nameOf, type Schema, type StructSchema, spellingIn } from "../schema/schema.js";
 import { deeper } from "./encode-any.js";
 import { claimItem } from "./heap.js";
 import { doubtNearKey, doubtSecondSpelling, nearKey } from "./near-keys.js";
-import { ANY, type Fields, nameOf, type Schema, type StructSchema, spellingIn } from "./schema.js";
 import { type Decoder, type DecoderOf, type Source, tableIn } from "./source.js";
 import { isForgivable, isRejected, keepUnknownKey, rejectedKey } from "./unknown-keys.js";
 

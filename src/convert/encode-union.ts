@@ -1,10 +1,10 @@
 import { unlessFaulty, valueFault } from "../errors.js";
+import { describeSchema } from "../schema/describe.js";
+import type { UnionSchema } from "../schema/schema.js";
+import { memberHolding, requireMember } from "../schema/union.js";
 import { decoders } from "./decode.js";
 import { chooser, trialsFor } from "./decode-union.js";
-import { describeSchema } from "./describe.js";
 import { asParsed, type Encoder, type EncoderOf, type Target } from "./encode-any.js";
-import type { UnionSchema } from "./schema.js";
-import { memberHolding, requireMember } from "./union.js";
 
 /** Formats and the diff do not know the member, so its tree is made like the one that will be parsed. */
 export function unionEncoder(schema: UnionSchema, target: Target, compile: EncoderOf): Encoder {

@@ -1,9 +1,9 @@
 import { Fault, isWrongValue, under, valueFault } from "../errors.js";
-import { misfit, mismatch } from "./describe.js";
-import { nameOf, type Schema, type StructSchema, spellingIn, tagOf, type UnionSchema } from "./schema.js";
+import { misfit, mismatch } from "../schema/describe.js";
+import { nameOf, type Schema, type StructSchema, spellingIn, tagOf, type UnionSchema } from "../schema/schema.js";
+import { isTable } from "../schema/tree.js";
+import { likeliestFirst, memberHolding, wrongTag } from "../schema/union.js";
 import { type Decoder, type DecoderOf, type Source, type Trials, tableIn } from "./source.js";
-import { isTable } from "./tree.js";
-import { likeliestFirst, memberHolding, wrongTag } from "./union.js";
 
 type Decoders = (source: Source) => DecoderOf;
 

@@ -1,7 +1,7 @@
 import { type Fault, isWrongValue, under, valueFault } from "../errors.js";
+import { type Fields, namesOf, type StructSchema } from "../schema/schema.js";
 import type { Target } from "./encode-any.js";
 import { hiddenStateCheck } from "./hidden-state.js";
-import { type Fields, namesOf, type StructSchema } from "./schema.js";
 
 /**
  * Unknown keys that cannot sit on their object, as they would shadow a method or a skipped field. They are under a
