@@ -27,7 +27,7 @@ const names = Object.keys(JSON.parse(readFileSync("package.json", "utf8")).expor
   .map((subpath) => subpath.slice("./".length) || "index");
 
 /** The formats' toolkit, but for the parts that only binary formats use. */
-const TOOLKIT = /[\\/]src[\\/](plugin|changes)[\\/](?!byte-|index)[\w\\/-]+\.ts$/;
+const TOOLKIT = /[\\/]src[\\/](plugin|text|binary|changes)[\\/](?!byte-|index)[\w\\/-]+\.ts$/;
 
 /** Each file costs start-up time, so one holds what nearly every program loads. Its imports go with it. */
 function chunkOf(id: string, graph: Rolldown.ChunkingContext): string | null {

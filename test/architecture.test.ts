@@ -4,18 +4,24 @@ import { expect, it } from "vitest";
 
 const ROOT = join(import.meta.dirname, "..");
 const BASE = ["errors", "rules"];
+const VALUES = ["changes", "convert", "schema", ...BASE];
+const TOOLS = ["text", "binary", ...VALUES];
+const ENGINE = ["codec", "plugin", ...TOOLS, "location", "storage"];
 
 /** The layers that each may import, besides itself. */
 const ALLOWED = {
-  index: [...BASE, "file", "codec", "plugin", "changes", "location", "convert", "schema", "storage"],
-  config: [...BASE, "file", "codec", "plugin", "changes", "location", "convert", "schema", "storage"],
-  preferences: [...BASE, "file", "codec", "changes", "location", "convert", "schema", "storage"],
-  file: [...BASE, "codec", "changes", "plugin", "location", "convert", "schema", "storage"],
-  codec: [...BASE, "changes", "plugin", "convert", "schema", "storage"],
+  index: ["file", ...ENGINE],
+  config: ["layers", "file", ...ENGINE],
+  preferences: ["layers", "file", ...ENGINE],
+  layers: ["file", ...ENGINE],
+  file: ENGINE,
+  codec: ["plugin", ...TOOLS, "storage"],
   formats: ["plugin"],
-  plugin: [...BASE, "changes", "convert", "schema"],
-  changes: [...BASE, "convert", "schema"],
-  convert: [...BASE, "schema"],
+  plugin: TOOLS,
+  text: VALUES,
+  binary: VALUES,
+  changes: VALUES,
+  convert: ["schema", ...BASE],
   schema: BASE,
   location: BASE,
   storage: BASE,

@@ -1,3 +1,4 @@
+import { doubt } from "../binary/slices.js";
 import type { Normalise } from "../changes/diff.js";
 import { decoders } from "../convert/decode.js";
 import { encoders } from "../convert/encode.js";
@@ -7,7 +8,6 @@ import { ownTreeTests } from "../convert/own-tree.js";
 import type { DecoderOf, Source } from "../convert/source.js";
 import { startingValue } from "../convert/starting-value.js";
 import { type Fault, isWrongValue, unlessFaulty, warn } from "../errors.js";
-import { doubt } from "../plugin/slices.js";
 import type { Schema } from "../schema/schema.js";
 import { IN_MEMORY, type Tree } from "../schema/tree.js";
 

@@ -4,9 +4,9 @@ import { resetClaims } from "../convert/heap.js";
 import { corrupt, Fault, tooLarge, unlessFaulty } from "../errors.js";
 import type { Context } from "../plugin/context.js";
 import type { Plugin, Unwrapped } from "../plugin/contract.js";
-import { type DecodedText, decodeText, positionAt } from "../plugin/text.js";
 import type { Schema } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
+import { type DecodedText, decodeText, positionAt } from "../text/text.js";
 import type { Coding } from "./coding.js";
 
 /** A file's content, opened as far as it can be without making a value of it. */

@@ -2,8 +2,8 @@
 
 import { Fault, warn } from "../errors.js";
 import type { Doubt, TextPlugin } from "../plugin/contract.js";
-import { type DecodedText, positionAt } from "../plugin/text.js";
 import { isTable, type Tree } from "../schema/tree.js";
+import { type DecodedText, positionAt } from "../text/text.js";
 import type { Coding } from "./coding.js";
 import type { Document } from "./document.js";
 

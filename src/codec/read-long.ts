@@ -3,8 +3,6 @@
  * a whole read would give in silence: for an error, a warning or a migration, the document is read again whole.
  */
 
-import { strayKeys } from "../convert/near-keys.js";
-import type { Decoder, DecoderOf } from "../convert/source.js";
 import {
   callsForWhole,
   doubt,
@@ -16,7 +14,9 @@ import {
   type Slices,
   type Steps,
   Values,
-} from "../plugin/slices.js";
+} from "../binary/slices.js";
+import { strayKeys } from "../convert/near-keys.js";
+import type { Decoder, DecoderOf } from "../convert/source.js";
 import { childOf, type Schema } from "../schema/schema.js";
 import { asBuffer } from "../schema/spellings.js";
 import { isTable, type Tree } from "../schema/tree.js";

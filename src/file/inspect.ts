@@ -3,12 +3,12 @@
 import { Fault, tooLarge } from "../errors.js";
 import { globMatcher } from "../location/glob.js";
 import { flawIn } from "../location/names.js";
-import { decodeText } from "../plugin/text.js";
 import { gunzip } from "../storage/gzip/gunzip.js";
 import { requireReachable } from "../storage/links.js";
 import { namesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from "../storage/read.js";
 import { inside, isSibling } from "../storage/siblings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
+import { decodeText } from "../text/text.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
 import { throwNotFound } from "./load/load.js";

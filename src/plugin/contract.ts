@@ -1,9 +1,9 @@
+import type { Slices, Steps } from "../binary/slices.js";
 import { invalidOptions, type Trail } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
 import type { Traits, Tree } from "../schema/tree.js";
 import type { Context } from "./context.js";
 import type { Editor } from "./editing.js";
-import type { Slices, Steps } from "./slices.js";
 
 /** A file format, as `json()` or `defineFormat()` returns it. */
 export interface Format {

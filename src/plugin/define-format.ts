@@ -1,7 +1,7 @@
 import { Fault, invalidOptions } from "../errors.js";
 import type { Traits, Tree } from "../schema/tree.js";
+import { offsetAt } from "../text/text.js";
 import { asFormat, type Format } from "./contract.js";
-import { offsetAt } from "./text.js";
 
 /** A text format of your own. */
 export interface FormatDefinition {

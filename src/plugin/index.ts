@@ -1,4 +1,9 @@
 /** All that a format may import: the contract, and the tools that formats share. A bundle takes only what it names. */
+
+export * from "../binary/building.js";
+export * from "../binary/byte-reader.js";
+export * from "../binary/byte-writer.js";
+export * from "../binary/slices.js";
 export * from "../changes/align.js";
 export * from "../changes/change.js";
 export * from "../changes/diff.js";
@@ -18,18 +23,14 @@ export * from "../schema/reach.js";
 export * from "../schema/schema.js";
 export * from "../schema/spellings.js";
 export * from "../schema/tree.js";
-export * from "./blocks.js";
-export * from "./building.js";
-export * from "./byte-reader.js";
-export * from "./byte-writer.js";
+export * from "../text/blocks.js";
+export * from "../text/delimited/index.js";
+export * from "../text/list-edit.js";
+export * from "../text/splice.js";
+export * from "../text/text.js";
+export * from "../text/untyped.js";
 export * from "./context.js";
 export * from "./contract.js";
-export * from "./delimited/index.js";
 export * from "./editing.js";
-export * from "./list-edit.js";
 export * from "./options.js";
 export * from "./repeated-keys.js";
-export * from "./slices.js";
-export * from "./splice.js";
-export * from "./text.js";
-export * from "./untyped.js";

@@ -20,7 +20,7 @@ import { Album, album, Track, tracks } from "../support/samples.js";
 
 const sizes = vi.hoisted(() => ({ long: 0, run: 0 }));
 
-vi.mock("../../src/plugin/slices.js", async (original) => ({
+vi.mock("../../src/binary/slices.js", async (original) => ({
   ...(await original()),
   get LONG_BYTES() {
     return sizes.long;

@@ -1,11 +1,11 @@
 /** The end of a log that a crash has left in the middle of an append. */
 
 import { unlessFaulty } from "../../errors.js";
-import { decodeText } from "../../plugin/text.js";
 import { ANY } from "../../schema/schema.js";
 import { asBuffer } from "../../schema/spellings.js";
 import { isGzip } from "../../storage/gzip/gunzip.js";
 import { endsInWholeMember } from "../../storage/gzip/members.js";
+import { decodeText } from "../../text/text.js";
 import type { Definition } from "../definition.js";
 
 export const MEND_ADVICE = "If a crash has torn its end, append() with no items sets that aside";

@@ -1,7 +1,6 @@
 /** Adding items to a log, in a time that does not depend on its size. */
 
 import { Fault, under, warn } from "../../errors.js";
-import { detectEncoding } from "../../plugin/text.js";
 import { explainEncoding } from "../../schema/checks.js";
 import { appendTo, TAIL_BYTES } from "../../storage/append.js";
 import { keepCopy } from "../../storage/backups/copies.js";
@@ -13,6 +12,7 @@ import { replace } from "../../storage/replace.js";
 import type { Claim } from "../../storage/tasks/claim.js";
 import { runInBatch, runInTurnNow, type Turn } from "../../storage/tasks/queue.js";
 import type { Task } from "../../storage/tasks/task.js";
+import { detectEncoding } from "../../text/text.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
 import { extended, revisionOf } from "../history.js";

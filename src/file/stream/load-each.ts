@@ -1,9 +1,9 @@
 import { Fault, isDamage, publicError, under } from "../../errors.js";
-import { linesOf } from "../../plugin/lines.js";
 import { chunksOf, gunzipChunks } from "../../storage/chunks.js";
 import { openToRead } from "../../storage/read.js";
 import { runInTurn } from "../../storage/tasks/queue.js";
 import type { Task } from "../../storage/tasks/task.js";
+import { linesOf } from "../../text/lines.js";
 import type { StreamOptions } from "../api.js";
 import type { Definition } from "../definition.js";
 import { load } from "../load/load.js";

@@ -3,7 +3,7 @@ import { parse } from "smol-toml";
 import { describe, expect, it } from "vitest";
 import { toml } from "../../../formats/toml/index.js";
 import { t } from "../../../src/index.js";
-import { decodeText } from "../../../src/plugin/text.js";
+import { decodeText } from "../../../src/text/text.js";
 import { errorOf, fileOf, plant } from "../../support/files.js";
 import { fuzz } from "../../support/fuzz.js";
 import { joined, loadHostile, repeated } from "../../support/hostile.js";

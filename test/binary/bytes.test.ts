@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { ByteReader } from "../../src/plugin/byte-reader.js";
-import { ByteWriter } from "../../src/plugin/byte-writer.js";
+import { ByteReader } from "../../src/binary/byte-reader.js";
+import { ByteWriter } from "../../src/binary/byte-writer.js";
 
 const readerOf = (hex) => new ByteReader(Buffer.from(hex, "hex"));
 const fault = (code) => expect.objectContaining({ code });

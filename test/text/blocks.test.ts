@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { spliceBlocks, withCaptions } from "../../src/plugin/blocks.js";
-import { applySplices } from "../../src/plugin/splice.js";
+import { spliceBlocks, withCaptions } from "../../src/text/blocks.js";
+import { applySplices } from "../../src/text/splice.js";
 
 /** The items are the lines that start with a capital. An inserted letter that the list has is that item, moved. */
 function edited(text, removed, inserted = {}, options = {}) {

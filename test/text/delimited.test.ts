@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { spliceList } from "../../src/plugin/delimited/index.js";
-import { applySplices } from "../../src/plugin/splice.js";
+import { spliceList } from "../../src/text/delimited/index.js";
+import { applySplices } from "../../src/text/splice.js";
 
 const SYNTAX = { lineComment: "#", blockComment: ["/*", "*/"] };
 const COMMENT = /#.*|\/\*[\s\S]*?\*\//g;
