@@ -1,4 +1,12 @@
-import { type ItemType, nameOf, type Schema, type StructSchema, whenMissing } from "../../src/plugin/index.js";
+import {
+  type ItemType,
+  nameOf,
+  type Schema,
+  type StructSchema,
+  TRANSPARENT,
+  unwrap,
+  whenMissing,
+} from "../../src/plugin/index.js";
 
 /** How to read one type: as a list or a struct if it is one, and otherwise only from a scalar. */
 export class Plan {
@@ -11,8 +19,7 @@ export class Plan {
     // First, as the type may hold itself.
     plans.set(schema, this);
     const planOf = (part: Schema): Plan => plans.get(part) ?? new Plan(part, decoderOf, plans);
-    let shape = schema;
-    while (shape.kind === "option" || shape.kind === "newtype") shape = shape.inner;
+    const shape = unwrap(schema, TRANSPARENT);
     const struct = shape.kind === "struct" ? shape : undefined;
     this.decode = decoderOf(schema);
     this.item = shape.kind === "array" && shape.length === undefined ? planOf(shape.item) : undefined;

@@ -143,7 +143,7 @@ function conversionOf(schema: Schema): ((value: unknown) => unknown) | undefined
   if (!("inner" in schema)) return undefined;
   const inner = conversionOf(schema.inner);
   if (schema.kind === "option") return inner && ((value) => (value === schema.none ? value : inner(value)));
-  if (schema.kind === "newtype") return inner;
+  if (schema.kind !== "custom") return inner;
   return (value) => {
     const stored = convert(schema, "encode", value);
     return inner ? inner(stored) : stored;

@@ -25,7 +25,7 @@ import { read, readKeys, rootPlace, valueSchema } from "./read.js";
 import { isName, spellField } from "./spell.js";
 import { type Document, type Extensions, type Group, isGroup, type Node, parseDocument } from "./syntax.js";
 import { isFloat, typeShownBy, type UnknownFields } from "./unknown-fields.js";
-import { type Place, payloadOf, stepIn, unwrap, variantName } from "./wrappers.js";
+import { innermost, type Place, payloadOf, stepIn, variantName } from "./wrappers.js";
 import { INDENT, Writer } from "./write.js";
 
 export function edit(
@@ -88,7 +88,7 @@ class Editor {
       isUntyped && (given.shown ?? ANY).kind === "any"
         ? { ...given, shown: typeShownBy(given.node, this.text) }
         : given;
-    const { node, schema } = unwrap(site, this.extensions);
+    const { node, schema } = innermost(site, this.extensions);
     const inner = { node, schema, inline: site.inline, shown: site.shown && shapeOf(site.shown) };
     return (isGroup(node) && this.editGroup(node, inner, change)) || this.replace(site, change.value);
   }

@@ -3,7 +3,7 @@ import { type Context, childOf, claimItem, type Form } from "../../src/plugin/in
 import { readKeys, rootPlace, valueSchema } from "./read.js";
 import { isGroup, type Node, parseDocument } from "./syntax.js";
 import { isFloat } from "./unknown-fields.js";
-import { type Place, payloadOf, unwrap, variantName } from "./wrappers.js";
+import { innermost, type Place, payloadOf, variantName } from "./wrappers.js";
 
 export function formOf(text: string, { schema: rootSchema, maxDepth }: Context): Form | undefined {
   const document = parseDocument(text, maxDepth);
@@ -14,7 +14,7 @@ export function formOf(text: string, { schema: rootSchema, maxDepth }: Context):
   /** A group's name and brackets mark what it holds, so that one which is emptied may change them. */
   function visit(place: Place, holder: string): Form {
     claimItem();
-    const { node, schema } = unwrap(place, extensions);
+    const { node, schema } = innermost(place, extensions);
     const isUntyped = place.schema.kind === "any";
     const mark = isUntyped ? holder + wrappersOf(place.node, node) + scalarKind(node) : holder;
     if (!isGroup(node)) return { mark };

@@ -20,7 +20,7 @@ import {
 import { readNonFinite } from "./literals.js";
 import type { Word } from "./scanner.js";
 import type { Document, Extensions, Group, Literal, Node } from "./syntax.js";
-import { type Place, payloadOf, unwrap, variantName, withoutName } from "./wrappers.js";
+import { innermost, type Place, payloadOf, variantName, withoutName } from "./wrappers.js";
 
 /** What an object or a `Map` takes for an entry while it grows. */
 const ENTRY_BYTES = 100;
@@ -37,7 +37,7 @@ export function rootPlace({ root }: Document, schema: Schema): Place | undefined
 
 export function read(place: Place, reading: Reading): Tree {
   claimItem();
-  const { node, schema } = unwrap(place, reading);
+  const { node, schema } = innermost(place, reading);
   switch (node.kind) {
     case "literal":
       return readLiteral(node, schema);

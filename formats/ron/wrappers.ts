@@ -1,5 +1,5 @@
 /** Finds a value inside the brackets that leave no trace in a tree: `Some(x)`, a newtype's and a variant's. */
-import { ANY, type Schema } from "../../src/plugin/index.js";
+import { ANY, type Schema, unwrap } from "../../src/plugin/index.js";
 import type { Word } from "./scanner.js";
 import type { Extensions, Group, Node } from "./syntax.js";
 
@@ -12,15 +12,16 @@ export interface Place {
 }
 
 /** The innermost place that stands for the same value. A wrapper that is missing or undeclared is forgiven. */
-export function unwrap(place: Place, extensions: Extensions): Place {
+export function innermost(place: Place, extensions: Extensions): Place {
   const inner = stepIn(place, extensions);
-  return inner ? unwrap(inner, extensions) : place;
+  return inner ? innermost(inner, extensions) : place;
 }
 
 /** The place just inside one wrapper, of the type or of the text. */
 export function stepIn({ node, schema, merged = false }: Place, extensions: Extensions): Place | undefined {
   switch (schema.kind) {
     case "custom":
+    case "standard":
       return { node, schema: schema.inner, merged };
     case "union":
       return { node, schema: schema.common, merged };
@@ -65,8 +66,8 @@ function contents(group: Group, schema: Schema, merged: boolean): Place {
 }
 
 /** True for the types that are written `(...)`, newtypes aside. */
-export function hasParentheses(schema: Schema): boolean {
-  if (schema.kind === "custom") return hasParentheses(schema.inner);
+export function hasParentheses(type: Schema): boolean {
+  const schema = unwrap(type, ["custom", "standard"]);
   if (schema.kind === "union") return hasParentheses(schema.common);
   return schema.kind === "struct" || schema.kind === "unit" || isTuple(schema);
 }

@@ -49,6 +49,7 @@ export class Writer {
   value(tree: Tree, schema: Schema, newline: string, merged = false): string {
     switch (schema.kind) {
       case "custom":
+      case "standard":
         return this.value(tree, schema.inner, newline, merged);
       case "union":
         return this.value(tree, schema.common, newline, merged);

@@ -12,6 +12,7 @@ export function signatureOf(schema: Schema, holders: readonly Schema[] = []): st
   switch (schema.kind) {
     case "newtype":
     case "custom":
+    case "standard":
       return signatureOf(schema.inner, holders);
     case "number":
       return "f64";

@@ -11,6 +11,7 @@ import {
   type Table,
   type Tree,
   treeAt,
+  unwrap,
 } from "../../src/plugin/index.js";
 import { type CommentStyle, docLines, headerOf } from "./docs.js";
 
@@ -78,8 +79,8 @@ export function commentedLine(
 
 /** The fields of a type that is written as a group of keys, with nothing around it. */
 export function groupOf(schema: Schema | undefined): StructSchema | undefined {
-  if (schema?.kind === "custom" && schema.standard) return groupOf(schema.inner);
-  return schema?.kind === "struct" ? schema : undefined;
+  const type = schema && unwrap(schema, ["standard"]);
+  return type?.kind === "struct" ? type : undefined;
 }
 
 function withGroup(table: Table, [key, ...rest]: readonly string[]): Table {

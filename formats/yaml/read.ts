@@ -17,6 +17,7 @@ import {
   type Table,
   type Tree,
   tooDeep,
+  unwrap,
   whenNull,
 } from "../../src/plugin/index.js";
 import { parseDocument } from "./document.js";
@@ -94,9 +95,7 @@ function isUnset({ value }: Entry, key: string, holder: Schema): boolean {
 }
 
 function takesNull(schema: Schema): boolean {
-  return schema.kind === "custom" || schema.kind === "newtype"
-    ? takesNull(schema.inner)
-    : whenNull(schema) !== REQUIRED;
+  return whenNull(unwrap(schema, ["newtype", "custom", "standard"])) !== REQUIRED;
 }
 
 function readPairs({ entries }: Collection, schema: Schema, context: Context, depth: number): Tree[] {
@@ -204,6 +203,7 @@ export function readEmpty(schema: Schema): Tree {
   switch (schema.kind) {
     case "newtype":
     case "custom":
+    case "standard":
       return readEmpty(schema.inner);
     case "struct":
     case "record":

@@ -1,6 +1,6 @@
 /** A change as a list of places and their new values, which can be applied to a tree that has changed in other ways. */
 
-import { ANY, childOf, type LiteralSchema, type Schema, shapeOf } from "../schema/schema.js";
+import { ANY, childOf, type LiteralSchema, type Schema, shapeOf, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { getKey, isTable, setKey, type Table, type Tree } from "../schema/tree.js";
 import { changeBetween, type Normalise } from "./diff.js";
 import { fingerprint } from "./fingerprint.js";
@@ -31,9 +31,7 @@ export function mergesByKey(schema: Schema): boolean {
 }
 
 function unwrapped(schema: Schema): Schema {
-  const isWrapper =
-    schema.kind === "option" || schema.kind === "newtype" || (schema.kind === "custom" && schema.standard);
-  return isWrapper ? unwrapped(schema.inner) : schema;
+  return unwrap(schema, [...TRANSPARENT, "standard"]);
 }
 
 /** What to merge two keyed trees as. A union is one thing unless they are sure to be the same member. */

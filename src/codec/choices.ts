@@ -84,7 +84,7 @@ function* defaultsIn(schema: Schema, tree: Tree, { implied, stored, isCurrent }:
 
 /** True for a type that gives a value to a field which the file lacks. */
 export function fillsIn(schema: Schema): boolean {
-  if (schema.kind !== "struct") return "standard" in schema;
+  if (schema.kind !== "struct") return schema.kind === "standard";
   return (
     Object.keys(schema.sample).length > 0 || [...schema.fields.values()].some((field) => whenMissing(field) === null)
   );

@@ -12,7 +12,7 @@ import type { Task } from "../storage/tasks/task.js";
 import { choicesByTrial, choicesIn, fillsIn } from "./choices.js";
 import { type Coding, resaved } from "./coding.js";
 import { Converter } from "./converter.js";
-import { type Document, openDocument, parse, readDocument, unwrap } from "./document.js";
+import { type Document, openDocument, openEnvelopes, parse, readDocument } from "./document.js";
 import { explainByDoubt, warnOfDoubts } from "./doubts.js";
 import { type Edited, editText, isBare } from "./edit-text.js";
 import { inDocument, warnOfForgiven, withLines } from "./issues.js";
@@ -109,7 +109,7 @@ export class Codec {
 
   /** True if a load may leave out part of what the file holds: a wrong value, or a key that a schema strips. */
   get mayPassOver(): boolean {
-    return this.#rules.defaultsForInvalid || "standard" in this.schema;
+    return this.#rules.defaultsForInvalid || this.schema.kind === "standard";
   }
 
   /** True if a text can be in our own layout and still hold what only `edit` would keep. */
@@ -141,7 +141,7 @@ export class Codec {
   }
 
   versionOf(bytes: Uint8Array): number {
-    return unwrap(this.#coding.plugin, bytes).version ?? this.open(bytes).version;
+    return openEnvelopes(this.#coding.plugin, bytes).version ?? this.open(bytes).version;
   }
 
   /** The document's value: migrated, over the defaults, and validated. It may use the document up. */
@@ -189,7 +189,7 @@ export class Codec {
 
   /** True if two files hold the same inside their envelopes, whose own bytes are new at each save. */
   holdSame(first: Uint8Array, second: Uint8Array): boolean {
-    const [one, other] = [unwrap(this.#coding.plugin, first), unwrap(this.#coding.plugin, second)];
+    const [one, other] = [openEnvelopes(this.#coding.plugin, first), openEnvelopes(this.#coding.plugin, second)];
     return one.version === other.version && Buffer.compare(one.payload, other.payload) === 0;
   }
 
@@ -210,7 +210,7 @@ export class Codec {
     const [schema, tree] = [this.storedSchema, versions.unstamp(whole, context.versionKey) as Tree];
     const loadsAlike = (fewer: Tree): boolean => isSameTree(converter.normalise(schema, fewer), tree);
     const choices =
-      "standard" in schema ? choicesByTrial(schema, tree, held, loadsAlike) : choicesIn(schema, tree, held);
+      schema.kind === "standard" ? choicesByTrial(schema, tree, held, loadsAlike) : choicesIn(schema, tree, held);
     return { tree: versions.stamp(choices, context.versionKey) };
   }
 

@@ -20,7 +20,7 @@ export interface Document {
 }
 
 export function openDocument({ plugin, context, versions }: Coding, bytes: Uint8Array): Document {
-  const { payload, version, checkType } = unwrap(plugin, withinLimit(bytes, context));
+  const { payload, version, checkType } = openEnvelopes(plugin, withinLimit(bytes, context));
   // What a newer program wrote need not parse, and must not pass for damage.
   if (version !== undefined && version > versions.current)
     return { payload, version, checkType, text: undefined, tree: undefined };
@@ -47,7 +47,7 @@ export function withinLimit(bytes: Uint8Array, { maxBytes }: Context): Uint8Arra
   return bytes;
 }
 
-export function unwrap(plugin: Plugin, bytes: Uint8Array): Required<Pick<Unwrapped, "checkType">> & Unwrapped {
+export function openEnvelopes(plugin: Plugin, bytes: Uint8Array): Required<Pick<Unwrapped, "checkType">> & Unwrapped {
   const layers: Unwrapped[] = [];
   for (const envelope of plugin.envelopes?.toReversed() ?? [])
     layers.push(envelope.unwrap(layers.at(-1)?.payload ?? bytes));

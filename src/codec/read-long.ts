@@ -17,13 +17,14 @@ import {
 } from "../binary/slices.js";
 import { strayKeys } from "../convert/near-keys.js";
 import type { Decoder, DecoderOf } from "../convert/source.js";
-import { childOf, type Schema } from "../schema/schema.js";
+import type { Wrapper } from "../schema/schema.js";
+import { childOf, type Schema, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { asBuffer } from "../schema/spellings.js";
 import { isTable, type Tree } from "../schema/tree.js";
 import { withPauses } from "../storage/tasks/pauses.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Coding } from "./coding.js";
-import { unwrap, withinLimit } from "./document.js";
+import { openEnvelopes, withinLimit } from "./document.js";
 
 /** Gives `undefined` if the document is to be read whole. */
 export function* readLong(coding: Coding, bytes: Uint8Array): Task<{ value: unknown } | undefined> {
@@ -31,7 +32,7 @@ export function* readLong(coding: Coding, bytes: Uint8Array): Task<{ value: unkn
   if (bytes.length < LONG_BYTES || !(plugin.kind === "direct" ? direct?.decodeInSteps : plugin.slices))
     return undefined;
   try {
-    const { payload, version = versions.current, checkType } = unwrap(plugin, withinLimit(bytes, context));
+    const { payload, version = versions.current, checkType } = openEnvelopes(plugin, withinLimit(bytes, context));
     if (version !== versions.current) return undefined;
     checkType(context.schema);
     if (plugin.kind === "text" && mayHaveWindowsPath(asBuffer(payload))) return undefined;
@@ -96,7 +97,7 @@ interface Decoders {
 
 /** Gives a `Decoded`, or else a tree that may hold some. With no schema, it is only a tree. */
 function* join(slices: Slices, schema: Schema | undefined, depth: number, decoders: Decoders): Steps<unknown> {
-  const shape = schema && withoutWrappers(schema);
+  const shape = schema && unwrap(schema, PASSING);
   const decodesInRuns = shape !== undefined && isAnyLength(shape);
   const hasTypedItems = decodesInRuns || shape?.kind === "struct" || shape?.kind === "tuple";
   const joiner = new Joiner();
@@ -133,17 +134,11 @@ function isAnyLength(shape: Schema): boolean {
   return shape.kind === "array" ? shape.length === undefined : ["set", "record", "map", "any"].includes(shape.kind);
 }
 
-/** It hands its tree on to its inner type untouched. A Standard Schema must see all of its own. */
-function isWrapper(schema: Schema): schema is Extract<Schema, { kind: "option" | "newtype" | "custom" }> {
-  return schema.kind === "option" || schema.kind === "newtype" || (schema.kind === "custom" && !schema.standard);
-}
-
-function withoutWrappers(schema: Schema): Schema {
-  return isWrapper(schema) ? withoutWrappers(schema.inner) : schema;
-}
+/** These hand their tree on to their inner type untouched. A Standard Schema must see all of its own. */
+const PASSING: readonly Wrapper[] = [...TRANSPARENT, "custom"];
 
 function takeDecoded(schema: Schema, usual: Decoder): Decoder {
-  if (isWrapper(schema)) return usual;
+  if (unwrap(schema, PASSING) !== schema) return usual;
   return (stored, depth, inherited) => {
     if (!(stored instanceof Decoded)) return usual(stored, depth, inherited);
     if (stored.schema === schema || (stored.schema.kind === "any" && schema.kind === "any")) return stored.value;

@@ -23,7 +23,7 @@ export interface Respelt {
 export function needsRespelling(schema: Schema, traits: Traits): boolean {
   return someSchema(schema, (part) => {
     if (part.kind === "option") return !traits.null;
-    return part.kind === "union" || "aliases" in part || "standard" in part;
+    return part.kind === "union" || "aliases" in part || part.kind === "standard";
   });
 }
 
@@ -55,7 +55,10 @@ export function respell(
   const tree = part(context.schema, { stored, loaded, wanted });
   isLossy ||= departed.size > 0 && arrived.some((whole) => holdsOneOf(departed, whole));
   // A schema's transform can make one key depend on another, and a key can decide a union's member.
-  const mayInterfere = someSchema(context.schema, (type) => "standard" in type || (type.kind === "union" && !type.tag));
+  const mayInterfere = someSchema(
+    context.schema,
+    (type) => type.kind === "standard" || (type.kind === "union" && !type.tag),
+  );
   const isRight =
     !mayInterfere || isSameTree(tree, wanted) || isSameTree(resaved(coding, tree), resaved(coding, wanted));
   return isRight ? { tree, isLossy } : { tree: wanted, isLossy: true };

@@ -6,15 +6,7 @@ import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
 import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../schema/absence.js";
 import { integerRange } from "../schema/describe.js";
 import { hasSecret } from "../schema/reach.js";
-import {
-  type Fields,
-  type MapSchema,
-  nameOf,
-  type Schema,
-  type StructSchema,
-  shapeOf,
-  unionIn,
-} from "../schema/schema.js";
+import { type Fields, type MapSchema, nameOf, type Schema, type StructSchema, unwrap } from "../schema/schema.js";
 import { setKey, type Traits } from "../schema/tree.js";
 import { type ConfigFile, definitionOf } from "./options.js";
 import { asJson } from "./plain.js";
@@ -80,8 +72,9 @@ class SchemaWriter {
 
   #describeKind(schema: Schema, byDefault?: unknown, fileKeys?: JsonSchema): JsonSchema {
     switch (schema.kind) {
+      case "standard":
+        return standardJsonSchema(schema, fileKeys, `part${++this.#standards}`);
       case "custom":
-        if (schema.standard) return standardJsonSchema(schema, fileKeys, `part${++this.#standards}`);
         return this.describe(schema.inner, undefined, fileKeys);
       case "newtype":
         return this.describe(schema.inner, byDefault, fileKeys);
@@ -175,7 +168,7 @@ function requiring(keys: readonly string[], { aliases }: StructSchema): JsonSche
 
 /** Its fields have their own defaults. */
 function isGroup(type: Schema, byDefault: unknown): boolean {
-  return byDefault !== null && shapeOf(type).kind === "struct" && !unionIn(type) && type.kind !== "custom";
+  return byDefault !== null && unwrap(type).kind === "struct" && type.kind !== "custom" && type.kind !== "standard";
 }
 
 function withoutDefaults(node: JsonSchema): JsonSchema {

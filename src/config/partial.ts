@@ -69,7 +69,7 @@ export function defaultsOf({ codec }: Definition): Tree | undefined {
 }
 
 export function hasStandardSchema({ codec }: Definition): boolean {
-  return someSchema(codec.schema, (part) => "standard" in part);
+  return someSchema(codec.schema, (part) => part.kind === "standard");
 }
 
 /** A Standard Schema can judge only the whole, so a layer holds its input as it is. */
@@ -99,8 +99,8 @@ export function partialOf(schema: Schema): Schema {
     case "record":
     case "map":
       return build({ ...schema }, () => ({ value: partialOf(schema.value) }));
-    case "custom":
-      return schema.standard ? build({ ...schema }, () => ({ standard: ANY_INPUT })) : schema;
+    case "standard":
+      return build({ ...schema }, () => ({ standard: ANY_INPUT }));
     default:
       return schema;
   }

@@ -58,7 +58,7 @@ function neededDefault(file: Definition, place: Path, own: Tree | undefined): Tr
   const { codec } = file;
   let [type, isStandard] = [codec.schema, false];
   for (const key of [...place, undefined]) {
-    isStandard ||= "standard" in type;
+    isStandard ||= type.kind === "standard";
     if (key !== undefined) type = typeUnder(type, key);
   }
   if (shapeOf(type).kind === "struct") {

@@ -1,16 +1,16 @@
 /** A Standard Schema's own JSON Schema, with the keys that the file has. */
+
 import { Fault } from "../errors.js";
 import { someSchema } from "../schema/reach.js";
-import type { CustomSchema } from "../schema/schema.js";
+import type { StandardType } from "../schema/schema.js";
 import { inputJsonSchema } from "../schema/standard-input.js";
-import type { StandardSchema } from "../schema/standard-schema.js";
 import { isTable } from "../schema/tree.js";
 
 export type JsonSchema = Record<string, unknown>;
 
 /** With `fileKeys` it is the whole file's. Otherwise it is a part, whose references need an `id` to start from. */
-export function standardJsonSchema(schema: CustomSchema, fileKeys: JsonSchema | undefined, id: string): JsonSchema {
-  const given = inputJsonSchema(schema.standard as StandardSchema);
+export function standardJsonSchema(schema: StandardType, fileKeys: JsonSchema | undefined, id: string): JsonSchema {
+  const given = inputJsonSchema(schema.standard);
   if (!given && !fileKeys) return {};
   if (!given) {
     const advice = "Valibot's get it from toStandardJsonSchema";
@@ -22,7 +22,7 @@ export function standardJsonSchema(schema: CustomSchema, fileKeys: JsonSchema | 
 }
 
 /** Only the `keys` option renames such a field, so one name has one key wherever it stands. */
-function keysByName(schema: CustomSchema): Map<string, string> {
+function keysByName(schema: StandardType): Map<string, string> {
   const keys = new Map<string, string>();
   someSchema(schema, (part) => {
     if (part.kind === "struct") for (const [key, name] of part.names ?? []) keys.set(name, key);

@@ -1,8 +1,9 @@
 /** A load through a Standard Schema: the tree becomes its input, and its output is the value. */
+
 import { addIssue, Fault, under, unlessFaulty, valueFault } from "../errors.js";
+import type { StandardType } from "../schema/schema.js";
 import {
   ANY,
-  type CustomSchema,
   childOf,
   type Fields,
   keyFor,
@@ -19,8 +20,8 @@ import type { Decoder, DecoderOf, Source } from "./source.js";
 import { withKeysOf } from "./trails.js";
 import { isRejected, rejectedKey } from "./unknown-keys.js";
 
-export function standardDecoder(schema: CustomSchema, source: Source, compile: DecoderOf): Decoder {
-  const standard = schema.standard as StandardSchema;
+export function standardDecoder(schema: StandardType, source: Source, compile: DecoderOf): Decoder {
+  const { standard } = schema;
   const copy = compile(ANY);
 
   /** Gives fixed fields their names, and where all is text, the kind that the schema asks for. */

@@ -38,8 +38,9 @@ function decoderFor(schema: Schema, source: Source, compile: DecoderOf): Decoder
     }
     case "newtype":
       return compile(schema.inner);
+    case "standard":
+      return standardDecoder(schema, source, compile);
     case "custom": {
-      if (schema.standard) return standardDecoder(schema, source, compile);
       const inner = compile(schema.inner);
       if (source.live)
         return (value, depth) => convert(schema, "decode", inner(convert(schema, "encode", value), depth));

@@ -1,14 +1,16 @@
 /** A save through a Standard Schema, which converts only one way: the value is written as plain data, and read back. */
+
 import { under, valueFault } from "../errors.js";
 import { isExactly } from "../schema/checks.js";
 import { isOpaque, isSameValue } from "../schema/copy.js";
 import { describeValue } from "../schema/describe.js";
-import { ANY, type CustomSchema, childOf, type Fields, keyFor, type Schema, shapeOf } from "../schema/schema.js";
+import type { StandardType } from "../schema/schema.js";
+import { ANY, childOf, type Fields, keyFor, type Schema, shapeOf } from "../schema/schema.js";
 import { isTable, narrowInteger, setKey, type Table, type Tree } from "../schema/tree.js";
 import { decoders } from "./decode.js";
 import { asParsed, deeper, type Encoder, encodeAny, encodeItems, type Target } from "./encode-any.js";
 
-export function standardEncoder(schema: CustomSchema, target: Target): Encoder {
+export function standardEncoder(schema: StandardType, target: Target): Encoder {
   const { name, traits, maxDepth } = target;
   const decode = decoders({ name, traits, maxDepth })(schema);
   const typed = { name, maxDepth, traits: { ...traits, untyped: false } };

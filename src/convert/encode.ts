@@ -50,8 +50,9 @@ export function encoders(target: Target): EncoderOf {
         return optionEncoder(schema, target, compile(schema.inner));
       case "newtype":
         return compile(schema.inner);
+      case "standard":
+        return standardEncoder(schema, target);
       case "custom": {
-        if (schema.standard) return standardEncoder(schema, target);
         const inner = compile(schema.inner);
         return (value, depth) => inner(convert(schema, "encode", value), depth);
       }

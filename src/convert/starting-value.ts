@@ -6,7 +6,7 @@ import type { Decoder } from "./decode.js";
 
 /** The value of a file that says nothing: a class's defaults, an empty collection, or nothing where that is allowed. */
 export function startingValue(schema: Schema, decoderOf: (schema: Schema) => Decoder): unknown {
-  if (schema.kind === "custom" && schema.standard) return fromNothing(shapeOf(schema).kind, decoderOf(schema));
+  if (schema.kind === "standard") return fromNothing(shapeOf(schema).kind, decoderOf(schema));
   const absent = schema.kind === "any" ? REQUIRED : whenMissing(schema);
   if (absent !== REQUIRED) return absent;
   const { kind } = shapeOf(schema);

@@ -5,7 +5,7 @@ import { Fault, under, underAll, valueFault } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { explainEncoding } from "../schema/checks.js";
 import { deepCopy } from "../schema/copy.js";
-import { type Fields, type Schema, shapeOf } from "../schema/schema.js";
+import { type Fields, type Schema, shapeOf, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { memberHolding } from "../schema/union.js";
 import { isGroup, isIndex, openKind, type Path, type Place, placeAt } from "./layers.js";
 
@@ -99,8 +99,8 @@ function groupToChange({ schema, byDefault }: Place): unknown {
 }
 
 /** A variant and a `t.custom` value are objects too, but their members are not keys. A union needs its `value`. */
-export function hasKeys(schema: Schema, value?: unknown): boolean {
-  if (schema.kind === "option" || schema.kind === "newtype") return hasKeys(schema.inner, value);
+export function hasKeys(type: Schema, value?: unknown): boolean {
+  const schema = unwrap(type, TRANSPARENT);
   if (schema.kind === "union")
     return schema.members.some((one) => one === memberHolding(schema, value) && hasKeys(one, value));
   return schema.kind === "struct" || openKind(schema) !== undefined;

@@ -1,7 +1,7 @@
 /** A store's value has two layers: the defaults, and above them the choices, which alone are in the file. */
 
 import { deepCopy, isOpaque, isSameValue } from "../schema/copy.js";
-import { ANY, childOf, type Fields, type Schema } from "../schema/schema.js";
+import { ANY, childOf, type Fields, type Schema, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { getKey, isTable, setKey } from "../schema/tree.js";
 import { memberHolding } from "../schema/union.js";
 
@@ -15,8 +15,8 @@ export interface Place {
 }
 
 /** The kind of a place whose members are chosen one by one. Any other is chosen whole. */
-export function openKind(schema: Schema): "struct" | "record" | "any" | undefined {
-  if (schema.kind === "option" || schema.kind === "newtype") return openKind(schema.inner);
+export function openKind(type: Schema): "struct" | "record" | "any" | undefined {
+  const schema = unwrap(type, TRANSPARENT);
   if (schema.kind === "struct") return schema.prototype === null ? "struct" : undefined;
   return schema.kind === "record" || schema.kind === "any" ? schema.kind : undefined;
 }
@@ -35,8 +35,8 @@ export function isIndex(key: string): boolean {
 }
 
 /** A variant and a `t.custom` have members that their stored form does not describe. */
-function memberType(schema: Schema, key: string, holder: unknown): Schema {
-  if (schema.kind === "option" || schema.kind === "newtype") return memberType(schema.inner, key, holder);
+function memberType(type: Schema, key: string, holder: unknown): Schema {
+  const schema = unwrap(type, TRANSPARENT);
   if (schema.kind === "union") return memberType(memberHolding(schema, holder) ?? ANY, key, holder);
   if (schema.kind === "array" || schema.kind === "tuple") return isIndex(key) ? childOf(schema, Number(key)) : ANY;
   return schema.kind === "struct" || schema.kind === "record" ? childOf(schema, key) : ANY;

@@ -1,23 +1,25 @@
 /** What null and a missing key mean for each type. Saving and loading must agree on this exactly. */
+
 import { isPlain } from "./checks.js";
 import type { Fields, Schema, StructSchema } from "./schema.js";
+import { unwrap } from "./schema.js";
 import { isTable } from "./tree.js";
 
 export const REQUIRED: unique symbol = Symbol("required");
 
 /** The value of a field that neither the file nor a default gives. */
-export function whenMissing(schema: Schema): null | undefined | typeof REQUIRED {
+export function whenMissing(type: Schema): null | undefined | typeof REQUIRED {
+  const schema = unwrap(type, ["newtype"]);
   if (schema.kind === "option") return schema.none;
-  if (schema.kind === "newtype") return whenMissing(schema.inner);
   if (schema.kind === "union") return firstAllowed(schema.members.map(whenMissing));
   if (isNull(schema)) return null;
   return schema.kind === "any" ? undefined : REQUIRED;
 }
 
 /** The value that a stored null loads as: `null` itself wherever the type allows it. */
-export function whenNull(schema: Schema): null | undefined | typeof REQUIRED {
+export function whenNull(type: Schema): null | undefined | typeof REQUIRED {
+  const schema = unwrap(type, ["newtype"]);
   if (schema.kind === "option") return whenNull(schema.inner) === null ? null : schema.none;
-  if (schema.kind === "newtype") return whenNull(schema.inner);
   if (schema.kind === "union") return firstAllowed(schema.members.map(whenNull));
   return isNull(schema) || schema.kind === "any" ? null : REQUIRED;
 }

@@ -1,5 +1,5 @@
 import { convert, isExactly } from "./checks.js";
-import { ANY, childOf, type Fields, type Schema, type StructSchema } from "./schema.js";
+import { ANY, childOf, type Fields, type Schema, type StructSchema, TRANSPARENT, unwrap } from "./schema.js";
 import { isPlainDate, isTable, setKey } from "./tree.js";
 import { memberHolding } from "./union.js";
 
@@ -54,17 +54,17 @@ export function fieldsToCopy({ fields, sample }: StructSchema, twin: Fields): st
   return [...fields].filter(([name, schema]) => isShared(sample, name, schema)).map(([name]) => name);
 }
 
-function copy(value: unknown, schema: Schema, walk: Walk): unknown {
+function copy(value: unknown, type: Schema, walk: Walk): unknown {
   if (typeof value !== "object" || value === null) return value;
-  if (schema.kind === "option" || schema.kind === "newtype") return copy(value, schema.inner, walk);
+  const schema = unwrap(type, TRANSPARENT);
   if (schema.kind === "union") return copy(value, memberHolding(schema, value) ?? ANY, walk);
   if (walk.open.has(value)) return walk.open.get(value);
   walk.visit?.(value);
-  if (schema.kind === "custom" && !schema.standard) {
+  if (schema.kind === "custom") {
     const stored = copy(convert(schema, "encode", value), schema.inner, { ...walk, open: new Map() });
     return walk.asStored ? stored : convert(schema, "decode", stored);
   }
-  const result = copyParts(value, schema.kind === "custom" ? ANY : schema, walk);
+  const result = copyParts(value, schema.kind === "standard" ? ANY : schema, walk);
   walk.open.delete(value);
   return result;
 }

@@ -76,6 +76,7 @@ export function describeSchema(schema: Schema): string {
     case "option":
     case "newtype":
     case "custom":
+    case "standard":
       return describeSchema(schema.inner);
     case "array":
       return schema.length === undefined ? "an array" : `an array of length ${schema.length}`;

@@ -18,7 +18,8 @@ export type Schema =
   | VariantsSchema
   | UnionSchema
   | { kind: "newtype"; inner: Schema }
-  | CustomSchema;
+  | CustomSchema
+  | StandardType;
 
 export type ScalarSchema =
   | { kind: "string" | "char" | "unit" }
@@ -76,8 +77,14 @@ export interface CustomSchema {
   inner: Schema;
   encode(value: unknown): unknown;
   decode(stored: unknown): unknown;
-  /** This does the converting instead, and `inner` is only as much as is known of its input. */
-  standard?: StandardSchema;
+}
+
+/** A Standard Schema, such as Zod's, used as a type. It does its own converting. */
+export interface StandardType {
+  kind: "standard";
+  standard: StandardSchema;
+  /** As much as is known of its input. */
+  inner: Schema;
 }
 
 export interface UnionSchema {
@@ -151,17 +158,31 @@ export function plainStruct(prototype: object | null = Object.prototype): Struct
   return { kind: "struct", className: undefined, prototype, fields: new Map(), skipped: new Set(), sample, create };
 }
 
-/** The schema that decides a value's shape in a tree, below the wrappers that leave no trace there. */
+const WRAPPERS = ["option", "newtype", "custom", "standard"] as const;
+
+/** The kinds that hold one inner type, and add no level to a tree. */
+export type Wrapper = (typeof WRAPPERS)[number];
+
+/** The wrappers whose value is their inner type's value, if it is present. */
+export const TRANSPARENT: readonly Wrapper[] = ["option", "newtype"];
+
+/** The schema below all its wrappers, or below those of the given kinds. */
+export function unwrap(schema: Schema, kinds: readonly Wrapper[] = WRAPPERS): Schema {
+  let type = schema;
+  while ("inner" in type && kinds.includes(type.kind)) type = type.inner;
+  return type;
+}
+
+/** The schema that decides a value's shape in a tree. For a union, that is what its members have in common. */
 export function shapeOf(schema: Schema): Schema {
-  let shape = schema;
-  while (shape.kind === "option" || shape.kind === "newtype" || shape.kind === "custom") shape = shape.inner;
+  const shape = unwrap(schema);
   return shape.kind === "union" ? shapeOf(shape.common) : shape;
 }
 
 /** The union that a schema is, below its wrappers, if it is one. */
 export function unionIn(schema: Schema): UnionSchema | undefined {
-  if (schema.kind === "union") return schema;
-  return "inner" in schema ? unionIn(schema.inner) : undefined;
+  const type = unwrap(schema);
+  return type.kind === "union" ? type : undefined;
 }
 
 /** The program's name for the field that a stored struct has under `key`. */

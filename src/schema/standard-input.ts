@@ -1,13 +1,13 @@
 /** What a Standard Schema's JSON Schema says of its input: which keys are fixed, and what text stands for. */
-import { ANY, type CustomSchema, type Literal, plainStruct, type Schema } from "./schema.js";
+import type { StandardType } from "./schema.js";
+import { ANY, type Literal, plainStruct, type Schema } from "./schema.js";
 import type { StandardSchema } from "./standard-schema.js";
 import { isTable } from "./tree.js";
 import { oneOrUnion } from "./union.js";
 
-export function standardType(standard: StandardSchema): CustomSchema {
-  const same = (value: unknown): unknown => value;
+export function standardType(standard: StandardSchema): StandardType {
   const json = inputJsonSchema(standard);
-  return { kind: "custom", standard, inner: json ? schemaFrom(json) : ANY, encode: same, decode: same };
+  return { kind: "standard", standard, inner: json ? schemaFrom(json) : ANY };
 }
 
 /** The keywords that give a shape. */

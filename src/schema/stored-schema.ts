@@ -1,6 +1,8 @@
 /** From a type to what a file holds of it: its keys, and where fields have no names, only the kinds that have a layout. */
+
 import { Fault, valueFault, warn } from "../errors.js";
 import { scalarCheck } from "./checks.js";
+import type { StandardType } from "./schema.js";
 import {
   type CustomSchema,
   type FieldAttributes,
@@ -55,9 +57,10 @@ function derive(schema: Schema, layout: Layout, stored: Stored, start: (made: Sc
     return Object.assign(made, parts());
   };
   switch (schema.kind) {
-    // biome-ignore lint/suspicious/noFallthroughSwitchClause: otherwise it is a wrapper like the others
+    case "standard":
+      requireKnownFields(schema, layout);
+      return build({ ...schema }, () => ({ inner: stored(schema.inner) }));
     case "custom":
-      if (schema.standard) requireKnownFields(schema, layout);
     case "option":
     case "newtype":
       return build({ ...schema }, () => ({ inner: stored(schema.inner) }));
@@ -151,7 +154,7 @@ function without(struct: StructSchema, names: readonly string[]): StructSchema {
   return { ...struct, fields, skipped: new Set([...struct.skipped, ...names]), hasImpliedTag: false };
 }
 
-function requireKnownFields({ inner }: CustomSchema, { keys, positional }: Layout): void {
+function requireKnownFields({ inner }: StandardType, { keys, positional }: Layout): void {
   if (positional) {
     const reason = "a Standard Schema does not give the layout that a format without field names needs";
     throw new Fault("UNSUPPORTED", `${reason}. Use a class or t.* as the type, and the schema as validate`);

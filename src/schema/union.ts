@@ -134,13 +134,14 @@ const testOf: (schema: Schema) => Test = compiler<Test>((schema): Test => {
     [...items].every((item, index) => holds(childOf(schema, schema.kind === "record" ? "" : index), item, how));
   switch (schema.kind) {
     case "any":
+    case "standard":
       return () => true;
     case "option":
       return (value, how) => value === schema.none || holds(schema.inner, value, how);
     case "newtype":
       return (value, how) => holds(schema.inner, value, how);
     case "custom":
-      return (value, how) => Boolean(schema.standard ?? unlessFaulty(() => comesBack(schema, value, how)));
+      return (value, how) => Boolean(unlessFaulty(() => comesBack(schema, value, how)));
     case "union":
       return (value, how) => schema.members.some((member) => holds(member, value, how));
     case "array":
