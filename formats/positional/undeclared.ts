@@ -1,4 +1,4 @@
-import { Fault, type Schema, type Trail } from "../../src/plugin/index.js";
+import { Fault, partsOf, type Schema, type Trail } from "../../src/plugin/index.js";
 
 const EXAMPLES: Partial<Record<Schema["kind"], string>> = {
   array: "t.array(t.string)",
@@ -14,34 +14,9 @@ export function refuseUndeclared(root: Schema, formatName: string): void {
     if (schema.kind === "any") throw undeclared(trail, holder && EXAMPLES[holder.kind], formatName);
     if (seen.has(schema)) return;
     seen.add(schema);
-    for (const [key, part] of partsOf(schema)) visit(part, key === undefined ? trail : [...trail, key], schema);
+    for (const [part, key] of partsOf(schema)) visit(part, key === undefined ? trail : [...trail, key], schema);
   };
   visit(root, []);
-}
-
-/** The types directly inside this one, each with its key if it has a fixed place. */
-function partsOf(schema: Schema): Iterable<[string | number | undefined, Schema]> {
-  switch (schema.kind) {
-    case "struct":
-      return schema.fields;
-    case "tuple":
-      return schema.items.entries();
-    case "variants":
-      return Array.from(schema.variants, ([name, { payload }]) => [name, payload]);
-    case "option":
-    case "newtype":
-    case "custom":
-      return [[undefined, schema.inner]];
-    case "array":
-    case "set":
-      return [[undefined, schema.item]];
-    case "record":
-      return [[undefined, schema.value]];
-    case "map":
-      return [schema.key, schema.value].map((part) => [undefined, part]);
-    default:
-      return [];
-  }
 }
 
 function undeclared(trail: Trail, collection: string | undefined, formatName: string): Fault {

@@ -3,7 +3,7 @@ import { namesFor } from "../convert/trails.js";
 import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import { explainEncoding } from "../schema/checks.js";
-import { someSchema } from "../schema/reach.js";
+import { someSchema } from "../schema/parts.js";
 import type { Schema } from "../schema/schema.js";
 import type { StandardSchema } from "../schema/standard-schema.js";
 import { type KeyStyle, storedSchemas } from "../schema/stored-schema.js";
@@ -19,7 +19,7 @@ import { inDocument, warnOfForgiven, withLines } from "./issues.js";
 import { migrate } from "./migrate.js";
 import { readLong } from "./read-long.js";
 import { needsRespelling, respell } from "./respell.js";
-import { bytesOf, capture, partsOf, type Snapshot } from "./snapshot.js";
+import { bytesOf, capture, chunksOf, type Snapshot } from "./snapshot.js";
 import { validate } from "./validation.js";
 import type { Versions } from "./versions.js";
 
@@ -104,7 +104,7 @@ export class Codec {
 
   /** The same bytes, in parts where the format can make them so. */
   writeInParts(snapshot: Snapshot): Iterable<Uint8Array> {
-    return partsOf(this.#coding, snapshot);
+    return chunksOf(this.#coding, snapshot);
   }
 
   /** True if a load may leave out part of what the file holds: a wrong value, or a key that a schema strips. */

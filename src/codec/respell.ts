@@ -8,7 +8,7 @@ import { originsOf } from "../changes/origins.js";
 import { isSameTree } from "../changes/patch.js";
 import { type Trail, unlessFaulty } from "../errors.js";
 import type { TextPlugin } from "../plugin/contract.js";
-import { someSchema } from "../schema/reach.js";
+import { someSchema } from "../schema/parts.js";
 import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../schema/schema.js";
 import { ABSENT, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../schema/tree.js";
 import { type Coding, resaved } from "./coding.js";

@@ -46,7 +46,7 @@ export function bytesOf(coding: Coding, snapshot: Snapshot): Uint8Array {
   }
 }
 
-export function partsOf(coding: Coding, snapshot: Snapshot): Iterable<Uint8Array> {
+export function chunksOf(coding: Coding, snapshot: Snapshot): Iterable<Uint8Array> {
   const { plugin } = coding;
   const isSplit = plugin.kind === "text" && plugin.pieces && !plugin.envelopes && "tree" in snapshot;
   return isSplit ? piecesOf(coding, plugin, snapshot.tree) : [bytesOf(coding, snapshot)];

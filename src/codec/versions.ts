@@ -18,7 +18,7 @@ export type Migration = ((old: OldValue) => unknown) | { from: TypeLike; up(old:
 export type Migrations = Readonly<Record<number, Migration>>;
 
 const KINDS_WITH_KEYS = new Set(["struct", "object", "record", "any"]);
-const WRAPPERS = new Set(["lazy", "newtype", "custom", "union", "tagged"]);
+const WRAPPERS = new Set(["lazy", "newtype", "custom", "standard", "union", "tagged"]);
 
 /** Which version a file has now, and where that is stored: in a header, or under a key at the top. */
 export class Versions {

@@ -1,4 +1,5 @@
 /** `config set` and `config unset`: one key of the user's file, which may hold wrong values. */
+
 import { withPatches } from "../changes/merge.js";
 import { isKeyed, type Path, treeAt } from "../changes/patch.js";
 import { type Fault, issueOf, unlessFaulty } from "../errors.js";
@@ -7,7 +8,8 @@ import { twins } from "../file/operation.js";
 import { type Update, underLock, update } from "../file/save/update.js";
 import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
 import { asType } from "../schema/analyse.js";
-import { ANY, type Schema } from "../schema/schema.js";
+import { mapParts } from "../schema/parts.js";
+import { ANY, type Schema, TRANSPARENT, unwrap } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
 import { createIfMissing } from "./editor.js";
@@ -134,9 +136,8 @@ function repairable(file: Definition, unchecked?: readonly string[]): Definition
 function withAnyAt(schema: Schema, names: readonly string[]): Schema {
   const [name, ...rest] = names;
   if (name === undefined) return ANY;
-  if (schema.kind === "option" || schema.kind === "newtype")
-    return { ...schema, inner: withAnyAt(schema.inner, names) };
+  if (unwrap(schema, TRANSPARENT) !== schema) return mapParts(schema, (inner) => withAnyAt(inner, names));
   if (schema.kind === "record" || schema.kind === "map") return { ...schema, value: withAnyAt(schema.value, rest) };
-  const type = schema.kind === "struct" && schema.fields.get(name);
-  return type ? { ...schema, fields: new Map(schema.fields).set(name, withAnyAt(type, rest)) } : schema;
+  if (schema.kind !== "struct") return schema;
+  return mapParts(schema, (type, key) => (key === name ? withAnyAt(type, rest) : type));
 }

@@ -5,7 +5,7 @@ import { isObject } from "../file/origin.js";
 import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
 import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../schema/absence.js";
 import { integerRange } from "../schema/describe.js";
-import { hasSecret } from "../schema/reach.js";
+import { hasSecret } from "../schema/parts.js";
 import { type Fields, type MapSchema, nameOf, type Schema, type StructSchema, unwrap } from "../schema/schema.js";
 import { setKey, type Traits } from "../schema/tree.js";
 import { type ConfigFile, definitionOf } from "./options.js";

@@ -7,7 +7,7 @@ import type { Definition } from "../file/definition.js";
 import type { Context } from "../plugin/context.js";
 import { lacksFieldNames, type Plugin } from "../plugin/contract.js";
 import { asType } from "../schema/analyse.js";
-import { someSchema } from "../schema/reach.js";
+import { mapParts, someSchema } from "../schema/parts.js";
 import { plainStruct, type Schema, shapeOf } from "../schema/schema.js";
 import type { StandardSchema } from "../schema/standard-schema.js";
 import { IN_MEMORY, type Tree } from "../schema/tree.js";
@@ -79,28 +79,22 @@ const partials = new WeakMap<Schema, Schema>();
 
 /** Only what merges by key becomes partial. An item of a list is still whole, with its own defaults. */
 export function partialOf(schema: Schema): Schema {
-  const build = <Made extends Schema>(made: Made, parts: () => Partial<Made>): Made => {
-    // A recursive type finds it here before its parts are made.
-    partials.set(schema, made);
-    return Object.assign(made, parts());
-  };
   const known = partials.get(schema);
   if (known) return known;
+  const remember = (partial: Schema): unknown => partials.set(schema, partial);
   switch (schema.kind) {
     case "struct": {
-      const { attributes, skipped } = schema;
-      return build({ ...plainStruct(), attributes, skipped, isPartial: true }, () => ({
-        fields: new Map(Array.from(schema.fields, ([name, type]) => [name, partialOf(type)])),
-      }));
+      const { fields, attributes, skipped } = schema;
+      return mapParts({ ...plainStruct(), fields, attributes, skipped, isPartial: true }, partialOf, remember);
     }
     case "option":
     case "newtype":
-      return build({ ...schema }, () => ({ inner: partialOf(schema.inner) }));
     case "record":
+      return mapParts(schema, partialOf, remember);
     case "map":
-      return build({ ...schema }, () => ({ value: partialOf(schema.value) }));
+      return Object.assign(mapParts(schema, partialOf, remember), { key: schema.key });
     case "standard":
-      return build({ ...schema }, () => ({ standard: ANY_INPUT }));
+      return mapParts({ ...schema, standard: ANY_INPUT }, (input) => input, remember);
     default:
       return schema;
   }

@@ -5,7 +5,7 @@ import { decoders } from "../convert/decode.js";
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { layeredBaselineOf } from "../file/lineage.js";
-import { hasSecret } from "../schema/reach.js";
+import { hasSecret } from "../schema/parts.js";
 import { storedSchemas } from "../schema/stored-schema.js";
 import { IN_MEMORY, isTable, type Tree } from "../schema/tree.js";
 import type { LayeredBaseline } from "./choices.js";

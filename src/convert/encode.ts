@@ -2,7 +2,7 @@ import { under, valueFault } from "../errors.js";
 import { defaultOf, suppliesDefaults, whenMissing, whenNull } from "../schema/absence.js";
 import { checkArray, checkStruct, checkVariant, convert, isExactly, scalarCheck } from "../schema/checks.js";
 import { mismatch } from "../schema/describe.js";
-import { someSchema } from "../schema/reach.js";
+import { someSchema } from "../schema/parts.js";
 import {
   compiler,
   type Fields,

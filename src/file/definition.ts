@@ -7,7 +7,7 @@ import { checkName } from "../location/names.js";
 import type { Format, Plugin } from "../plugin/contract.js";
 import { analyse } from "../schema/analyse.js";
 import { deepCopy } from "../schema/copy.js";
-import { hasSecret } from "../schema/reach.js";
+import { hasSecret } from "../schema/parts.js";
 import type { Schema } from "../schema/schema.js";
 import { isStandardSchema } from "../schema/standard-schema.js";
 import { backupFolder } from "../storage/backups/folder.js";

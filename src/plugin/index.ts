@@ -19,7 +19,7 @@ export * from "../schema/absence.js";
 export * from "../schema/analyse.js";
 export * from "../schema/checks.js";
 export * from "../schema/describe.js";
-export * from "../schema/reach.js";
+export * from "../schema/parts.js";
 export * from "../schema/schema.js";
 export * from "../schema/spellings.js";
 export * from "../schema/tree.js";

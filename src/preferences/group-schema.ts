@@ -1,7 +1,8 @@
 import { Fault, under } from "../errors.js";
 import { analyse, inferFrom } from "../schema/analyse.js";
 import { isType, takeAttributes } from "../schema/declarations.js";
-import { type Fields, plainStruct, type Schema, type StructSchema } from "../schema/schema.js";
+import { mapParts } from "../schema/parts.js";
+import { type Fields, plainStruct, type Schema, type StructSchema, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { isTable } from "../schema/tree.js";
 import { isGroup, memberOf } from "./layers.js";
 
@@ -37,11 +38,11 @@ function nestedTypes(types: Fields, defaults: unknown): Map<string, unknown> {
 }
 
 function sparse(schema: Schema, byDefault: unknown): Schema {
-  if (schema.kind === "option" || schema.kind === "newtype")
-    return { ...schema, inner: sparse(schema.inner, byDefault) };
+  if (unwrap(schema, TRANSPARENT) !== schema) return mapParts(schema, (inner) => sparse(inner, byDefault));
   if (schema.kind !== "struct" || !isGroup(byDefault)) return schema;
-  const fields = [...schema.fields].map(([name, field]) => [name, optional(sparse(field, byDefault[name]))] as const);
-  return { ...plainStruct(null), skipped: schema.skipped, attributes: schema.attributes, fields: new Map(fields) };
+  const { fields, attributes, skipped } = schema;
+  const group = { ...plainStruct(null), fields, attributes, skipped };
+  return mapParts(group, (field, name) => optional(sparse(field, byDefault[name as string])));
 }
 
 function optional(inner: Schema): Schema {

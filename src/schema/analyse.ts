@@ -3,6 +3,7 @@ import { isExactly, isPlain } from "./checks.js";
 import { type Class, creatorOf, sampleOf } from "./classes.js";
 import { isOpaque } from "./copy.js";
 import { isKey, misdeclared, takeAttributes } from "./declarations.js";
+import { mapParts } from "./parts.js";
 import { ANY, type Fields, plainStruct, type Schema, type StructSchema, type Variant } from "./schema.js";
 import { standardType } from "./standard-input.js";
 import { isStandardSchema } from "./standard-schema.js";
@@ -51,8 +52,6 @@ class Analysis {
     if (isStandardSchema(type)) return this.#start(type, standardType(type));
     if (typeof type === "function") return this.#class(type as Class);
     const declaration = (type ?? {}) as Declaration;
-    const build = (parts: () => object): Schema =>
-      Object.assign(this.#start(declaration, { ...declaration } as Schema), parts());
     switch (declaration.kind) {
       case "bool":
       case "string":
@@ -74,34 +73,31 @@ class Analysis {
       case "literal":
         if (declaration.values.every(isLiteral)) return declaration;
         throw misdeclared("a value that is not a string, a finite number, a boolean or null");
-      case "union": {
+      case "union":
         if (declaration.members.length === 0) throw misdeclared("t.union without members");
-        const union = this.#start(declaration, unionOf([]));
-        union.members = declaration.members.map((member) => this.declared(member));
-        return union;
-      }
+        return this.#withParts(declaration);
       case "tagged":
         return this.#tagged(declaration);
       case "custom":
         if (typeof declaration.encode !== "function" || typeof declaration.decode !== "function") {
           throw misdeclared("t.custom without an encode and a decode function");
         }
-        return build(() => ({ inner: this.declared(declaration.inner) }));
+        return this.#withParts(declaration);
       case "option":
       case "newtype":
-        return build(() => ({ inner: this.declared(declaration.inner) }));
       case "array":
       case "set":
-        return build(() => ({ item: this.declared(declaration.item) }));
       case "tuple":
-        return build(() => ({ items: declaration.items.map((item) => this.declared(item)) }));
       case "map":
-        return build(() => ({ key: this.declared(declaration.key), value: this.declared(declaration.value) }));
+        return this.#withParts(declaration);
       case "record":
-        return build(() => ({ value: this.declared(declaration.value), prototype: Object.prototype }));
-      case "variants":
+        return this.#withParts(declaration, { ...declaration, prototype: Object.prototype });
+      case "variants": {
         if (!isTable(declaration.variants)) throw misdeclared("t.variants without an object of variants");
-        return build(() => ({ variants: this.#variants(declaration.variants) }));
+        const schema = this.#start(declaration, { kind: "variants", variants: new Map() });
+        schema.variants = this.#variants(declaration.variants);
+        return schema;
+      }
       case "object": {
         if (!isTable(declaration.fields)) throw misdeclared("t.object without an object of fields");
         return this.#withFields(this.#start(declaration, plainStruct()), {}, declaration.fields as Fields);
@@ -134,6 +130,12 @@ class Analysis {
   #start<Started extends Schema>(type: object, schema: Started): Started {
     this.#started.set(type, schema);
     return schema;
+  }
+
+  /** A container is declared in the shape of its schema, with types where the schema has schemas. */
+  #withParts(declaration: Declaration, container: object = declaration): Schema {
+    const start = (schema: Schema): Schema => this.#start(declaration, schema);
+    return mapParts(container as Schema, (part) => this.declared(part), start);
   }
 
   #inferredObject(value: object): Schema {

@@ -2,6 +2,7 @@
 
 import { Fault, valueFault, warn } from "../errors.js";
 import { scalarCheck } from "./checks.js";
+import { mapParts } from "./parts.js";
 import type { StandardType } from "./schema.js";
 import {
   type CustomSchema,
@@ -52,49 +53,25 @@ type Stored = (schema: Schema) => Schema;
 
 /** `start` gets the new schema before its parts are made, which ties the knot of a recursive type. */
 function derive(schema: Schema, layout: Layout, stored: Stored, start: (made: Schema) => void): Schema {
-  const build = <Made extends Schema>(made: Made, parts: () => Partial<Made>): Made => {
-    start(made);
-    return Object.assign(made, parts());
-  };
+  const { keys, positional } = layout;
+  const withStoredParts = (outer: Schema): Schema => mapParts(outer, stored, start);
   switch (schema.kind) {
     case "standard":
       requireKnownFields(schema, layout);
-      return build({ ...schema }, () => ({ inner: stored(schema.inner) }));
-    case "custom":
-    case "option":
-    case "newtype":
-      return build({ ...schema }, () => ({ inner: stored(schema.inner) }));
-    case "array":
-    case "set":
-      return build({ ...schema }, () => ({ item: stored(schema.item) }));
-    case "tuple":
-      return build({ ...schema }, () => ({ items: schema.items.map(stored) }));
-    case "record":
-      return build({ ...schema }, () => ({ value: stored(schema.value) }));
-    case "map":
-      return build({ ...schema }, () => ({ key: stored(schema.key), value: stored(schema.value) }));
-    case "variants":
-      return build({ ...schema }, () => ({
-        variants: new Map(Array.from(schema.variants, ([name, of]) => [name, { ...of, payload: stored(of.payload) }])),
-      }));
+      return withStoredParts(schema);
     case "struct": {
-      const struct = layout.positional ? withoutObserved(schema) : schema;
-      const keyed = layout.positional === "bytes" ? struct : withKeys(struct, layout.keys);
-      return build({ ...keyed }, () => ({
-        fields: new Map(Array.from(keyed.fields, ([key, type]) => [key, stored(type)])),
-      }));
+      const struct = positional ? withoutObserved(schema) : schema;
+      return withStoredParts(positional === "bytes" ? struct : withKeys(struct, keys));
     }
-    case "union": {
-      if (layout.positional) return build(indexed(schema), () => ({ inner: membersAsVariants(schema, stored) }));
-      const tag = schema.tag && tagKey(schema, layout.keys);
-      return build(unionOf([], tag), () => ({ members: schema.members.map(stored) }));
-    }
+    case "union":
+      if (positional) return mapParts(indexed(schema), () => membersAsVariants(schema, stored), start);
+      return withStoredParts(unionOf(schema.members, schema.tag && tagKey(schema, keys)));
     case "literal":
-      return layout.positional === "bytes" ? build(literalByIndex(schema), () => ({})) : schema;
+      return positional === "bytes" ? withStoredParts(literalByIndex(schema)) : schema;
     case "date":
-      return layout.positional === "bytes" && schema.asText ? build(dateAsText(schema), () => ({})) : schema;
+      return positional === "bytes" && schema.asText ? withStoredParts(dateAsText(schema)) : schema;
     default:
-      return schema;
+      return withStoredParts(schema);
   }
 }
 

@@ -3,7 +3,7 @@
 import type { Document } from "../../codec/document.js";
 import { HeapFault } from "../../convert/heap.js";
 import { Fault, isDamage } from "../../errors.js";
-import { someSchema } from "../../schema/reach.js";
+import { someSchema } from "../../schema/parts.js";
 import { readFile } from "../../storage/read.js";
 import { waitForEditor } from "../../storage/settle.js";
 import { findTarget, requireWritable, type Target } from "../../storage/target.js";
