@@ -1,18 +1,18 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 
 import { resetClaims } from "../convert/heap.js";
-import { corrupt, Fault, tooLarge, unlessFaulty } from "../errors.js";
+import { corrupt, Fault, tooLarge } from "../errors.js";
 import type { Context } from "../plugin/context.js";
 import type { Plugin, Unwrapped } from "../plugin/contract.js";
 import type { Schema } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
-import { type DecodedText, decodeText, positionAt } from "../text/text.js";
 import type { Coding } from "./coding.js";
+import { SourceText } from "./source-text.js";
 
 /** A file's content, opened as far as it can be without making a value of it. */
 export interface Document {
   readonly payload: Uint8Array;
-  readonly text: DecodedText | undefined;
+  readonly text: SourceText | undefined;
   /** It is `undefined` for an empty document, and for a format that has no tree. */
   readonly tree: Tree | undefined;
   readonly version: number;
@@ -38,7 +38,7 @@ export function readDocument(coding: Coding, document: Document, purpose: "load"
     const tree = versions.unstamp(document.tree, context.versionKey);
     return purpose === "load" ? converter.toValueWithWarnings(tree, "spent tree") : converter.toValue(tree);
   } catch (error) {
-    throw explain(error, coding.plugin, document.text);
+    throw explain(error, document.text);
   }
 }
 
@@ -61,7 +61,7 @@ export function openEnvelopes(plugin: Plugin, bytes: Uint8Array): Required<Pick<
 }
 
 export function parse(plugin: Plugin, payload: Uint8Array, context: Context): Pick<Document, "text" | "tree"> {
-  let text: DecodedText | undefined;
+  let text: SourceText | undefined;
   resetClaims();
   try {
     if (plugin.kind === "direct") return { text, tree: undefined };
@@ -69,10 +69,10 @@ export function parse(plugin: Plugin, payload: Uint8Array, context: Context): Pi
       if (payload.length === 0 && !plugin.mayBeEmpty) throw emptyFile();
       return { text, tree: plugin.decode(payload, context) };
     }
-    text = decodeText(plugin.mend?.(payload) ?? payload, plugin.verbatim);
-    return { text, tree: text.text === "" && !plugin.mayBeEmpty ? undefined : plugin.parse(text.text, context) };
+    text = new SourceText(plugin, payload, context);
+    return { text, tree: text.parse() };
   } catch (error) {
-    throw explain(error, plugin, text);
+    throw explain(error, text);
   }
 }
 
@@ -81,14 +81,9 @@ export function emptyFile(): Fault {
 }
 
 /** Gives an error from reading a document its line. */
-export function explain(error: unknown, plugin: Plugin, text: DecodedText | undefined): unknown {
+export function explain(error: unknown, text: SourceText | undefined): unknown {
   if (!(error instanceof Fault)) return explainRange(error);
-  if (text && plugin.kind === "text" && !error.position) {
-    const { trail } = error;
-    // The search may find no room in the heap, and must not hide the error.
-    const offset = error.offset ?? (trail && unlessFaulty(() => plugin.locate?.(text.text, trail)));
-    if (offset !== undefined) error.position = positionAt(text.text, offset);
-  }
+  text?.locate(error);
   return error;
 }
 

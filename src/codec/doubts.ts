@@ -3,9 +3,10 @@
 import { Fault, warn } from "../errors.js";
 import type { Doubt, TextPlugin } from "../plugin/contract.js";
 import { isTable, type Tree } from "../schema/tree.js";
-import { type DecodedText, positionAt } from "../text/text.js";
+import { positionAt } from "../text/text.js";
 import type { Coding } from "./coding.js";
 import type { Document } from "./document.js";
+import type { SourceText } from "./source-text.js";
 
 /** A drive in double quotes, and before the quotes end an escape that makes a control character. A line break that ends a path is meant. */
 const ESCAPE_IN_PATH = /"[A-Za-z]:(?=[\\/])(?:[^"\\\n]|\\[^abefnrtv0\n])*\\(?:[abefrtv0]|n(?![A-Z"]))/g;
@@ -26,7 +27,7 @@ export function explainByDoubt(error: unknown, coding: Coding, { text }: Documen
   return error;
 }
 
-function doubtsOf({ plugin, context }: Coding, { text }: DecodedText): Iterable<Doubt> {
+function doubtsOf({ plugin, context }: Coding, { text }: SourceText): Iterable<Doubt> {
   return (plugin as TextPlugin).doubts?.(text, context) ?? [];
 }
 

@@ -11,8 +11,8 @@ import { type DecodedText, encodeLike } from "../text/text.js";
 import { type Coding, resaved } from "./coding.js";
 import { type Document, openDocument, parse } from "./document.js";
 import { hasSpareTable, withEmptyTables, withoutEmptyTables } from "./empty-tables.js";
-import { keepsForm } from "./form.js";
 import { bytesOf, type Snapshot, textOf } from "./snapshot.js";
+import type { SourceText } from "./source-text.js";
 
 export interface Edited {
   readonly bytes: Uint8Array;
@@ -27,7 +27,7 @@ const originals = new WeakMap<Document, Document>();
 
 export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edited {
   const plugin = coding.plugin as TextPlugin;
-  const afresh = (): Edited => inStyleOf(coding, old.text as DecodedText, snapshot);
+  const afresh = (): Edited => inStyleOf(coding, (old.text as SourceText).decoded, snapshot);
   if (!originals.has(old) && isOurOwn(coding, old) && !hasSpareTable(old.tree, coding.mayStayEmpty)) return afresh();
 
   const tree = "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, coding.context).tree as Tree);
@@ -69,14 +69,10 @@ function hasUndeclaredFloat(schema: Schema, tree: Tree | undefined): boolean {
 
 /** What must change in a text for it to load as `tree`. Its `value` may hold empty tables that `tree` lacks. */
 function changeIn(coding: Coding, { text, tree: before }: Document, tree: Tree): Change | undefined {
-  const { plugin, context, mayStayEmpty } = coding;
+  const { context, mayStayEmpty } = coding;
   const change = changeTo(coding, before, tree);
   if (!change) return undefined;
-  let test: ((trail: Trail) => boolean) | undefined;
-  const hasComments = (trail: Trail): boolean => {
-    test ??= (plugin as TextPlugin).commentsIn?.((text as DecodedText).text, context);
-    return test?.(trail) ?? false;
-  };
+  const hasComments = (trail: Trail): boolean => (text as SourceText).hasComments(trail);
   const kept = withEmptyTables(context.schema, before as Tree, change, { hasComments, mayStayEmpty });
   return kept === tree ? change : changeTo(coding, before, kept);
 }
@@ -105,9 +101,7 @@ function restored(coding: Coding, original: Document, tree: Tree): Checked | und
 
 /** Gives `undefined` if the edited text does not read back as the value. */
 function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree): Checked | undefined {
-  const { context } = coding;
-  const plugin = coding.plugin as TextPlugin;
-  const text = old.text as DecodedText;
+  const text = old.text as SourceText;
   const after = change.value;
   const edit = {
     before: old.tree,
@@ -116,13 +110,11 @@ function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree
     change,
     mayBeBlank: isTable(after) && needsNoText(coding, after),
   };
-  const bytes = bytesOf(coding, { payload: encodeLike(text, plugin.edit?.(text.text, edit, context) as string) });
+  const bytes = bytesOf(coding, { payload: text.edit(edit) });
   const document = openDocument(coding, bytes);
   const read = document.tree && withoutEmptyTables(document.tree, after, tree);
   if (changeTo(coding, read, tree)) return undefined;
-  if (plugin.hasForm?.(text.text) === false) return { bytes, document };
-  const [oldForm, newForm] = [old, document].map((each) => each.text && plugin.formOf?.(each.text.text, context));
-  return { bytes, document, isLossy: !keepsForm(old.tree as Tree, oldForm, newForm, change) };
+  return { bytes, document, isLossy: !text.keepsMarksIn(document.text as SourceText, old.tree as Tree, change) };
 }
 
 /** Keeps the old file's encoding and line ends. */

@@ -3,15 +3,15 @@
 import { withKeysOf } from "../convert/trails.js";
 import { Fault, issueOf, warn } from "../errors.js";
 import type { Coding } from "./coding.js";
-import { type Document, explain, parse } from "./document.js";
+import { type Document, parse } from "./document.js";
 
 /** Finding a line may parse the whole text, so in a large file only the first few issues get theirs. */
 const MOST_SEARCHED = 2 ** 24;
 
-export function withLines(error: unknown, { plugin }: Coding, { text }: Document): unknown {
+export function withLines(error: unknown, { text }: Document): unknown {
   if (!(error instanceof Fault) || !text) return error;
   const others = error.others?.slice(0, MOST_SEARCHED / text.text.length) ?? [];
-  for (const fault of [error, ...others]) explain(fault, plugin, text);
+  for (const fault of [error, ...others]) text.locate(fault);
   return error;
 }
 
@@ -20,7 +20,7 @@ export function inDocument(error: unknown, coding: Coding, document: Document): 
   if (!(error instanceof Fault && error.trail)) return error;
   // The load may have used the tree up.
   const { tree } = parse(coding.plugin, document.payload, coding.context);
-  return withLines(withKeysOf(coding.context.schema, tree, error), coding, document);
+  return withLines(withKeysOf(coding.context.schema, tree, error), document);
 }
 
 export function warnOfForgiven(first: Fault, path: string): void {

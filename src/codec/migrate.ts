@@ -41,8 +41,8 @@ export function* migrate(coding: Coding, document: Document): Task<unknown> {
  * left as it was is taken as a load would take it, and a save then leaves its text alone.
  */
 function withUntouchedParts(coding: Coding, document: Document, data: unknown): unknown {
-  const { formOf, hasForm, traits } = coding.plugin as TextPlugin;
-  if (!formOf || traits.untyped || !document.text || hasForm?.(document.text.text) === false) return data;
+  const { traits } = coding.plugin as TextPlugin;
+  if (!document.text?.mayHaveMarks || traits.untyped) return data;
   const { isDeepStrictEqual } = process.getBuiltinModule("node:util");
   // The steps may have changed the first reading in place.
   return visit(
@@ -76,7 +76,7 @@ function readAs(coding: Coding, document: Document, schema: Schema): unknown {
     const { tree } = parse(plugin, document.payload, context);
     return converter.decodeAs(schema, versions.unstamp(tree, context.versionKey));
   } catch (error) {
-    throw withLines(explain(error, plugin, document.text), coding, document);
+    throw withLines(explain(error, document.text), document);
   }
 }
 

@@ -120,7 +120,7 @@ function locate(fault: Fault, { reader, stored, isSaved }: Baseline, tree: Tree)
   const isAsWritten =
     document.version === reader.versions.current ||
     (isOlderText(reader, document) && survives(reader, document, tree, fault.trail ?? []));
-  if (isAsWritten) explain(withKeysOf(reader.codec.storedSchema, document.tree, fault), reader.plugin, document.text);
+  if (isAsWritten) explain(withKeysOf(reader.codec.storedSchema, document.tree, fault), document.text);
 }
 
 export function lineIn({ locate }: Layer, trail: readonly string[]): number | undefined {

@@ -62,7 +62,7 @@ export function locateSurvivors(file: Definition, document: Document, fault: Fau
     const written = [error, ...(error.others ?? [])].filter(isWrongValue);
     for (const each of [fault, ...(fault.others ?? [])]) {
       if (written.some((other) => placeOf(other) === placeOf(each) && each.message.startsWith(other.message)))
-        explain(each, file.plugin, document.text);
+        explain(each, document.text);
     }
   }
 }
