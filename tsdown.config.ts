@@ -2,11 +2,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { defineConfig, type Rolldown, type UserConfig } from "tsdown";
 import { declarationsForImport, readableDeclarations } from "./build/declarations.ts";
-import { eagerFunctions } from "./build/eager-functions.ts";
 import { INLINED, INLINING } from "./build/inlined.ts";
 import { mockableBuiltIns } from "./build/mockable-built-ins.ts";
-import { ownJson } from "./build/own-json.ts";
-import { MINIFY, respell } from "./build/respell.ts";
 
 const OUTSIDE_FORMATS: Record<string, string> = {
   index: "src/index.ts",
@@ -26,12 +23,11 @@ const names = Object.keys(JSON.parse(readFileSync("package.json", "utf8")).expor
   .filter((subpath) => subpath !== "./package.json")
   .map((subpath) => subpath.slice("./".length) || "index");
 
-/** The formats' toolkit, but for the parts that only binary formats use. */
-const TOOLKIT = /[\\/]src[\\/](plugin|text|binary|changes)[\\/](?!byte-|index)[\w\\/-]+\.ts$/;
+const ENGINE_ENTRIES = ["src/index.ts", "src/plugin/index.ts"].map((path) => resolve(path));
 
-/** Each file costs start-up time, so one holds what nearly every program loads. Its imports go with it. */
+/** Each file costs start-up time, so one holds the engine and the formats' tools, with all that they import. */
 function chunkOf(id: string, graph: Rolldown.ChunkingContext): string | null {
-  return TOOLKIT.test(id) || graph.getModuleInfo(id)?.importers.includes(resolve(sourceOf("index"))) ? "engine" : null;
+  return graph.getModuleInfo(id)?.importers.some((importer) => ENGINE_ENTRIES.includes(importer)) ? "engine" : null;
 }
 
 const common = {
@@ -53,8 +49,8 @@ export default defineConfig([
   {
     ...common,
     dts: false,
-    plugins: [...INLINING, ownJson, declarationsForImport, respell, eagerFunctions],
-    outputOptions: { ...output, chunkFileNames: "shared/[name].js", minify: MINIFY },
+    plugins: [...INLINING, declarationsForImport],
+    outputOptions: { ...output, chunkFileNames: "shared/[name].js" },
   },
   // For Jest, and other loaders that cannot `require` an ES module.
   {

@@ -119,6 +119,6 @@ export async function* start(root) {
   const startUp = (library) => () =>
     execFileSync(process.execPath, [join(import.meta.dirname, `start-${library}.js`), root], { env });
   const starts = await race({ ours: startUp("ours"), lowdb: startUp("lowdb"), conf: startUp("conf") }, { rounds: 61 });
-  yield ["start, import, load", starts.ours, "lowdb", starts.lowdb, 1.15];
-  yield ["start, import, load", starts.ours, "conf", starts.conf];
+  yield ["start, import, load", starts.ours, "lowdb", starts.lowdb];
+  yield ["start, import, load", starts.ours, "conf", starts.conf, 0.7];
 }

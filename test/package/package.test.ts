@@ -106,7 +106,7 @@ describe("the package", () => {
 
   it("keeps the engine quick to start", () => {
     const engine = readFileSync(installed("dist/shared/engine.js"), "utf8");
-    expect(engine).toContain("var defineFile=(function defineFile(");
+    expect(engine).toContain("function defineFile(");
     expect(engine).not.toMatch(/^import |^\/\/#region (formats|src\/(config|preferences))\//m);
   });
 
@@ -125,14 +125,28 @@ describe("the package", () => {
     expect(names.filter((name) => /^#?\w{1,2}$/.test(name))).toEqual([]);
   });
 
-  it("starts a JSON program from three files", () => {
+  it("shows an uncaught error with a readable line of code", () => {
+    write(projects.tarball, {
+      "fails.js": `import { defineFile, t } from "disk-file";
+        import { json } from "disk-file/json";
+        defineFile(t.u8, { root: process.argv[2], project: "app", name: "trace", format: json() }).fromText("true");`,
+    });
+    const { output } = node(projects.tarball, "fails.js", scratch());
+    const [place, line] = output.split(/\r?\n/);
+    expect(place).toMatch(/engine\.js:\d+$/);
+    expect(line).toMatch(/^\s+.*new DiskError\(\w{3,}, \w{3,}, /);
+  });
+
+  it("starts a JSON program from five files", () => {
     const stdin = {
       contents: 'export * from "disk-file"; export * from "disk-file/json";',
       resolveDir: projects.tarball,
     };
     const { metafile } = buildSync({ stdin, bundle: true, write: false, metafile: true, platform: "node" });
     const files = Object.keys(metafile.inputs).flatMap((path) => path.split("/disk-file/dist/")[1] ?? []);
-    expect(files.sort()).toEqual(["index.js", "json.js", "shared/engine.js"]);
+    expect(files).toEqual(expect.arrayContaining(["index.js", "json.js", "shared/engine.js"]));
+    // The other two are what JSON shares with other formats.
+    expect(files).toHaveLength(5);
   });
 
   it("has a manual whose every link leads somewhere", () => {
@@ -174,7 +188,7 @@ describe("the package", () => {
     expect([...new Set(parsers)].sort()).toEqual(expected);
   });
 
-  it("has the public API of the checked-in report (accept a change with `npm test -- --update`)", async () => {
+  it("has the public API of the checked-in report (accept a change with `npm run test:package -- --update`)", async () => {
     await expect(apiReport(installed("dist/cjs"))).toMatchFileSnapshot("api-report.txt");
   });
 
