@@ -8,14 +8,17 @@ function entriesOf(dist) {
     .sort();
 }
 
-/** What each subpath exports, and every declaration that those reach, without comments. */
+/**
+ * What each subpath exports, and every declaration that those reach, without comments. It does not depend on how the
+ * build orders declarations, or numbers those of one name.
+ */
 export function apiReport(dist) {
   const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
   const shared = entriesOf(join(dist, "shared")).map((name) => `shared/${name}`);
   const declarations = [...entriesOf(dist), ...shared].flatMap((name) => {
     const file = ts.createSourceFile(name, readFileSync(join(dist, name), "utf8"), ts.ScriptTarget.Latest);
     const own = file.statements.filter((node) => !ts.isImportDeclaration(node) && !ts.isExportDeclaration(node));
-    return own.map((node) => printer.printNode(ts.EmitHint.Unspecified, node, file));
+    return own.map((node) => printer.printNode(ts.EmitHint.Unspecified, node, file).replace(/\$\d+\b/g, ""));
   });
   const subpaths = exportsOf(dist).map(
     ({ entry, symbols }) =>
@@ -24,7 +27,7 @@ export function apiReport(dist) {
         .sort()
         .join(", ")}`,
   );
-  return `${subpaths.join("\n")}\n\n${declarations.join("\n\n")}\n`;
+  return `${subpaths.join("\n")}\n\n${declarations.sort().join("\n\n")}\n`;
 }
 
 /** The exports, and the members of exported types, that have no doc comment. */
