@@ -1,7 +1,7 @@
 /** What the program has changed in a value from `loadConfig`, applied to the user's own layer. */
 import { mergesByKey, patchesBetween, type TreePatch, treeAt } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
-import type { Baseline } from "../file/origin.js";
+import type { Baseline } from "../file/tracking/origin.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import { type Schema, shapeOf } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";

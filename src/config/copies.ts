@@ -2,7 +2,7 @@
 import { isSameTree, treeAt } from "../changes/patch.js";
 import { unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { recognisers } from "../file/lineage.js";
+import { recognisers } from "../file/tracking/base.js";
 import type { Tree } from "../schema/tree.js";
 import { asLayer, type Configuration, type LayeredBaseline } from "./choices.js";
 import { isGiven } from "./layer.js";

@@ -1,7 +1,7 @@
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { anywhere } from "../file/operation.js";
-import { isObject } from "../file/origin.js";
+import { isObject } from "../file/tracking/origin.js";
 import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
 import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../schema/absence.js";
 import { integerRange } from "../schema/describe.js";

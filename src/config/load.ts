@@ -1,8 +1,8 @@
 import { issueOf, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { noteLoad } from "../file/lineage.js";
 import { unlessUnreadable } from "../file/load/decode.js";
 import { twins } from "../file/operation.js";
+import { noteLoad } from "../file/tracking/base.js";
 import { deepCopy } from "../schema/copy.js";
 import type { Task } from "../storage/tasks/task.js";
 import { type FileReading, fileAt, findUp, readLayer, systemFile } from "./files.js";

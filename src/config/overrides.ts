@@ -3,7 +3,7 @@
 import { mergesByKey } from "../changes/patch.js";
 import { warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { isObject } from "../file/origin.js";
+import { isObject } from "../file/tracking/origin.js";
 import { isOpaque } from "../schema/copy.js";
 import { asFault, readGiven } from "./given.js";
 import { type Field, fieldIn, fieldsIn, follow, nearest, topOf } from "./keys.js";

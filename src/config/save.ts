@@ -6,12 +6,12 @@
 import { merge } from "../changes/merge.js";
 import { patchesBetween } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
-import { History, historyOf } from "../file/history.js";
-import { layeredBaselineOf, lineageOf, noteSave } from "../file/lineage.js";
 import { peekStored, unlessUnreadable } from "../file/load/decode.js";
-import { type Baseline, baselinesOf, type LayeredSave, valueAtBaseline } from "../file/origin.js";
 import { save } from "../file/save/save.js";
 import { settle } from "../file/save/update.js";
+import { layeredBaselineOf, lineageOf, noteSave } from "../file/tracking/base.js";
+import { History, historyOf } from "../file/tracking/history.js";
+import { type Baseline, baselinesOf, type LayeredSave, valueAtBaseline } from "../file/tracking/origin.js";
 import type { Tree } from "../schema/tree.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";

@@ -4,7 +4,7 @@ import { mergesByKey, treeAt } from "../changes/patch.js";
 import { decoders } from "../convert/decode.js";
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { layeredBaselineOf } from "../file/lineage.js";
+import { layeredBaselineOf } from "../file/tracking/base.js";
 import { hasSecret } from "../schema/parts.js";
 import { storedSchemas } from "../schema/stored-schema.js";
 import { IN_MEMORY, isTable, type Tree } from "../schema/tree.js";

@@ -1,6 +1,6 @@
 import { invalidOptions, publicError } from "../errors.js";
-import { layeredBaselineOf } from "../file/lineage.js";
-import { fileOf } from "../file/origin.js";
+import { layeredBaselineOf } from "../file/tracking/base.js";
+import { fileOf } from "../file/tracking/origin.js";
 import type { LayeredBaseline } from "./choices.js";
 import { lineIn } from "./files.js";
 import { follow, topOf, treesOf, unknownKey } from "./keys.js";

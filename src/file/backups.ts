@@ -7,11 +7,11 @@ import type { Turn } from "../storage/tasks/queue.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
-import { revisionOf } from "./history.js";
 import { decodeStored, withPath } from "./load/decode.js";
 import { findSite, readExisting } from "./save/existing-file.js";
 import { keepExisting } from "./save/safety-copies.js";
 import { replaceContent } from "./save/save.js";
+import { revisionOf } from "./tracking/history.js";
 
 export function* listBackups({ backups }: Definition, path: string): Task<Backup[]> {
   return backups ? yield* backups.list(path) : [];

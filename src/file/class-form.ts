@@ -2,7 +2,7 @@ import { invalidOptions } from "../errors.js";
 import { Definition } from "./definition.js";
 import { addMethods } from "./handle.js";
 import type { FileOptions } from "./options.js";
-import { fileOf, refuseOrigins } from "./origin.js";
+import { fileOf, refuseOrigins } from "./tracking/origin.js";
 
 /** A base class whose statics and saves go to the file of whichever subclass they are called on. */
 export function fileClass(options: FileOptions): object {

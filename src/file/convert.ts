@@ -9,7 +9,7 @@ import type { Definition } from "./definition.js";
 import { requireText } from "./inspect.js";
 import { decodeContent, explainGzip } from "./load/decode.js";
 import { loadBytes } from "./load/load.js";
-import { adopt } from "./origin.js";
+import { adopt } from "./tracking/origin.js";
 
 export function toBytes({ codec }: Definition, value: unknown): Uint8Array {
   const snapshot = codec.capture(value);

@@ -10,7 +10,6 @@ import { listBackups, removeBackups, restore } from "./backups.js";
 import { fromBytes, fromText, loadFrom, toBytes, toText } from "./convert.js";
 import type { Definition } from "./definition.js";
 import { exists, fileVersion, list, readBytes, readText, sizeOf } from "./inspect.js";
-import { isDirty } from "./lineage.js";
 import { withPath } from "./load/decode.js";
 import { load, loadOrDefault, loadShared } from "./load/load.js";
 import { move } from "./move.js";
@@ -26,7 +25,6 @@ import {
   twins,
 } from "./operation.js";
 import type { FileOptions } from "./options.js";
-import { clone } from "./origin.js";
 import { removeFile, removeFolder, removeLeftovers, requireProject, requireSubdirs } from "./remove.js";
 import { loadOrCreate, mkdir, touch } from "./save/create.js";
 import { saveLater, saveNow } from "./save/queue.js";
@@ -34,6 +32,8 @@ import { underLock, update } from "./save/update.js";
 import { appendLater, appendNow } from "./stream/append.js";
 import { loadEach } from "./stream/load-each.js";
 import { saveEach } from "./stream/save-each.js";
+import { isDirty } from "./tracking/base.js";
+import { clone } from "./tracking/origin.js";
 import { watch } from "./watch.js";
 
 const { resolve } = process.getBuiltinModule("node:path");

@@ -9,8 +9,6 @@ import { isSameName } from "../storage/spellings.js";
 import { findTarget } from "../storage/target.js";
 import { call, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
-import { historyOf, revisionOf } from "./history.js";
-import { lineageOf } from "./lineage.js";
 import { openStored } from "./load/decode.js";
 import { findFormers } from "./load/formerly.js";
 import { load, throwNotFound } from "./load/load.js";
@@ -27,6 +25,8 @@ import {
 } from "./save/retire.js";
 import { reasonToSetAside, warnOfCopy, warnOnFailure } from "./save/safety-copies.js";
 import { underLock } from "./save/update.js";
+import { lineageOf } from "./tracking/base.js";
+import { historyOf, revisionOf } from "./tracking/history.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 

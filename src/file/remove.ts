@@ -11,9 +11,9 @@ import type { Turn } from "../storage/tasks/queue.js";
 import { refusal, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
-import { historyOf, revisionOf } from "./history.js";
 import { findFormers } from "./load/formerly.js";
 import { retire } from "./save/retire.js";
+import { historyOf, revisionOf } from "./tracking/history.js";
 
 const { dirname, extname } = process.getBuiltinModule("node:path");
 

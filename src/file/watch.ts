@@ -6,8 +6,8 @@ import { runNow, type Task } from "../storage/tasks/task.js";
 import { watchPath } from "../storage/watch.js";
 import type { WatchOptions } from "./api.js";
 import type { Definition } from "./definition.js";
-import { historyOf } from "./history.js";
 import { loadBytes } from "./load/load.js";
+import { historyOf } from "./tracking/history.js";
 
 export function watch(
   file: Definition,

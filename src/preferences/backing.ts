@@ -2,10 +2,10 @@
 
 import { type DiskError, Fault, publicError, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { historyOf, type Revision } from "../file/history.js";
-import { lineageOf } from "../file/lineage.js";
 import { loadBytes, loadOrDefault } from "../file/load/load.js";
 import { underLock, update } from "../file/save/update.js";
+import { lineageOf } from "../file/tracking/base.js";
+import { historyOf, type Revision } from "../file/tracking/history.js";
 import { deepCopy } from "../schema/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
 import { endOfTick, identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";

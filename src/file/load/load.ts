@@ -5,8 +5,8 @@ import { requireReachable } from "../../storage/links.js";
 import { readFile, statsOf } from "../../storage/read.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { historyOf } from "../history.js";
-import { noteLoad } from "../lineage.js";
+import { noteLoad } from "../tracking/base.js";
+import { historyOf } from "../tracking/history.js";
 import { decodeStored, defaultsOf, type Loaded, withPath } from "./decode.js";
 import { decodeOrRecover } from "./recover.js";
 

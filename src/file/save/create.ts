@@ -8,11 +8,11 @@ import type { Turn } from "../../storage/tasks/queue.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
-import { historyOf, revisionOf } from "../history.js";
 import { currentMetadata } from "../inspect.js";
 import type { Loaded } from "../load/decode.js";
 import { findFormers } from "../load/formerly.js";
 import { load, startFresh } from "../load/load.js";
+import { historyOf, revisionOf } from "../tracking/history.js";
 import { capture, render } from "./render.js";
 import { finish } from "./save.js";
 

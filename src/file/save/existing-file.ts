@@ -9,9 +9,9 @@ import { waitForEditor } from "../../storage/settle.js";
 import { findTarget, requireWritable, type Target } from "../../storage/target.js";
 import { failedWith, type Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { type History, historyOf, isSmall } from "../history.js";
 import { openStored } from "../load/decode.js";
 import { type Former, findFormers } from "../load/formerly.js";
+import { type History, historyOf, isSmall } from "../tracking/history.js";
 
 /** A file that is about to be replaced or moved. */
 export interface Site {

@@ -8,10 +8,10 @@ import type { Tree } from "../../schema/tree.js";
 import { isSameRead, readFile } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import type { OutsideEdit } from "../history.js";
-import type { Lineage } from "../lineage.js";
 import { openStored, peekStored, unlessUnreadable } from "../load/decode.js";
-import { type Baseline, isObject, valueAtBaseline } from "../origin.js";
+import type { Lineage } from "../tracking/base.js";
+import type { OutsideEdit } from "../tracking/history.js";
+import { type Baseline, isObject, valueAtBaseline } from "../tracking/origin.js";
 import type { Existing, Site } from "./existing-file.js";
 import { type Captured, capture, render } from "./render.js";
 

@@ -6,8 +6,8 @@ import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../../storage/ta
 import { isPromise, type Task, userCode } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
-import { layeredBaselineOf } from "../lineage.js";
-import { identityFor, noteSaveBegun } from "../origin.js";
+import { layeredBaselineOf } from "../tracking/base.js";
+import { identityFor, noteSaveBegun } from "../tracking/origin.js";
 import { captureAndPack } from "./render.js";
 import { type SaveRequest, save } from "./save.js";
 import { settle, underLock } from "./update.js";

@@ -8,11 +8,11 @@ import { findTarget } from "../../storage/target.js";
 import type { Turn } from "../../storage/tasks/queue.js";
 import { type Task, userCode } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { historyOf } from "../history.js";
-import { layeredBaselineOf, lineageOf } from "../lineage.js";
 import { unlessUnreadable } from "../load/decode.js";
 import { loadOrDefault } from "../load/load.js";
-import { adopt, type Baseline, fileOf, isObject, valueAtBaseline } from "../origin.js";
+import { layeredBaselineOf, lineageOf } from "../tracking/base.js";
+import { historyOf } from "../tracking/history.js";
+import { adopt, type Baseline, fileOf, isObject, valueAtBaseline } from "../tracking/origin.js";
 import { save } from "./save.js";
 
 export interface Update {

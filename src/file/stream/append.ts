@@ -15,11 +15,11 @@ import type { Task } from "../../storage/tasks/task.js";
 import { detectEncoding } from "../../text/text.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
-import { extended, revisionOf } from "../history.js";
 import { currentMetadata } from "../inspect.js";
 import { soundLength } from "../load/torn-log.js";
 import { findSite, type Site } from "../save/existing-file.js";
 import { underLock, update } from "../save/update.js";
+import { extended, revisionOf } from "../tracking/history.js";
 import { itemCodec } from "./items.js";
 
 const LF = 0x0a;

@@ -1,12 +1,12 @@
 /** What is known of a value: the file that it came from, and what it was when it was last loaded or saved. */
 
-import type { Lock } from "../storage/lock/lock.js";
-import type { Turn } from "../storage/tasks/queue.js";
-import type { Task } from "../storage/tasks/task.js";
-import type { Metadata } from "./api.js";
-import type { Definition } from "./definition.js";
+import type { Lock } from "../../storage/lock/lock.js";
+import type { Turn } from "../../storage/tasks/queue.js";
+import type { Task } from "../../storage/tasks/task.js";
+import type { Metadata } from "../api.js";
+import type { Definition } from "../definition.js";
+import { peekStored } from "../load/decode.js";
 import type { History } from "./history.js";
-import { peekStored } from "./load/decode.js";
 
 interface Origin {
   /** Where its own `save` goes. Absent for a value that the program made. */

@@ -1,13 +1,13 @@
 /** What this process has seen of one file, which tells its own writes from someone else's. */
 
-import type { Document } from "../codec/document.js";
-import { zlib } from "../storage/gzip/gzip.js";
-import { isSameRead } from "../storage/read.js";
-import { EDITOR_MS } from "../storage/settle.js";
-import { canonicalPath } from "../storage/spellings.js";
-import { uptime } from "../storage/tasks/host.js";
-import { runNow } from "../storage/tasks/task.js";
-import type { Definition } from "./definition.js";
+import type { Document } from "../../codec/document.js";
+import { zlib } from "../../storage/gzip/gzip.js";
+import { isSameRead } from "../../storage/read.js";
+import { EDITOR_MS } from "../../storage/settle.js";
+import { canonicalPath } from "../../storage/spellings.js";
+import { uptime } from "../../storage/tasks/host.js";
+import { runNow } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
 
 /** One state of the file. Times and sizes would miss a quick edit, so bytes tell them apart. */
 export interface Revision {

@@ -3,11 +3,11 @@
  * Immer makes, does not: it is traced by the parts that it shares, or else taken to come from what the handle last gave.
  */
 
-import { unlessFaulty } from "../errors.js";
-import { isOpaque } from "../schema/copy.js";
-import { isTable } from "../schema/tree.js";
-import { runNow } from "../storage/tasks/task.js";
-import type { Definition } from "./definition.js";
+import { unlessFaulty } from "../../errors.js";
+import { isOpaque } from "../../schema/copy.js";
+import { isTable } from "../../schema/tree.js";
+import { runNow } from "../../storage/tasks/task.js";
+import type { Definition } from "../definition.js";
 import { type History, historyOf, isSmall } from "./history.js";
 import {
   adopt,
