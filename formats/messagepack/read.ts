@@ -6,6 +6,7 @@ import {
   claimItem,
   deeper,
   Fault,
+  isDamage,
   narrowInteger,
   newList,
   repeatedKey,
@@ -21,15 +22,25 @@ import { type Field, type Place, placeOf } from "./places.js";
 /** A longer array grows as its items arrive, so that a false length allocates nothing. */
 const TRUSTED_LENGTH = 16;
 
+/** msgpackr writes an object as an extension of this type, which its keys and its values then follow. */
+const MSGPACKR_RECORD = 0x72;
+
 export function readMessagePack(bytes: Uint8Array, context: Context): Tree {
   const reader = new MessagePackReader(bytes, context);
-  const tree = reader.value(placeOf(context.schema), 0);
-  reader.input.finish();
-  return tree;
+  try {
+    const tree = reader.value(placeOf(context.schema), 0);
+    reader.input.finish();
+    return tree;
+  } catch (error) {
+    if (!reader.hasMetRecord || !isDamage(error)) throw error;
+    const advice = "Have msgpackr write it with useRecords: false";
+    throw new Fault("UNSUPPORTED", `it has msgpackr's records, which are not standard MessagePack. ${advice}`);
+  }
 }
 
 export class MessagePackReader {
   readonly input: ByteReader;
+  hasMetRecord = false;
   protected readonly context: Context;
 
   constructor(bytes: Uint8Array, context: Context) {
@@ -195,7 +206,9 @@ export class MessagePackReader {
   }
 
   private extension(length: number): Tree {
-    return fromExtension(this.input.i8(), this.input.take(length)) as Tree;
+    const type = this.input.i8();
+    if (type === MSGPACKR_RECORD && length <= 2) this.hasMetRecord = true;
+    return fromExtension(type, this.input.take(length)) as Tree;
   }
 }
 

@@ -2,6 +2,7 @@ import { deepStrictEqual } from "node:assert";
 import { readFileSync } from "node:fs";
 import { decode, ExtData, encode } from "@msgpack/msgpack";
 import fc from "fast-check";
+import { Packr } from "msgpackr";
 import { describe, expect, it } from "vitest";
 import { messagepack } from "../../formats/messagepack/index.js";
 import { t } from "../../src/index.js";
@@ -314,4 +315,17 @@ it.each([false, true])("writes a long array that it does not copy as it writes a
   // A set has the same layout, and is always copied.
   const copied = fileOf(t.set(Row), format).toBytes(new Set(rows));
   expect(Buffer.compare(fileOf(t.array(Row), format).toBytes(rows), copied)).toBe(0);
+});
+
+it("says that a file has msgpackr's records, and does not take it for damaged", () => {
+  const file = fileOf(t.any, messagepack());
+  for (const value of [{ a: 1 }, {}, [{ a: 1 }, { a: 2 }], [1, { a: { b: 2 } }]]) {
+    expect(errorOf(() => file.fromBytes(new Packr().pack(value)))).toMatchObject({
+      code: "UNSUPPORTED",
+      message: expect.stringContaining("useRecords: false"),
+    });
+    expect(file.fromBytes(new Packr({ useRecords: false }).pack(value))).toEqual(value);
+  }
+  const lookalike = [new ExtData(0x72, Uint8Array.of(0x40)), ["a"], 1];
+  expect(file.fromBytes(file.toBytes(lookalike))).toEqual(lookalike);
 });
