@@ -27,6 +27,7 @@ export interface CodecRules {
   readonly maxBytes: number;
   readonly maxDepth: number;
   readonly rejectUnknownKeys: boolean;
+  readonly omitsUndefined: boolean;
   readonly defaultsForInvalid: boolean;
   readonly keys: KeyStyle | undefined;
   readonly schemaUrl: string | undefined;

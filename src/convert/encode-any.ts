@@ -12,6 +12,8 @@ export interface Target {
   readonly traits: Traits;
   readonly maxDepth: number;
   readonly rejectUnknownKeys?: boolean;
+  /** A property of no declared type is left out if it is `undefined`. */
+  readonly omitsUndefined?: boolean;
   /** Asked of each long array. If it says yes, the array itself goes into the tree, and not a copy. */
   readonly borrows?: ((schema: Schema, items: unknown[], depth: number) => boolean) | undefined;
 }
@@ -43,7 +45,9 @@ function encodeObject(target: Target, value: object, depth: number): Tree {
     return encodeItems(value, deeper(target, depth), (item, itemDepth) => encodeAny(target, item, itemDepth));
   }
   if (isTable(value)) {
-    return encodeEntries(target, value, deeper(target, depth), (item, itemDepth) => encodeAny(target, item, itemDepth));
+    return encodeEntries(target, withoutOmitted(target, value), deeper(target, depth), (item, itemDepth) =>
+      encodeAny(target, item, itemDepth),
+    );
   }
   if (traits.native?.(value)) return value as Tree;
   if (isExactly(Date, value) && !Number.isNaN(value.getTime()) && traits.date(value)) return new Date(value);
@@ -103,6 +107,12 @@ export function encodeEntries(target: Target, value: Table, depth: number, encod
   return table;
 }
 
+/** For a table whose values have no declared type. */
+export function withoutOmitted({ omitsUndefined }: Target, table: Table): Table {
+  if (!omitsUndefined || !Object.values<unknown>(table).includes(undefined)) return table;
+  return Object.fromEntries(Object.entries(table).filter(([, item]) => item !== undefined));
+}
+
 /** The depth of a collection's items. */
 export function deeper({ maxDepth }: { maxDepth: number }, depth: number): number {
   if (depth >= maxDepth) throw tooDeep(maxDepth);
@@ -131,7 +141,9 @@ export function holdNull({ name, traits }: Target): null {
 function undeclared({ name }: Target, value: unknown): Fault {
   const found = value === undefined ? "undefined" : describeValue(value);
   const loss = `is ${found}, which ${name} would not bring back as it is`;
-  return valueFault("UNSUPPORTED", `${loss}. Declare its type in static types, with ${suggestType(value)}`);
+  const advice = `Declare its type with ${suggestType(value)}, in a class's static types or a store's types`;
+  const option = value === undefined ? '. To leave such properties out, set undefinedValues: "omit"' : "";
+  return valueFault("UNSUPPORTED", `${loss}. ${advice}${option}`);
 }
 
 function suggestType(value: unknown): string {

@@ -33,6 +33,7 @@ import {
   holdString,
   isBorrowed,
   type Target,
+  withoutOmitted,
 } from "./encode-any.js";
 import { standardEncoder } from "./encode-standard.js";
 import { unionEncoder } from "./encode-union.js";
@@ -84,7 +85,8 @@ export function encoders(target: Target): EncoderOf {
         const item = compile(schema.value);
         return (value, depth) => {
           if (!isTable(value)) throw mismatch(schema, value);
-          return encodeEntries(target, value, deeper(target, depth), item);
+          const table = schema.value.kind === "any" ? withoutOmitted(target, value) : value;
+          return encodeEntries(target, table, deeper(target, depth), item);
         };
       }
       case "map":

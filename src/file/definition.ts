@@ -46,10 +46,9 @@ export class Definition {
 
   constructor(type: object, given: FileOptions, heir?: Definition) {
     checkFileOptions(given);
-    const path =
-      given.path === undefined ? undefined : absolutePath(given.path).replace(/(?<!\.gz)$/, given.gzip ? ".gz" : "");
-    const options =
-      path === undefined ? { ...given } : { ...given, path, gzip: path.endsWith(".gz") && (given.gzip || true) };
+    const added = addsGzipSuffix(given) ? ".gz" : "";
+    const path = given.path === undefined ? undefined : absolutePath(given.path).replace(/(?<!\.gz)$/, added);
+    const options = path === undefined ? { ...given } : { ...given, path, gzip: given.gzip || path.endsWith(".gz") };
     const { gzip, migrations, versionKey, formerly = [], limits, lockTimeout = 10_000 } = options;
     this.type = type;
     this.options = options;
@@ -57,7 +56,7 @@ export class Definition {
     this.gzip = gzip === true ? {} : gzip || undefined;
     const { extension } = this.plugin;
     this.location =
-      path === undefined ? new ProjectLocation(options, extension, Boolean(gzip)) : locationAt(path, extension);
+      path === undefined ? new ProjectLocation(options, extension, added !== "") : locationAt(path, extension);
     this.versions = new Versions(this.plugin, migrations, versionKey);
     this.versions.requirePlaceIn(
       typeof type === "function" || isStandardSchema(type) ? { kind: "struct" } : (type as Schema),
@@ -88,6 +87,7 @@ export class Definition {
       maxBytes: this.maxBytes,
       maxDepth: limits?.maxDepth ?? 256,
       rejectUnknownKeys: unknownKeys === "reject",
+      omitsUndefined: this.options.undefinedValues === "omit",
       defaultsForInvalid: invalidValues === "default",
       keys,
       schemaUrl,
@@ -122,6 +122,14 @@ export class Definition {
     return this.plugin.kind === "direct" || this.plugin.traits.null;
   }
 
+  /** The entries of `formerly` that name no place, and so hold under every name and in every folder. */
+  get formerlyAnywhere(): FileOptions["formerly"] {
+    const { formerly } = this.options;
+    const entries = formerly?.filter((entry) => !PLACE.some((option) => option in entry));
+    // An empty list says that there never was another format.
+    return entries?.length || formerly?.length === 0 ? entries : undefined;
+  }
+
   get gzipTwin(): Definition {
     this.#gzipTwin ??= this.gzip ? this : this.with({ gzip: true });
     return this.#gzipTwin;
@@ -129,7 +137,7 @@ export class Definition {
 
   /** The `.gz` twin's path for this file's, or the plain one's if this is the `.gz` file. */
   twinPathOf(path: string): string {
-    return this.gzip ? path.slice(0, -".gz".length) : `${path}.gz`;
+    return addsGzipSuffix(this.options) ? path.slice(0, -".gz".length) : `${path}.gz`;
   }
 
   with(changes: Partial<FileOptions>, type = this.type): Definition {
@@ -141,7 +149,10 @@ export class Definition {
     );
     const { name, extension: usual } = changes.format ?? this.plugin;
     const isReformatted = name !== this.plugin.name || usual !== this.plugin.extension;
-    const inherited = { formerly: isMoved ? undefined : formerly, extension: isReformatted ? undefined : extension };
+    const inherited = {
+      formerly: !isMoved ? formerly : changes.path ? undefined : this.formerlyAnywhere,
+      extension: isReformatted ? undefined : extension,
+    };
     return new Definition(
       type,
       { ...kept, ...inherited, ...changes, ...this.#placeWith(changes) },
@@ -152,20 +163,26 @@ export class Definition {
   /** A given path follows a change of name, format or gzip, as a path that is put together does. */
   #placeWith(changes: Partial<FileOptions>): Partial<FileOptions> {
     if (changes.path !== undefined)
-      return "gzip" in changes || String(changes.path).endsWith(".gz") ? {} : { gzip: false };
+      return "gzip" in changes || String(changes.path).endsWith(".gz") || !addsGzipSuffix(this.options)
+        ? {}
+        : { gzip: false };
     const { path, project } = this.options;
     const leavesPath =
       PLACE.some((option) => option !== "name" && changes[option] !== undefined) ||
       ("path" in changes && project !== undefined);
     if (path === undefined || leavesPath) return { path: undefined };
 
-    const ending = this.location.suffix.replace(/\.gz$/, "");
+    const ending = this.location.suffix.slice(0, addsGzipSuffix(this.options) ? -".gz".length : undefined);
     const { format, name = this.location.name } = changes;
     const followsFormat = format && endingFor(path, this.plugin.extension) && !endingFor(path, format.extension);
     const extension = changes.extension ?? (followsFormat ? format.extension : ending);
     if (changes.name !== undefined) checkName("name", name);
     return { path: inside(this.location.basePath(), name + extension.replace(/^\.?(?=.)/, ".")) };
   }
+}
+
+function addsGzipSuffix({ gzip }: FileOptions): boolean {
+  return typeof gzip === "object" ? gzip.suffix !== false : Boolean(gzip);
 }
 
 /** The longest extension that fits wins, so that `.json.enc` is not taken for another format's `.enc`. */

@@ -106,7 +106,7 @@ const METHODS: { [Name in keyof Api]: Method<Parameters<Api[Name]>, ReturnType<A
     };
   }),
   ...twins("touch", "touch", (file, path) => ({ intent: "modify", task: (turn) => touch(file, path, turn) })),
-  ...twins("mkdir", "make the folder of", ({ location }) => reading(mkdir(location.basePath()))),
+  ...twins("mkdir", "make the folder of", (file) => reading(mkdir(file))),
   ...twins("moveTo", "move", moving),
 
   ...twins("rm", "remove", remover({ durable: false })),

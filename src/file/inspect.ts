@@ -5,13 +5,13 @@ import { globMatcher } from "../location/glob.js";
 import { flawIn } from "../location/names.js";
 import { gunzip } from "../storage/gzip/gunzip.js";
 import { requireReachable } from "../storage/links.js";
-import { namesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from "../storage/read.js";
+import { entriesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from "../storage/read.js";
 import { inside, isSibling } from "../storage/siblings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
 import { decodeText } from "../text/text.js";
 import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
-import { throwNotFound } from "./load/load.js";
+import { throwNotFound } from "./load/other-files.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -71,21 +71,46 @@ function* readContent(file: Definition, path: string): Task<Uint8Array> {
 
 const HAS_EXTENSION = /\.[a-z]+$/i;
 
-export function* list({ location }: Definition, path: string, glob = "*"): Task<string[]> {
+export function* list(file: Definition, path: string, glob = "*"): Task<string[]> {
   const matches = globMatcher(glob);
+  const suffixes = suffixesOf(file);
   // Where the format has no extension, one on a file's name means another format, unless this file's has one too.
-  const skipsExtensions = ["", ".gz"].includes(location.suffix) && !HAS_EXTENSION.test(location.name);
-  const names: string[] = [];
-  const entries = yield* namesIn(dirname(path));
-  if (entries.length === 0) yield* requireReachable(path);
-  for (const entry of entries) {
-    const name = entry.slice(0, entry.length - location.suffix.length);
-    const isCandidate = entry.endsWith(location.suffix) && !isSibling(entry) && !flawIn(name) && matches(name);
-    if (!isCandidate || (skipsExtensions && HAS_EXTENSION.test(name))) continue;
-    if (yield* tolerate(isFile(inside(dirname(path), entry)), "ELOOP")) names.push(name);
+  const isOtherFormat = (name: string, suffix: string): boolean =>
+    ["", ".gz"].includes(suffix) && HAS_EXTENSION.test(name) && !HAS_EXTENSION.test(file.location.name);
+  const names = new Set<string>();
+  for (const entry of yield* filesBeside(path)) {
+    const suffix = suffixes.find((each) => entry.endsWith(each));
+    if (suffix === undefined) continue;
+    const name = entry.slice(0, entry.length - suffix.length);
+    if (!flawIn(name) && matches(name) && !isOtherFormat(name, suffix)) names.add(name);
   }
+  return inNaturalOrder(names);
+}
+
+/** The endings that the file may have under any name: its own and its former ones, the longest first. */
+export function suffixesOf(file: Definition): string[] {
+  const formers = file.formerlyAnywhere?.map((changes) => file.with({ ...changes, formerly: undefined })) ?? [];
+  return [file, ...formers].map(({ location }) => location.suffix).sort((one, other) => other.length - one.length);
+}
+
+/** The names of the files in `path`'s folder, but for backups, copies and temporary files. */
+export function* filesBeside(path: string): Task<string[]> {
+  const folder = dirname(path);
+  const entries = yield* entriesIn(folder);
+  if (entries.length === 0) yield* requireReachable(path);
+  const names: string[] = [];
+  for (const entry of entries) {
+    if (isSibling(entry.name)) continue;
+    const leadsToFile =
+      entry.isSymbolicLink() && (yield* tolerate(isFile(inside(folder, entry.name)), "ELOOP", "EACCES"));
+    if (entry.isFile() || leadsToFile) names.push(entry.name);
+  }
+  return names;
+}
+
+export function inNaturalOrder(names: Iterable<string>): string[] {
   // The first sort settles ties, such as 01 and 1.
-  return names.sort().sort(new Intl.Collator("en", { numeric: true }).compare);
+  return [...names].sort().sort(new Intl.Collator("en", { numeric: true }).compare);
 }
 
 export function* currentMetadata(path: string): Task<Metadata> {

@@ -11,7 +11,8 @@ import { call, type Task, tolerate } from "../storage/tasks/task.js";
 import type { Definition } from "./definition.js";
 import { openStored } from "./load/decode.js";
 import { findFormers } from "./load/formerly.js";
-import { load, throwNotFound } from "./load/load.js";
+import { load } from "./load/load.js";
+import { throwNotFound } from "./load/other-files.js";
 import { convert, moveBackups, storesAlike } from "./move-backups.js";
 import { keepsText, readExisting, type Site } from "./save/existing-file.js";
 import {
@@ -43,11 +44,11 @@ export function* move(from: Definition, fromPath: string, to: Definition, toPath
 
 /** The file is safe under its new name before it loses its old one, so a crash can leave two but never none. */
 function* moveLocked(from: Place, to: Place): Task<void> {
-  const target = yield* findTarget(from.path, to.file.options.mode);
+  const target = yield* findTarget(from.path, to.file.options);
   const formers = yield* findFormers(from.file, from.path);
   const source = { ...from, target, formers, history: historyOf(from.file, from.path) };
   const access =
-    target.stats || !formers[0] ? target.access : (yield* findTarget(formers[0].path, to.file.options.mode)).access;
+    target.stats || !formers[0] ? target.access : (yield* findTarget(formers[0].path, to.file.options)).access;
   const converts = !storesAlike(from.file, to.file) || !target.stats;
   const encrypts = converts && cipherOf(to.file) !== undefined;
   const bytes = converts ? yield* convertFile(from, to.file) : undefined;

@@ -3,7 +3,7 @@ import type { DiskError } from "../errors.js";
 import { checkDirectory, type LocationOptions } from "../location/location.js";
 import { checkName } from "../location/names.js";
 import { type Format, requireFormat } from "../plugin/contract.js";
-import { CHECKED_IN_USE, checkOptions, DURATION, FUNCTION, isWithin, POSITIVE, type Rule } from "../rules.js";
+import { BOOLEAN, CHECKED_IN_USE, checkOptions, DURATION, FUNCTION, isWithin, POSITIVE, type Rule } from "../rules.js";
 import type { StandardSchema } from "../schema/standard-schema.js";
 import { isTable } from "../schema/tree.js";
 import type { Backup, GitBackups } from "../storage/backups/store.js";
@@ -15,10 +15,12 @@ export interface FileOptions<T = unknown> extends LocationOptions {
   format: Format;
   /** Other formats that a `path` or a layer of a configuration may have. Its extension chooses. */
   formats?: readonly Format[] | undefined;
-  /** Makes this the `.gz` file. */
+  /** Makes this the `.gz` file, or with `{ suffix: false }` a gzip file under its own name. */
   gzip?: boolean | GzipOptions | undefined;
   /** Permission bits, such as `0o600`, for the file and all that is written beside it. Default: the file's own. */
   mode?: number | undefined;
+  /** Permission bits, such as `0o700`, for the folders that a save creates. Default: the umask's. */
+  dirMode?: number | undefined;
   /** Gives the starting value, where the type is not a class. */
   default?: (() => T) | undefined;
   /** How the file spells the keys of fixed fields, at every depth: serde's `rename_all`. Default: as the program does. */
@@ -27,6 +29,8 @@ export interface FileOptions<T = unknown> extends LocationOptions {
   invalidValues?: "reject" | "default" | undefined;
   /** What to do with keys that the type does not have. Default: `"keep"`, which writes them back. */
   unknownKeys?: "keep" | "reject" | undefined;
+  /** What to do with a property that is `undefined` in untyped data. `"omit"` leaves it out, as `JSON.stringify` does. */
+  undefinedValues?: "reject" | "omit" | undefined;
   /**
    * What a save writes. `"changes"`: only what the program changed, merged into the file as it is now. `"whole"`: the
    * whole value. Default: the whole value, but with a copy and a warning if that undoes someone else's edit.
@@ -94,16 +98,21 @@ const RULES: Readonly<Record<keyof FileOptions, Rule>> = {
   path: CHECKED_IN_USE,
   format: CHECKED_IN_USE,
   formats: ["a list of formats, such as [json(), yaml()]", Array.isArray],
-  gzip: ["true, false or { level, engine }", (value) => typeof value === "boolean" || isTable(value)],
+  gzip: ["true, false or { level, engine, suffix }", (value) => typeof value === "boolean" || isTable(value)],
   // 600 and 644 in decimal are modes that their owner cannot read.
   mode: [
     "octal bits that let the owner read, such as 0o600",
     (value) => isWithin(0, 0o7777)(value) && ((value as number) & 0o400) !== 0,
   ],
+  dirMode: [
+    "octal bits that give the owner all rights, such as 0o700",
+    (value) => isWithin(0, 0o7777)(value) && ((value as number) & 0o700) === 0o700,
+  ],
   default: ["a function that returns the starting value", FUNCTION[1]],
   keys: ['"snake_case" or "kebab-case"', (value) => value === "snake_case" || value === "kebab-case"],
   invalidValues: ['"reject" or "default"', (value) => value === "reject" || value === "default"],
   unknownKeys: ['"keep" or "reject"', (value) => value === "keep" || value === "reject"],
+  undefinedValues: ['"reject" or "omit"', (value) => value === "reject" || value === "omit"],
   writes: ['"changes" or "whole"', (value) => value === "changes" || value === "whole"],
   schemaUrl: ["a URL or a path, on one line", (value) => typeof value === "string" && /^\P{Cc}+$/u.test(value)],
   validate: ["a Standard Schema", (value) => typeof (value as StandardSchema)?.["~standard"]?.validate === "function"],
@@ -133,7 +142,7 @@ export function checkFileOptions(options: FileOptions): void {
       typeof (engine as GzipOptions["engine"])?.deflateBlock === "function";
     checkOptions(
       gzip,
-      { level: ["from 0 to 9", isWithin(0, 9)], engine: ["an engine, called: pako()", isEngine] },
+      { level: ["from 0 to 9", isWithin(0, 9)], engine: ["an engine, called: pako()", isEngine], suffix: BOOLEAN },
       "gzip.",
     );
   }

@@ -64,7 +64,7 @@ export function requireSubdirs(file: Definition): Location {
 export function* removeLeftovers(file: Definition, path: string): Task<Metadata> {
   let size = 0;
   for (const name of [path, file.twinPathOf(path)]) {
-    const target = yield* tolerate(findTarget(name, undefined), "ENAMETOOLONG");
+    const target = yield* tolerate(findTarget(name), "ENAMETOOLONG");
     if (target) size += yield* sweep(dirname(target.path), `${hiddenStem(target.path)}.`);
     // The crate's own temporary file. Beside a file with no extension, that could be anybody's name.
     const crates = extname(name) ? yield* tolerate(statsOf(`${name}.tmp`, "lstat"), "ENAMETOOLONG") : undefined;

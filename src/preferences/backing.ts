@@ -115,7 +115,7 @@ export class InFile implements Backing {
   }
 
   *#open(exclusive: boolean): Task<void> {
-    const target = yield* findTarget(this.#path, this.#file.options.mode);
+    const target = yield* findTarget(this.#path, this.#file.options);
     if (exclusive) this.#lock = yield* acquireLock(target, this.#file.lockTimeout, true);
     else yield* requireNotHeld(target);
     try {

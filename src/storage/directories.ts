@@ -8,15 +8,22 @@ export interface Access {
   readonly mode?: number | undefined;
   readonly uid?: number | undefined;
   readonly gid?: number | undefined;
+  /** Permission bits for the folders that are made for it. */
+  readonly dirMode?: number | undefined;
 }
 
 /** Whether the names that lead to a directory are known to be on disk. */
 const anchored = new Map<string, boolean>();
 
-export function* makeDirectories(directory: string): Task<void> {
+export function* makeDirectories(directory: string, mode?: number): Task<void> {
   anchored.set(directory, false);
   // Windows refuses to make the root of a drive, even one that is there.
-  if (dirname(directory) !== directory) yield* call("mkdir", directory, { recursive: true });
+  if (dirname(directory) === directory) return;
+  const first = yield* call("mkdir", directory, { recursive: true, mode: mode ?? 0o777 });
+  if (mode === undefined || first === undefined) return;
+  // The umask may have taken some of the bits.
+  for (let made = directory; made.length >= first.length; made = dirname(made))
+    yield* tolerate(call("chmod", made, mode));
 }
 
 /** Makes one folder, which the users of a file with this access can use, and nobody else. */

@@ -1,4 +1,4 @@
-import type { Stats } from "node:fs";
+import type { Dirent, Stats } from "node:fs";
 import { tooLarge } from "../errors.js";
 import { requireReachable } from "./links.js";
 import { call, constants, failedWith, refusal, type Task, tolerate } from "./tasks/task.js";
@@ -118,7 +118,12 @@ export function statsOf(path: string, how: "stat" | "lstat" = "stat"): Task<Stat
 }
 
 export function* namesIn(directory: string): Task<string[]> {
-  return (yield* tolerate(call("readdir", directory), "ENOENT")) ?? [];
+  return ((yield* tolerate(call("readdir", directory), "ENOENT")) ?? []) as string[];
+}
+
+/** The names with their kinds, which spares a look at each. */
+export function* entriesIn(directory: string): Task<Dirent[]> {
+  return ((yield* tolerate(call("readdir", directory, { withFileTypes: true }), "ENOENT")) ?? []) as Dirent[];
 }
 
 export function requireFile(stats: Stats): Stats {

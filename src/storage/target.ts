@@ -18,17 +18,17 @@ export interface Target {
 }
 
 /** Follows links, so that a save replaces the file and leaves a link to it a link. */
-export function* findTarget(path: string, mode: number | undefined): Task<Target> {
+export function* findTarget(path: string, { mode, dirMode }: Access = {}): Task<Target> {
   for (let links = 0, current = path; links <= MAX_LINKS; links++) {
     const stats = yield* statsOf(current, "lstat");
     const link = links > 0 ? path : undefined;
     if (!stats) {
       yield* requireReachable(path);
-      return { path: current, stats, access: { mode }, link };
+      return { path: current, stats, access: { mode, dirMode }, link };
     }
     if (!stats.isSymbolicLink()) {
       const { uid, gid } = requireFile(stats);
-      return { path: current, stats, access: { mode: mode ?? stats.mode & 0o7777, uid, gid }, link };
+      return { path: current, stats, access: { mode: mode ?? stats.mode & 0o7777, uid, gid, dirMode }, link };
     }
     current = yield* follow(current);
   }
@@ -36,9 +36,9 @@ export function* findTarget(path: string, mode: number | undefined): Task<Target
 }
 
 /** The disk may have gone since the target was found, and a folder made in its place would hide it. */
-export function* makeFoldersOf({ path, link }: Target): Task<void> {
+export function* makeFoldersOf({ path, link, access }: Target): Task<void> {
   if (link) yield* requireReachable(link);
-  else yield* makeDirectories(dirname(path));
+  else yield* makeDirectories(dirname(path), access.dirMode);
 }
 
 /** A rename would replace a read-only file without asking, and root may write to anything. */

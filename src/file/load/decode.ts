@@ -44,7 +44,7 @@ export function* peekStored(file: Definition, stored: Uint8Array | undefined): T
 
 export function explainGzip(error: unknown, content: Uint8Array): unknown {
   if (!isDamage(error) || !isGzip(content)) return error;
-  return new Fault("CORRUPT", "it seems to hold gzip data under a plain name. Add .gz to its name, and use loadGzip");
+  return new Fault("CORRUPT", "it seems to hold gzip data under a plain name. Set gzip: { suffix: false }");
 }
 
 export function* openStored(file: Definition, stored: Uint8Array): Task<Document> {

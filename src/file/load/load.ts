@@ -1,13 +1,13 @@
 /** Reading a value: from the file, from a former place, from a backup, or from the defaults. It writes nothing. */
 
-import { Fault, warn } from "../../errors.js";
-import { requireReachable } from "../../storage/links.js";
-import { readFile, statsOf } from "../../storage/read.js";
-import { type Task, tolerate } from "../../storage/tasks/task.js";
+import { warn } from "../../errors.js";
+import { readFile } from "../../storage/read.js";
+import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { noteLoad } from "../tracking/base.js";
 import { historyOf } from "../tracking/history.js";
 import { decodeStored, defaultsOf, type Loaded, withPath } from "./decode.js";
+import { throwNotFound, twinOf, warnOfOtherFormat } from "./other-files.js";
 import { decodeOrRecover } from "./recover.js";
 
 /** What a load does when there is no file, and no former one. With `undefined`, it looks again. */
@@ -70,23 +70,11 @@ function* decodeFound(file: Definition, found: Found): Task<Loaded> {
   return { ...(yield* withPath(found.path, decoding)), isSaved: false };
 }
 
-/** The defaults, unless the data is only under the other name, which starting afresh would hide. */
+/** The defaults, unless the data is only under gzip's other name, which starting afresh would hide. */
 export function* startFresh(file: Definition, path: string): Task<Loaded> {
   if (yield* twinOf(file, path)) yield* throwNotFound(file, path);
+  warnOfOtherFormat(file, path);
   return defaultsOf(file);
-}
-
-export function* throwNotFound(file: Definition, path: string): Task<never> {
-  yield* requireReachable(path);
-  const twin = yield* twinOf(file, path);
-  const advice = `Load that with gzip: ${!file.gzip}, or take it over with formerly: [{ gzip: ${!file.gzip} }]`;
-  const usual = "it does not exist. Save it first, or use loadOrDefault or loadOrCreate";
-  throw new Fault("NOT_FOUND", twin ? `it does not exist, but ${twin} does. ${advice}` : usual);
-}
-
-function* twinOf(file: Definition, path: string): Task<string | undefined> {
-  const twin = file.twinPathOf(path);
-  return (yield* tolerate(statsOf(twin), "ENAMETOOLONG"))?.isFile() ? twin : undefined;
 }
 
 const sharedValues = new WeakMap<object, Map<string, unknown>>();

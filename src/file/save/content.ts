@@ -112,7 +112,7 @@ function* fallbackDocument({ file, path, target, formers: [former] }: Site): Tas
 
 /** Refuses to succeed a former file that is not ours to replace. One in the same format hands its comments on. */
 function* inspectFormer(file: Definition, former: Former): Task<Document | undefined> {
-  const target = yield* withPath(former.path, findTarget(former.path, undefined));
+  const target = yield* withPath(former.path, findTarget(former.path));
   const old = yield* withPath(former.path, readExisting({ file: former.file, target, history: new History() }));
   return former.file.isPlainText && former.file.plugin.name === file.plugin.name ? old?.document : undefined;
 }

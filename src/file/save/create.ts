@@ -1,7 +1,7 @@
 /** The writes that never replace a file. */
 
 import { makeDirectories } from "../../storage/directories.js";
-import { contentOf } from "../../storage/read.js";
+import { contentOf, statsOf } from "../../storage/read.js";
 import { create } from "../../storage/replace.js";
 import { findTarget } from "../../storage/target.js";
 import type { Turn } from "../../storage/tasks/queue.js";
@@ -13,6 +13,7 @@ import type { Loaded } from "../load/decode.js";
 import { findFormers } from "../load/formerly.js";
 import { load, startFresh } from "../load/load.js";
 import { historyOf, revisionOf } from "../tracking/history.js";
+import { findSite } from "./existing-file.js";
 import { capture, render } from "./render.js";
 import { finish } from "./save.js";
 
@@ -27,14 +28,9 @@ function* createFromDefaults(file: Definition, path: string): Task<Loaded | unde
   const choices = file.options.writes === "changes" ? file.codec.withoutDefaults(snapshot) : undefined;
   const template = choices && file.isPlainText ? file.codec.asTemplate(choices) : undefined;
   const { bytes } = yield* render(file, template ?? choices ?? snapshot);
-  const site = {
-    file,
-    path,
-    target: yield* findTarget(path, file.modeWhenNew),
-    formers: [],
-    history: historyOf(file, path),
-  };
-  if (!(yield* create(site.target, contentOf(bytes), file.lockTimeout))) return undefined;
+  const site = (yield* statsOf(path)) ? undefined : yield* findSite(file, path);
+  if (!site || site.formers.length > 0 || !(yield* create(site.target, contentOf(bytes), file.lockTimeout)))
+    return undefined;
   // The next save must edit a template, as it would a person's text.
   site.history.wrote({ ...revisionOf(bytes), writer: file, document: template && file.codec.open(bytes) });
   // Defaults must not push out the backups of a file that was removed.
@@ -45,13 +41,14 @@ function* createFromDefaults(file: Definition, path: string): Task<Loaded | unde
 export function* touch(file: Definition, path: string, turn: Turn): Task<Metadata> {
   // An empty file would hide a former one.
   if (!turn.superseded && (yield* findFormers(file, path)).length === 0) {
-    const [target, nothing] = [yield* findTarget(path, file.modeWhenNew), new Uint8Array()];
+    const [target, nothing] = [yield* findTarget(path, { ...file.options, mode: file.modeWhenNew }), new Uint8Array()];
     if (yield* create(target, contentOf(nothing), file.lockTimeout)) historyOf(file, path).wrote(revisionOf(nothing));
   }
   return yield* currentMetadata(path);
 }
 
-export function* mkdir(folder: string): Task<string> {
-  yield* makeDirectories(folder);
+export function* mkdir({ location, options }: Definition): Task<string> {
+  const folder = location.basePath();
+  yield* makeDirectories(folder, options.dirMode);
   return folder;
 }

@@ -11,6 +11,7 @@ import { failedWith, type Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { openStored } from "../load/decode.js";
 import { type Former, findFormers } from "../load/formerly.js";
+import { warnOfCompressedName } from "../load/other-files.js";
 import { type History, historyOf, isSmall } from "../tracking/history.js";
 
 /** A file that is about to be replaced or moved. */
@@ -37,18 +38,19 @@ export interface Existing {
 
 export function* findSite(file: Definition, path: string): Task<Site> {
   const { mode } = file.options;
-  let target = yield* findTarget(path, mode);
+  let target = yield* findTarget(path, file.options);
   const history = historyOf(file, path);
   if (target.stats?.size === 0 && file.isPlainText && !history.isLeftEmpty) {
     yield* waitForEditor(path, { wasThere: true });
-    target = yield* findTarget(path, mode);
+    target = yield* findTarget(path, file.options);
   }
   yield* requireWritable(target, mode);
   const formers = file.formers.length > 0 ? yield* findFormers(file, path) : [];
   if (!target.stats) {
     // A successor is as private as the file that it takes over from.
     const inherited = formers[0] && formers[0].mode | 0o200;
-    target = { ...target, access: { mode: file.modeWhenNew ?? inherited } };
+    target = { ...target, access: { ...target.access, mode: file.modeWhenNew ?? inherited } };
+    warnOfCompressedName(file, path);
   }
   return { file, path, target, formers, history };
 }

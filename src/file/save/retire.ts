@@ -37,7 +37,7 @@ export function cipherOf({ plugin }: Definition): Envelope | undefined {
 
 /** The former file goes last, so that after a crash the next save does all this again. */
 function* encryptAside(former: Former, heir: Place): Task<void> {
-  const { access } = yield* findTarget(former.path, heir.file.options.mode);
+  const { access } = yield* findTarget(former.path, heir.file.options);
   const exposed = yield* namesElsewhere(former.path);
   yield* encryptCopies(former, heir, access);
   yield* encryptBackups(former, heir, access);
@@ -106,7 +106,7 @@ export function* keepEncrypted(
 
 /** The file's other names, which removing it does not take away. */
 export function* namesElsewhere(path: string): Task<string[]> {
-  const target = yield* findTarget(path, undefined);
+  const target = yield* findTarget(path);
   if (target.path !== path) return [target.path];
   return (target.stats?.nlink ?? 1) > 1 ? [`the other hard links of ${path}`] : [];
 }

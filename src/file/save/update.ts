@@ -73,7 +73,7 @@ export function* settle(file: Definition, path: string): Task<void> {
 }
 
 export function* underLock<Result>(file: Definition, path: string, task: (lock: Lock) => Task<Result>): Task<Result> {
-  const lock = yield* acquireLock(yield* findTarget(path, file.options.mode), file.lockTimeout);
+  const lock = yield* acquireLock(yield* findTarget(path, file.options), file.lockTimeout);
   try {
     return yield* task(lock);
   } finally {

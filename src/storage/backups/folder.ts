@@ -58,9 +58,9 @@ export function backupFolder({ keep, maxAge, directory, extension }: FolderRules
       const folder = folderOf(file);
       const prefix = prefixOf(file, folder, yield* spellingFor(file));
       if (!(yield* statsOf(folder))) {
-        yield* makeDirectories(dirname(folder));
-        yield* tolerate(makeFolderFor(folder, access), "EEXIST");
-        yield* makeDirectories(folder);
+        yield* makeDirectories(dirname(folder), access.dirMode);
+        if (access.dirMode === undefined) yield* tolerate(makeFolderFor(folder, access), "EEXIST");
+        yield* makeDirectories(folder, access.dirMode);
       }
       // Two processes may save in the same millisecond.
       const random = Math.random().toString(36).slice(2, 8).padEnd(6, "0");

@@ -35,8 +35,8 @@ export function requireGzip(start: Uint8Array): void {
   const advice =
     start.length < 3
       ? "Restore it, or remove it"
-      : "If it was unpacked, take .gz off its name. Otherwise restore it, or remove it";
-  throw new Fault("CORRUPT", `it is named .gz but does not start as gzip data does. ${advice}`);
+      : "If it was unpacked, take .gz off its name, and load it without gzip. Otherwise restore it, or remove it";
+  throw new Fault("CORRUPT", `it does not start as gzip data does. ${advice}`);
 }
 
 /** Only zlib's complaints about the data are damage. Running out of memory, say, is not. */

@@ -15,6 +15,8 @@ export interface GzipOptions {
   level?: number | undefined;
   /** Default: `node:zlib`, on all cores. */
   engine?: GzipEngine | undefined;
+  /** With `false`, the file keeps its own name, as `slot.sav` may. Default: `.gz` is added. */
+  suffix?: boolean | undefined;
 }
 
 type Sink = Parameters<Content>[0];

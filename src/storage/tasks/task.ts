@@ -4,7 +4,7 @@
  *
  * On busy paths, generators are declared at the top level: V8 makes a new prototype for each generator closure.
  */
-import type { Stats } from "node:fs";
+import type { Dirent, Stats } from "node:fs";
 import { Fault } from "../../errors.js";
 import { systemFault } from "./advice.js";
 import { fs, host, timers, uptime } from "./host.js";
@@ -34,10 +34,11 @@ export interface Calls {
   lchown(path: string, user: number, group: number): void;
   link(existing: string, name: string): void;
   lstat(path: string, options: { throwIfNoEntry: false }): Stats | undefined;
-  mkdir(path: string, options: { recursive?: boolean; mode?: number }): void;
+  /** With `recursive`, it gives the first folder that it made. */
+  mkdir(path: string, options: { recursive?: boolean; mode?: number }): string | undefined;
   open(path: string, flags: number, mode?: number): number;
   read(descriptor: number, into: Uint8Array, offset: number, length: number, position: number): number;
-  readdir(path: string): string[];
+  readdir(path: string, options?: { withFileTypes: true }): string[] | Dirent[];
   readlink(path: string): string;
   realpath(path: string): string;
   rename(from: string, to: string): void;
