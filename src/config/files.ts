@@ -21,16 +21,19 @@ import { forgiving, partialFile } from "./partial.js";
 
 const { dirname, join } = process.getBuiltinModule("node:path");
 
-/** Only the user's own file has a past. */
+/** Only the user's own file has backups and former places. */
 const READ_ONLY = { backups: undefined, formerly: undefined };
 
 export function systemFile(file: Definition, system: true | string): Definition {
-  if (system !== true) return fileAt(file, system);
+  const past = { ...READ_ONLY, formerly: file.formerlyAnywhere };
+  if (system !== true) return file.with({ ...past, path: system });
   const { path, project } = file.options;
   if (project === undefined) throw invalidOptions("system: true needs the file's project and name. Give it a path");
-  const shared = { ...READ_ONLY, dir: Dir.SharedConfig };
+  const shared = { ...past, dir: Dir.SharedConfig };
   // A given path decides whether the user's file is gzipped, and says nothing of the system's.
-  return file.with(path === undefined ? shared : { ...shared, gzip: false, formerly: [{ gzip: true }] });
+  return file.with(
+    path === undefined ? shared : { ...shared, gzip: false, formerly: [{ gzip: true }, ...(past.formerly ?? [])] },
+  );
 }
 
 export function fileAt(file: Definition, path: string): Definition {
