@@ -18,13 +18,21 @@ export function merge(schema: Schema, { base, ours, theirs }: Sides): Tree {
   return withPatches(theirs, patchesBetween(schema, base, ours), ours);
 }
 
-/** A copy of `target` with the patches. Where it lacks the place for one, it takes that from the patches' `source`. */
-export function withPatches(target: Tree, patches: Iterable<TreePatch>, source: Tree): Tree {
+/**
+ * A copy of `target` with the patches, which were made from `source`. Where `target` lacks an object that a patch leads
+ * through, `startAt` gives one: by default, the source's own.
+ */
+export function withPatches(
+  target: Tree,
+  patches: Iterable<TreePatch>,
+  source: Tree,
+  startAt = (path: Path): Tree | undefined => treeAt(source, path),
+): Tree {
   // A holder of its own lets the top be replaced as any other place is.
   const root = { top: deepCopy(target) };
   const holderFor = (found: unknown, [, ...path]: Path): object => {
-    const model = treeAt(source, path);
-    return (isKeyed(found) && found instanceof Map === model instanceof Map ? found : deepCopy(model)) as object;
+    const fits = isKeyed(found) && found instanceof Map === treeAt(source, path) instanceof Map;
+    return (fits ? found : deepCopy(startAt(path))) as object;
   };
   for (const patch of patches) {
     const switched = patch.tags?.find((tag) => treeAt(root.top, tag) !== treeAt(source, tag))?.slice(0, -1);

@@ -6,6 +6,23 @@ import { type Fault, issueOf, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { twins } from "../file/operation.js";
 import { type Update, underLock, update } from "../file/save/update.js";
+import {
+  type Field,
+  fieldAt,
+  fieldIn,
+  fieldsIn,
+  findField,
+  topOf,
+  treesOf,
+  unknownIn,
+  unknownKey,
+} from "../layers/fields.js";
+import { joinKey, partFor } from "../layers/keys.js";
+import { type Layer, layersAt, pathIn } from "../layers/layer.js";
+import { overlay } from "../layers/overlay.js";
+import { forgiving, partialFile } from "../layers/partial.js";
+import { requireNoProblem } from "../layers/problems.js";
+import { resolve } from "../layers/resolve.js";
 import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
 import { asType } from "../schema/analyse.js";
 import { mapParts } from "../schema/parts.js";
@@ -15,12 +32,8 @@ import type { Task } from "../storage/tasks/task.js";
 import { createIfMissing } from "./editor.js";
 import { loadQuietly } from "./files.js";
 import { readGiven } from "./given.js";
-import { type Field, fieldAt, fieldIn, fieldsIn, follow, topOf, treesOf, unknownIn, unknownKey } from "./keys.js";
-import { isKey, type Layer, layerAt, pathIn } from "./layer.js";
 import { readLayers } from "./load.js";
 import type { Layers } from "./options.js";
-import { forgiving, partialFile } from "./partial.js";
-import { resolve, withLayer } from "./stack.js";
 
 /** Gives the stronger layer that hides the new value, if there is one. */
 export async function setKey(file: Definition, key: string, text: string, given: Layers): Promise<Layer | undefined> {
@@ -33,14 +46,14 @@ export async function setKey(file: Definition, key: string, text: string, given:
   const value = treeAt(layer.tree, path);
   await rewrite(repairable(file), (tree) => {
     const cleared = isKeyed(value) ? withoutValueAt(file, tree, field) : tree;
-    return withLayer(cleared, { tree: layer.tree, patches: [{ path, value }] }, file);
+    return overlay(cleared, { tree: layer.tree, patches: [{ path, value }] }, file);
   });
   return hiddenBy;
 }
 
 /** False if the file does not have the key. */
 export async function unsetKey(file: Definition, key: string): Promise<boolean> {
-  const { field: known, rest } = follow(topOf(file), key.split("."), [await peeking.peek(repairable(file))]);
+  const { field: known, rest } = findField(topOf(file), key, [await peeking.peek(repairable(file))]);
   // A misspelt key in the file can be removed too.
   const field = rest.reduce(unknownIn, known);
   const partial = repairable(file, field.names);
@@ -68,7 +81,7 @@ const checking = twins("check", "set a key in", (file, _path, field: Field, text
   function* task(): Task<{ layer: Layer; hiddenBy: Layer | undefined }> {
     yield* requireNoNewProblem(file, field, layers, layer);
     const stronger = layers.filter((each) => each.layer !== "system" && each.layer !== "file");
-    return { layer, hiddenBy: layerAt(stronger, field.names) };
+    return { layer, hiddenBy: layersAt(stronger, field.names).at(-1) };
   }
   return { intent: "read", task };
 });
@@ -79,7 +92,7 @@ function requireKnownKeys(top: Field, path: Path): void {
   for (const key of path.map(String)) {
     const fields: Field[] = fieldsIn(holder);
     const known: Field | undefined = fields.find(({ names }) => names.at(-1) === key);
-    if (fields.length > 0 && !known) throw unknownKey(top, [...holder.keys, key].join("."));
+    if (fields.length > 0 && !known) throw unknownKey(top, joinKey([...holder.keys, key]));
     holder = known ?? fieldIn(holder, key);
     if (!holder) return;
   }
@@ -95,12 +108,11 @@ function* requireNoNewProblem(file: Definition, field: Field, layers: readonly L
   const { problems } = yield* resolve(file, [...sound, added]);
   const isNew = ({ fault }: { fault: Fault }): boolean =>
     !old.has(describe(fault)) || leadsInto(fault.field ?? fault.trail ?? [], field);
-  const [first, ...others] = problems.filter(isNew).map(({ fault }) => fault);
-  if (first) throw Object.assign(first, { others });
+  requireNoProblem(problems.filter(isNew));
 }
 
 function leadsInto(path: Path, { names }: Field): boolean {
-  return path.length >= names.length && names.every((name, index) => isKey(path[index] as Tree, name));
+  return path.length >= names.length && names.every((name, index) => partFor(path[index] as Tree) === name);
 }
 
 const { rewrite } = twins("rewrite", "update", (partial, path, change: (tree: Tree) => Tree | undefined) => {

@@ -2,13 +2,13 @@
 import { mergesByKey, patchesBetween, type TreePatch, treeAt } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
 import type { Baseline } from "../file/tracking/origin.js";
+import type { Layer } from "../layers/layer.js";
+import { overlay, typeUnder } from "../layers/overlay.js";
+import { defaultsOf, hasStandardSchema, partialFile } from "../layers/partial.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import { type Schema, shapeOf } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
-import type { Layer } from "./layer.js";
-import { defaultsOf, hasStandardSchema, partialFile } from "./partial.js";
 import { refuseCarriedSecrets } from "./secrets.js";
-import { typeUnder, withLayer } from "./stack.js";
 
 /** What `loadConfig` read. It stays in memory. */
 export interface Configuration {
@@ -47,8 +47,8 @@ export function choicesIn(file: Definition, { layers, loaded }: Configuration, v
 
   // Without field names, the file must hold the other defaults too.
   const whole = lacksFieldNames(file.plugin) ? defaults : undefined;
-  const start = last?.choices ?? (whole && own ? withLayer(whole, own, undefined) : (own?.tree ?? whole));
-  const choices = withLayer(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
+  const start = last?.choices ?? (whole && own ? overlay(whole, own) : (own?.tree ?? whole));
+  const choices = overlay(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
   refuseCarriedSecrets(codec.schema, layers, { before, start, choices });
   return choices;
 }

@@ -1,10 +1,10 @@
 import { DiskError, Fault, issueOf } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { handleOf } from "../file/handle.js";
+import { leavesOf, nearest, topOf } from "../layers/fields.js";
 import { setKey, unsetKey } from "./change.js";
 import { edit, withoutBackups } from "./editor.js";
 import { jsonSchemaOf } from "./json-schema.js";
-import { leavesOf, nearest, topOf } from "./keys.js";
 import { loadConfig } from "./load.js";
 import { type ConfigFile, checkLayers, definitionOf, type Layers } from "./options.js";
 import { listing, valueText } from "./show.js";

@@ -3,10 +3,10 @@ import { isSameTree, treeAt } from "../changes/patch.js";
 import { unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { recognisers } from "../file/tracking/base.js";
+import { isGiven } from "../layers/layer.js";
+import { defaultsOf } from "../layers/partial.js";
 import type { Tree } from "../schema/tree.js";
 import { asLayer, type Configuration, type LayeredBaseline } from "./choices.js";
-import { isGiven } from "./layer.js";
-import { defaultsOf } from "./partial.js";
 import { secretsIn } from "./secrets.js";
 
 const MOST_KEPT = 16;

@@ -2,9 +2,9 @@ import { DiskError, Fault } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { handleOf } from "../file/handle.js";
 import { later } from "../file/operation.js";
+import { partialFile } from "../layers/partial.js";
 import { runEditor } from "../storage/run-editor.js";
 import { type ConfigFile, definitionOf } from "./options.js";
-import { partialFile } from "./partial.js";
 
 /**
  * Opens the file in `$VISUAL` or `$EDITOR`, or else the system's opener, and waits. It creates the file if need be.

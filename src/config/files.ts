@@ -10,14 +10,14 @@ import { load, startFresh, type WhenMissing } from "../file/load/load.js";
 import { lineageOf, noteLoad } from "../file/tracking/base.js";
 import { historyOf } from "../file/tracking/history.js";
 import type { Baseline } from "../file/tracking/origin.js";
+import type { Layer } from "../layers/layer.js";
+import { forgiving, partialFile } from "../layers/partial.js";
 import { Dir } from "../location/dir.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import type { Tree } from "../schema/tree.js";
 import { readFile, statsOf } from "../storage/read.js";
 import { runNow, type Task, tolerate } from "../storage/tasks/task.js";
-import type { Layer } from "./layer.js";
 import { isOlderText, locateSurvivors, survives, withoutInvented } from "./older.js";
-import { forgiving, partialFile } from "./partial.js";
 
 const { dirname, join } = process.getBuiltinModule("node:path");
 

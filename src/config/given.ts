@@ -2,15 +2,15 @@
 import { patchesBetween } from "../changes/patch.js";
 import { decoders } from "../convert/decode.js";
 import { encoders } from "../convert/encode.js";
-import { Fault, isWrongValue, valueFault } from "../errors.js";
+import { type Fault, isWrongValue, valueFault } from "../errors.js";
 import type { Definition } from "../file/definition.js";
+import { type Field, topOf } from "../layers/fields.js";
+import type { Layer } from "../layers/layer.js";
+import { partialOf } from "../layers/partial.js";
 import { whenNull } from "../schema/absence.js";
 import { childOf, type Schema, shapeOf, unionIn } from "../schema/schema.js";
 import { readBoolean } from "../schema/spellings.js";
 import { IN_MEMORY } from "../schema/tree.js";
-import { type Field, topOf } from "./keys.js";
-import type { Layer } from "./layer.js";
-import { partialOf } from "./partial.js";
 
 type Given = Pick<Layer, "tree" | "patches">;
 
@@ -88,10 +88,4 @@ function parseJson(text: string): Meaning[] {
     // Its message would quote the text.
     return [];
   }
-}
-
-/** For what is neither the value's fault nor a bug. */
-export function asFault(error: unknown): Fault {
-  if (error instanceof Fault) return error;
-  throw error;
 }

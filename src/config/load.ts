@@ -3,16 +3,16 @@ import type { Definition } from "../file/definition.js";
 import { unlessUnreadable } from "../file/load/decode.js";
 import { twins } from "../file/operation.js";
 import { noteLoad } from "../file/tracking/base.js";
+import { isGiven, type Layer } from "../layers/layer.js";
+import { hasStandardSchema } from "../layers/partial.js";
+import { errorOf, type Problem, placeOf, problemsOf, type Reading } from "../layers/problems.js";
+import { resolve } from "../layers/resolve.js";
 import { deepCopy } from "../schema/copy.js";
 import type { Task } from "../storage/tasks/task.js";
 import { type FileReading, fileAt, findUp, readLayer, systemFile } from "./files.js";
-import { asFault } from "./given.js";
-import { errorOf, isGiven, type Layer, type Problem, placeOf, problemsOf, type Reading } from "./layer.js";
 import { type ConfigFile, checkLayers, definitionOf, type Layers } from "./options.js";
 import { readOverrides } from "./overrides.js";
-import { hasStandardSchema } from "./partial.js";
 import { layeredBaseline } from "./save.js";
-import { resolve } from "./stack.js";
 import { readVariables } from "./variables.js";
 
 /**
@@ -40,7 +40,7 @@ function* loadLayers(file: Definition, path: string, reading: Task<AllLayers>): 
   const { layers, problems, own } = yield* reading;
   const unforgiven = forgive(file, path, problems);
   const resolved = yield* resolveWithWarnings(file, path, layers);
-  const all = [...unforgiven, ...resolved.problems.filter((problem) => standsBeside(problem, unforgiven))];
+  const all = [...unforgiven, ...resolved.problems.filter((problem) => isIndependent(problem, unforgiven))];
   if (all.length > 0 || !own) throw errorOf(all, path);
 
   const { value } = resolved;
@@ -50,7 +50,7 @@ function* loadLayers(file: Definition, path: string, reading: Task<AllLayers>): 
 }
 
 /** A wrong value is left out of the merge, which must not make it missing, or the whole invalid, as well. */
-function standsBeside({ layer, name, fault }: Problem, earlier: readonly Problem[]): boolean {
+function isIndependent({ layer, name, fault }: Problem, earlier: readonly Problem[]): boolean {
   const { field } = issueOf(fault);
   const isRepeated = earlier.some((other) => other.name === name && issueOf(other.fault).field === field);
   return earlier.length === 0 || (layer !== undefined && field !== undefined && !isRepeated);
@@ -80,7 +80,7 @@ export function readLayers(file: Definition, path: string, given: Layers, isLeni
       if (reading.layer) all.layers.push(reading.layer);
       return reading;
     } catch (error) {
-      all.problems.push(...problemsOf(asFault(error), { layer, name }));
+      all.problems.push(...problemsOf(error, { layer, name }));
       // Its other values may be wrong in ways that only the merged value shows.
       const rest = isWrongValue(error) ? yield* unlessUnreadable(readLayer(from, layer, name, true)) : undefined;
       if (rest?.layer) all.layers.push(rest.layer);

@@ -4,11 +4,11 @@ import { type Document, explain } from "../codec/document.js";
 import { Fault, fieldName, isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { unlessUnreadable } from "../file/load/decode.js";
+import { forgiving } from "../layers/partial.js";
 import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
 import { ANY } from "../schema/schema.js";
 import { isTable, type Table, type Tree } from "../schema/tree.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
-import { forgiving } from "./partial.js";
 
 export function isOlderText({ plugin, versions }: Definition, { version }: Document): boolean {
   return version < versions.current && plugin.kind === "text" && !lacksFieldNames(plugin);

@@ -4,10 +4,10 @@ import { mergesByKey } from "../changes/patch.js";
 import { warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { isObject } from "../file/tracking/origin.js";
+import { type Field, fieldIn, fieldsIn, findField, nearest, topOf } from "../layers/fields.js";
+import { problemsOf, type Reading } from "../layers/problems.js";
 import { isOpaque } from "../schema/copy.js";
-import { asFault, readGiven } from "./given.js";
-import { type Field, fieldIn, fieldsIn, follow, nearest, topOf } from "./keys.js";
-import { problemsOf, type Reading } from "./layer.js";
+import { readGiven } from "./given.js";
 
 export function readOverrides(file: Definition, overrides: unknown): Reading {
   const reading: Reading = { layers: [], problems: [] };
@@ -15,7 +15,7 @@ export function readOverrides(file: Definition, overrides: unknown): Reading {
     try {
       reading.layers.push({ layer: "override", ...readGiven(file, field, given) });
     } catch (error) {
-      reading.problems.push(...problemsOf(asFault(error), { layer: "override" }));
+      reading.problems.push(...problemsOf(error, { layer: "override" }));
     }
   }
   return reading;
@@ -27,7 +27,7 @@ function* valuesIn(field: Field, given: unknown, above: readonly unknown[]): Ite
   const isGroup = isObject(given) && !Array.isArray(given) && !isOpaque(given);
   if (!isGroup || !mergesByKey(field.type) || above.includes(given)) return yield [field, given];
   for (const [word, item] of Object.entries(given)) {
-    const { field: dotted, rest } = follow(field, word.split("."));
+    const { field: dotted, rest } = findField(field, word);
     const inner = fieldIn(field, word) ?? (rest.length === 0 ? dotted : undefined);
     if (inner) yield* valuesIn(inner, item, [...above, given]);
     else if (item !== undefined) warnIfNear(field, word);

@@ -12,14 +12,15 @@ import { settle } from "../file/save/update.js";
 import { layeredBaselineOf, lineageOf, noteSave } from "../file/tracking/base.js";
 import { History, historyOf } from "../file/tracking/history.js";
 import { type Baseline, baselinesOf, type LayeredSave, valueAtBaseline } from "../file/tracking/origin.js";
+import type { Layer } from "../layers/layer.js";
+import { partialFile } from "../layers/partial.js";
+import { requireNoProblem } from "../layers/problems.js";
+import { resolve } from "../layers/resolve.js";
 import type { Tree } from "../schema/tree.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";
 import { type Configuration, choicesIn, type LayeredBaseline, type Saved } from "./choices.js";
 import { expectCopies } from "./copies.js";
-import type { Layer } from "./layer.js";
-import { partialFile } from "./partial.js";
-import { resolve } from "./stack.js";
 
 /** The baseline of the whole value, as it was when `own` was loaded or `saved`. */
 export function layeredBaseline(
@@ -93,6 +94,5 @@ function* requireSoundMerge(
   const own: Layer = { layer: "file", name: path, tree, patches: [...patchesBetween(codec.schema, undefined, tree)] };
   const others = (...kinds: string[]): Layer[] => layers.filter(({ layer }) => kinds.includes(layer));
   const { problems } = yield* resolve(file, [...others("system"), own, ...others("project", "env", "override")]);
-  const [first, ...rest] = problems.map(({ fault }) => fault);
-  if (first) throw Object.assign(first, { others: rest });
+  requireNoProblem(problems);
 }

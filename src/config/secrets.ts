@@ -1,9 +1,9 @@
 /** A list or a union's member is saved whole, which must not take along a secret from a variable or an override. */
 import { fingerprint } from "../changes/fingerprint.js";
 import { Fault } from "../errors.js";
+import { isGiven, type Layer } from "../layers/layer.js";
 import { childOf, type Schema, shapeOf, unionIn } from "../schema/schema.js";
 import { isTable, type Tree } from "../schema/tree.js";
-import { isGiven, type Layer } from "./layer.js";
 
 interface Save {
   /** The whole value before the program's changes. */

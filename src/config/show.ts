@@ -5,15 +5,16 @@ import { decoders } from "../convert/decode.js";
 import { Fault, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { layeredBaselineOf } from "../file/tracking/base.js";
+import { type Field, fieldAt, fieldIn, fieldsIn, nearest, topOf, treesOf, unknownIn } from "../layers/fields.js";
+import { joinKey } from "../layers/keys.js";
+import type { Layer } from "../layers/layer.js";
+import { stack } from "../layers/overlay.js";
 import { hasSecret } from "../schema/parts.js";
 import { storedSchemas } from "../schema/stored-schema.js";
 import { IN_MEMORY, isTable, type Tree } from "../schema/tree.js";
 import type { LayeredBaseline } from "./choices.js";
-import { type Field, fieldAt, fieldIn, fieldsIn, nearest, topOf, treesOf, unknownIn } from "./keys.js";
-import type { Layer } from "./layer.js";
 import { asText, plainTree } from "./plain.js";
 import { sourceAt } from "./source.js";
-import { stack } from "./stack.js";
 
 const HIDDEN = "********";
 
@@ -21,7 +22,7 @@ const HIDDEN = "********";
 export function valueText(file: Definition, config: unknown, key: string): string | undefined {
   const field = fieldAt(topOf(file), key, treesOf(file, layersOf(file, config)));
   if (isHidden(field, mergesByKey(field.type)))
-    throw new Fault("UNSUPPORTED", `${field.keys.join(".")} is a secret, and is not shown`);
+    throw new Fault("UNSUPPORTED", `${joinKey(field.keys)} is a secret, and is not shown`);
   const tree = treeAt(treeOf(file, config), field.keys);
   return tree === undefined || tree === null ? undefined : asText(masked(field, tree));
 }
@@ -30,7 +31,7 @@ export function valueText(file: Definition, config: unknown, key: string): strin
 export function listing(file: Definition, config: unknown, withOrigin: boolean): string[] {
   const layers = layersOf(file, config);
   return Array.from(valuesIn(topOf(file), treeOf(file, config)), ([field, tree]) => {
-    const line = `${field.keys.join(".")}=${asText(masked(field, tree))}`;
+    const line = `${joinKey(field.keys)}=${asText(masked(field, tree))}`;
     return withOrigin ? `${Object.values(sourceAt(layers, field.names)).join(":")}\t${line}` : line;
   });
 }

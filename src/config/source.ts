@@ -1,10 +1,10 @@
 import { invalidOptions, publicError } from "../errors.js";
 import { layeredBaselineOf } from "../file/tracking/base.js";
 import { fileOf } from "../file/tracking/origin.js";
+import { findField, topOf, treesOf, unknownKey } from "../layers/fields.js";
+import { type Layer, layersAt, type Source } from "../layers/layer.js";
 import type { LayeredBaseline } from "./choices.js";
 import { lineIn } from "./files.js";
-import { follow, topOf, treesOf, unknownKey } from "./keys.js";
-import { type Layer, layerAt, type Source } from "./layer.js";
 
 /**
  * Tells which layer gave a value when `loadConfig` read it. For an object, it is the strongest that gave any part.
@@ -19,7 +19,7 @@ export function sourceOf(config: object, key: string): Source {
     throw invalidOptions("sourceOf needs a value that loadConfig gave, and a key");
   const top = topOf(file);
   const { layers } = baseline.configuration;
-  const { field, rest } = follow(top, key.replace(/\[(\d+)\]/g, ".$1").split("."), treesOf(file, layers));
+  const { field, rest } = findField(top, key.replace(/\[(\d+)\]/g, ".$1"), treesOf(file, layers));
   // A list is one thing, so its items share its source.
   if (rest.length > 0 && !/^\d+$/.test(rest[0] as string))
     throw publicError(unknownKey(top, key), "find a source in", file.location.path());
@@ -27,7 +27,7 @@ export function sourceOf(config: object, key: string): Source {
 }
 
 export function sourceAt(layers: readonly Layer[], names: readonly string[]): Source {
-  const found = layerAt(layers, names);
+  const found = layersAt(layers, names).at(-1);
   if (!found) return { layer: "default" };
   const [{ layer, name }, line] = [found, lineIn(found, names)];
   return { layer, ...(name !== undefined && { name }), ...(line !== undefined && { line }) };

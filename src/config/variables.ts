@@ -1,9 +1,9 @@
 /** The environment's layers: one for each variable that is set. */
 import { invalidOptions, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { asFault, readGiven } from "./given.js";
-import { type Field, fieldsIn, leavesOf, nearest, topOf } from "./keys.js";
-import { problemsOf, type Reading } from "./layer.js";
+import { type Field, fieldsIn, leavesOf, nearest, topOf } from "../layers/fields.js";
+import { problemsOf, type Reading } from "../layers/problems.js";
+import { readGiven } from "./given.js";
 
 export function readVariables(file: Definition, prefix: string): Reading {
   const fields = fieldsByVariable(topOf(file), prefix);
@@ -14,7 +14,7 @@ export function readVariables(file: Definition, prefix: string): Reading {
     try {
       if (text) reading.layers.push({ ...source, ...readGiven(file, field, text) });
     } catch (error) {
-      reading.problems.push(...problemsOf(asFault(error), source));
+      reading.problems.push(...problemsOf(error, source));
     }
   }
   return reading;

@@ -1,5 +1,6 @@
+import { isSameValue } from "../schema/copy.js";
 import { refusePromise } from "../storage/tasks/task.js";
-import { isSame, type Place, readAt } from "./layers.js";
+import { type Place, readAt } from "./place.js";
 import type { Store, Write } from "./store.js";
 import { Draft } from "./view.js";
 
@@ -15,7 +16,10 @@ export function collectBatch(store: Store, fill: () => unknown, mayWait: boolean
   };
   const result = store.fillDraft(draft, run, mayWait);
   const isStale = (now: Place): boolean =>
-    !draft.reads.every((path) => isSame(readAt(now, path), draft.before.read(path)));
+    draft.reads.some((path) => {
+      const { value, schema } = readAt(now, path);
+      return !isSameValue(value, draft.before.read(path).value, schema);
+    });
   if (mayWait && result instanceof Promise) {
     // An async function cannot run under the lock, which would keep every other writer waiting for it.
     const revise = (now: Place): [] | undefined => {

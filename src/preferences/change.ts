@@ -7,7 +7,7 @@ import { explainEncoding } from "../schema/checks.js";
 import { deepCopy } from "../schema/copy.js";
 import { type Fields, type Schema, shapeOf, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { memberHolding } from "../schema/union.js";
-import { isGroup, isIndex, openKind, type Path, type Place, placeAt } from "./layers.js";
+import { isGroup, isIndex, openKind, type Path, type Place, placeAt } from "./place.js";
 
 /** A `value` of `undefined` returns the key to its default. */
 export type Change = Patch<string>;

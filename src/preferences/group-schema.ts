@@ -1,10 +1,11 @@
 import { Fault, under } from "../errors.js";
+import { joinKey, splitKey } from "../layers/keys.js";
 import { analyse, inferFrom } from "../schema/analyse.js";
 import { isType, takeAttributes } from "../schema/declarations.js";
 import { mapParts } from "../schema/parts.js";
 import { type Fields, plainStruct, type Schema, type StructSchema, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { isTable } from "../schema/tree.js";
-import { isGroup, memberOf } from "./layers.js";
+import { isGroup, memberOf } from "./place.js";
 
 /** The type of the choices: a group has every field optional, and no prototype for a key to reach. */
 export function groupSchema(defaults: unknown, types: Fields): StructSchema {
@@ -28,8 +29,8 @@ export function groupSchema(defaults: unknown, types: Fields): StructSchema {
 function nestedTypes(types: Fields, defaults: unknown): Map<string, unknown> {
   const nested = new Map<string, unknown>();
   for (const [key, type] of Object.entries(types)) {
-    const [first = "", ...rest] = memberOf(defaults, key) === undefined ? key.split(".") : [key];
-    const [known, added] = [nested.get(first), rest.length > 0 ? { [rest.join(".")]: type } : type];
+    const [first = "", ...rest] = memberOf(defaults, key) === undefined ? splitKey(key) : [key];
+    const [known, added] = [nested.get(first), rest.length > 0 ? { [joinKey(rest)]: type } : type];
     if (known && (isType(known) || isType(added)))
       throw new Fault("INVALID_OPTIONS", "has two types", { trail: [first] });
     nested.set(first, known ? { ...known, ...(added as Fields) } : added);

@@ -2,14 +2,15 @@
 
 import { Fault, publicError } from "../errors.js";
 import type { WatchOptions } from "../file/api.js";
+import { splitKey } from "../layers/keys.js";
 import { checkOptions, FUNCTION } from "../rules.js";
 import { deepCopy } from "../schema/copy.js";
 import { childOf, type Fields } from "../schema/schema.js";
 import { collectBatch } from "./batch.js";
 import { Binding } from "./bindings.js";
 import { hasKeys } from "./change.js";
-import { isGroup, type Path, type Reading } from "./layers.js";
 import type { OpenStore } from "./open-store.js";
+import { isGroup, type Path, type Reading } from "./place.js";
 import type { Write } from "./store.js";
 
 const { dirname, join } = process.getBuiltinModule("node:path");
@@ -155,7 +156,7 @@ export class Group {
   }
 
   #pathTo(key: Key): Path {
-    const parts: unknown = typeof key === "string" ? key.split(".") : key;
+    const parts: unknown = typeof key === "string" ? splitKey(key) : key;
     const isPart = (part: unknown): boolean => typeof part === "string" && (part !== "" || typeof key !== "string");
     if (Array.isArray(parts) && parts.length > 0 && parts.every(isPart)) return [...this.#prefix, ...parts];
     const reason = 'a key is a dotted string such as "window.width", or an array of literal parts';

@@ -16,8 +16,8 @@ import { asChoice } from "./change.js";
 import { Group } from "./group.js";
 import { groupSchema } from "./group-schema.js";
 import type { KeyTypes, ValuesOf } from "./keys.js";
-import { isGroup, merged } from "./layers.js";
 import { OpenStore } from "./open-store.js";
+import { isGroup, merged } from "./place.js";
 import { Store } from "./store.js";
 
 export type { GroupAt, KeyOf, ValueAt } from "./keys.js";

@@ -2,12 +2,12 @@
 
 import { publicError } from "../errors.js";
 import type { WatchOptions } from "../file/api.js";
-import { deepCopy } from "../schema/copy.js";
+import { deepCopy, isSameValue } from "../schema/copy.js";
 import { beforeTheirTurn } from "../storage/tasks/flush.js";
 import { timers } from "../storage/tasks/host.js";
 import { JOINED } from "./batch.js";
 import type { Binding } from "./bindings.js";
-import { isSame, type Path, type Reading } from "./layers.js";
+import type { Path, Reading } from "./place.js";
 import type { Store, Write } from "./store.js";
 
 interface Subscription {
@@ -149,7 +149,7 @@ export class OpenStore {
     this.#notified = this.store.backing.current();
     for (const subscription of this.#subscriptions) {
       const [old, now] = [subscription.last, this.store.readStored(subscription.path)];
-      if (isSame(old, now)) continue;
+      if (isSameValue(old.value, now.value, old.schema)) continue;
       subscription.last = now;
       callSafely(() => subscription.listener(deepCopy(now.value, now.schema), deepCopy(old.value, old.schema)));
     }

@@ -9,7 +9,7 @@ import { runInBatch, runInTurnNow, type Turn } from "../storage/tasks/queue.js";
 import { nothing, type Task } from "../storage/tasks/task.js";
 import type { Backing } from "./backing.js";
 import { applyAll, type Change, changeTo } from "./change.js";
-import { openKind, type Path, type Place, placeAt, type Reading, readAt } from "./layers.js";
+import { openKind, type Path, type Place, placeAt, type Reading, readAt } from "./place.js";
 import { type Draft, View } from "./view.js";
 
 /** Changes that are stored together or not at all. */

@@ -1,6 +1,6 @@
 import { deepCopy } from "../schema/copy.js";
 import { applyAll, type Change } from "./change.js";
-import { type Path, type Place, type Reading, readAt } from "./layers.js";
+import { type Path, type Place, type Reading, readAt } from "./place.js";
 
 /** A private copy of the choices, with changes applied that may not be in the file yet. */
 export class View {

@@ -375,3 +375,14 @@ it("reports a file's wrong type and what fails validation together, with no warn
   ]);
   expect(warnings).toEqual([]);
 });
+
+it("names every layer that has a part in a fault of the whole, and validates only the real value", () => {
+  const seen = [];
+  const validate = z.any().refine(({ port, fontSize }) => seen.push([port, fontSize]) && port < fontSize);
+  const file = plant(fileOf(Settings, toml(), { validate }), "port = 50\n");
+  setVariables({ ACME_FONT_SIZE: "20" });
+  const { message } = errorOf(() => loadConfigSync(file, { env }));
+  expect(message).toMatch(/^Cannot load the variable ACME_FONT_SIZE: /);
+  expect(message).toContain(`The cause may also be in ${file.path()}.`);
+  expect(seen).toEqual([[50, 20]]);
+});

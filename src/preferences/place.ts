@@ -1,6 +1,6 @@
 /** A store's value has two layers: the defaults, and above them the choices, which alone are in the file. */
 
-import { deepCopy, isOpaque, isSameValue } from "../schema/copy.js";
+import { deepCopy, isOpaque } from "../schema/copy.js";
 import { ANY, childOf, type Fields, type Schema, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { getKey, isTable, setKey } from "../schema/tree.js";
 import { memberHolding } from "../schema/union.js";
@@ -63,10 +63,6 @@ export interface Reading {
 export function readAt(root: Place, path: Path): Reading {
   const place = placeAt(root, path);
   return { schema: place.schema, value: merged(place) };
-}
-
-export function isSame(first: Reading, second: Reading): boolean {
-  return isSameValue(first.value, second.value, first.schema);
 }
 
 /** The value that a reader sees. It may share objects with both layers. */

@@ -1,4 +1,5 @@
 /** From what a person or a program calls a field, such as `window.max-width`, to its place in the type. */
+
 import { mergesByKey } from "../changes/patch.js";
 import { nearKey } from "../convert/near-keys.js";
 import { Fault } from "../errors.js";
@@ -6,6 +7,7 @@ import type { Definition } from "../file/definition.js";
 import { ANY, childOf, type FieldAttributes, nameOf, plainStruct, type Schema, shapeOf } from "../schema/schema.js";
 import { storedSchemas } from "../schema/stored-schema.js";
 import type { Tree } from "../schema/tree.js";
+import { joinKey, splitKey } from "./keys.js";
 import { type Layer, pathIn } from "./layer.js";
 import { defaultsOf, partialOf } from "./partial.js";
 
@@ -81,44 +83,41 @@ export function treesOf(file: Definition, layers: readonly Layer[]): Trees {
 
 type Trees = readonly (Tree | undefined)[];
 
-/** Follows a dotted key, and gives the words that are left where it leads nowhere. */
-export function follow(
-  holder: Field,
-  words: readonly string[],
-  trees: Trees = [],
-): { field: Field; rest: readonly string[] } {
-  const shape = shapeOf(holder.type);
-  // A key may have dots of its own: one that the `trees` have, that of a field, or that of an entry with no parts.
-  for (let length = words.length; length > 1; length--) {
-    const next = fieldIn(holder, words.slice(0, length).join("."));
-    if (next && trees.some((tree) => pathIn(tree, next.names))) return follow(next, words.slice(length), trees);
-  }
-  const isOneEntry = shape.kind !== "struct" && !mergesByKey(childOf(shape, ""));
-  for (let length = isOneEntry ? words.length : 1; length > 0 && length <= words.length; length++) {
-    const next = fieldIn(holder, words.slice(0, length).join("."));
-    if (next) return follow(next, words.slice(length), trees);
-  }
-  return { field: holder, rest: words };
+/** Follows a dotted key, and gives the parts that are left where it leads nowhere. */
+export function findField(top: Field, key: string, trees: Trees = []): { field: Field; rest: readonly string[] } {
+  const follow = (parts: readonly string[]): ReturnType<typeof findField> => {
+    let field = top;
+    for (const [index, part] of parts.entries()) {
+      const next = fieldIn(field, part);
+      if (!next) return { field, rest: parts.slice(index) };
+      field = next;
+    }
+    return { field, rest: [] };
+  };
+  // A part may have dots of its own: a key that the `trees` have, a field's, or that of an entry with no parts.
+  const isPart = (part: string, before: readonly string[]): boolean => {
+    const { field: holder, rest } = follow(before);
+    const field = rest.length === 0 && fieldIn(holder, part);
+    if (!field) return false;
+    if (trees.some((tree) => pathIn(tree, field.names))) return true;
+    if (shapeOf(holder.type).kind !== "struct") return !mergesByKey(field.type);
+    return !fieldIn(holder, splitKey(part)[0] as string);
+  };
+  return follow(splitKey(key, isPart));
 }
 
 export function fieldAt(top: Field, key: string, trees: Trees): Field {
-  const { field, rest } = follow(top, key.split("."), trees);
+  const { field, rest } = findField(top, key, trees);
   if (rest.length > 0) throw unknownKey(top, key);
   return field;
 }
 
 export function unknownKey(top: Field, key: string): Fault {
-  const { field, rest } = follow(top, key.split("."));
-  const known = [...new Set([...leavesOf(field), ...fieldsIn(field), ...leavesOf(top)])].map(({ keys }) => keys);
-  const lastPart = nearest(
-    rest.at(-1) ?? "",
-    known.flatMap((keys) => keys.slice(-1)),
-  );
-  const meant =
-    nearest(
-      key,
-      known.map((keys) => keys.join(".")),
-    ) ?? known.find((keys) => keys.at(-1) === lastPart)?.join(".");
+  const { field, rest } = findField(top, key);
+  const known = [...leavesOf(field), ...fieldsIn(field), ...leavesOf(top)].map(({ keys }) => keys);
+  const lastParts = known.flatMap((keys) => keys.slice(-1));
+  const lastPart = nearest(rest.at(-1) ?? "", lastParts);
+  const meant = nearest(key, known.map(joinKey)) ?? joinKey(known.find((keys) => keys.at(-1) === lastPart) ?? []);
   return new Fault("INVALID_OPTIONS", `there is no key ${key}${meant ? ` (did you mean ${meant}?)` : ""}`);
 }
 
