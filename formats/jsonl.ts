@@ -10,8 +10,10 @@ import {
   LONG_BYTES,
   lineEnd,
   type NoOptions,
+  type OutlineChild,
+  type OutlineParts,
+  type ParsedText,
   type Slice,
-  type Trail,
   type Tree,
   under,
   unlessFaulty,
@@ -19,7 +21,7 @@ import {
 } from "../src/plugin/index.js";
 import { Cursor, END } from "./json/cursor.js";
 import { isFaithful, parseNatively } from "./json/native.js";
-import { locate } from "./json/outline.js";
+import { nodeOf } from "./json/outline.js";
 import { parse } from "./json/parse.js";
 import { gather } from "./json/pieces.js";
 import { Records } from "./json/records.js";
@@ -45,7 +47,7 @@ export function jsonl(options: NoOptions = {}): Format {
     slices: (bytes, context, runBytes) => (items) => slicesOf(bytes, context, runBytes, items),
     stringify,
     pieces: (tree) => gather(linesFor(tree)),
-    locate: locateInLines,
+    outline,
   });
 }
 
@@ -105,12 +107,14 @@ function spansLines(firstLine: string, text: string, maxDepth: number): boolean 
   return !isWhole(firstLine) && isWhole(text);
 }
 
-function locateInLines(text: string, [index, ...trail]: Trail): number | undefined {
-  let passed = 0;
-  for (const { line, start } of linesIn(text)) {
-    if (passed++ === index) return start + locate(line, trail);
+function outline({ text }: ParsedText): OutlineParts {
+  function* children(): Iterable<OutlineChild> {
+    let key = 0;
+    for (const { line, start } of linesIn(text)) {
+      yield [key, nodeOf(text, { key: key++, start, valueStart: start, end: start + line.length })];
+    }
   }
-  return undefined;
+  return { root: { offset: undefined, spans: () => [], children }, comments: () => [] };
 }
 
 /** The lines that are not blank, each from its first mark. */

@@ -7,6 +7,7 @@ import {
   type Insertion,
   isCollection,
   type ListChange,
+  type ParsedText,
   pastSwitchedOff,
   type Schema,
   type Splice,
@@ -17,13 +18,14 @@ import { itemsOf } from "./read.js";
 import { type Entry, type Group, groupsIn, headerLength, isGroup, type Member, type Span, scan } from "./scan.js";
 import { groupHeader, keepsOrder, type Pair, pathOf, writeEntry, writeMembers, writePrefs } from "./write.js";
 
-export function editPrefs(original: string, change: Change, schema: Schema, header: string): string {
+export function editPrefs(source: ParsedText<Group>, change: Change, schema: Schema, header: string): string {
+  const original = source.text;
   const isEnded = original.endsWith("\n");
   const ended = isEnded ? original : `${original}\n`;
   // Without a header, FLTK would skip the first three lines of data.
   const text = headerLength(ended) > 0 ? ended : header + ended;
   const editor = new Editor(text);
-  editor.root(scan(text), schema, change);
+  editor.root(text === original ? source.syntax : scan(text), schema, change);
   return isEnded ? editor.result() : editor.result().slice(0, -1);
 }
 

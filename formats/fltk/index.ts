@@ -1,7 +1,9 @@
 import { checkFormatOptions, type Format, type Rule } from "../../src/plugin/index.js";
 import { editPrefs } from "./edit.js";
 import { mendCuts } from "./mend.js";
-import { commentsInPrefs, locateInPrefs, readPrefs } from "./read.js";
+import { outline } from "./outline.js";
+import { readPrefs } from "./read.js";
+import { type Group, scan } from "./scan.js";
 import { withComments } from "./template.js";
 import { writeHeader, writePrefs } from "./write.js";
 
@@ -20,7 +22,7 @@ export interface FltkOptions {
 export function fltk(options: FltkOptions = {}): Format {
   checkFormatOptions("fltk", options, { vendor: HEADER_TEXT, application: HEADER_TEXT });
   const header = writeHeader(options.vendor ?? "unknown", options.application ?? "unknown");
-  return withComments({
+  return withComments<Group>({
     kind: "text",
     name: "FLTK",
     extension: "prefs",
@@ -38,9 +40,9 @@ export function fltk(options: FltkOptions = {}): Format {
     mend: mendCuts,
     parse: readPrefs,
     stringify: (tree, { schema }) => header + writePrefs(tree, schema),
-    locate: locateInPrefs,
-    commentsIn: commentsInPrefs,
-    edit: (text, { change }, { schema }) => editPrefs(text, change, schema, header),
+    syntaxOf: (text, { maxDepth }) => scan(text, maxDepth),
+    outline,
+    edit: (source, { change }, { schema }) => editPrefs(source, change, schema, header),
   });
 }
 

@@ -4,24 +4,25 @@ import {
   claimEntry,
   claimItem,
   claimList,
+  type ParsedText,
   type Schema,
   setKey,
   shapeOf,
   type Table,
-  type Trail,
   type Tree,
   under,
 } from "../../src/plugin/index.js";
 import { unescapeValue } from "./escapes.js";
 import { type Group, isGroup, type Member, scan } from "./scan.js";
 
-export function readPrefs(text: string, { schema, maxDepth, migrating, currentSchema }: Context): Tree | undefined {
-  const root = scan(text, maxDepth);
+export function readPrefs(text: string, context: Context, source?: ParsedText<Group>): Tree | undefined {
+  const { schema, maxDepth, migrating, currentSchema } = context;
+  const root = source?.syntax ?? scan(text, maxDepth);
   const holdsOnlyComments = root.sections.length === 1 && root.members.size === 0;
   return holdsOnlyComments ? undefined : readGroup(root, (migrating && currentSchema) || schema);
 
   function readGroup(group: Group, type: Schema): Tree {
-    if (isList(group, type)) return itemsOf(group).map(([, item], index) => readMember(item, type, index));
+    if (isList(group, type, context)) return itemsOf(group).map(([, item], index) => readMember(item, type, index));
     const table: Table = {};
     let size = 0;
     for (const [name, member] of group.members) {
@@ -39,14 +40,14 @@ export function readPrefs(text: string, { schema, maxDepth, migrating, currentSc
       throw under(key, error);
     }
   }
+}
 
-  function isList({ members, listMarks }: Group, type: Schema): boolean {
-    const isMarked = listMarks.length > 0;
-    // In an older file, numbers with gaps may be the keys of what was then a map.
-    const bound = migrating && !isMarked ? members.size : Number.POSITIVE_INFINITY;
-    const isIndex = (name: string): boolean => /^\d{1,15}$/.test(name) && Number(name) < bound;
-    return (isMarked || declaresList(type)) && [...members.keys()].every(isIndex);
-  }
+export function isList({ members, listMarks }: Group, type: Schema, { migrating }: Context): boolean {
+  const isMarked = listMarks.length > 0;
+  // In an older file, numbers with gaps may be the keys of what was then a map.
+  const bound = migrating && !isMarked ? members.size : Number.POSITIVE_INFINITY;
+  const isIndex = (name: string): boolean => /^\d{1,15}$/.test(name) && Number(name) < bound;
+  return (isMarked || declaresList(type)) && [...members.keys()].every(isIndex);
 }
 
 function declaresList(schema: Schema): boolean {
@@ -61,29 +62,4 @@ const PAIR_SLOTS = 12;
 export function itemsOf({ members }: Group): [string, Member][] {
   claimList(members.size * PAIR_SLOTS);
   return [...members].sort(([first], [second]) => Number(first) - Number(second));
-}
-
-export function locateInPrefs(text: string, trail: Trail): number {
-  const member = memberAt(scan(text), trail);
-  return isGroup(member) ? (member.sections.at(-1) ?? member).start : member.start;
-}
-
-export function commentsInPrefs(text: string): (trail: Trail) => boolean {
-  const root = scan(text);
-  return (trail) => {
-    const member = memberAt(root, trail);
-    return isGroup(member) && member.sections.some(({ top, bottom }) => /^[;#]/m.test(text.slice(top, bottom)));
-  };
-}
-
-/** The member at `trail`, or the nearest one that holds it. */
-function memberAt(root: Group, trail: Trail): Member {
-  let member: Member = root;
-  for (const key of trail) {
-    if (!isGroup(member)) break;
-    const inner: Member | undefined = typeof key === "number" ? itemsOf(member)[key]?.[1] : member.members.get(key);
-    if (!inner) break;
-    member = inner;
-  }
-  return member;
 }

@@ -8,13 +8,14 @@ import {
   isCollection,
   type ListChange,
   type ListSyntax,
+  type ParsedText,
   type Splice,
   siblingFinder,
   spliceList,
   type TableChange,
   type Tree,
 } from "../../src/plugin/index.js";
-import { type Entry, entriesAt, rootOf } from "./outline.js";
+import { type Entry, entriesAt } from "./outline.js";
 import { type Layout, nativeLayout, write, writeEntry, writeExactly } from "./write.js";
 
 const COMMENTS: ListSyntax = { lineComment: "//", blockComment: ["/*", "*/"] };
@@ -22,13 +23,14 @@ const EMPTY_BRACKETS = /^[[{] *[\]}]$/;
 const COLLECTION_ON_ONE_LINE = /^[[{] *[^\s\]}][^\n]*$/;
 
 /** `indent` serves where the text shows none. */
-export function edit(text: string, { before, after, change, mayBeBlank }: Edit, indent: string): string {
+export function edit(source: ParsedText<Entry>, { before, after, change, mayBeBlank }: Edit, indent: string): string {
+  const { text } = source;
   if (before === undefined) {
     const comments = text.trim() === "" ? "" : text.endsWith("\n") ? text : `${text}\n`;
     return `${comments}${write(after, indent)}\n`;
   }
-  const root = rootOf(text);
-  if (mayBeBlank && isBelowCommentedValue(text, root)) return text.slice(0, root.start);
+  const root = source.syntax;
+  if (mayBeBlank && isBelowCommentedValue(source)) return text.slice(0, root.start);
   const colon = /"( ?: ?)/.exec(text.slice(root.start, root.end))?.[1] ?? nativeLayout(indent).colon;
   const layout = { indent, colon, spacing: colon.endsWith(" ") ? " " : "", padding: "" };
   const site = { text, entry: root, layout, margin: marginOf(text, root) ?? "", startsLine: true };
@@ -39,10 +41,8 @@ export function edit(text: string, { before, after, change, mayBeBlank }: Edit, 
  * True for a value such as a save puts below one that is commented out, where a `{}` would be in the way. Below other
  * comments the braces may be the person's, and other readers need them.
  */
-function isBelowCommentedValue(text: string, { start, end }: Entry): boolean {
-  const [above, value] = [text.slice(0, start), text.slice(start, end)];
-  const hasComments = value.replace(/"(?:[^"\\]|\\.)*"/g, "").includes("/");
-  return /^[ \t]*(?:\/[/*][ \t]*)?\{[ \t]*(?:"|$)/m.test(above) && text.slice(end) === "\n" && !hasComments;
+function isBelowCommentedValue({ text, syntax, outline }: ParsedText<Entry>): boolean {
+  return outline.isValueBelowComments && /^[ \t]*(?:\/[/*][ \t]*)?\{[ \t]*(?:"|$)/m.test(text.slice(0, syntax.start));
 }
 
 /** A value in the text, and the style around it. */

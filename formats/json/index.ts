@@ -1,6 +1,6 @@
 import { BOOLEAN, checkFormatOptions, type Format, isWithin } from "../../src/plugin/index.js";
 import { edit } from "./edit.js";
-import { commentsIn, locate } from "./outline.js";
+import { type Entry, outline, rootOf } from "./outline.js";
 import { parse } from "./parse.js";
 import { piecesOf } from "./pieces.js";
 import { resave } from "./resave.js";
@@ -31,7 +31,7 @@ export function json(options: JsonOptions = {}): Format {
   });
   const { strict = false } = options;
   const indent = typeof options.indent === "string" ? options.indent : " ".repeat(options.indent ?? 2);
-  return withSchemaKey({
+  return withSchemaKey<Entry>({
     kind: "text",
     name: "JSON",
     extension: "json",
@@ -40,10 +40,10 @@ export function json(options: JsonOptions = {}): Format {
     slices: slicesOf,
     stringify: (tree) => `${write(tree, indent)}\n`,
     pieces: (tree) => piecesOf(tree, indent),
-    locate,
+    syntaxOf: rootOf,
+    outline,
     resave,
-    commentsIn,
-    edit: (text, changes) => edit(text, changes, indent),
+    edit: (source, changes) => edit(source, changes, indent),
   });
 }
 

@@ -1,5 +1,5 @@
 /** Finds values in text that is known to parse. */
-import { claimItem, type Trail } from "../../src/plugin/index.js";
+import { claimItem, type OutlineNode, type OutlineParts, type ParsedText, type Span } from "../../src/plugin/index.js";
 import { Scanner } from "./scanner.js";
 
 /** An item of a list, or a key of an object with its value. */
@@ -12,37 +12,34 @@ export interface Entry {
   readonly entries?: Entry[];
 }
 
-/** The offset of the value at `trail`, or of the nearest one that holds it. */
-export function locate(text: string, trail: Trail): number {
-  let offset = startOfValue(text);
-  for (const key of trail) {
-    const entry = entriesAt(text, offset).find((candidate) => candidate.key === key);
-    if (!entry) break;
-    offset = entry.valueStart;
-  }
-  return offset;
+export function outline({ text, syntax }: ParsedText<Entry>): OutlineParts {
+  return { root: nodeOf(text, syntax), comments: () => commentsOf(text) };
 }
 
-/** Tells whether the object at a trail has comments of its own. Those beside its keys are the keys'. */
-export function commentsIn(text: string): (trail: Trail) => boolean {
-  const root = rootOf(text);
-  const outlines = new Map<Entry, Map<string | number, Entry>>();
-  const childOf = (holder: Entry, key: string | number): Entry => {
-    if (!outlines.has(holder))
-      outlines.set(holder, new Map(entriesAt(text, holder.valueStart).map((it) => [it.key, it])));
-    return outlines.get(holder)?.get(key) ?? holder;
+export function nodeOf(text: string, entry: Entry): OutlineNode {
+  return {
+    offset: entry.valueStart,
+    spans: () => [entry],
+    *children() {
+      for (const inner of entry.entries ?? entriesAt(text, entry.valueStart)) yield [inner.key, nodeOf(text, inner)];
+    },
   };
-  return (trail) => hasComments(text, trail.reduce(childOf, root));
 }
 
-const COMMENT_BESIDE = /[ \t,]*\//y;
+const UP_TO_STRING_OR_COMMENT = /.[^"/]*/sy;
 
-function hasComments(text: string, { valueStart: open, end }: Entry): boolean {
-  const entries = entriesAt(text, open);
-  const gapAfter = (index: number): string => text.slice(entries[index]?.end ?? open, entries[index + 1]?.start ?? end);
-  COMMENT_BESIDE.lastIndex = end;
-  const isBeside = COMMENT_BESIDE.test(text);
-  return isBeside || gapAfter(-1).includes("/") || entries.some((_, index) => /\n\s*\//.test(gapAfter(index)));
+function commentsOf(text: string): Span[] {
+  const [scanner, comments]: [Scanner, Span[]] = [new Scanner(text), []];
+  const lastSlash = text.lastIndexOf("/");
+  while (scanner.offset < lastSlash) {
+    const start = scanner.offset;
+    if (text[start] === '"') scanner.skipString();
+    else if (text[start] === "/" && scanner.skipComment()) {
+      claimItem(comments.length);
+      comments.push({ start, end: scanner.offset });
+    } else scanner.skip(UP_TO_STRING_OR_COMMENT);
+  }
+  return comments;
 }
 
 /** The document's one value, and its entries. */

@@ -87,7 +87,8 @@ export class Scanner {
     return this.fault(`a string holds an unknown escape. ${advice}`, offset);
   }
 
-  private skipComment(): boolean {
+  /** Moves past the comment whose slash is here, if it is one. A line comment leaves its line break. */
+  skipComment(): boolean {
     const { text, offset } = this;
     const second = text[offset + 1];
     if (second !== "/" && second !== "*") return false;
@@ -95,7 +96,7 @@ export class Scanner {
     const closer = second === "/" ? "\n" : "*/";
     const end = text.indexOf(closer, offset + 2);
     if (end < 0 && second === "*") throw this.fault("a comment is not closed. End it with */");
-    this.offset = end < 0 ? text.length : end + closer.length;
+    this.offset = end < 0 ? text.length : second === "/" ? end : end + closer.length;
     return true;
   }
 }

@@ -2,7 +2,7 @@
 import { type Context, childOf, isTable, shapeOf, type TextPlugin, type Tree } from "../../src/plugin/index.js";
 
 /** The key belongs to the file and not to the value, so a load leaves it out, and an edit leaves it alone. */
-export function withSchemaKey(plugin: TextPlugin): TextPlugin {
+export function withSchemaKey<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin<Syntax> {
   const named = (tree: Tree, context: Context): Tree =>
     namesSchema(context) && isTable(tree) ? { $schema: context.schemaUrl as string, ...tree } : tree;
   return {

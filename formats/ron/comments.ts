@@ -1,21 +1,5 @@
-import { type Context, lineEnd, type Trail } from "../../src/plugin/index.js";
 import { scanLiteral } from "./literals.js";
-import { nodeAt } from "./locate.js";
 import { Scanner } from "./scanner.js";
-import { parseDocument } from "./syntax.js";
-
-/** A comment above the key does not count, since it outlives the key. */
-export function commentsIn(text: string, { maxDepth }: Context): (trail: Trail) => boolean {
-  const { root } = parseDocument(text, maxDepth);
-  return (trail) => {
-    const found = root && nodeAt(root, trail);
-    if (!found?.isExact) return false;
-    const { start, end } = found.node;
-    const source = text.slice(start, end);
-    const isBeside = /^[ \t,)]*\/[/*]/.test(text.slice(end, lineEnd(text, end)));
-    return isBeside || withoutComments(source) !== source;
-  };
-}
 
 /** The text of one value, laid out as it was but with no comments. */
 export function withoutComments(source: string): string {

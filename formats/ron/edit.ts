@@ -11,6 +11,7 @@ import {
   type ListSyntax,
   lineEnd,
   lineStart,
+  type ParsedText,
   type Schema,
   type Span,
   type Splice,
@@ -23,19 +24,19 @@ import { withoutComments } from "./comments.js";
 import { type Arrival, type ItemChanges, itemChanges } from "./item-changes.js";
 import { read, readKeys, rootPlace, valueSchema } from "./read.js";
 import { isName, spellField } from "./spell.js";
-import { type Document, type Extensions, type Group, isGroup, type Node, parseDocument } from "./syntax.js";
+import { type Document, type Extensions, type Group, isGroup, type Node } from "./syntax.js";
 import { isFloat, typeShownBy, type UnknownFields } from "./unknown-fields.js";
 import { innermost, type Place, payloadOf, stepIn, variantName } from "./wrappers.js";
 import { INDENT, Writer } from "./write.js";
 
 export function edit(
-  text: string,
+  source: ParsedText<Document>,
   { change, mayBeBlank }: Edit,
-  { schema, maxDepth }: Context,
+  { schema }: Context,
   unknownFields: UnknownFields,
 ): string {
-  const document = parseDocument(text, maxDepth);
-  if (mayBeBlank && document.root && isBelowTemplate(text, document.root)) return text.slice(0, document.root.start);
+  const { text, syntax: document } = source;
+  if (mayBeBlank && document.root && isBelowTemplate(source, document.root)) return text.slice(0, document.root.start);
   const root = rootPlace(document, schema);
   const editor = new Editor(text, document, unknownFields);
   if (root && editor.apply({ ...root, inline: false }, change)) return applySplices(text, editor.splices);
@@ -46,10 +47,9 @@ export function edit(
 }
 
 /** True for a value such as a save puts below fields that are commented out. Elsewhere Rust needs its `()`. */
-function isBelowTemplate(text: string, { start, end }: Node): boolean {
-  const [above, value] = [text.slice(0, start), text.slice(start, end)];
-  const isTemplate = /^[ \t]*\/\/[ \t]*\w+: /m.test(above) && !/^[ \t]*#!/m.test(above);
-  return isTemplate && text.slice(end) === "\n" && withoutComments(value) === value;
+function isBelowTemplate({ text, outline }: ParsedText, { start }: Node): boolean {
+  const above = text.slice(0, start);
+  return outline.isValueBelowComments && /^[ \t]*\/\/[ \t]*\w+: /m.test(above) && !/^[ \t]*#!/m.test(above);
 }
 
 interface Site extends Place {

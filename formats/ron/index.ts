@@ -6,13 +6,11 @@ import {
   type NoOptions,
   type Tree,
 } from "../../src/plugin/index.js";
-import { commentsIn } from "./comments.js";
 import { edit } from "./edit.js";
-import { formOf } from "./form.js";
-import { locate } from "./locate.js";
 import { clarify } from "./migration.js";
+import { outline } from "./outline.js";
 import { read, rootPlace } from "./read.js";
-import { parseDocument } from "./syntax.js";
+import { type Document, parseDocument } from "./syntax.js";
 import { withComments } from "./template.js";
 import { UnknownFields } from "./unknown-fields.js";
 import { Writer } from "./write.js";
@@ -24,7 +22,7 @@ import { Writer } from "./write.js";
 export function ron(options: NoOptions = {}): Format {
   checkFormatOptions("ron", options);
   const unknownFields = new UnknownFields();
-  return withComments({
+  return withComments<Document>({
     kind: "text",
     name: "RON",
     extension: "ron",
@@ -38,19 +36,22 @@ export function ron(options: NoOptions = {}): Format {
       date: () => false,
       integer: () => true,
     },
-    parse: (text, context) => parse(text, context, unknownFields),
+    parse: (text, context, source) => parse(text, source?.syntax ?? syntaxOf(text, context), context, unknownFields),
     stringify: (tree, { schema }) => new Writer({ unknownFields }).value(tree, schema, "\n"),
-    locate,
-    edit: (text, request, context) => edit(text, request, context, unknownFields),
+    syntaxOf,
+    outline,
+    mayHaveMarks: () => true,
+    edit: (source, request, context) => edit(source, request, context, unknownFields),
     tellsFloats: true,
-    formOf,
-    commentsIn,
     mend: escapeReturnChars,
   });
 }
 
-function parse(text: string, context: Context, unknownFields: UnknownFields): Tree | undefined {
-  const document = parseDocument(text, context.maxDepth);
+function syntaxOf(text: string, { maxDepth }: Context): Document {
+  return parseDocument(text, maxDepth);
+}
+
+function parse(text: string, document: Document, context: Context, unknownFields: UnknownFields): Tree | undefined {
   const { extensions } = document;
   const hint = context.migrating ? context.currentSchema : undefined;
   const root = rootPlace(document, hint ?? context.schema);

@@ -1,4 +1,4 @@
-import { claimItem, Fault } from "../../src/plugin/index.js";
+import { claimItem, Fault, lineEnd, type Span } from "../../src/plugin/index.js";
 
 /** An identifier. What it means depends on the type: `None` may be an option or a variant. */
 export interface Word {
@@ -19,6 +19,8 @@ export class Scanner {
   offset = 0;
   /** The offsets of the marks that open and close a comment inside another. */
   readonly nestedMarks: number[] = [];
+  /** Those that it has passed over. */
+  readonly comments: Span[] = [];
 
   constructor(text: string) {
     this.text = text;
@@ -34,8 +36,7 @@ export class Scanner {
       this.offset = offset;
       const next = text[offset];
       if (code > 0x20 && code < 0x80 && next !== "/") return next;
-      if (text.startsWith("//", offset)) this.skipLineComment();
-      else if (text.startsWith("/*", offset)) this.skipBlockComment();
+      if (text.startsWith("//", offset) || text.startsWith("/*", offset)) this.skipComment();
       else if (next !== undefined && RARE_SPACE.test(next)) this.offset++;
       else return next;
     }
@@ -76,9 +77,12 @@ export class Scanner {
     return syntaxFault(ended ? `the text ends where ${wanted} was expected` : `expected ${wanted}`, this.offset);
   }
 
-  private skipLineComment(): void {
-    const end = this.text.indexOf("\n", this.offset);
-    this.offset = end < 0 ? this.text.length : end;
+  private skipComment(): void {
+    const start = this.offset;
+    if (this.text[start + 1] === "*") this.skipBlockComment();
+    else this.offset = lineEnd(this.text, start);
+    claimItem(this.comments.length);
+    this.comments.push({ start, end: this.offset });
   }
 
   private skipBlockComment(): void {

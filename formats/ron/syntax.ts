@@ -1,5 +1,5 @@
 /** Parses RON into nodes that know their place in the text. What they mean depends on the type: see read.ts. */
-import { claimItem, tooDeep } from "../../src/plugin/index.js";
+import { claimItem, type Span, tooDeep } from "../../src/plugin/index.js";
 import { type LiteralValue, scanLiteral } from "./literals.js";
 import { Scanner, syntaxFault, type Word } from "./scanner.js";
 
@@ -37,6 +37,7 @@ export interface Document {
   readonly extensions: Extensions;
   readonly root: Node | undefined;
   readonly nestedMarks: readonly number[];
+  readonly comments: readonly Span[];
 }
 
 const EXTENSIONS = ["implicit_some", "unwrap_newtypes", "unwrap_variant_newtypes", "explicit_struct_names"];
@@ -77,7 +78,7 @@ class Parser extends Scanner {
       unwrapNewtypes: enabled.has("unwrap_newtypes"),
       unwrapVariantNewtypes: enabled.has("unwrap_variant_newtypes"),
     };
-    return { root, extensions, nestedMarks: this.nestedMarks };
+    return { root, extensions, nestedMarks: this.nestedMarks, comments: this.comments };
   }
 
   private attribute(enabled: Set<string>): void {

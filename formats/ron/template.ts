@@ -3,7 +3,7 @@ import { withTemplate } from "../template/index.js";
 import { spellField } from "./spell.js";
 import { INDENT, Writer } from "./write.js";
 
-export function withComments(plugin: TextPlugin): TextPlugin {
+export function withComments<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin {
   const pair = (key: string, value: Tree, holder: Schema, newline: string): string =>
     `${spellField(key)}: ${new Writer({}).value(value, childOf(holder, key), newline)},`;
   return withTemplate(plugin, {

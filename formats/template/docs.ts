@@ -4,6 +4,7 @@ import {
   childOf,
   isTable,
   lineStart,
+  ParsedText,
   type Schema,
   type Splice,
   shapeOf,
@@ -20,8 +21,8 @@ export interface CommentStyle {
   schemaLine?(url: string): string;
 }
 
-/** Finding a field parses the whole text, so a file far too large for a person gets only the first docs, or none. */
-const MOST_SEARCHED = 2 ** 22;
+/** Finding the fields parses the text, so a file far too large for a person gets no docs. */
+const LONGEST_DOCUMENTED = 2 ** 22;
 
 const documented = new WeakMap<Schema, boolean>();
 
@@ -31,9 +32,11 @@ export function withDocs(plugin: TextPlugin, style: CommentStyle): TextPlugin {
     ...plugin,
     stringify(tree, context) {
       const text = plugin.stringify(tree, context);
-      const docs = hasDocs(context.schema) ? [...docsIn(context.schema, tree, [])] : [];
-      const splices = docs.slice(0, MOST_SEARCHED / text.length).map(({ trail, doc }): Splice => {
-        const start = lineStart(text, plugin.locate?.(text, trail) ?? 0);
+      const docs =
+        text.length <= LONGEST_DOCUMENTED && hasDocs(context.schema) ? [...docsIn(context.schema, tree, [])] : [];
+      const source = new ParsedText(plugin, text, context);
+      const splices = docs.map(({ trail, doc }): Splice => {
+        const start = lineStart(text, source.outline.locate(trail) ?? 0);
         const [indent = ""] = /^ */.exec(text.slice(start, start + 1000)) ?? [];
         return { start, end: start, text: docLines(doc, indent, style) };
       });

@@ -1,10 +1,15 @@
 /** A save into a template: a new key takes the place of its commented line, and a removed key gives it back. */
 import {
+  applySplices,
   type Change,
   type Context,
   type Edit,
   fingerprint,
   isTable,
+  lineEnd,
+  lineStart,
+  ParsedText,
+  type Splice,
   type StructSchema,
   type Table,
   type TableChange,
@@ -16,52 +21,55 @@ import {
 import { docLines } from "./docs.js";
 import { commentedLine, groupOf, type TemplateStyle } from "./write.js";
 
-/** Each try parses the whole text. */
-const MOST_TRIES = 200;
-
 /** Makes the changes that have such a line, and leaves the rest to the format's own editor. */
 export function editTemplate(
-  text: string,
+  source: ParsedText,
   edit: Edit,
   context: Context,
   plugin: TextPlugin,
   style: TemplateStyle,
 ): string {
-  const usual = (given: string, request: Edit): string => plugin.edit?.(given, request, context) as string;
+  const usual = (given: ParsedText, request: Edit): string => plugin.edit?.(given, request, context) as string;
   const [top, { before = {}, after }] = [groupOf(context.schema), edit];
   const change = edit.before === undefined && isTable(after) ? allAdded(after) : edit.change;
-  if (!top || !isTable(before) || change.kind !== "table" || !text.includes(style.mark)) return usual(text, edit);
+  if (!top || !isTable(before) || change.kind !== "table" || !source.text.includes(style.mark))
+    return usual(source, edit);
 
-  const draft = new Draft(text, before, context, plugin, style);
-  const rest = draft.apply(top, [], change);
-  if (draft.text === text) return usual(text, edit);
+  const swaps = new LineSwaps(source, context, style);
+  const rest = swaps.apply(top, [], change);
+  if (swaps.made.length === 0) return usual(source, edit);
+  // A line may be more than it seems, as in a YAML map that has an anchor.
+  const draft = new ParsedText(plugin, applySplices(source.text, swaps.made), context);
+  const [parsed] = unlessFaulty(() => [plugin.parse(draft.text, context, draft)]) ?? [null];
+  if (!changesOnly(swaps.made, before, parsed)) return usual(source, edit);
   if (!rest) return draft.text;
-  const remaining: Change = draft.parsed === undefined ? { kind: "replace", value: after } : rest;
-  return usual(draft.text, { ...edit, before: draft.parsed, change: remaining });
+  return usual(draft, {
+    ...edit,
+    before: parsed,
+    change: parsed === undefined ? { kind: "replace", value: after } : rest,
+  });
 }
 
 function allAdded(value: Table): TableChange {
   return { kind: "table", value, added: Object.keys(value), changed: new Map(), removed: new Set(), moved: new Map() };
 }
 
-/** Gives what is to stand in a line's place, if it may be the one. */
-type Replace = (line: string, indent: string, above: string) => string | undefined;
+/** Puts a key in the place of its commented line, or that line in the place of the key. */
+interface Swap extends Splice {
+  readonly trail: readonly string[];
+  readonly addsKey: boolean;
+}
 
-/** A text whose lines are swapped one by one. Only the parser can tell which group a line is in, so each is tried. */
-class Draft {
-  text: string;
-  parsed: Tree | undefined;
+class LineSwaps {
+  readonly made: Swap[] = [];
+  readonly #source: ParsedText;
   readonly #context: Context;
-  readonly #plugin: TextPlugin;
   readonly #style: TemplateStyle;
   #defaults: Tree | undefined;
-  #tries = 0;
 
-  constructor(text: string, parsed: Tree, context: Context, plugin: TextPlugin, style: TemplateStyle) {
-    this.text = text;
-    this.parsed = parsed;
+  constructor(source: ParsedText, context: Context, style: TemplateStyle) {
+    this.#source = source;
     this.#context = context;
-    this.#plugin = plugin;
     this.#style = style;
   }
 
@@ -83,39 +91,48 @@ class Draft {
   }
 
   #add(struct: StructSchema, trail: readonly string[], key: string, value: Tree): boolean {
-    const style = this.#style;
-    const start = style.mark + style.key(key, struct);
-    if (!this.text.includes(start) && !this.text.includes(style.comment(`${key} is `))) return false;
+    const [style, { text }] = [this.#style, this.#source];
+    const switchedOff = style.mark + style.key(key, struct);
+    if (!text.includes(switchedOff) && !text.includes(style.comment(`${key} is `))) return false;
     const own = this.#lineFor(struct, trail, key);
-    return this.#swap([...trail, key], true, (line, indent) => {
-      if (line !== own && !line.startsWith(start)) return undefined;
+    for (const { start, end } of this.#source.outline.commentLinesIn(trail)) {
+      const [indent, line] = [text.slice(lineStart(text, start), start), text.slice(start, end).trimEnd()];
+      if (line !== own && !line.startsWith(switchedOff)) continue;
       // Another value is one that a person has switched off, and stays.
-      return (line === own ? "" : `${line}\n${indent}`) + style.pair(key, value, struct, indent);
-    });
+      const lines = (line === own ? "" : `${line}\n${indent}`) + style.pair(key, value, struct, indent);
+      this.made.push({ start, end, text: lines, trail: [...trail, key], addsKey: true });
+      return true;
+    }
+    return false;
   }
 
   #remove(struct: StructSchema, trail: readonly string[], key: string): boolean {
-    const style = this.#style;
-    const start = style.key(key, struct);
-    if (!this.#isTemplate(struct, trail, key)) return false;
-    return this.#swap([...trail, key], false, (line, _indent, above) => {
-      const isBelowItsLine = above.trimStart().startsWith(style.mark + start);
-      const isPlain = line.startsWith(start) && !line.includes(style.mark);
-      return isPlain && !isBelowItsLine ? this.#lineFor(struct, trail, key) : undefined;
-    });
+    const [style, { text }] = [this.#style, this.#source];
+    const [pair] =
+      (this.#isTemplate(struct, trail, key) && this.#source.outline.nodeAt([...trail, key])?.spans()) || [];
+    if (!pair) return false;
+    const [top, end, spelling] = [lineStart(text, pair.start), lineEnd(text, pair.start), style.key(key, struct)];
+    const [line, earlier] = [text.slice(top, end).trim(), text.slice(0, top).trimEnd()];
+    const above = earlier.slice(lineStart(earlier, earlier.length)).trimStart();
+    const fillsLine = pair.end <= end && /^[ \t,]*$/.test(text.slice(pair.end, end));
+    const isPlain = fillsLine && line.startsWith(spelling) && !line.includes(style.mark);
+    if (!isPlain || above.startsWith(style.mark + spelling)) return false;
+    const comment = this.#lineFor(struct, trail, key);
+    this.made.push({ start: pair.start, end, text: comment, trail: [...trail, key], addsKey: false });
+    return true;
   }
 
   /** Any other file must not gain a comment. A template shows by the field's doc, or by another field's line. */
   #isTemplate(struct: StructSchema, trail: readonly string[], key: string): boolean {
     const doc = docLines(struct.attributes?.get(key)?.doc, this.#style.indentAt(trail.length), this.#style);
-    return (doc !== "" && this.text.includes(doc)) || this.#hasLineIn(groupOf(this.#context.schema), []);
+    return (doc !== "" && this.#source.text.includes(doc)) || this.#hasLineIn(groupOf(this.#context.schema), []);
   }
 
   #hasLineIn(struct: StructSchema | undefined, trail: readonly string[]): boolean {
     if (!struct) return false;
     return [...struct.fields].some(
       ([key, type]) =>
-        this.text.includes(`${this.#lineFor(struct, trail, key)}\n`) ||
+        this.#source.text.includes(`${this.#lineFor(struct, trail, key)}\n`) ||
         // Following only what has a default brings a recursive type to an end.
         (isTable(treeAt(this.#defaults, [...trail, key])) && this.#hasLineIn(groupOf(type), [...trail, key])),
     );
@@ -125,31 +142,17 @@ class Draft {
     this.#defaults ??= this.#context.resaved?.(undefined) ?? {};
     return commentedLine(struct, key, treeAt(this.#defaults, [...trail, key]), this.#style);
   }
-
-  /** Replaces the first line that thereby adds or removes the key at `trail`, and changes nothing else. */
-  #swap(trail: readonly string[], adds: boolean, replace: Replace): boolean {
-    let above = "";
-    for (const { 0: whole, 1: indent = "", index } of this.text.matchAll(/^([ \t]*)\S.*/gm)) {
-      const replacement = replace(whole.trim(), indent, above);
-      above = whole;
-      if (replacement === undefined || this.#tries++ >= MOST_TRIES) continue;
-      const text = this.text.slice(0, index) + indent + replacement + this.text.slice(index + whole.length);
-      const [parsed] = unlessFaulty(() => [this.#plugin.parse(text, this.#context)]) ?? [null];
-      const isSwapped = (treeAt(parsed, trail) !== undefined) === adds;
-      if (!isSwapped || restOf(parsed, trail) !== restOf(this.parsed, trail)) continue;
-      [this.text, this.parsed] = [text, parsed];
-      return true;
-    }
-    return false;
-  }
 }
 
-/** The fingerprint of a tree without the key at `trail`. */
-function restOf(root: Tree | undefined, trail: readonly string[]): string {
-  const without = (tree: Tree, [key, ...rest]: readonly string[]): Tree => {
-    if (key === undefined || !isTable(tree) || !Object.hasOwn(tree, key)) return tree;
-    const { [key]: inner, ...others } = tree;
-    return rest.length === 0 ? others : { ...tree, [key]: without(inner as Tree, rest) };
-  };
-  return fingerprint(without(root === undefined ? {} : root, trail));
+/** True if the swaps have added and removed their keys, and have changed nothing else. */
+function changesOnly(swaps: readonly Swap[], before: Tree, after: Tree = {}): boolean {
+  const restOf = (root: Tree): string => fingerprint(swaps.reduce((tree, { trail }) => without(tree, trail), root));
+  const isDone = ({ trail, addsKey }: Swap): boolean => (treeAt(after, trail) !== undefined) === addsKey;
+  return swaps.every(isDone) && restOf(before) === restOf(after);
+}
+
+function without(tree: Tree, [key, ...rest]: readonly string[]): Tree {
+  if (key === undefined || !isTable(tree) || !Object.hasOwn(tree, key)) return tree;
+  const { [key]: inner, ...others } = tree;
+  return rest.length === 0 ? others : { ...tree, [key]: without(inner as Tree, rest) };
 }

@@ -8,6 +8,6 @@ export function withTemplate(plugin: TextPlugin, style: TemplateStyle): TextPlug
   return {
     ...withDocs(plugin, style),
     template: (choices, context) => writeTemplate(choices, context, style),
-    edit: (text, edit, context) => editTemplate(text, edit, context, plugin, style),
+    edit: (source, edit, context) => editTemplate(source, edit, context, plugin, style),
   };
 }

@@ -13,6 +13,7 @@ import {
   type Tree,
 } from "../../src/plugin/index.js";
 import type { Lines } from "./lines.js";
+import { writeKey, writeScalarLike } from "./scalars.js";
 import {
   type InlineList,
   type InlineTable,
@@ -21,8 +22,7 @@ import {
   type OpenTable,
   pairsOf,
   type Value,
-} from "./outline.js";
-import { writeKey, writeScalarLike } from "./scalars.js";
+} from "./syntax.js";
 import { writeInline, writeValue } from "./write.js";
 import { writeInlineLike } from "./write-like.js";
 

@@ -8,6 +8,7 @@ import {
   type Insertion,
   isTable,
   type ListChange,
+  type ParsedText,
   type Schema,
   shapeOf,
   siblingFinder,
@@ -17,17 +18,17 @@ import {
 } from "../../src/plugin/index.js";
 import { editValue } from "./edit-value.js";
 import { Lines } from "./lines.js";
+import { writeKey } from "./scalars.js";
 import {
   isValue,
   type Node,
   type OpenTable,
-  outline,
   pairsOf,
   type Section,
+  type Syntax,
   sectionsOf,
   type TableList,
-} from "./outline.js";
-import { writeKey } from "./scalars.js";
+} from "./syntax.js";
 import { fitsSections, isOrdered, NO_INDENTS, splitKeys, topLevel, writePair, writeSections } from "./write.js";
 import { writePairLike, writeSectionsLike } from "./write-like.js";
 
@@ -42,11 +43,15 @@ interface Place {
   readonly section?: Section | undefined;
 }
 
-export function editDocument(text: string, { after, change }: Edit, { schema }: Context): string {
+export function editDocument(
+  { text, syntax }: ParsedText<Syntax>,
+  { after, change }: Edit,
+  { schema }: Context,
+): string {
   // Throws for a value that is no longer a table.
   topLevel(after);
   const lines = new Lines(text);
-  editTable(lines, outline(text), change, { schema, path: "", key: "" });
+  editTable(lines, syntax.root, change, { schema, path: "", key: "" });
   return lines.result();
 }
 

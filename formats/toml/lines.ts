@@ -11,7 +11,7 @@ import {
   spliceBlocks,
   withCaptions,
 } from "../../src/plugin/index.js";
-import { endOf, type Section, type Value } from "./outline.js";
+import { endOf, type Section, type Value } from "./syntax.js";
 import type { Indents } from "./write.js";
 
 /** Blank lines, and then a run of comments. */
@@ -136,13 +136,11 @@ export class Lines {
     return runs.map((spans) => spans.map(() => blocks.next().value as Block));
   }
 
-  /** True if a section has a comment other than those beside its pairs. */
-  hasComments(section: Section): boolean {
+  /** A section with the comments above and below it. */
+  spanOf(section: Section): Span {
     const { top, start, end } = this.sectionBlocks([[section]]).flat()[0] as Block;
-    const starts = [...section.pairs.map(({ keyStart }) => keyStart), end];
-    const ends = [section.end, ...section.pairs.map((pair) => this.#nextLine(pair.end))];
-    const hasCaption = top < start || (section.previousEnd === 0 && climb(this.text, start, CAPTION) < start);
-    return hasCaption || ends.some((from, index) => this.text.slice(from, starts[index]).includes("#"));
+    // The comments that head the file may be about its first section too.
+    return { start: section.previousEnd === 0 ? climb(this.text, start, CAPTION) : top, end: end - 1 };
   }
 
   /** The indentation of the line that starts with the key or header at `offset`. */

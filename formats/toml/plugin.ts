@@ -1,14 +1,14 @@
 import type { TextPlugin } from "../../src/plugin/index.js";
-import { commentsIn } from "./comments.js";
 import { hasFourDigitYear, TomlDate } from "./dates.js";
 import { editDocument } from "./edit.js";
-import { locate } from "./outline.js";
+import { outline } from "./outline.js";
 import { readDocument } from "./read.js";
+import { type Syntax, syntaxOf } from "./syntax.js";
 import { withComments } from "./template.js";
 
 /** All of a TOML format but its layout, in which alone `toml()` and `iarnaToml()` differ. */
 export function tomlPlugin(stringify: TextPlugin["stringify"]): TextPlugin {
-  return withComments({
+  return withComments<Syntax>({
     kind: "text",
     name: "TOML",
     extension: "toml",
@@ -25,9 +25,9 @@ export function tomlPlugin(stringify: TextPlugin["stringify"]): TextPlugin {
     },
     parse: readDocument,
     stringify,
-    locate,
+    syntaxOf,
+    outline,
     edit: editDocument,
-    commentsIn,
     tellsFloats: true,
   });
 }

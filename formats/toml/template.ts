@@ -3,7 +3,7 @@ import { withTemplate } from "../template/index.js";
 import { writeKey } from "./scalars.js";
 import { writeInline, writePair } from "./write.js";
 
-export function withComments(plugin: TextPlugin): TextPlugin {
+export function withComments<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin {
   return withTemplate(plugin, {
     mark: "#",
     groupsLast: true,

@@ -1,7 +1,7 @@
 /** Writes a new item as its sibling is written: the same quotes, kinds of number and date, braces and dotted keys. */
 import { childOf, isCollection, isTable, type Schema, type Table, type Tree } from "../../src/plugin/index.js";
-import { childAt, isValue, type Node, pairsOf } from "./outline.js";
 import { writeKey, writeScalarLike } from "./scalars.js";
+import { childAt, isValue, type Node, pairsOf } from "./syntax.js";
 import { fitsSections, type Indents, isOrdered, writeInline, writePair, writeSections } from "./write.js";
 
 /** A value in a text. Without a node, there is none to follow. */

@@ -5,27 +5,31 @@ import {
   type Context,
   type Edit,
   isCollection,
+  type ParsedText,
   scalarText,
   shapeOf,
   type Tree,
 } from "../../src/plugin/index.js";
-import { parseRoot } from "./document.js";
 import { editNested } from "./edit-list.js";
 import { editTable } from "./edit-table.js";
 import type { Editor, Site } from "./editor.js";
 import { declaresLegacyEncoding } from "./encoding.js";
-import { holdsComments } from "./form.js";
 import { SiblingGuide } from "./guide.js";
 import { Layout } from "./layout.js";
 import { escapeAttribute, escapeOwnText, isBlank, NIL, NIL_NAMESPACE, TEXT } from "./spelling.js";
 import { type Content, contentOf, holdsData, isStructural, type Part } from "./structure.js";
 import { DECLARATION, isOwnText, Writer, writeRoot, writeXml } from "./write.js";
 
-export function editXml(text: string, edit: Edit, { schema }: Context, rootName: string): string {
+export function editXml(
+  source: ParsedText<XmlElement | undefined>,
+  edit: Edit,
+  { schema }: Context,
+  rootName: string,
+): string {
   const { before = null, after, change } = edit;
-  const root = parseRoot(text, { withLayout: true });
+  const { text, syntax: root } = source;
   if (!root) return `${text.trimEnd()}\n${writeRoot(rootName, after)}`.trimStart();
-  if (edit.mayBeBlank && root.name === rootName && isAddedToComments(text, root)) return text.slice(0, root.start);
+  if (edit.mayBeBlank && root.name === rootName && isAddedToComments(source, root)) return text.slice(0, root.start);
   const layout = new Layout(text, root);
   const writer = new Writer(layout.indent, declaresLegacyEncoding(text));
   // A migration takes a file in exactly our layout at its word, so that one keeps every mark.
@@ -37,9 +41,9 @@ export function editXml(text: string, edit: Edit, { schema }: Context, rootName:
 }
 
 /** True for a root such as a save puts below a file of only comments. */
-function isAddedToComments(text: string, root: XmlElement): boolean {
-  const isBare = Object.keys(root.attributes).every((name) => name === "xmlns:xsi") && !holdsComments(root);
-  return isBare && /^\s*<!--/.test(text) && text.slice(root.end) === "\n" && !text.includes("<!DOCTYPE");
+function isAddedToComments({ text, outline }: ParsedText, root: XmlElement): boolean {
+  const isBare = Object.keys(root.attributes).every((name) => name === "xmlns:xsi");
+  return isBare && outline.isValueBelowComments && /^\s*<!--/.test(text) && !text.includes("<!DOCTYPE");
 }
 
 class ValueEditor implements Editor {

@@ -1,8 +1,9 @@
+import type { XmlElement } from "@rgrove/parse-xml";
 import { checkFormatOptions, type Format } from "../../src/plugin/index.js";
+import { parseRoot } from "./document.js";
 import { editXml } from "./edit.js";
 import { transcodeLegacy } from "./encoding.js";
-import { commentsIn, formOf, hasForm } from "./form.js";
-import { locateInXml } from "./locate.js";
+import { mayHaveMarks, outline } from "./outline.js";
 import { readXml } from "./read.js";
 import { isPlainName } from "./spelling.js";
 import { withComments } from "./template.js";
@@ -22,7 +23,7 @@ export function xml(options: XmlOptions = {}): Format {
   const isRoot = (name: unknown): boolean => typeof name === "string" && isPlainName(name);
   checkFormatOptions("xml", options, { root: ['an element name with no prefix, such as "settings"', isRoot] });
   const { root = "data" } = options;
-  return withComments({
+  return withComments<XmlElement | undefined>({
     kind: "text",
     name: "XML",
     extension: "xml",
@@ -39,10 +40,9 @@ export function xml(options: XmlOptions = {}): Format {
     mend: transcodeLegacy,
     parse: readXml,
     stringify: (tree) => writeXml(root, tree),
-    locate: locateInXml,
-    edit: (text, edit, context) => editXml(text, edit, context, root),
-    hasForm,
-    formOf,
-    commentsIn,
+    syntaxOf: (text, { maxDepth }) => parseRoot(text, { withLayout: true, maxDepth }),
+    outline,
+    mayHaveMarks,
+    edit: (source, edit, context) => editXml(source, edit, context, root),
   });
 }

@@ -6,6 +6,7 @@ import {
   claimEntry,
   claimItem,
   claimList,
+  type ParsedText,
   type Schema,
   setKey,
   shapeOf,
@@ -18,8 +19,8 @@ import { isBlank, TEXT } from "./spelling.js";
 import { contentOf, expectedForm, impliesText, isRepeated, type Part } from "./structure.js";
 import { writeXml } from "./write.js";
 
-export function readXml(text: string, context: Context): Tree | undefined {
-  const root = parseRoot(text, { maxDepth: context.maxDepth });
+export function readXml(text: string, context: Context, source?: ParsedText<XmlElement | undefined>): Tree | undefined {
+  const root = source ? source.syntax : parseRoot(text, { maxDepth: context.maxDepth });
   if (!root) return undefined;
   const tree = readRoot(root, context.schema, context);
   if (!context.migrating || !context.currentSchema) return tree;

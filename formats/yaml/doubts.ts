@@ -1,11 +1,19 @@
 /** Finds what is valid YAML, but is not read as a person is likely to have meant it. */
-import { type Context, childOf, type Doubt, type Schema, shapeOf } from "../../src/plugin/index.js";
-import { parseDocument } from "./document.js";
+import { type Context, childOf, type Doubt, type ParsedText, type Schema, shapeOf } from "../../src/plugin/index.js";
 import { hasCompoundKeys, keyOf } from "./keys.js";
-import { type Collection, type Entry, isCollection, isEmpty, isMerge, localTag, type Scalar } from "./nodes.js";
+import {
+  type Collection,
+  type Document,
+  type Entry,
+  isCollection,
+  isEmpty,
+  isMerge,
+  localTag,
+  type Scalar,
+} from "./nodes.js";
 import { variantOf } from "./read.js";
 
-/** Most files have nothing that could be a doubt, and are spared a second parse. */
+/** Most files have nothing that could be a doubt, and are spared the search. */
 const SUSPECT = /[:-] +#[^\s#]|(?:^|[:,[-]|&[^\s&]+) *![^\s!]|(?:^|[{,]) *(?:- +)*[\p{L}_][\p{L}\p{N}_-]*:[^\s/]|<<:/mu;
 
 /** One word that touches its `#`, as a colour or a channel does. A comment has a space there, or more words. */
@@ -21,9 +29,10 @@ const MESSAGES = {
   nothingToMerge: "a << key has no map to merge, so it is read as an ordinary key. Put a * before an anchor's name",
 };
 
-export function doubts(text: string, context: Context): Doubt[] {
+export function doubts(source: ParsedText<Document>, context: Context): Doubt[] {
+  const { text } = source;
   const found: Doubt[] = [];
-  const root = SUSPECT.test(text) ? parseDocument(text, context.maxDepth).root : undefined;
+  const root = SUSPECT.test(text) ? source.syntax.root : undefined;
   if (root) visit(root, context.schema);
   return found;
 

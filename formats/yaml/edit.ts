@@ -9,6 +9,7 @@ import {
   getKey,
   isTable,
   type ListChange,
+  type ParsedText,
   type Schema,
   type Splice,
   shapeOf,
@@ -23,6 +24,7 @@ import { hasCompoundKeys, keyOf } from "./keys.js";
 import { isSame, planMerge } from "./merges.js";
 import {
   type Collection,
+  type Document,
   type Entry,
   isBlockScalar,
   isCollection,
@@ -37,12 +39,17 @@ import { replace } from "./replace.js";
 import { type Place, Source } from "./source.js";
 import { ROOT, stringify, writeKey } from "./write.js";
 
-export function edit(original: string, request: Edit, context: Context): string {
+export function edit(source: ParsedText<Document>, request: Edit, context: Context): string {
+  return editText(source.text, request, context, source.text.endsWith("\n") ? source.syntax : undefined);
+}
+
+/** `document` is the syntax of the text with a final line break, if that is known. */
+function editText(original: string, request: Edit, context: Context, document?: Document): string {
   const { after, change } = request;
   const isEnded = original.endsWith("\n");
   const text = isEnded ? original : `${original}\n`;
-  const { root, aliases, escaped } = parseDocument(text, context.maxDepth);
-  if (escaped !== undefined) return edit(escaped, request, context);
+  const { root, aliases, escaped } = document ?? parseDocument(text, context.maxDepth);
+  if (escaped !== undefined) return editText(escaped, request, context);
   if (!root || (isEmpty(root.value) && text.slice(root.start, root.lead) === "---")) {
     const marker = /^(?:\.\.\.|---)\s/gm;
     marker.lastIndex = root?.lead ?? 0;
@@ -57,7 +64,7 @@ export function edit(original: string, request: Edit, context: Context): string 
   const mayBeBlank = request.mayBeBlank && !hasProperties && (!isMarked || readEmpty(context.schema) !== null);
   editor.visit({ entry: root, schema: context.schema, column: ROOT, inFlow: false, mayBeBlank }, change);
   // An alias that must go first becomes a copy of its anchor's text, which is then edited like any other.
-  if (editor.copies.length > 0) return edit(applySplices(original, editor.copies), request, context);
+  if (editor.copies.length > 0) return editText(applySplices(original, editor.copies), request, context);
   const edited = applySplices(text, source.splices);
   if (isEnded || edited.endsWith("\n\n")) return edited;
   // After a block scalar, the last line break is part of the text.

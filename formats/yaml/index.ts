@@ -1,8 +1,9 @@
 import { checkFormatOptions, type Format, type NoOptions } from "../../src/plugin/index.js";
+import { parseDocument } from "./document.js";
 import { doubts } from "./doubts.js";
 import { edit } from "./edit.js";
-import { commentsIn, formOf } from "./form.js";
-import { locate } from "./locate.js";
+import type { Document } from "./nodes.js";
+import { outline } from "./outline.js";
 import { parse } from "./read.js";
 import { withComments } from "./template.js";
 import { stringify } from "./write.js";
@@ -13,7 +14,7 @@ import { stringify } from "./write.js";
  */
 export function yaml(options: NoOptions = {}): Format {
   checkFormatOptions("yaml", options);
-  return withComments({
+  return withComments<Document>({
     kind: "text",
     name: "YAML",
     extension: "yml",
@@ -28,12 +29,11 @@ export function yaml(options: NoOptions = {}): Format {
     },
     parse,
     stringify,
-    locate,
+    syntaxOf: (text, { maxDepth }) => parseDocument(text, maxDepth),
+    outline,
     doubts,
     edit,
     tellsFloats: true,
-    hasForm: (text) => text.includes("!"),
-    formOf,
-    commentsIn,
+    mayHaveMarks: (text) => text.includes("!"),
   });
 }

@@ -1,5 +1,5 @@
 /** A document's syntax, with the place of each part in the text. Reading and editing both work from this. */
-import { lineStart } from "../../src/plugin/index.js";
+import { lineEnd, lineStart, type Span } from "../../src/plugin/index.js";
 
 export interface Document {
   /** Absent if the text holds only comments. */
@@ -11,11 +11,6 @@ export interface Document {
 }
 
 export type Node = Scalar | Collection | Alias;
-
-export interface Span {
-  readonly start: number;
-  readonly end: number;
-}
 
 /** Its span leaves out its tag and anchor, and the comment after it. */
 export interface Scalar extends Span {
@@ -105,6 +100,17 @@ export function resolved(node: Node): Scalar | Collection {
 
 export function columnOf(text: string, offset: number): number {
   return offset - lineStart(text, offset);
+}
+
+/** The start of the line after an entry at `column`. Comments indented under the entry are part of it. */
+export function endOfLines(text: string, { value }: Entry, column: number): number {
+  const comment = /(?:[ \t]*\n)*([ \t]*)#[^\n]*\n?/y;
+  let end = lineEnd(text, value.end) + 1;
+  for (;;) {
+    comment.lastIndex = end;
+    if ((comment.exec(text)?.[1]?.length ?? 0) <= column) return end;
+    end = comment.lastIndex;
+  }
 }
 
 const CORE_PREFIX = "tag:yaml.org,2002:";

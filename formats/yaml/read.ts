@@ -9,6 +9,7 @@ import {
   claimList,
   Fault,
   fingerprint,
+  type ParsedText,
   REQUIRED,
   repeatedKeyAt,
   type Schema,
@@ -26,6 +27,7 @@ import { hasCompoundKeys, keyOf } from "./keys.js";
 import {
   type Collection,
   coreType,
+  type Document,
   type Entry,
   isCollection,
   isEmpty,
@@ -37,8 +39,8 @@ import {
 } from "./nodes.js";
 import { type Primitive, plainValue, spellNumber } from "./scalars.js";
 
-export function parse(text: string, context: Context): Tree | undefined {
-  const document = parseDocument(text, context.maxDepth);
+export function parse(text: string, context: Context, source?: ParsedText<Document>): Tree | undefined {
+  const document = source?.syntax ?? parseDocument(text, context.maxDepth);
   checkExpansion(document, text.length, context.maxBytes);
   const schema = (context.migrating && context.currentSchema) || context.schema;
   return document.root && read(document.root.value, schema, context);

@@ -1,17 +1,7 @@
 /** Puts a new value in the place of an old one. The key, the anchor and the comments around it stay. */
-import { isTable, lineEnd, lineStart, shapeOf, type Tree } from "../../src/plugin/index.js";
+import { isTable, lineEnd, lineStart, type Span, shapeOf, type Tree } from "../../src/plugin/index.js";
 import { staysFloat } from "./example.js";
-import {
-  coreType,
-  headerOf,
-  isBlockScalar,
-  isCollection,
-  isEmpty,
-  localTag,
-  type Node,
-  type Scalar,
-  type Span,
-} from "./nodes.js";
+import { coreType, headerOf, isBlockScalar, isCollection, isEmpty, localTag, type Node, type Scalar } from "./nodes.js";
 import { fitsCoreType, isText } from "./read.js";
 import {
   blockLines,

@@ -1,7 +1,7 @@
 /** The text under edit: what its lines look like, and the splices gathered so far. */
-import { type Context, lineEnd, type Schema, type Splice } from "../../src/plugin/index.js";
+import type { Context, Schema, Splice } from "../../src/plugin/index.js";
 import { NodeExample } from "./example.js";
-import { type Collection, columnOf, type Entry, isCollection, type Node } from "./nodes.js";
+import { type Collection, columnOf, type Entry, endOfLines, isCollection, type Node } from "./nodes.js";
 import { type Example, type Layout, SERDE_LAYOUT } from "./write.js";
 
 /** An entry, with what its surroundings allow. */
@@ -90,16 +90,5 @@ export class Source {
       if (indent !== undefined) return indent;
     }
     return undefined;
-  }
-}
-
-/** The start of the line after an entry at `column`. Comments indented under the entry are part of it. */
-export function endOfLines(text: string, { value }: Entry, column: number): number {
-  const comment = /(?:[ \t]*\n)*([ \t]*)#[^\n]*\n?/y;
-  let end = lineEnd(text, value.end) + 1;
-  for (;;) {
-    comment.lastIndex = end;
-    if ((comment.exec(text)?.[1]?.length ?? 0) <= column) return end;
-    end = comment.lastIndex;
   }
 }

@@ -2,7 +2,7 @@ import { childOf, type Schema, type TextPlugin } from "../../src/plugin/index.js
 import { withTemplate } from "../template/index.js";
 import { SERDE_LAYOUT, writeFlow, writeKey, writePair } from "./write.js";
 
-export function withComments(plugin: TextPlugin): TextPlugin {
+export function withComments<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin {
   const indentAt = (depth: number): string => " ".repeat(depth * SERDE_LAYOUT.mapIndent);
   const key = (name: string, holder: Schema): string => `${writeKey(name, holder, false)}:`;
   return withTemplate(plugin, {

@@ -155,9 +155,9 @@ export class Codec {
     try {
       value = isCurrent ? readDocument(coding, document, "load") : yield* migrate(coding, document);
     } catch (error) {
-      throw isCurrent ? explainByDoubt(withLines(error, document), coding, document) : error;
+      throw isCurrent ? explainByDoubt(withLines(error, document), document) : error;
     }
-    if (isCurrent) warnOfDoubts(coding, document, this.#rules.path);
+    if (isCurrent) warnOfDoubts(document, this.#rules.path);
     const forgiven = converter.takeForgiven();
     if (forgiven && isCurrent) withLines(forgiven, document);
     if (forgiven) warnOfForgiven(forgiven, this.#rules.path());

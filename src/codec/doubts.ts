@@ -1,34 +1,28 @@
 /** Text that loads, but probably not as the person who typed it meant. */
 
 import { Fault, warn } from "../errors.js";
-import type { Doubt, TextPlugin } from "../plugin/contract.js";
+import type { Doubt } from "../plugin/contract.js";
 import { isTable, type Tree } from "../schema/tree.js";
 import { positionAt } from "../text/text.js";
-import type { Coding } from "./coding.js";
 import type { Document } from "./document.js";
-import type { SourceText } from "./source-text.js";
 
 /** A drive in double quotes, and before the quotes end an escape that makes a control character. A line break that ends a path is meant. */
 const ESCAPE_IN_PATH = /"[A-Za-z]:(?=[\\/])(?:[^"\\\n]|\\[^abefnrtv0\n])*\\(?:[abefrtv0]|n(?![A-Z"]))/g;
 
-export function warnOfDoubts(coding: Coding, { text, tree }: Document, path: () => string): void {
+export function warnOfDoubts({ text, tree }: Document, path: () => string): void {
   if (!text) return;
-  for (const { offset, message } of [...doubtsOf(coding, text), ...windowsPaths(text.text, tree)].slice(0, 10)) {
+  for (const { offset, message } of [...text.doubts(), ...windowsPaths(text.text, tree)].slice(0, 10)) {
     warn("DOUBTFUL_VALUE", `${path()}:${positionAt(text.text, offset).line}: ${message}.`);
   }
 }
 
 /** Where a value does not fit, a doubt about the same place is the likely cause. */
-export function explainByDoubt(error: unknown, coding: Coding, { text }: Document): unknown {
+export function explainByDoubt(error: unknown, { text }: Document): unknown {
   if (!text || !(error instanceof Fault) || !error.position) return error;
   const { line } = error.position;
-  const doubt = [...doubtsOf(coding, text)].find(({ offset }) => positionAt(text.text, offset).line === line);
+  const doubt = text.doubts().find(({ offset }) => positionAt(text.text, offset).line === line);
   if (doubt) error.message += `. ${doubt.message.charAt(0).toUpperCase()}${doubt.message.slice(1)}`;
   return error;
-}
-
-function doubtsOf({ plugin, context }: Coding, { text }: SourceText): Iterable<Doubt> {
-  return (plugin as TextPlugin).doubts?.(text, context) ?? [];
 }
 
 /** `"C:\temp\new"` holds a tab and a line break. */

@@ -1,23 +1,25 @@
+/** Checks that an edit has kept what other readers see in a text, and its tree does not show. */
 import type { Change, ListChange } from "../changes/change.js";
 import { fingerprint } from "../changes/fingerprint.js";
 import { childrenOf, mayBeWrongTwin } from "../changes/guesses.js";
-import type { Form } from "../plugin/editing.js";
 import { getKey, type Table, type Tree } from "../schema/tree.js";
+import type { OutlineNode } from "../text/outline.js";
 
-type Formed = [tree: Tree, form: Form | undefined];
+type Node = OutlineNode | undefined;
+type Marked = [tree: Tree, node: Node];
 
-/** True if each value that outlives the change has the form that it had, wherever it now stands. */
-export function keepsForm(old: Tree, oldForm: Form | undefined, newForm: Form | undefined, whole: Change): boolean {
-  const departed: Formed[] = [];
-  const arrived: Formed[] = [];
-  return keeps(old, oldForm, newForm, whole) && marksFollow(departed, arrived);
+/** True if each value that outlives the change has the mark that it had, wherever it now stands. */
+export function keepsMarks(old: Tree, oldRoot: Node, newRoot: Node, whole: Change): boolean {
+  const departed: Marked[] = [];
+  const arrived: Marked[] = [];
+  return keeps(old, oldRoot, newRoot, whole) && marksFollow(departed, arrived);
 
   /** A number or a flag that is set to what another value was is more likely chance than a move. */
-  function arriveByKey(value: Tree, form: Form | undefined): void {
-    if (typeof value === "string" || (typeof value === "object" && value !== null)) arrived.push([value, form]);
+  function arriveByKey(value: Tree, node: Node): void {
+    if (typeof value === "string" || (typeof value === "object" && value !== null)) arrived.push([value, node]);
   }
 
-  function keeps(tree: Tree | undefined, before: Form | undefined, after: Form | undefined, change?: Change): boolean {
+  function keeps(tree: Tree | undefined, before: Node, after: Node, change?: Change): boolean {
     if (!before || !after) return true;
     if (change?.kind === "replace") {
       departed.push([tree as Tree, before]);
@@ -25,50 +27,50 @@ export function keepsForm(old: Tree, oldForm: Form | undefined, newForm: Form | 
       return true;
     }
     if (before.mark !== after.mark) return false;
+    const [olds, news] = [new Map(before.children()), new Map(after.children())];
     const table = change?.kind === "table" ? change : undefined;
     const survivors = change?.kind === "list" ? survivorsOf(change) : undefined;
     if (change) {
       const origins = survivors?.map(([from]) => from) ?? [];
       const kept = new Set<unknown>(table ? table.moved.keys() : origins);
-      for (const key of change.removed) if (!kept.has(key)) departed.push([at(tree, key), before.inner?.get(key)]);
-      for (const key of table?.added ?? [])
-        if (!kept.has(key)) arriveByKey(at(change.value, key), after.inner?.get(key));
+      for (const key of change.removed) if (!kept.has(key)) departed.push([at(tree, key), olds.get(key)]);
+      for (const key of table?.added ?? []) if (!kept.has(key)) arriveByKey(at(change.value, key), news.get(key));
       for (const [index, from] of origins.entries()) {
-        if (from === undefined) arrived.push([at(change.value, index), after.inner?.get(index)]);
+        if (from === undefined) arrived.push([at(change.value, index), news.get(index)]);
       }
-      if (survivors && mayBeWrongTwin(tree as Tree[], origins, (index) => spell(before.inner?.get(index))))
-        return false;
+      if (survivors && mayBeWrongTwin(tree as Tree[], origins, (index) => marksIn(olds.get(index)))) return false;
     }
-    for (const [key, form] of after.inner ?? []) {
+    for (const [key, node] of news) {
       const [from, inner] = survivors?.[key as number] ?? [
         key,
         table?.changed.get(key as string) ?? table?.moved.get(key as string),
       ];
-      if (from !== undefined && !keeps(inner && at(tree, from), before.inner?.get(from), form, inner)) return false;
+      if (from !== undefined && !keeps(inner && at(tree, from), olds.get(from), node, inner)) return false;
     }
     return true;
   }
 }
 
 /** False if a value has left one place and come to another without its own mark. */
-function marksFollow(departed: Formed[], arrived: Formed[]): boolean {
-  const marks = new Map<string, Set<string>>();
-  for (const [tree, form] of partsOf(departed)) {
-    if (!form?.isOwn) continue;
+function marksFollow(departed: Marked[], arrived: Marked[]): boolean {
+  const marks = new Map<string, Set<string | undefined>>();
+  for (const [tree, node] of partsOf(departed)) {
+    if (!node?.isOwnMark) continue;
     const content = fingerprint(tree);
-    marks.set(content, (marks.get(content) ?? new Set<string>()).add(form.mark));
+    marks.set(content, (marks.get(content) ?? new Set<string | undefined>()).add(node.mark));
   }
   if (marks.size === 0) return true;
-  for (const [tree, form] of partsOf(arrived)) {
-    if (form && marks.get(fingerprint(tree))?.has(form.mark) === false) return false;
+  for (const [tree, node] of partsOf(arrived)) {
+    if (node && marks.get(fingerprint(tree))?.has(node.mark) === false) return false;
   }
   return true;
 }
 
-function* partsOf(wholes: Formed[]): Iterable<Formed> {
-  for (const [tree, form] of wholes) {
-    yield [tree, form];
-    if (form?.inner) yield* partsOf(Array.from(childrenOf(tree), ([key, item]) => [item, form.inner?.get(key)]));
+function* partsOf(wholes: Marked[]): Iterable<Marked> {
+  for (const [tree, node] of wholes) {
+    yield [tree, node];
+    const nodes = new Map(node?.children());
+    if (nodes.size > 0) yield* partsOf(Array.from(childrenOf(tree), ([key, item]) => [item, nodes.get(key)]));
   }
 }
 
@@ -76,10 +78,10 @@ function at(holder: Tree | undefined, key: string | number): Tree {
   return getKey(holder as Table, String(key)) as Tree;
 }
 
-/** Text that is equal for equal forms. */
-function spell(form: Form | undefined): string {
-  const inner = Array.from(form?.inner ?? [], ([key, each]) => `${key}:${spell(each)}`);
-  return `${form?.mark ?? ""}(${inner.sort()})`;
+/** Text that is equal for nodes that have equal marks, at every depth. */
+function marksIn(node: Node): string {
+  const inner = Array.from(node?.children() ?? [], ([key, each]) => `${key}:${marksIn(each)}`);
+  return `${node?.mark ?? ""}(${inner.sort()})`;
 }
 
 type Survivor = [from: number | undefined, change: Change | undefined];

@@ -2,19 +2,22 @@ import type { Change } from "../changes/change.js";
 import type { Trail } from "../errors.js";
 import { type Fault, unlessFaulty } from "../errors.js";
 import type { Context } from "../plugin/context.js";
-import type { TextPlugin } from "../plugin/contract.js";
-import type { Edit } from "../plugin/editing.js";
+import type { Doubt, TextPlugin } from "../plugin/contract.js";
+import { type Edit, ParsedText } from "../plugin/editing.js";
 import type { Tree } from "../schema/tree.js";
 import type { DecodedText } from "../text/text.js";
 import { decodeText, encodeLike, positionAt } from "../text/text.js";
-import { keepsForm } from "./form.js";
+import { keepsMarks } from "./form.js";
+
+/** The syntax of a longer text takes too much memory to be kept beside its tree, or between saves. */
+const LONGEST_KEPT = 2 ** 16;
 
 /** A document's text, and what its format knows of it beyond the tree: places, comments and marks. */
 export class SourceText {
   readonly decoded: DecodedText;
   readonly #plugin: TextPlugin;
   readonly #context: Context;
-  #hasComments: ((trail: Trail) => boolean) | undefined;
+  #parsed: ParsedText | undefined;
 
   constructor(plugin: TextPlugin, payload: Uint8Array, context: Context) {
     this.decoded = decodeText(plugin.mend?.(payload) ?? payload, plugin.verbatim);
@@ -28,7 +31,13 @@ export class SourceText {
 
   /** Gives `undefined` for a text with no value in it. */
   parse(): Tree | undefined {
-    return this.text === "" && !this.#plugin.mayBeEmpty ? undefined : this.#plugin.parse(this.text, this.#context);
+    if (this.text === "" && !this.#plugin.mayBeEmpty) return undefined;
+    return this.#plugin.parse(this.text, this.#context, this.text.length > LONGEST_KEPT ? undefined : this.#source);
+  }
+
+  /** What parses, but is probably not what a person meant. */
+  doubts(): Doubt[] {
+    return this.#lastUse((source) => [...(this.#plugin.doubts?.(source, this.#context) ?? [])]);
   }
 
   /** Gives a fault its line and column, from its offset or its trail. */
@@ -36,30 +45,44 @@ export class SourceText {
     if (fault.position) return;
     const { trail } = fault;
     // The search may find no room in the heap, and must not hide the error.
-    const offset = fault.offset ?? (trail && unlessFaulty(() => this.#plugin.locate?.(this.text, trail)));
+    const offset = fault.offset ?? (trail && unlessFaulty(() => this.#source.outline.locate(trail)));
     if (offset !== undefined) fault.position = positionAt(this.text, offset);
   }
 
   /** True if the table at `trail` has comments that would go, or lose their sense, with it. */
   hasComments(trail: Trail): boolean {
-    this.#hasComments ??= this.#plugin.commentsIn?.(this.text, this.#context);
-    return this.#hasComments?.(trail) ?? false;
+    return this.#source.outline.hasComments(trail);
   }
 
   /** False if the text surely says nothing beyond its tree, such as a tag. */
   get mayHaveMarks(): boolean {
-    return this.#plugin.formOf !== undefined && this.#plugin.hasForm?.(this.text) !== false;
+    return this.#plugin.mayHaveMarks?.(this.text) ?? false;
   }
 
   /** True if each value that outlives the change has in `edited` the marks that it has here. */
   keepsMarksIn(edited: SourceText, before: Tree, change: Change): boolean {
     if (!this.mayHaveMarks) return true;
-    const [oldForm, newForm] = [this, edited].map(({ text }) => this.#plugin.formOf?.(text, this.#context));
-    return keepsForm(before, oldForm, newForm, change);
+    const [oldRoot, newRoot] = [this, edited].map((each) => each.#lastUse(({ outline }) => outline.root));
+    return keepsMarks(before, oldRoot, newRoot, change);
   }
 
   /** The edited text, in this text's encoding and line ends. The format must have an editor. */
   edit(edit: Edit): Uint8Array {
-    return encodeLike(this.decoded, this.#plugin.edit?.(this.text, edit, this.#context) as string);
+    return encodeLike(
+      this.decoded,
+      this.#lastUse((source) => this.#plugin.edit?.(source, edit, this.#context) as string),
+    );
+  }
+
+  get #source(): ParsedText {
+    this.#parsed ??= new ParsedText(this.#plugin, this.text, this.#context);
+    return this.#parsed;
+  }
+
+  /** For a step after which a long text lets go of its syntax. */
+  #lastUse<Result>(step: (source: ParsedText) => Result): Result {
+    const source = this.#source;
+    if (this.text.length > LONGEST_KEPT) this.#parsed = undefined;
+    return step(source);
   }
 }

@@ -1,9 +1,9 @@
 import type { Slices, Steps } from "../binary/slices.js";
-import { invalidOptions, type Trail } from "../errors.js";
+import { invalidOptions } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
 import type { Traits, Tree } from "../schema/tree.js";
 import type { Context } from "./context.js";
-import type { Editor } from "./editing.js";
+import type { Editor, ParsedText } from "./editing.js";
 
 /** A file format, as `json()` or `defineFormat()` returns it. */
 export interface Format {
@@ -38,10 +38,13 @@ interface TreePlugin extends PluginBase {
 }
 
 /** Gets its text decoded, with no byte-order mark and with `\n` for every line end. */
-export interface TextPlugin extends TreePlugin, Editor {
+export interface TextPlugin<Syntax = unknown> extends TreePlugin, Editor<Syntax> {
   readonly kind: "text";
-  /** Gives `undefined` for a document with no value in it. A fault's `offset` becomes its line and column. */
-  parse(text: string, context: Context): Tree | undefined;
+  /**
+   * Gives `undefined` for a document with no value in it. A fault's `offset` becomes its line and column. A format that
+   * reads by way of its syntax takes that from `source`, if there is one, so that it serves an edit too.
+   */
+  parse(text: string, context: Context, source?: ParsedText<Syntax>): Tree | undefined;
   stringify(tree: Tree, context: Context): string;
   /**
    * The same text as `stringify`, a part at a time, so that gzip can start on the first. Here a table may be
@@ -50,10 +53,8 @@ export interface TextPlugin extends TreePlugin, Editor {
   pieces?(tree: Tree, context: Context): Iterable<string>;
   /** A new file that says what `tree` does, and shows every other default in a comment. Not every type has one. */
   template?(tree: Tree, context: Context): string | undefined;
-  /** The offset of the value at `trail`, or of the nearest one that holds it. */
-  locate?(text: string, trail: Trail): number | undefined;
   /** What parses, but is probably not what a person meant. It is asked once for each load, and must be quick. */
-  doubts?(text: string, context: Context): Iterable<Doubt>;
+  doubts?(source: ParsedText<Syntax>, context: Context): Iterable<Doubt>;
   /**
    * A quick way to `edit`'s result for a large file, given its bytes and those of a new file with the new value. It
    * gives `undefined` if the old file may hold something of a person's.

@@ -1,33 +1,21 @@
-/** The contract of a format that can change its text in place. */
+/** The contract of a format that knows where things stand in its text, and can change it in place. */
 import type { Change } from "../changes/change.js";
-import type { Trail } from "../errors.js";
 import type { Tree } from "../schema/tree.js";
+import { Outline, type OutlineParts } from "../text/outline.js";
 import type { Context } from "./context.js";
 
-export interface Editor {
+/** `Syntax` is the format's own record of a text, such as a syntax tree. */
+export interface Editor<Syntax = unknown> {
+  /** Makes the syntax that the other methods share. */
+  syntaxOf?(text: string, context: Context): Syntax;
+  /** With no outline, an error about a value has no line. */
+  outline?(source: ParsedText<Syntax>, context: Context): OutlineParts;
+  /** A quick test for marks in the outline. An edit must leave each value that it keeps with its mark. */
+  mayHaveMarks?(text: string): boolean;
   /** Applies the changes and touches nothing else. The result is read back, and may be wrong or throw. */
-  edit?(text: string, edit: Edit, context: Context): string;
+  edit?(source: ParsedText<Syntax>, edit: Edit, context: Context): string;
   /** Its readers tell `2.0` from `2`, so a float of no declared type must stay one. */
   readonly tellsFloats?: boolean;
-  /** For a format that says more than its tree does. An edit must leave each value that it keeps in the same form. */
-  formOf?(text: string, context: Context): Form | undefined;
-  /** A quick test of the old text. If it fails, there is no form to lose, and `formOf` is not asked. */
-  hasForm?(text: string): boolean;
-  /**
-   * Gives a test of whether the table at a trail has comments that would go, or lose their sense, with it. Where no
-   * table means the same as an empty one, such a table is emptied and not removed.
-   */
-  commentsIn?(text: string, context: Context): (trail: Trail) => boolean;
-}
-
-/** What other readers see in a value, and its tree does not show. It has the tree's shape. */
-export interface Form {
-  /** Any text that is equal for equal forms: a YAML tag, `attribute`, the name of a RON struct. */
-  readonly mark: string;
-  /** The mark belongs to the value and not to its place, so it is lost if the value moves elsewhere without it. */
-  readonly isOwn?: boolean;
-  /** By the keys or indexes of the tree, or by position in a `Map`. A value that is left out is not compared. */
-  readonly inner?: ReadonlyMap<string | number, Form> | undefined;
 }
 
 export interface Edit {
@@ -41,3 +29,30 @@ export interface Edit {
   /** `after` is an empty table, and a text with no value in it would load as the same. */
   readonly mayBeBlank?: boolean;
 }
+
+/** A text with its syntax and its outline, each of which is made at most once, when it is first needed. */
+export class ParsedText<Syntax = unknown> {
+  readonly text: string;
+  readonly #format: Editor<Syntax>;
+  readonly #context: Context;
+  #syntax: { value: Syntax } | undefined;
+  #outline: Outline | undefined;
+
+  constructor(format: Editor<Syntax>, text: string, context: Context) {
+    this.text = text;
+    this.#format = format;
+    this.#context = context;
+  }
+
+  get syntax(): Syntax {
+    this.#syntax ??= { value: this.#format.syntaxOf?.(this.text, this.#context) as Syntax };
+    return this.#syntax.value;
+  }
+
+  get outline(): Outline {
+    this.#outline ??= new Outline(this.text, this.#format.outline?.(this, this.#context) ?? NO_PARTS);
+    return this.#outline;
+  }
+}
+
+const NO_PARTS: OutlineParts = { root: undefined, comments: () => [] };

@@ -26,6 +26,7 @@ export * from "../schema/tree.js";
 export * from "../text/blocks.js";
 export * from "../text/delimited/index.js";
 export * from "../text/list-edit.js";
+export * from "../text/outline.js";
 export * from "../text/splice.js";
 export * from "../text/text.js";
 export * from "../text/untyped.js";

@@ -48,11 +48,12 @@ it("keeps an unknown key's float a float, in text that is just what a save would
 describe("the form that other readers see", () => {
   /** JSON in which a comment before a number is its tag. `edit` stands for the format's editor. */
   function tagged(edit) {
-    const formOf = (text) => ({
-      mark: "",
-      inner: new Map(Array.from(text.matchAll(/(\/\*\w\*\/ )?\d+/g), ([, mark = ""], index) => [index, { mark }])),
-    });
-    return { ...json(), formOf, ...(edit && { edit }) };
+    const nodeOf = (mark, children = []) => ({ mark, spans: () => [], children: () => children });
+    const outline = ({ text }) => {
+      const items = Array.from(text.matchAll(/(\/\*\w\*\/ )?\d+/g), ([, mark], index) => [index, nodeOf(mark)]);
+      return { root: nodeOf("", items), comments: () => [] };
+    };
+    return { ...json(), outline, mayHaveMarks: () => true, ...(edit && { edit }) };
   }
 
   it("is kept, with no copy, by an edit that moves each tag with its value", () => {

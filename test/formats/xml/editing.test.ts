@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { xml } from "../../../formats/xml/index.js";
 import { t } from "../../../src/index.js";
+import { ParsedText } from "../../../src/plugin/editing.js";
 import { ANY } from "../../../src/schema/schema.js";
 import { seeded } from "../../support/conformance.js";
 import { editorOf } from "../../support/editing.js";
@@ -69,8 +70,8 @@ describe("saving over XML that a person edited", () => {
   });
 
   /** Such a list cannot gain or lose an item unless the attribute becomes an element, which is warned of. */
-  const hasAttributeInList = ({ inner = new Map() }) =>
-    inner.get(0)?.mark === "attribute" || [...inner.values()].some(hasAttributeInList);
+  const hasAttributeInList = (node) =>
+    [...node.children()].some(([key, child]) => (key === 0 && child.mark === "attribute") || hasAttributeInList(child));
 
   it("turns any hand-written document into any other value", () => {
     const warnings = collectWarnings();
@@ -102,8 +103,8 @@ describe("saving over XML that a person edited", () => {
       const value = { ...Object(file.fromText(`<r>${second}</r>`)) };
       plant(file, `<r>${first}</r>`).saveSync(value);
       expect(file.loadSync()).toEqual(value);
-      const form = xml().formOf(`<r>${first}</r>`, { schema: ANY, maxDepth: 256 });
-      expect(warnings.length).toBeLessThanOrEqual(hasAttributeInList(form) ? 1 : 0);
+      const { outline } = new ParsedText(xml(), `<r>${first}</r>`, { schema: ANY, maxDepth: 256 });
+      expect(warnings.length).toBeLessThanOrEqual(hasAttributeInList(outline.root) ? 1 : 0);
     });
     fc.assert(property, seeded(300));
   });
