@@ -12,14 +12,14 @@ import type { Task } from "../storage/tasks/task.js";
 import { choicesByTrial, choicesIn, fillsIn } from "./choices.js";
 import { type Coding, resaved } from "./coding.js";
 import { Converter } from "./converter.js";
-import { type Document, openDocument, openEnvelopes, parse, readDocument } from "./document.js";
+import { type Document, openDocument, openEnvelopes, peekValue, takeValue } from "./document.js";
 import { explainByDoubt, warnOfDoubts } from "./doubts.js";
 import { type Edited, editText, isBare } from "./edit-text.js";
 import { inDocument, warnOfForgiven, withLines } from "./issues.js";
 import { migrate } from "./migrate.js";
 import { readLong } from "./read-long.js";
 import { needsRespelling, respell } from "./respell.js";
-import { bytesOf, capture, chunksOf, type Snapshot } from "./snapshot.js";
+import { bytesOf, capture, chunksOf, type Snapshot, treeOf } from "./snapshot.js";
 import { validate } from "./validation.js";
 import type { Versions } from "./versions.js";
 
@@ -122,13 +122,10 @@ export class Codec {
 
   /** The bytes of a text that has the snapshot's value, and all else of `old`. */
   edit(old: Document, snapshot: Snapshot): Edited {
-    const { plugin } = this.#coding;
     if (!this.respells || old.tree === undefined) return editText(this.#coding, old, snapshot);
-    const wanted =
-      "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, this.#coding.context).tree as Tree);
     const isWrittenTo = (trail: Trail): boolean | undefined =>
       this.#rules.isWrittenTo(namesFor(this.storedSchema, trail));
-    const { tree, isLossy } = respell(this.#coding, old.tree, wanted, isWrittenTo);
+    const { tree, isLossy } = respell(this.#coding, old, treeOf(this.#coding, snapshot), isWrittenTo);
     return { ...editText(this.#coding, old, { tree }), ...(isLossy && { isLossy }) };
   }
 
@@ -153,7 +150,7 @@ export class Codec {
     const isCurrent = document.version === versions.current;
     let value: unknown;
     try {
-      value = isCurrent ? readDocument(coding, document, "load") : yield* migrate(coding, document);
+      value = isCurrent ? takeValue(coding, document) : yield* migrate(coding, document);
     } catch (error) {
       throw isCurrent ? explainByDoubt(withLines(error, document), document) : error;
     }
@@ -185,7 +182,14 @@ export class Codec {
     const coding = this.#coding;
     coding.versions.requireNotNewer(document.version);
     const isCurrent = document.version === coding.versions.current;
-    return isCurrent ? readDocument(coding, document, "peek") : yield* migrate(coding, document);
+    return isCurrent ? peekValue(coding, document) : yield* migrate(coding, document);
+  }
+
+  /** The value that a load would give of a new file with the snapshot. */
+  decodeSnapshot(snapshot: Snapshot): unknown {
+    const { direct, start, converter, versions, context } = this.#coding;
+    if (direct && "payload" in snapshot) return direct.decode(snapshot.payload, start?.());
+    return converter.toValue(versions.unstamp(treeOf(this.#coding, snapshot), context.versionKey));
   }
 
   /** True if two files hold the same inside their envelopes, whose own bytes are new at each save. */
@@ -204,7 +208,7 @@ export class Codec {
   withoutDefaults(snapshot: Snapshot, file: { document?: Document | undefined; value?: unknown } = {}): Snapshot {
     const { plugin, converter, versions, context } = this.#coding;
     if (lacksFieldNames(plugin)) return snapshot;
-    const whole = "tree" in snapshot ? snapshot.tree : parse(plugin, snapshot.payload, context).tree;
+    const whole = treeOf(this.#coding, snapshot);
     const isCurrent = "value" in file;
     const implied = unlessFaulty(() => converter.toTree(isCurrent ? file.value : this.startingValue()));
     const held = { implied, stored: file.document?.tree, isCurrent };

@@ -12,7 +12,7 @@ import type { Schema } from "../schema/schema.js";
 import { IN_MEMORY, type Tree } from "../schema/tree.js";
 
 /** What a decoder is given: a tree that is needed afterwards, one that it may use up, or a value of another type. */
-export type Input = "tree" | "spent tree" | "value";
+export type Input = "tree" | "consumable" | "value";
 
 export interface ConverterRules extends Source {
   /** Gives a new starting value each time. */
@@ -33,7 +33,7 @@ export class Converter {
   readonly #encoderOf: EncoderOf;
   readonly #borrowerOf: EncoderOf;
   readonly #decoders: Readonly<Record<Input, DecoderOf>>;
-  readonly #forgivers: Readonly<Record<Input, DecoderOf>> | undefined;
+  readonly #lenientDecoders: Readonly<Record<Input, DecoderOf>> | undefined;
   #lenientEncoderOf: EncoderOf | undefined;
   #borrowed = 0;
   /** The code of each warning, by its text. It is set only during a load. */
@@ -53,10 +53,10 @@ export class Converter {
     const decodersFor = (given: Source): Record<Input, DecoderOf> => {
       const tree = ofStored(decoders(given));
       // A tree with a wrong value is read a second time, if defaults are to stand in.
-      const isSpent = rules.traits.unshared && !rules.defaultsForInvalid;
+      const mayConsume = rules.traits.unshared && !rules.defaultsForInvalid;
       return {
         tree,
-        "spent tree": isSpent ? ofStored(decoders({ ...given, consumesTree: true })) : tree,
+        consumable: mayConsume ? ofStored(decoders({ ...given, consumesTree: true })) : tree,
         value: decoders({ ...given, traits: IN_MEMORY, live: true }),
       };
     };
@@ -66,7 +66,7 @@ export class Converter {
     this.#encoderOf = ofStored(encoders(source));
     this.#borrowerOf = ofStored(encoders({ ...source, borrows }));
     this.#decoders = decodersFor(source);
-    this.#forgivers = rules.defaultsForInvalid ? decodersFor({ ...source, forgives: true }) : undefined;
+    this.#lenientDecoders = rules.defaultsForInvalid ? decodersFor({ ...source, forgives: true }) : undefined;
   }
 
   /** Checks the value, and copies it. */
@@ -94,7 +94,7 @@ export class Converter {
     const start = this.#rules.start?.();
     const isOneScalar = typeof tree !== "object" && typeof start !== "object" && start !== undefined;
     if (isOneScalar && this.isPassedOver(this.#schema, tree as Tree)) return start;
-    return (this.#forgivers ?? this.#decoders)[input](this.#schema)(tree, 0, start);
+    return (this.#lenientDecoders ?? this.#decoders)[input](this.#schema)(tree, 0, start);
   }
 
   /** `toValue` for a load, which tells the user of what looks like a mistake. */
@@ -106,7 +106,7 @@ export class Converter {
     try {
       return this.decodeAs(this.#schema, tree, 0, this.#rules.start?.(), input);
     } catch (error) {
-      if (!this.#forgivers || !isWrongValue(error)) throw error;
+      if (!this.#lenientDecoders || !isWrongValue(error)) throw error;
       const values = unlessFaulty(() => [this.toValue(tree, input)]);
       if (!values) throw error;
       this.#forgiven = error;
@@ -130,7 +130,9 @@ export class Converter {
       return this.decodeAs(schema, tree, 1);
     } catch (error) {
       const values =
-        isWrongValue(error) && this.#forgivers && unlessFaulty(() => [this.#forgivers?.tree(schema)(tree, 1)]);
+        isWrongValue(error) &&
+        this.#lenientDecoders &&
+        unlessFaulty(() => [this.#lenientDecoders?.tree(schema)(tree, 1)]);
       if (!values) throw error;
       this.#forgiven = error;
       return values[0];
@@ -139,7 +141,7 @@ export class Converter {
 
   /** True if a load takes the default in place of this whole part of a tree. */
   isPassedOver(schema: Schema, tree: Tree): boolean {
-    const decode = this.#forgivers?.tree(schema);
+    const decode = this.#lenientDecoders?.tree(schema);
     return decode !== undefined && !unlessFaulty(() => [decode(tree, 0)]);
   }
 
@@ -152,7 +154,7 @@ export class Converter {
   /** The starting value as it would be stored, if the type has one. */
   readonly defaultTree = (): Tree | undefined => unlessFaulty(() => this.toTree(this.startingValue()));
 
-  /** Decoders of spent trees by their stored schemas, which throw where a load would warn. */
+  /** Decoders for stored schemas. They may consume their trees, and throw where a load would warn. */
   quietDecoders(intercept?: Source["intercept"]): DecoderOf {
     const onDoubt = (): never => {
       throw doubt();

@@ -1,7 +1,7 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 
 import { resetClaims } from "../convert/heap.js";
-import { corrupt, Fault, tooLarge } from "../errors.js";
+import { corrupt, Fault, tooLarge, unlessFaulty } from "../errors.js";
 import type { Context } from "../plugin/context.js";
 import type { Plugin, Unwrapped } from "../plugin/contract.js";
 import type { Schema } from "../schema/schema.js";
@@ -17,6 +17,10 @@ export interface Document {
   readonly tree: Tree | undefined;
   readonly version: number;
   checkType(schema: Schema): void;
+  /** For a text that an edit made: the one that the person left. */
+  original?: Document;
+  /** What `peekValue` has made of it. Two codecs may read one document, as a lenient one does after a strict one. */
+  decoded?: { readonly by: Coding; readonly value: unknown; tree?: Tree | undefined };
 }
 
 export function openDocument({ plugin, context, versions }: Coding, bytes: Uint8Array): Document {
@@ -29,14 +33,35 @@ export function openDocument({ plugin, context, versions }: Coding, bytes: Uint8
   return { payload, checkType, text, tree, version: version ?? stated ?? (tree === undefined ? versions.current : 1) };
 }
 
-/** The value of a document of the current version. A load may use the document up. */
-export function readDocument(coding: Coding, document: Document, purpose: "load" | "peek"): unknown {
-  const { context, versions, converter, direct } = coding;
+/** The value of a document of the current version, for the program. It may use the document's tree up. */
+export function takeValue(coding: Coding, document: Document): unknown {
+  return decode(coding, document, (tree) => coding.converter.toValueWithWarnings(tree, "consumable"));
+}
+
+/** The same value to compare with, which nobody may change. It is made once. */
+export function peekValue(coding: Coding, document: Document): unknown {
+  if (document.decoded?.by !== coding)
+    document.decoded = { by: coding, value: decode(coding, document, (tree) => coding.converter.toValue(tree)) };
+  return document.decoded.value;
+}
+
+/** What the document's tree would become by being loaded and saved, or `undefined` if it does not load. It is made once. */
+export function loadedTreeOf(coding: Coding, document: Document): Tree | undefined {
+  const { converter, versions, context } = coding;
+  return unlessFaulty(() => {
+    const value = peekValue(coding, document);
+    const decoded = document.decoded as NonNullable<Document["decoded"]>;
+    decoded.tree ??= versions.stamp(converter.toLenientTree(value), context.versionKey);
+    return decoded.tree;
+  });
+}
+
+function decode(coding: Coding, document: Document, toValue: (tree: Tree | undefined) => unknown): unknown {
+  const { context, versions, direct } = coding;
   document.checkType(context.schema);
   try {
     if (direct) return direct.decode(document.payload, coding.start?.());
-    const tree = versions.unstamp(document.tree, context.versionKey);
-    return purpose === "load" ? converter.toValueWithWarnings(tree, "spent tree") : converter.toValue(tree);
+    return toValue(versions.unstamp(document.tree, context.versionKey));
   } catch (error) {
     throw explain(error, document.text);
   }

@@ -3,15 +3,15 @@
 import type { Change } from "../changes/change.js";
 import { changeBetween } from "../changes/diff.js";
 import { fingerprint } from "../changes/fingerprint.js";
-import { type Trail, unlessFaulty } from "../errors.js";
+import { Fault, type Trail, unlessFaulty } from "../errors.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { childOf, type Schema, shapeOf } from "../schema/schema.js";
 import { isTable, type Tree } from "../schema/tree.js";
 import { type DecodedText, encodeLike } from "../text/text.js";
 import { type Coding, resaved } from "./coding.js";
-import { type Document, openDocument, parse } from "./document.js";
+import { type Document, loadedTreeOf, openDocument } from "./document.js";
 import { hasSpareTable, withEmptyTables, withoutEmptyTables } from "./empty-tables.js";
-import { bytesOf, type Snapshot, textOf } from "./snapshot.js";
+import { bytesOf, type Snapshot, textOf, treeOf } from "./snapshot.js";
 import type { SourceText } from "./source-text.js";
 
 export interface Edited {
@@ -22,27 +22,25 @@ export interface Edited {
   readonly isLossy?: boolean;
 }
 
-/** For each text that an edit made, the one that the person left. */
-const originals = new WeakMap<Document, Document>();
-
 export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edited {
   const plugin = coding.plugin as TextPlugin;
   const afresh = (): Edited => inStyleOf(coding, (old.text as SourceText).decoded, snapshot);
-  if (!originals.has(old) && isOurOwn(coding, old) && !hasSpareTable(old.tree, coding.mayStayEmpty)) return afresh();
+  if (!old.original && isOurOwn(coding, old) && !hasSpareTable(old.tree, coding.mayStayEmpty)) return afresh();
 
-  const tree = "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, coding.context).tree as Tree);
+  const tree = treeOf(coding, snapshot);
   const change = changeIn(coding, old, tree);
   if (!change) return { bytes: bytesOf(coding, { payload: old.payload }), document: old };
   if (!plugin.edit) return { ...afresh(), isLossy: !isBare(coding, old) };
   try {
-    const original = originals.get(old);
+    const original = old.original;
     const edited = (original && restored(coding, original, tree)) ?? editedInPlace(coding, old, change, tree);
     if (edited) {
-      originals.set(edited.document, original ?? old);
+      edited.document.original = original ?? old;
       return edited;
     }
-  } catch {
+  } catch (error) {
     // If the value itself is at fault, writing it afresh says so.
+    if (!(error instanceof Fault)) throw error;
   }
   return { ...afresh(), isLossy: true };
 }
@@ -52,13 +50,14 @@ type Checked = Edited & { readonly document: Document };
 const LONG_TEXT = 2 ** 18;
 
 /** Text that is just what we would write holds nothing of a person's, unless it shows what the type does not. */
-function isOurOwn(coding: Coding, { tree, text }: Document): boolean {
+function isOurOwn(coding: Coding, document: Document): boolean {
+  const { tree, text } = document;
   const plugin = coding.plugin as TextPlugin;
   if (plugin.tellsFloats && hasUndeclaredFloat(coding.context.schema, tree)) return false;
   // The start of a long text usually settles it.
   const [start = ""] = (tree && text && text.text.length > LONG_TEXT && plugin.pieces?.(tree, coding.context)) || [];
   if (!text?.text.startsWith(start)) return false;
-  return spelledOut(coding, resaved(coding, tree)) === text.text;
+  return spelledOut(coding, loadedTreeOf(coding, document)) === text.text;
 }
 
 function hasUndeclaredFloat(schema: Schema, tree: Tree | undefined): boolean {

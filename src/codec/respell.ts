@@ -6,12 +6,13 @@ import { fingerprint } from "../changes/fingerprint.js";
 import { childrenOf, mayBeUnrecognised, mayBeWrongTwin } from "../changes/guesses.js";
 import { originsOf } from "../changes/origins.js";
 import { isSameTree } from "../changes/patch.js";
-import { type Trail, unlessFaulty } from "../errors.js";
+import type { Trail } from "../errors.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { someSchema } from "../schema/parts.js";
 import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../schema/schema.js";
 import { ABSENT, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../schema/tree.js";
 import { type Coding, resaved } from "./coding.js";
+import { type Document, loadedTreeOf } from "./document.js";
 
 export interface Respelt {
   readonly tree: Tree;
@@ -37,16 +38,16 @@ interface Sides<Part = Tree> {
 /** `isWrittenTo` gives `undefined` unless the file is a store's. */
 export function respell(
   coding: Coding,
-  stored: Tree,
+  document: Document,
   wanted: Tree,
   isWrittenTo: (trail: Trail) => boolean | undefined,
 ): Respelt {
-  const { converter, context, versions } = coding;
+  const { converter, context } = coding;
   const { traits } = coding.plugin as TextPlugin;
-  const values = unlessFaulty(() => [converter.toValue(versions.unstamp(stored, context.versionKey))]);
-  const loaded = values && unlessFaulty(() => versions.stamp(converter.toLenientTree(values[0]), context.versionKey));
+  const [stored, loaded] = [document.tree as Tree, loadedTreeOf(coding, document)];
   // A text that does not load gets its copy elsewhere. Of one that does, nothing tells which keys the program saw.
-  if (loaded === undefined) return { tree: wanted, isLossy: values !== undefined && !hasKeysOf(stored, wanted) };
+  if (loaded === undefined)
+    return { tree: wanted, isLossy: document.decoded !== undefined && !hasKeysOf(stored, wanted) };
   const trail: (string | number)[] = [];
   let isLossy = false;
   // An item that has moved out of its list is new where it arrives, and lacks there what the load passed over.

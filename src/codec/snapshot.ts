@@ -33,6 +33,10 @@ export function capture<Taken>(
   return plugin.kind === "text" ? take(piecesOf(coding, plugin, tree)) : { payload: payloadOf(coding, tree) };
 }
 
+export function treeOf({ plugin, context }: Coding, snapshot: Snapshot): Tree {
+  return "tree" in snapshot ? snapshot.tree : (parse(plugin, snapshot.payload, context).tree as Tree);
+}
+
 export function bytesOf(coding: Coding, snapshot: Snapshot): Uint8Array {
   const { plugin, context, versions } = coding;
   const contents = { version: versions.current, schema: context.schema };

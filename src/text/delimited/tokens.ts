@@ -1,4 +1,5 @@
 import { claimItem } from "../../convert/heap.js";
+import { Fault } from "../../errors.js";
 import type { Span } from "../splice.js";
 
 export interface DelimitedList {
@@ -43,7 +44,8 @@ export function gapsIn(text: string, { open, close, items }: DelimitedList, synt
     for (let start = items[index - 1]?.end ?? open + 1; start < end; ) {
       claimItem(tokens.length);
       const [kind, next] = tokenAt(text, start, syntax);
-      if (next <= start || next > end) throw new Error("Only spaces, commas and comments may lie between items");
+      if (next <= start || next > end)
+        throw new Fault("UNSUPPORTED", "only spaces, commas and comments may lie between items");
       tokens.push({ kind, text: text.slice(start, next), start, end: next, gone: false });
       start = next;
     }
