@@ -20,6 +20,7 @@ import { migrate } from "./migrate.js";
 import { readLong } from "./read-long.js";
 import { needsRespelling, respell } from "./respell.js";
 import { bytesOf, capture, chunksOf, type Snapshot, treeOf } from "./snapshot.js";
+import { withStableCustoms } from "./stable-custom.js";
 import { validate } from "./validation.js";
 import type { Versions } from "./versions.js";
 
@@ -250,15 +251,18 @@ export class Codec {
 
   #inMemory(): Converter {
     const rules = { name: "a clone", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY, path: this.#rules.path };
-    this.#memoryConverter ??= new Converter(this.schema, rules);
+    this.#memoryConverter ??= new Converter(withStableCustoms(this.schema), rules);
     return this.#memoryConverter;
   }
 
   /** False for values that would be stored alike. */
   differ(first: unknown, second: unknown): boolean {
     const { converter, direct } = this.#coding;
-    if (direct) return Buffer.compare(direct.encode(first), direct.encode(second)) !== 0;
-    return differ(this.storedSchema, converter.toTree(first), converter.toTree(second));
+    const storedDiffer = direct
+      ? Buffer.compare(direct.encode(first), direct.encode(second)) !== 0
+      : differ(this.storedSchema, converter.toTree(first), converter.toTree(second));
+    // A `t.custom` may store one value in many ways.
+    return storedDiffer && differ(this.schema, this.toTree(first), this.toTree(second));
   }
 
   /** A part of a value, such as one preference, as the format would be given it. */
