@@ -1,6 +1,14 @@
 export type { Migration } from "./codec/versions.js";
 export { DiskError, type DiskErrorCode } from "./errors.js";
-export type { DiskFile, Metadata, Progress, StreamOptions, UpdateOptions, WatchOptions } from "./file/api.js";
+export type {
+  DiskFile,
+  Metadata,
+  Progress,
+  SaveOptions,
+  StreamOptions,
+  UpdateOptions,
+  WatchOptions,
+} from "./file/api.js";
 export type { FileClass, FileInstance } from "./file/class-api.js";
 export { defineFile } from "./file/define-file.js";
 export type { BackupOptions, FileOptions, Recovery } from "./file/options.js";

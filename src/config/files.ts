@@ -7,7 +7,7 @@ import { Fault, invalidOptions, isWrongValue, unlessFaulty, warn } from "../erro
 import type { Definition } from "../file/definition.js";
 import { type Loaded, openStored, unlessUnreadable } from "../file/load/decode.js";
 import { load, startFresh, type WhenMissing } from "../file/load/load.js";
-import { lineageOf, noteLoad } from "../file/tracking/base.js";
+import { baseOf, noteLoad } from "../file/tracking/base.js";
 import { historyOf } from "../file/tracking/history.js";
 import type { Baseline } from "../file/tracking/origin.js";
 import type { Layer } from "../layers/layer.js";
@@ -76,7 +76,7 @@ export function* readLayer(file: Definition, kind: Layer["layer"], path: string,
     yield* startFresh(partial, path);
     return { value: {}, reader: partial, stored: undefined, isSaved: false };
   });
-  const baseline = lineageOf(partial, path, value).baseline as Baseline;
+  const baseline = baseOf(partial, path, value).baseline as Baseline;
   const { reader, stored, isSaved } = baseline;
   if (!stored) return { layer: undefined, baseline };
 
@@ -113,7 +113,7 @@ export function* loadQuietly(file: Definition, path: string, whenMissing: WhenMi
   const [history, isSaved] = [historyOf(file, path), document.version === file.versions.current];
   const revision = history.saw(stored);
   if (isSaved) revision.reader = file;
-  return noteLoad(file, value, { reader: file, stored, isSaved, history, editsSeen: history.count });
+  return noteLoad(file, value, { reader: file, stored, isSaved, history, editsSeen: history.edits.count });
 }
 
 /** A backup is another text, and a migration may have moved or changed the value, so those have no lines. */

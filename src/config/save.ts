@@ -5,11 +5,12 @@
 
 import { merge } from "../changes/merge.js";
 import { patchesBetween } from "../changes/patch.js";
+import type { SaveOptions } from "../file/api.js";
 import type { Definition } from "../file/definition.js";
 import { peekStored, unlessUnreadable } from "../file/load/decode.js";
 import { save } from "../file/save/save.js";
 import { settle } from "../file/save/update.js";
-import { layeredBaselineOf, lineageOf, noteSave } from "../file/tracking/base.js";
+import { baseOf, layeredBaselineOf, noteSave } from "../file/tracking/base.js";
 import { History, historyOf } from "../file/tracking/history.js";
 import { type Baseline, baselinesOf, type LayeredSave, valueAtBaseline } from "../file/tracking/origin.js";
 import type { Layer } from "../layers/layer.js";
@@ -41,6 +42,7 @@ function saveLayered(
   path: string,
   value: unknown,
   durable: boolean,
+  options?: SaveOptions,
 ): LayeredSave {
   const { codec } = file;
   const [atCall, { configuration }] = [this, this];
@@ -54,18 +56,19 @@ function saveLayered(
     const latest = (layeredBaselineOf(file, path, value) ?? atCall) as LayeredBaseline;
     const baseline = latest.own.history === historyOf(partial, path) ? latest.own : noFile(partial);
     // A copy may be older than the last save, so what it still has of another layer is no choice of the program's.
-    const isItsOwn = !Object.isFrozen(value) && [...(baselinesOf(value)?.values() ?? [])].includes(latest);
+    const isItsOwn = !Object.isFrozen(value) && baselinesOf(value).includes(latest);
     const choices = choicesIn(file, configuration, copy, isItsOwn ? latest.saved : undefined);
     yield* requireSoundMerge(file, path, configuration, baseline, choices);
     const layer = partial.codec.fromTree(choices);
     const metadata = yield* save(
       partial,
       path,
-      { value: layer, durable, lock, lineage: { baseline, isReset: false } },
+      { value: layer, durable, lock, force: options?.force, base: { kind: "known", baseline } },
       turn,
     );
-    const saved = lineageOf(partial, path, layer).baseline;
-    if (saved) noteSave(file, value, layeredBaseline(file, configuration, saved, { copy, choices }));
+    const saved = baseOf(partial, path, layer).baseline;
+    if (saved)
+      noteSave(file, value, layeredBaseline(file, configuration, saved, { copy, choices }), baseOf(file, path, value));
     return metadata;
   };
 }

@@ -28,6 +28,14 @@ export interface StreamOptions {
   onProgress?: ((progress: Progress) => void) | undefined;
 }
 
+/** The options of a save. Each save also has a signature without them, so that it can be passed to `forEach` or `subscribe`. */
+export interface SaveOptions<T = unknown> {
+  /** The value that this one is a change to. Only the differences are written, into the file as it is now. */
+  base?: T | undefined;
+  /** Writes even if the file holds this already, so that its time is new. */
+  force?: boolean | undefined;
+}
+
 /** The options of `watch`. */
 export interface WatchOptions {
   /** Stops the watching. */
@@ -167,19 +175,35 @@ export interface DiskFile<T> extends FileMethods {
   /** Like `loadOrDefault`, but every call in this process gives the same instance. */
   sharedSync(): T;
   /** Saves the value as it is now. A reader sees the old file or the new, never a part. */
+  save(value: T, options: SaveOptions<T> | undefined): Promise<Metadata>;
+  /** Saves the value as it is now. A reader sees the old file or the new, never a part. */
   save(value: T): Promise<Metadata>;
+  /** Saves the value as it is now. A reader sees the old file or the new, never a part. */
+  saveSync(value: T, options: SaveOptions<T> | undefined): Metadata;
   /** Saves the value as it is now. A reader sees the old file or the new, never a part. */
   saveSync(value: T): Metadata;
   /** Saves the value so that it survives a power cut. */
+  saveAtomic(value: T, options: SaveOptions<T> | undefined): Promise<Metadata>;
+  /** Saves the value so that it survives a power cut. */
   saveAtomic(value: T): Promise<Metadata>;
+  /** Saves the value so that it survives a power cut. */
+  saveAtomicSync(value: T, options: SaveOptions<T> | undefined): Metadata;
   /** Saves the value so that it survives a power cut. */
   saveAtomicSync(value: T): Metadata;
   /** Like `save`, to the `.gz` twin. */
+  saveGzip(value: T, options: SaveOptions<T> | undefined): Promise<Metadata>;
+  /** Like `save`, to the `.gz` twin. */
   saveGzip(value: T): Promise<Metadata>;
+  /** Like `save`, to the `.gz` twin. */
+  saveGzipSync(value: T, options: SaveOptions<T> | undefined): Metadata;
   /** Like `save`, to the `.gz` twin. */
   saveGzipSync(value: T): Metadata;
   /** Like `saveAtomic`, to the `.gz` twin. */
+  saveAtomicGzip(value: T, options: SaveOptions<T> | undefined): Promise<Metadata>;
+  /** Like `saveAtomic`, to the `.gz` twin. */
   saveAtomicGzip(value: T): Promise<Metadata>;
+  /** Like `saveAtomic`, to the `.gz` twin. */
+  saveAtomicGzipSync(value: T, options: SaveOptions<T> | undefined): Metadata;
   /** Like `saveAtomic`, to the `.gz` twin. */
   saveAtomicGzipSync(value: T): Metadata;
   /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */

@@ -11,7 +11,7 @@ import { decodeStored, withPath } from "./load/decode.js";
 import { findSite, readExisting } from "./save/existing-file.js";
 import { keepExisting } from "./save/safety-copies.js";
 import { replaceContent } from "./save/save.js";
-import { revisionOf } from "./tracking/history.js";
+import { revisionOf } from "./tracking/revision.js";
 
 export function* listBackups({ backups }: Definition, path: string): Task<Backup[]> {
   return backups ? yield* backups.list(path) : [];

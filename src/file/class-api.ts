@@ -1,22 +1,49 @@
-import type { DiskFile, FileMethods, ItemOf, Metadata, StreamOptions, UpdateOptions, WatchOptions } from "./api.js";
+import type {
+  DiskFile,
+  FileMethods,
+  ItemOf,
+  Metadata,
+  SaveOptions,
+  StreamOptions,
+  UpdateOptions,
+  WatchOptions,
+} from "./api.js";
 import type { FileOptions } from "./options.js";
+
+type OptionsFor<T> = SaveOptions<NoInfer<T>> | undefined;
 
 /** What every instance of a file's class has. It saves to the file that loaded it, or else to its class's. */
 export interface FileInstance {
   /** Saves this instance as it is now. A reader sees the old file or the new, never a part. */
+  save(options: OptionsFor<this>): Promise<Metadata>;
+  /** Saves this instance as it is now. A reader sees the old file or the new, never a part. */
   save(): Promise<Metadata>;
+  /** Saves this instance as it is now. A reader sees the old file or the new, never a part. */
+  saveSync(options: OptionsFor<this>): Metadata;
   /** Saves this instance as it is now. A reader sees the old file or the new, never a part. */
   saveSync(): Metadata;
   /** Saves this instance so that it survives a power cut. */
+  saveAtomic(options: OptionsFor<this>): Promise<Metadata>;
+  /** Saves this instance so that it survives a power cut. */
   saveAtomic(): Promise<Metadata>;
+  /** Saves this instance so that it survives a power cut. */
+  saveAtomicSync(options: OptionsFor<this>): Metadata;
   /** Saves this instance so that it survives a power cut. */
   saveAtomicSync(): Metadata;
   /** Like `save`, to the `.gz` twin. */
+  saveGzip(options: OptionsFor<this>): Promise<Metadata>;
+  /** Like `save`, to the `.gz` twin. */
   saveGzip(): Promise<Metadata>;
+  /** Like `save`, to the `.gz` twin. */
+  saveGzipSync(options: OptionsFor<this>): Metadata;
   /** Like `save`, to the `.gz` twin. */
   saveGzipSync(): Metadata;
   /** Like `saveAtomic`, to the `.gz` twin. */
+  saveAtomicGzip(options: OptionsFor<this>): Promise<Metadata>;
+  /** Like `saveAtomic`, to the `.gz` twin. */
   saveAtomicGzip(): Promise<Metadata>;
+  /** Like `saveAtomic`, to the `.gz` twin. */
+  saveAtomicGzipSync(options: OptionsFor<this>): Metadata;
   /** Like `saveAtomic`, to the `.gz` twin. */
   saveAtomicGzipSync(): Metadata;
 }
@@ -50,19 +77,35 @@ export interface FileClass extends FileMethods {
   /** Like `loadOrDefault`, but every call in this process gives the same instance. */
   sharedSync<T>(this: new () => T): T;
   /** Saves the value as it is now. A reader sees the old file or the new, never a part. */
+  save<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Promise<Metadata>;
+  /** Saves the value as it is now. A reader sees the old file or the new, never a part. */
   save<T>(this: new () => T, value: NoInfer<T>): Promise<Metadata>;
+  /** Saves the value as it is now. A reader sees the old file or the new, never a part. */
+  saveSync<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Metadata;
   /** Saves the value as it is now. A reader sees the old file or the new, never a part. */
   saveSync<T>(this: new () => T, value: NoInfer<T>): Metadata;
   /** Saves the value so that it survives a power cut. */
+  saveAtomic<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Promise<Metadata>;
+  /** Saves the value so that it survives a power cut. */
   saveAtomic<T>(this: new () => T, value: NoInfer<T>): Promise<Metadata>;
+  /** Saves the value so that it survives a power cut. */
+  saveAtomicSync<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Metadata;
   /** Saves the value so that it survives a power cut. */
   saveAtomicSync<T>(this: new () => T, value: NoInfer<T>): Metadata;
   /** Like `save`, to the `.gz` twin. */
+  saveGzip<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Promise<Metadata>;
+  /** Like `save`, to the `.gz` twin. */
   saveGzip<T>(this: new () => T, value: NoInfer<T>): Promise<Metadata>;
+  /** Like `save`, to the `.gz` twin. */
+  saveGzipSync<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Metadata;
   /** Like `save`, to the `.gz` twin. */
   saveGzipSync<T>(this: new () => T, value: NoInfer<T>): Metadata;
   /** Like `saveAtomic`, to the `.gz` twin. */
+  saveAtomicGzip<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Promise<Metadata>;
+  /** Like `saveAtomic`, to the `.gz` twin. */
   saveAtomicGzip<T>(this: new () => T, value: NoInfer<T>): Promise<Metadata>;
+  /** Like `saveAtomic`, to the `.gz` twin. */
+  saveAtomicGzipSync<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Metadata;
   /** Like `saveAtomic`, to the `.gz` twin. */
   saveAtomicGzipSync<T>(this: new () => T, value: NoInfer<T>): Metadata;
   /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */

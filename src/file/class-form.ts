@@ -30,7 +30,7 @@ export function fileClass(options: FileOptions): object {
   );
   addMethods(
     DiskFileBase.prototype,
-    (instance) => [fileOf(instance) ?? definitionOf(instance?.constructor), instance],
+    (instance, [options]) => [fileOf(instance) ?? definitionOf(instance?.constructor), instance, options],
     (name) => name.startsWith("save") && name !== "saveEach",
   );
   return DiskFileBase;

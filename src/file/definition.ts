@@ -112,6 +112,11 @@ export class Definition {
     return this.plugin.kind === "text" && !this.plugin.envelopes && !this.gzip;
   }
 
+  /** A save must not undo someone else's edit in silence. */
+  get guardsEdits(): boolean {
+    return this.options.writes === "changes" || (this.options.writes === undefined && this.isPlainText);
+  }
+
   /** The most bytes on disk. gzip makes what it cannot compress a little larger. */
   get maxStoredBytes(): number {
     return this.gzip ? Math.ceil(this.maxBytes * 1.1) + 1024 : this.maxBytes;

@@ -32,8 +32,7 @@ import { underLock, update } from "./save/update.js";
 import { appendLater, appendNow } from "./stream/append.js";
 import { loadEach } from "./stream/load-each.js";
 import { saveEach } from "./stream/save-each.js";
-import { isDirty } from "./tracking/base.js";
-import { clone } from "./tracking/origin.js";
+import { clone, isDirty } from "./tracking/base.js";
 import { watch } from "./watch.js";
 
 const { resolve } = process.getBuiltinModule("node:path");
@@ -180,11 +179,16 @@ function loader(read: AtPath<[], Task<unknown>>): AtPath<[], Operation<unknown>>
   };
 }
 
-function saves<Name extends string>(name: Name, { durable }: { durable: boolean }): Twins<Name, [unknown], Metadata> {
+function saves<Name extends string>(
+  name: Name,
+  { durable }: { durable: boolean },
+): Twins<Name, [unknown, unknown?], Metadata> {
   return named(
     name,
-    later("save", (file, path, value: unknown) => saveLater(file, path, { value, durable })),
-    now("save", (file, path, value: unknown) => saveNow(file, path, { value, durable })),
+    later("save", (file, path, value: unknown, options?: unknown) =>
+      saveLater(file, path, { value, durable, options }),
+    ),
+    now("save", (file, path, value: unknown, options?: unknown) => saveNow(file, path, { value, durable, options })),
   );
 }
 

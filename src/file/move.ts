@@ -14,7 +14,7 @@ import { findFormers } from "./load/formerly.js";
 import { load } from "./load/load.js";
 import { throwNotFound } from "./load/other-files.js";
 import { convert, moveBackups, storesAlike } from "./move-backups.js";
-import { keepsText, readExisting, type Site } from "./save/existing-file.js";
+import { keepsText, readExisting, type Site, siteOf } from "./save/existing-file.js";
 import {
   cipherOf,
   encryptCopies,
@@ -26,8 +26,9 @@ import {
 } from "./save/retire.js";
 import { reasonToSetAside, warnOfCopy, warnOnFailure } from "./save/safety-copies.js";
 import { underLock } from "./save/update.js";
-import { lineageOf } from "./tracking/base.js";
-import { historyOf, revisionOf } from "./tracking/history.js";
+import { baseOf } from "./tracking/base.js";
+import { historyOf } from "./tracking/history.js";
+import { revisionOf } from "./tracking/revision.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -46,7 +47,7 @@ export function* move(from: Definition, fromPath: string, to: Definition, toPath
 function* moveLocked(from: Place, to: Place): Task<void> {
   const target = yield* findTarget(from.path, to.file.options);
   const formers = yield* findFormers(from.file, from.path);
-  const source = { ...from, target, formers, history: historyOf(from.file, from.path) };
+  const source = siteOf(from.file, from.path, target, formers);
   const access =
     target.stats || !formers[0] ? target.access : (yield* findTarget(formers[0].path, to.file.options)).access;
   const converts = !storesAlike(from.file, to.file) || !target.stats;
@@ -85,7 +86,7 @@ function* moveLocked(from: Place, to: Place): Task<void> {
 
 function* convertFile({ file, path }: Place, to: Definition): Task<Uint8Array> {
   const value = yield* load(file, path);
-  const { baseline } = lineageOf(file, path, value);
+  const { baseline } = baseOf(file, path, value);
   const stored = to.options.writes === "changes" && baseline?.stored;
   return yield* convert(to, value, stored ? yield* openStored(baseline.reader, stored) : undefined);
 }

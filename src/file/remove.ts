@@ -13,7 +13,8 @@ import type { Metadata } from "./api.js";
 import type { Definition } from "./definition.js";
 import { findFormers } from "./load/formerly.js";
 import { retire } from "./save/retire.js";
-import { historyOf, revisionOf } from "./tracking/history.js";
+import { historyOf } from "./tracking/history.js";
+import { revisionOf } from "./tracking/revision.js";
 
 const { dirname, extname } = process.getBuiltinModule("node:path");
 

@@ -20,12 +20,12 @@ export function watch(
   const { signal, ignoreOwn, onError = (error: DiskError): void => warn("WATCH", error.message) } = options;
   let isStopped = false;
   let seen: { stored: Uint8Array | undefined; edits: number } = { stored: undefined, edits: 0 };
-  const history = historyOf(file, path);
 
   function* readChange(): Task<{ stored: Uint8Array | undefined } | undefined> {
     const [before, stored] = [seen, yield* readFile(path, file.maxStoredBytes)];
+    const history = historyOf(file, path);
     history.saw(stored);
-    seen = { stored, edits: history.count };
+    seen = { stored, edits: history.edits.count };
     // A save of ours may have taken in someone else's edit, which must then be reported all the same.
     return isSameRead(stored, before.stored) || (ignoreOwn && seen.edits === before.edits) ? undefined : { stored };
   }

@@ -4,8 +4,9 @@ import { type DiskError, Fault, publicError, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { loadBytes, loadOrDefault } from "../file/load/load.js";
 import { underLock, update } from "../file/save/update.js";
-import { lineageOf } from "../file/tracking/base.js";
-import { historyOf, type Revision } from "../file/tracking/history.js";
+import { historyOf } from "../file/tracking/history.js";
+import { baselineOf } from "../file/tracking/origin.js";
+import type { Revision } from "../file/tracking/revision.js";
 import { deepCopy } from "../schema/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
 import { endOfTick, identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";
@@ -133,7 +134,7 @@ export class InFile implements Backing {
     this.#identity = identityOf(stats);
     this.#lookAgainAt = endOfTick(stats) || Number.POSITIVE_INFINITY;
 
-    const { baseline } = lineageOf(this.#file, this.#path, this.#chosen);
+    const baseline = baselineOf(this.#chosen, historyOf(this.#file, this.#path));
     const stored = yield* readFile(this.#path, this.#file.maxStoredBytes);
     if (baseline?.isSaved && isSameRead(stored, baseline.stored)) return;
     if (!baseline?.isSaved && historyOf(this.#file, this.#path).saw(stored) === this.#atOpening) return;

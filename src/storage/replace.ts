@@ -50,12 +50,13 @@ function* writeThroughDraft(target: Target, content: Content, durable: boolean, 
 }
 
 /** Like `replace`, but where no rename is possible it writes in place, and returns false. */
-export function* replaceOrOverwrite(target: Target, bytes: Uint8Array): Task<boolean> {
+export function* replaceOrOverwrite(target: Target, bytes: Uint8Array, confirm?: () => Task<void>): Task<boolean> {
   try {
-    yield* replace(target, contentOf(bytes), false);
+    yield* replace(target, contentOf(bytes), false, confirm);
     return true;
   } catch (error) {
     if (!forbidsRename(error)) throw error;
+    if (confirm) yield* confirm();
     // These writes must not be repeated or come late, so they stay off the thread pool.
     runNow(writeInPlace(target, bytes));
     return false;

@@ -18,7 +18,7 @@ export function* load(file: Definition, path: string, whenMissing: WhenMissing =
   const found = yield* findBytes(file, path);
   const history = historyOf(file, path);
   const revision = history.saw(found?.file === file ? found.stored : undefined);
-  const editsSeen = history.count;
+  const editsSeen = history.edits.count;
 
   // Decode them.
   const loaded = found ? yield* decodeFound(file, found) : yield* whenMissing(file, path);
@@ -33,7 +33,7 @@ export function* load(file: Definition, path: string, whenMissing: WhenMissing =
 /** For bytes that were just read from the file, by one who waits for a half-typed file and wants no backup in its place. */
 export function* loadBytes(file: Definition, path: string, stored: Uint8Array): Task<unknown> {
   const history = historyOf(file, path);
-  const [revision, editsSeen] = [history.saw(stored), history.count];
+  const [revision, editsSeen] = [history.saw(stored), history.edits.count];
   const { value, ...source } = yield* decodeStored(file, stored);
   if (source.isSaved) revision.reader = file;
   return noteLoad(file, value, { ...source, history, editsSeen });

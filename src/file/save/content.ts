@@ -13,9 +13,8 @@ import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { openStored, peekStored, unlessUnreadable, withPath } from "../load/decode.js";
 import type { Former } from "../load/formerly.js";
-import type { Lineage } from "../tracking/base.js";
-import { History } from "../tracking/history.js";
-import { type Existing, readExisting, type Site } from "./existing-file.js";
+import type { Base } from "../tracking/base.js";
+import { type Existing, readExisting, type Site, siteOf } from "./existing-file.js";
 import { type Merged, mergeChanges, mergeWhole } from "./merge.js";
 import { type Captured, render } from "./render.js";
 
@@ -24,43 +23,60 @@ export interface Written extends Edited {
   readonly isUnusual?: boolean;
 }
 
-export interface Decision extends Written, Omit<Merged, "captured"> {
+export interface Decision extends Written, Omit<Merged, "captured" | "own"> {
   /** The file holds this already. */
   readonly isUnchanged: boolean;
+  /** The value in hand as a file of its own, if that is not what the file will hold. */
+  readonly own?: { readonly decoded: unknown; readonly stored: Uint8Array } | undefined;
 }
 
-export function* decideContent(
-  site: Site,
-  old: Existing | undefined,
-  captured: Captured,
-  lineage: Lineage,
-): Task<Decision> {
-  const { file } = site;
+export function* decideContent(site: Site, old: Existing | undefined, captured: Captured, base: Base): Task<Decision> {
+  const { file, writes } = site;
   if (
-    old?.state === "unfit" &&
-    file.options.writes === "changes" &&
+    old?.state === "invalid" &&
+    writes === "changes" &&
     file.options.invalidValues !== "default" &&
-    !lineage.isReset
+    base.kind !== "reset"
   ) {
-    // The program's change may mend the wrong value. Only the result must fit.
-    const forgiving = { ...site, file: file.with({ invalidValues: "default" }) };
-    const decision = yield* decideContent(forgiving, old, captured, lineage);
-    yield* peekStored(file, decision.bytes);
-    return decision;
+    const mending = mendInvalid(site, old, captured, base);
+    if (base.kind !== "assumed") return yield* mending;
+    // A program may save its defaults to get rid of a file that does not load.
+    const mended = base.baseline && (yield* unlessUnreadable(mending));
+    return mended ?? (yield* decideContent(site, old, captured, { kind: "reset" }));
   }
-  const layout = old && old.state !== "damaged" ? old.document : yield* fallbackDocument(site);
+  const layout = old && old.state !== "unparsable" ? old.document : yield* fallbackDocument(site);
   const merged =
-    file.options.writes === "changes"
-      ? yield* mergeChanges(site, old, captured as Snapshot, lineage, layout)
-      : yield* mergeWhole(site, old, captured, lineage);
+    writes === "changes"
+      ? yield* mergeChanges(site, old, captured as Snapshot, base, layout)
+      : yield* mergeWhole(site, old, captured, base);
   const edited: Written = old?.isUnopened
     ? yield* resave(file, old, merged.captured)
     : yield* render(file, merged.captured, layout);
   const { bytes, document, isLossy, isUnusual } = edited;
   const isUnchanged = old !== undefined && hasWantedMode(site) && (yield* holdsAlready(file, old, bytes));
-  const { own, overwrites, keepsOthers } = merged;
+  const { overwrites, keepsOthers, looksLikeUndo } = merged;
+  const own = merged.own && { decoded: merged.own.decoded, stored: (yield* render(file, captured)).bytes };
   // A spread with more fields after it would cost V8 a tenth of a small save.
-  return { bytes, document, isLossy, isUnusual, isUnchanged, own, overwrites, keepsOthers };
+  return {
+    bytes,
+    document,
+    isLossy,
+    isUnusual,
+    isUnchanged,
+    base: merged.base,
+    own,
+    overwrites,
+    keepsOthers,
+    looksLikeUndo,
+  };
+}
+
+/** The program's change may mend the file's wrong value. Only the result must fit. */
+function* mendInvalid(site: Site, old: Existing, captured: Captured, base: Base): Task<Decision> {
+  const lenient = { ...site, file: site.file.with({ invalidValues: "default" }) };
+  const decision = yield* decideContent(lenient, old, captured, base);
+  yield* peekStored(site.file, decision.bytes);
+  return decision;
 }
 
 function* resave(file: Definition, { stored }: Existing, captured: Captured): Task<Written> {
@@ -72,7 +88,7 @@ function* resave(file: Definition, { stored }: Existing, captured: Captured): Ta
 
 function* holdsAlready(file: Definition, { stored, state }: Existing, bytes: Uint8Array): Task<boolean> {
   if (isSameRead(stored, bytes)) return true;
-  if (state === "damaged" || state === "unfit") return false;
+  if (state === "unparsable" || state === "invalid") return false;
   const { gzip, plugin, codec, maxBytes } = file;
   // gzip ends with the checksum and the size of what it holds. In an envelope, only the size can be equal.
   const trailer = plugin.envelopes ? -4 : -8;
@@ -113,6 +129,6 @@ function* fallbackDocument({ file, path, target, formers: [former] }: Site): Tas
 /** Refuses to succeed a former file that is not ours to replace. One in the same format hands its comments on. */
 function* inspectFormer(file: Definition, former: Former): Task<Document | undefined> {
   const target = yield* withPath(former.path, findTarget(former.path));
-  const old = yield* withPath(former.path, readExisting({ file: former.file, target, history: new History() }));
+  const old = yield* withPath(former.path, readExisting(siteOf(former.file, former.path, target)));
   return former.file.isPlainText && former.file.plugin.name === file.plugin.name ? old?.document : undefined;
 }

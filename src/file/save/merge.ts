@@ -1,52 +1,53 @@
-/** What a save does about the changes that others have made since its value was loaded. The `writes` option decides. */
+/** What a save does about the changes that others have made since its base. The `writes` option decides. */
 
 import { addsUnknownKey, merge, type Sides, survivesIn, withPatches } from "../../changes/merge.js";
-import { isSameTree, patchesBetween, type TreePatch, treeAt } from "../../changes/patch.js";
+import { differ, patchesBetween, type TreePatch } from "../../changes/patch.js";
 import type { Document } from "../../codec/document.js";
 import type { Snapshot } from "../../codec/snapshot.js";
 import type { Tree } from "../../schema/tree.js";
 import { isSameRead, readFile } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
-import type { Definition } from "../definition.js";
 import { openStored, peekStored, unlessUnreadable } from "../load/decode.js";
-import type { Lineage } from "../tracking/base.js";
-import type { OutsideEdit } from "../tracking/history.js";
-import { type Baseline, isObject, valueAtBaseline } from "../tracking/origin.js";
+import type { Base } from "../tracking/base.js";
+import { type Baseline, valueAtBaseline } from "../tracking/origin.js";
+import { isSameRevision, type Revision, revisionOf } from "../tracking/revision.js";
 import type { Existing, Site } from "./existing-file.js";
-import { type Captured, capture, render } from "./render.js";
+import { type Captured, capture, snapshotOf } from "./render.js";
 
 export interface Merged {
   /** What the file must hold. */
   readonly captured: Captured;
-  /** The value in hand as a file of its own, if that is not what the file will hold. */
-  readonly own?: Uint8Array;
-  /** The save undoes a change by someone else. */
+  /** What the save was measured against. */
+  readonly base: Base;
+  /** The value in hand as a load would give it, if that is not what the file will hold. */
+  readonly own?: { readonly decoded: unknown };
+  /** The save takes back a change by someone else. */
   readonly overwrites?: boolean;
   /** The file will hold a change by someone else that the value does not. */
   readonly keepsOthers?: boolean;
+  /** A loaded value is unchanged and writes nothing, although a changed copy of it has been saved. */
+  readonly looksLikeUndo?: boolean;
 }
 
 /** The whole value, and the unknown keys that others have added. */
-export function* mergeWhole(site: Site, old: Existing | undefined, captured: Captured, lineage: Lineage): Task<Merged> {
-  const { file, history } = site;
-  const { baseline, isReset, sureOf = history.count } = lineage;
+export function* mergeWhole(site: Site, old: Existing | undefined, captured: Captured, base: Base): Task<Merged> {
+  const { file, writes, guardsEdits } = site;
+  const { codec } = file;
   // A file that does not load is set aside in any case.
   const isReadable = old?.state === "good" || old?.state === "ours";
-  if (!isReadable || file.options.writes === "whole" || (isReset && !file.isPlainText)) return { captured };
-  if (!baseline) return { captured, overwrites: history.count > sureOf };
-  if (history.count === sureOf && !mayHaveMissedEdits(site, old, baseline)) return { captured };
+  if (!isReadable || writes === "whole" || !(guardsEdits || base.baseline) || !mayMeetEdits(site, old, base))
+    return { captured, base };
 
-  const { codec } = file;
-  const { bytes: own } = yield* render(file, captured);
-  const current = yield* unlessUnreadable(peekStored(file, old.stored));
-  const sides = yield* unlessUnreadable(sidesOf(file, baseline, own, current));
-  if (!sides) return { captured, overwrites: file.isPlainText };
-  const others = yield* changesByOthers(site, baseline, sides);
-  const added = isReset ? [] : others.filter((patch) => addsUnknownKey(codec.schema, patch, sides));
+  const own = { decoded: codec.decodeSnapshot(yield* snapshotOf(file, captured)) };
+  const current = yield* unlessUnreadable(currentValue(site, old));
+  const sides = current && (yield* unlessUnreadable(sidesOf(site, base, own.decoded, current.value)));
+  if (!sides) return { captured, base, overwrites: guardsEdits };
+  const others = yield* changesByOthers(site, old, base, sides);
+  const added = others.filter((patch) => addsUnknownKey(codec.schema, patch, sides));
   const merged = withPatches(sides.ours, added, sides.theirs);
-  const overwrites = file.isPlainText && (yield* undoes(site, lineage, others, sides, merged));
-  if (added.length === 0) return { captured, overwrites };
-  return { captured: codec.capture(codec.fromTree(merged)), own, overwrites, keepsOthers: true };
+  const overwrites = guardsEdits && takesBack(site, base, others, sides, merged);
+  if (added.length === 0) return { captured, base, overwrites };
+  return { captured: codec.capture(codec.fromTree(merged)), base, own, overwrites, keepsOthers: true };
 }
 
 /** Only what the program changed, on the file as it is now. `layout` shows the fields of a file that is not current. */
@@ -54,32 +55,39 @@ export function* mergeChanges(
   site: Site,
   old: Existing | undefined,
   snapshot: Snapshot,
-  lineage: Lineage,
+  given: Base,
   layout: Document | undefined,
 ): Task<Merged> {
   const { file } = site;
   const { codec } = file;
-  const { baseline, isReset } = lineage;
-  const isSure = (lineage.sureOf ?? site.history.count) === site.history.count;
+  const isUndo = given.ifUnchanged && !(yield* differsFrom(site, given.baseline, codec.decodeSnapshot(snapshot)));
+  const base = isUndo ? (given.ifUnchanged as Base) : given;
+  const { baseline, family } = base;
   const isAtBaseline =
-    !isReset && isSure && old && baseline?.reader === file && isSameRead(old.stored, baseline.stored);
+    old && baseline?.reader === file && isSameRead(old.stored, baseline.stored) && !mayMeetEdits(site, old, base);
   // A store of preferences holds only choices.
-  if (isAtBaseline && !codec.hasDefaults) return { captured: snapshot };
-  const current = isReset ? undefined : yield* currentValue(site, old);
-  if (!baseline || !current) {
-    const { overwrites } = yield* mergeWhole(site, old, snapshot, { ...lineage, isReset: true });
-    return { captured: codec.withoutDefaults(snapshot, isReset ? undefined : { document: layout }), overwrites };
+  if (isAtBaseline && !codec.hasDefaults) return { captured: snapshot, base };
+  const current = base.kind === "reset" ? undefined : yield* currentValue(site, old);
+  if (!current) {
+    const { overwrites } = yield* mergeWhole(site, old, snapshot, { kind: "reset" });
+    const held = base.kind === "reset" ? undefined : { document: layout };
+    return { captured: codec.withoutDefaults(snapshot, held), base, overwrites };
   }
   const held = current.document ? current : { document: current.formerDocument ?? layout };
-  if (isAtBaseline) return { captured: codec.withoutDefaults(snapshot, held) };
+  if (isAtBaseline) return { captured: codec.withoutDefaults(snapshot, held), base };
 
-  const { bytes: own } = yield* render(file, snapshot);
-  const sides = yield* sidesOf(file, baseline, own, current.value);
-  const others = yield* changesByOthers(site, baseline, sides);
+  const own = { decoded: codec.decodeSnapshot(snapshot) };
+  const sides = yield* sidesOf(site, base, own.decoded, current.value);
+  const others = yield* changesByOthers(site, old, base, sides);
   const merged = merge(codec.schema, sides);
   const captured = codec.withoutDefaults(yield* capture(file, codec.fromTree(merged)), held);
-  const overwrites = yield* undoes(site, lineage, others, sides, merged);
-  return { captured, own, overwrites, keepsOthers: others.length > 0 };
+  const overwrites = takesBack(site, base, others, sides, merged);
+  const isBehindCopy = base.kind === "known" && family !== undefined && family.latest !== baseline;
+  const looksLikeUndo =
+    isBehindCopy &&
+    !differ(codec.schema, sides.base, sides.ours) &&
+    (yield* differsFrom(site, family.latest, own.decoded));
+  return { captured, base, own, overwrites, keepsOthers: others.length > 0, looksLikeUndo };
 }
 
 /** What a load would give now, with its document if that is of this version. `undefined` if there is nothing to build on. */
@@ -87,7 +95,7 @@ function* currentValue(
   { file, target, history, formers: [former] }: Site,
   old: Existing | undefined,
 ): Task<{ value: unknown; document?: Document; formerDocument?: Document | undefined } | undefined> {
-  if (old && old.state !== "damaged") {
+  if (old && old.state !== "unparsable") {
     const document = old.document ?? (yield* openStored(file, old.stored));
     const value = yield* file.codec.peek(document);
     return document.version === file.versions.current ? { value, document } : { value };
@@ -95,60 +103,66 @@ function* currentValue(
   // After this process has removed the file, a value that it saves is meant whole.
   if (target.stats || (history.isOwn && !former)) return undefined;
   const stored = former && (yield* readFile(former.path, former.file.maxStoredBytes));
-  const value = yield* unlessUnreadable(peekStored(former?.file ?? file, stored));
-  if (value === undefined) return undefined;
-  return { value, formerDocument: stored && (yield* openStored(former.file, stored)) };
+  const formerDocument = stored && (yield* unlessUnreadable(openStored(former.file, stored)));
+  if (!stored) return { value: yield* unlessUnreadable(peekStored(file, undefined)) };
+  const value = formerDocument && (yield* unlessUnreadable(former.file.codec.peek(formerDocument)));
+  return value === undefined ? undefined : { value, formerDocument };
 }
 
-function mayHaveMissedEdits({ history }: Site, old: Existing, baseline: Baseline): boolean {
-  return baseline.history === history ? history.count > baseline.editsSeen : !isSameRead(old.stored, baseline.stored);
+/** False if the file holds nothing of anyone else's that the value could lack. */
+function mayMeetEdits({ history }: Site, old: Existing, { kind, baseline }: Base): boolean {
+  if (kind !== "known" && history.edits.mayRemain) return true;
+  if (!baseline) return false;
+  return baseline.history === history
+    ? history.edits.count > baseline.editsSeen
+    : !isSameRead(old.stored, baseline.stored);
 }
 
-/** Each side has been through the format, so that what the format does to a value is no change. */
-function* sidesOf(file: Definition, baseline: Baseline, own: Uint8Array, current: unknown): Task<Sides> {
-  const { codec } = file;
-  const [base, ours] = [yield* valueAtBaseline(baseline), yield* peekStored(file, own)];
-  return { base: codec.toTree(base), ours: codec.toTree(ours), theirs: codec.toTree(current) };
+function* differsFrom({ file: { codec } }: Site, baseline: Baseline | undefined, value: unknown): Task<boolean> {
+  return !baseline || differ(codec.schema, codec.toTree(yield* valueAtBaseline(baseline)), codec.toTree(value));
 }
 
-/** How the file differs from the baseline, but for what this process's own saves did. In doubt, it was someone else. */
-function* changesByOthers({ file, history }: Site, baseline: Baseline, { base, theirs }: Sides): Task<TreePatch[]> {
-  const patches = [...patchesBetween(file.codec.schema, base, theirs)];
-  const edits = baseline.history === history ? history.editsSince(baseline.editsSeen) : undefined;
-  const trees = patches.length > 0 && edits && (yield* unlessUnreadable(treesOf(file, edits)));
-  if (!trees) return patches;
-  return patches.filter(({ path, value }) =>
-    trees.some(([before, after]) => {
-      const left = treeAt(after, path);
-      // A list that we have changed since may still hold their item.
-      return !isSameTree(treeAt(before, path), left) && (isObject(value) || isSameTree(left, value));
-    }),
-  );
+/** Each side is as a load gives it, so that what the format does to a value is no change. With no baseline, all of ours wins. */
+function* sidesOf({ file: { codec } }: Site, { baseline }: Base, own: unknown, current: unknown): Task<Sides> {
+  const theirs = codec.toTree(current);
+  return { base: baseline ? codec.toTree(yield* valueAtBaseline(baseline)) : theirs, ours: codec.toTree(own), theirs };
 }
 
-/** A copy that may be older than its baseline could also take back an edit that the baseline has. */
-function* undoes(
+/** How the file differs from the base, but for what this process's own saves did. In doubt, it was someone else. */
+function* changesByOthers(
   { file, history }: Site,
-  { sureOf }: Lineage,
-  others: TreePatch[],
-  { theirs }: Sides,
-  merged: Tree,
-): Task<boolean> {
-  if (!others.every((patch) => survivesIn(merged, patch))) return true;
-  const edits = sureOf === undefined ? [] : (history.editsSince(sureOf) ?? history.edits);
-  const trees = (yield* unlessUnreadable(treesOf(file, edits))) ?? [];
-  return trees.some(([before, after]) =>
-    [...patchesBetween(file.codec.schema, before, after)].some(
-      (patch) => survivesIn(theirs, patch) && isSameTree(treeAt(merged, patch.path), treeAt(before, patch.path)),
-    ),
-  );
+  old: Existing | undefined,
+  { baseline }: Base,
+  { base, theirs }: Sides,
+): Task<readonly TreePatch[]> {
+  const { codec } = file;
+  const known: [Revision, Tree | undefined][] = old ? [[revisionOf(old.stored), theirs]] : [];
+  if (baseline?.isSaved && baseline.stored) known.push([revisionOf(baseline.stored), base]);
+  let previous: typeof known = [];
+  yield* history.edits.decode(codec.schema, theirs, function* (revision) {
+    const found = [...known, ...previous].find(([other]) => isSameRevision(other, revision));
+    if (found || typeof revision.content === "number") return found?.[1];
+    const value = yield* unlessUnreadable(peekStored(file, revision.content));
+    const tree = value === undefined ? undefined : codec.toTree(value);
+    // The state after one edit is usually the state before the next.
+    previous = [[revision, tree]];
+    return tree;
+  });
+  const differences = [...patchesBetween(codec.schema, base, theirs)];
+  return baseline?.history === history ? history.edits.madeSince(baseline.editsSeen, differences) : differences;
 }
 
-function* treesOf(file: Definition, edits: readonly OutsideEdit[]): Task<[Tree, Tree][] | undefined> {
-  const trees: [Tree, Tree][] = [];
-  for (const [{ content: before }, { content: after }] of edits) {
-    if (typeof before === "number" || typeof after === "number") return undefined;
-    trees.push([file.codec.toTree(yield* peekStored(file, before)), file.codec.toTree(yield* peekStored(file, after))]);
-  }
-  return trees;
+function takesBack(
+  site: Site,
+  { kind, baseline }: Base,
+  others: readonly TreePatch[],
+  sides: Sides,
+  merged: Tree,
+): boolean {
+  if (!others.every((patch) => survivesIn(merged, patch))) return true;
+  if (kind === "known") return false;
+  // A copy may be older than its base, and may then lack an edit that the base has.
+  const mayKnowEdits = baseline && (kind === "traced" || site.writes !== "changes");
+  const { edits } = site.history;
+  return edits.areReplaced(site.file.codec.schema, sides.theirs, merged, mayKnowEdits ? "earlier value" : "anything");
 }

@@ -8,40 +8,49 @@ import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
 import { layeredBaselineOf } from "../tracking/base.js";
 import { identityFor, noteSaveBegun } from "../tracking/origin.js";
+import { namedBase, saveOptionsIn } from "./options.js";
 import { captureAndPack } from "./render.js";
 import { type SaveRequest, save } from "./save.js";
 import { settle, underLock } from "./update.js";
 
 interface Request extends SaveRequest {
+  captured?: SaveRequest["captured"];
   outcome?: { metadata: Metadata } | { error: unknown };
 }
 
-export function saveNow(file: Definition, path: string, request: SaveRequest): Metadata {
-  const layered = layeredSave(file, path, request);
-  if (layered) return runInTurnNow(...layered);
-  return runInTurnNow(claimOf(file, path), (turn) => saveInTurn(file, path, request, turn));
+/** A call of one of the save methods. `options` is its last argument, which may be anything. */
+export interface SaveCall {
+  readonly value: unknown;
+  readonly durable: boolean;
+  readonly options: unknown;
 }
 
-export async function saveLater(file: Definition, path: string, { value, durable }: SaveRequest): Promise<Metadata> {
-  const layered = layeredSave(file, path, { value, durable });
-  const request: Request = { value, captured: layered ? undefined : captureAndPack(file, value), durable };
-  const noteEnded = noteSaveBegun(file, value);
+export function saveNow(file: Definition, path: string, call: SaveCall): Metadata {
+  const request = prepare(file, path, call);
+  if (Array.isArray(request)) return runInTurnNow(...request);
+  return runInTurnNow(claimOf(file, path, request), (turn) => saveInTurn(file, path, request, turn));
+}
+
+export async function saveLater(file: Definition, path: string, call: SaveCall): Promise<Metadata> {
+  const request = prepare(file, path, call);
+  if (!Array.isArray(request)) request.captured = captureAndPack(file, call.value, request.writes === "changes");
+  const noteEnded = noteSaveBegun(file, call.value);
   try {
-    return await (layered ? runInTurn(...layered) : validateAndQueue(file, path, request));
+    return await (Array.isArray(request) ? runInTurn(...request) : validateAndQueue(file, path, request));
   } finally {
     noteEnded();
   }
 }
 
-function layeredSave(
-  file: Definition,
-  path: string,
-  { value, durable }: SaveRequest,
-): [Claim, (turn: Turn) => Task<Metadata>] | undefined {
-  const task = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, durable);
-  return (
-    task && [{ ...claimOf(file, path), intent: "modify" }, (turn) => underLock(file, path, (lock) => task(lock, turn))]
-  );
+/** Gives the request of an ordinary save, or the whole operation for a value from `loadConfig`. */
+function prepare(file: Definition, path: string, call: SaveCall): Request | [Claim, (turn: Turn) => Task<Metadata>] {
+  const { value, durable } = call;
+  const options = saveOptionsIn(file, path, call.options);
+  const layered = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, durable, options);
+  if (layered)
+    return [claimOf(file, path, { writes: "changes" }), (turn) => underLock(file, path, (lock) => layered(lock, turn))];
+  const base = options?.base === undefined ? undefined : namedBase(file, path, options.base);
+  return { value, durable, force: options?.force, base, writes: base ? "changes" : file.options.writes };
 }
 
 async function validateAndQueue(file: Definition, path: string, request: Request): Promise<Metadata> {
@@ -52,30 +61,33 @@ async function validateAndQueue(file: Definition, path: string, request: Request
   if (isPromise(verdict)) {
     // It may fail before its turn comes.
     verdict.then(undefined, () => {});
-    return await runInTurn(claimOf(file, path), function* (turn) {
+    return await runInTurn(claimOf(file, path, request), function* (turn) {
       requireValid(yield* userCode("validate", () => verdict), copy);
       return yield* saveInTurn(file, path, request, turn);
     });
   }
   if (verdict) requireValid(verdict, copy);
   // A whole value answers for those before it. Changes answer only for the earlier ones of their own value.
-  const key = file.options.writes === "changes" ? batchKey(file, value) : file;
-  await runInBatch(claimOf(file, path), key, request, (requests, turn) => writeLast(file, path, requests, turn));
+  const usualKey = request.writes === "changes" ? batchKey(file, value) : file;
+  const key = request.base || request.force ? request : usualKey;
+  await runInBatch(claimOf(file, path, request), key, request, (requests, turn) =>
+    writeLast(file, path, requests, turn),
+  );
   const outcome = request.outcome as NonNullable<Request["outcome"]>;
   if ("error" in outcome) throw outcome.error;
   return outcome.metadata;
 }
 
 function saveInTurn(file: Definition, path: string, request: SaveRequest, turn: Turn): Task<Metadata> {
-  if (file.options.writes !== "changes") return save(file, path, request, turn);
+  if (request.writes !== "changes") return save(file, path, request, turn);
   return underLock(file, path, function* (lock) {
     yield* settle(file, path);
     return yield* save(file, path, { ...request, lock }, turn);
   });
 }
 
-function claimOf({ lockTimeout, options }: Definition, path: string): Claim {
-  return { paths: [path], intent: options.writes === "changes" ? "modify" : "replace", lockTimeout };
+function claimOf({ lockTimeout }: Definition, path: string, { writes }: Pick<SaveRequest, "writes">): Claim {
+  return { paths: [path], intent: writes === "changes" ? "modify" : "replace", lockTimeout };
 }
 
 const batchKeys = new WeakMap<Definition, { identity: WeakRef<object> }>();

@@ -20,19 +20,23 @@ export function* capture({ codec, options }: Definition, value: unknown): Task<S
 }
 
 /** For an async save, where the thread pool can compress long arrays while they are written out. It does not validate. */
-export function captureAndPack({ codec, gzip, plugin, options }: Definition, value: unknown): Captured {
-  if (!gzip || plugin.envelopes || options.writes === "changes" || codec.mayPassOver) return codec.capture(value);
+export function captureAndPack({ codec, gzip, plugin }: Definition, value: unknown, merges: boolean): Captured {
+  if (!gzip || plugin.envelopes || merges || codec.mayPassOver) return codec.capture(value);
   return codec.captureInto(value, (parts) => ({ packed: gzipAtOnce(parts, gzip) }));
+}
+
+export function* snapshotOf({ maxBytes }: Definition, captured: Captured): Task<Snapshot> {
+  return "packed" in captured ? { payload: yield* gunzip(yield* collect(captured.packed), maxBytes) } : captured;
 }
 
 /** `layout` is the text whose comments and layout the new bytes must have. */
 export function* render(file: Definition, captured: Captured, layout?: Document): Task<Edited> {
   const { codec, gzip } = file;
   const edits = layout?.text && keepsText(file);
-  if ("packed" in captured) {
-    const bytes = yield* collect(captured.packed);
-    return edits ? yield* render(file, { payload: yield* gunzip(bytes, file.maxBytes) }, layout) : { bytes };
-  }
+  if ("packed" in captured)
+    return edits
+      ? yield* render(file, yield* snapshotOf(file, captured), layout)
+      : { bytes: yield* collect(captured.packed) };
   const edited = edits ? codec.edit(layout, captured) : undefined;
   if (!gzip) return edited ?? { bytes: codec.write(captured) };
   const content: Content = function* (write) {

@@ -23,19 +23,25 @@ export function* keepExisting(site: Site, old: Existing, { isLossy, overwrites }
   const { path, target } = site;
   const content = contentOf(old.stored);
   const reason = reasonToSetAside(site.file, old);
-  if (old.state === "unfit") {
+  if (old.state === "invalid") {
     warnOfCopy("corrupt", path, yield* ifFolderAllows(path, keepCopy(path, "corrupt", content, target.access)));
   } else if (reason) yield* setAside(site, reason, content);
   if (isLossy && old.document) yield* setAside(site, "edited", content);
-  if (overwrites) {
-    const copy = yield* ifFolderAllows(path, keepOverwritten(path, content, target.access));
-    const advice = site.file.options.writes ? "" : ' To keep such changes, use writes: "changes".';
-    warn(
-      "OVERWRITTEN",
-      `This save undoes a change that someone else made to ${path}. Their text is in ${copy}.${advice}`,
-    );
-  }
+  if (overwrites) yield* keepUndone(site, content);
   return old.state === "good" && (yield* keepForeign(site, content, old.stored.length));
+}
+
+/** Keeps a file that holds a change by someone else, which is about to be undone. */
+export function* keepUndone({ path, target, history, writes }: Site, content: Content): Task<void> {
+  const copy = yield* ifFolderAllows(path, keepOverwritten(path, content, target.access));
+  history.edits.noteCopy();
+  const advice = writes
+    ? "If the program saves a copy of a value, it can name that value: save(copy, { base })"
+    : 'To keep such changes, use writes: "changes"';
+  warn(
+    "OVERWRITTEN",
+    `This save undoes a change that someone else made to ${path}. Their text is in ${copy}. ${advice}.`,
+  );
 }
 
 /** A file that can only be written in place has no room for a copy, and its saves must work all the same. */
@@ -50,7 +56,7 @@ function* ifFolderAllows(path: string, copying: Task<string>): Task<string> {
 
 /** The label of the copy that is kept for good of a file that does not load, or is of an older version. */
 export function reasonToSetAside({ versions }: Definition, { state, document }: Existing): string | undefined {
-  if (state === "damaged" || state === "unfit") return "corrupt";
+  if (state === "unparsable" || state === "invalid") return "corrupt";
   return document && document.version < versions.current ? `v${document.version}` : undefined;
 }
 

@@ -9,9 +9,10 @@ import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
 import { currentMetadata } from "../inspect.js";
-import { type Lineage, lineageOf, noteSave } from "../tracking/base.js";
-import { revisionOf } from "../tracking/history.js";
-import { decideContent, type Written } from "./content.js";
+import { type Base, baseOf, noteSave } from "../tracking/base.js";
+import type { Revision } from "../tracking/revision.js";
+import { CHANGED_MEANWHILE, confirmUnchanged } from "./confirm.js";
+import { type Decision, decideContent, type Written } from "./content.js";
 import { type Existing, findSite, readExisting, type Site } from "./existing-file.js";
 import { type Captured, capture } from "./render.js";
 import { retire } from "./retire.js";
@@ -24,41 +25,64 @@ export interface SaveRequest {
   /** Present if the value was captured and validated at the call, before the save waited for its turn. */
   readonly captured?: Captured | undefined;
   readonly durable: boolean;
+  readonly force?: boolean | undefined;
   /** Present if the caller knows better than the value's own origin. */
-  readonly lineage?: Lineage;
+  readonly base?: Base | undefined;
+  /** Present if it is not the file's own option. */
+  readonly writes?: Site["writes"];
   /** The file's lock, if the caller holds it. */
   readonly lock?: Lock;
 }
 
+/** How often a save starts again because the file has changed under it. After that, it keeps a copy and goes ahead. */
+const MOST_RESTARTS = 10;
+
 export function* save(file: Definition, path: string, request: SaveRequest, turn: Turn): Task<Metadata> {
   // Capture the value.
-  const { value, lineage = lineageOf(file, path, value) } = request;
-  const captured = request.captured ?? (yield* capture(file, value));
+  const captured = request.captured ?? (yield* capture(file, request.value));
+  const base = request.base ?? baseOf(file, path, request.value);
   if (turn.superseded) return yield* currentMetadata(path);
 
-  // Look at the file.
-  const site = yield* findSite(file, path);
-  const old = yield* readExisting(site);
+  for (let restarts = 0; ; restarts++) {
+    // Look at the file.
+    const site = yield* findSite(file, path, request.writes);
+    const old = yield* readExisting(site);
+    const seen = site.history.last as Revision;
 
-  // Decide the content.
-  const content = yield* decideContent(site, old, captured, lineage);
+    // Decide the content.
+    const content = yield* decideContent(site, old, captured, base);
+    const isLeft = old && content.isUnchanged && !request.force;
 
-  // Keep what would be lost.
-  const backedUp = old && !content.isUnchanged && (yield* keepExisting(site, old, content));
+    // Keep what would be lost.
+    const backedUp = old && !content.isUnchanged && (yield* keepExisting(site, old, content));
 
-  // Replace.
-  const safety = {
-    durable: request.durable || turn.overtakes,
-    confirm: request.lock?.confirm,
-    minimumKept: backedUp ? 2 : 1,
-  };
-  const stored =
-    old && content.isUnchanged ? yield* leaveAsItIs(site, old, safety) : yield* replaceContent(site, content, safety);
-  const { history } = site;
+    // Replace.
+    const confirm = (): Task<void> => confirmUnchanged(site, seen, request.lock, restarts < MOST_RESTARTS);
+    const safety = { durable: request.durable || turn.overtakes, confirm, minimumKept: backedUp ? 2 : 1 };
+    try {
+      const stored = isLeft ? yield* leaveAsItIs(site, old, safety) : yield* replaceContent(site, content, safety);
+      noteResult(site, request.value, content, stored);
+      return { path, size: stored.length };
+    } catch (error) {
+      if (error !== CHANGED_MEANWHILE) throw error;
+    }
+  }
+}
+
+function noteResult({ file, path, history }: Site, value: unknown, content: Decision, stored: Uint8Array): void {
+  const { base, own, keepsOthers, looksLikeUndo } = content;
   // A change that the value lacks must still count as someone else's at its next save.
-  const editsSeen = content.keepsOthers ? (lineage.baseline?.editsSeen ?? 0) : history.count;
-  noteSave(file, value, { reader: file, stored: content.own ?? stored, isSaved: true, history, editsSeen });
-  return { path, size: stored.length };
+  const editsSeen = keepsOthers ? (base.baseline?.editsSeen ?? 0) : history.edits.count;
+  if (!looksLikeUndo) {
+    const baseline = { reader: file, stored: own?.stored ?? stored, value: own, isSaved: true, history, editsSeen };
+    noteSave(file, value, baseline, base);
+    return;
+  }
+  const advice = "To undo that copy's changes, name it as the base: save(value, { base: copy })";
+  warn(
+    "UNDO_NEEDS_BASE",
+    `This value is as it was loaded from ${path}, so its save writes nothing, but a copy of it has been saved since. ${advice}.`,
+  );
 }
 
 export interface Safety {
@@ -72,20 +96,19 @@ export interface Safety {
 /** Returns the bytes that the file now holds. */
 export function* replaceContent(site: Site, { bytes, document, isUnusual }: Written, safety: Safety): Task<Uint8Array> {
   const { file, path, target, formers, history } = site;
-  const { size, content } = revisionOf(bytes);
-  const revision = isUnusual ? { size, content, reader: file } : { size, content, writer: file, document };
+  const size = bytes.length;
+  const revision = isUnusual
+    ? { size, content: bytes, reader: file }
+    : { size, content: bytes, writer: file, document };
   history.willWrite(revision);
   // A former file may only go once its successor is safe.
   if (safety.durable || (formers.length > 0 && !target.stats)) {
     yield* replace(target, contentOf(bytes), true, safety.confirm);
-  } else {
-    if (safety.confirm) yield* safety.confirm();
-    if (!(yield* replaceOrOverwrite(target, bytes))) {
-      warn("IN_PLACE", `${path} cannot be replaced by a rename, so it was written in place. A crash could tear it.`);
-    }
+  } else if (!(yield* replaceOrOverwrite(target, bytes, safety.confirm))) {
+    warn("IN_PLACE", `${path} cannot be replaced by a rename, so it was written in place. A crash could tear it.`);
   }
   history.wrote(revision);
-  if (file.backups || formers.length > 0) yield* finish(site, contentOf(bytes), { size: bytes.length, ...safety });
+  if (file.backups || formers.length > 0) yield* finish(site, contentOf(bytes), { size, ...safety });
   return bytes;
 }
 

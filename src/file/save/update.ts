@@ -10,7 +10,7 @@ import { type Task, userCode } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { unlessUnreadable } from "../load/decode.js";
 import { loadOrDefault } from "../load/load.js";
-import { layeredBaselineOf, lineageOf } from "../tracking/base.js";
+import { type Base, baseOf, layeredBaselineOf } from "../tracking/base.js";
 import { historyOf } from "../tracking/history.js";
 import { adopt, type Baseline, fileOf, isObject, valueAtBaseline } from "../tracking/origin.js";
 import { save } from "./save.js";
@@ -32,17 +32,17 @@ export function* update(
 ): Task<unknown> {
   yield* settle(file, path);
   const old = yield* read(file, path);
-  const lineage = lineageOf(file, path, old);
+  const base: Base = { ...baseOf(file, path, old), kind: "known" };
   const returned = yield* userCode("update's function", () => change(old), true);
   const value = replace || !isObject(old) ? returned : old;
-  if (value === old && lineage.baseline && (yield* looksMeantToReplace(file, returned, old, lineage.baseline))) {
+  if (value === old && base.baseline && (yield* looksMeantToReplace(file, returned, old, base.baseline))) {
     warn(
       "RESULT_IGNORED",
       `update ignores what its function returns. To change ${path}, change the value in place, or pass { replace: true }.`,
     );
   }
   const layered = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, true);
-  yield* layered ? layered(lock, turn) : save(file, path, { value, durable: true, lineage, lock }, turn);
+  yield* layered ? layered(lock, turn) : save(file, path, { value, durable: true, base, lock }, turn);
   return isObject(value) && !fileOf(value) ? adopt(file, value) : value;
 }
 

@@ -19,7 +19,7 @@ import { currentMetadata } from "../inspect.js";
 import { soundLength } from "../load/torn-log.js";
 import { findSite, type Site } from "../save/existing-file.js";
 import { underLock, update } from "../save/update.js";
-import { extended, revisionOf } from "../tracking/history.js";
+import { extended, revisionOf } from "../tracking/revision.js";
 import { itemCodec } from "./items.js";
 
 const LF = 0x0a;

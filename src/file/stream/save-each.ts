@@ -10,7 +10,7 @@ import { currentMetadata } from "../inspect.js";
 import { findSite, type Site } from "../save/existing-file.js";
 import { keepForeign, setAside } from "../save/safety-copies.js";
 import { finish } from "../save/save.js";
-import { extended, revisionOf } from "../tracking/history.js";
+import { extended, revisionOf } from "../tracking/revision.js";
 import { ItemSource, type Items } from "./item-source.js";
 import { itemCodec } from "./items.js";
 import { loadEach } from "./load-each.js";

@@ -1,119 +1,131 @@
-/**
- * Which earlier state a value is a change to. A loaded value knows. A primitive, or a copy of plain data as a spread or
- * Immer makes, does not: it is traced by the parts that it shares, or else taken to come from what the handle last gave.
- */
+/** A save's base: the earlier state that its value is a change to. "Saving copies" in `docs/editing.md` gives the rule. */
 
 import { unlessFaulty } from "../../errors.js";
 import { isOpaque } from "../../schema/copy.js";
 import { isTable } from "../../schema/tree.js";
 import { runNow } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import { type History, historyOf, isSmall } from "./history.js";
+import { CACHED_BYTES, type History, historyOf } from "./history.js";
 import {
   adopt,
   type Baseline,
+  baselineOf,
   baselinesOf,
   fileOf,
+  identityFor,
   isBeingSaved,
   isObject,
   setBaseline,
   valueAtBaseline,
 } from "./origin.js";
+import { sharedPartsOf } from "./parts.js";
 
-export interface Lineage {
-  readonly baseline: Baseline | undefined;
-  /** The value is meant whole, and is no change to an earlier one. */
-  readonly isReset: boolean;
-  /** Present if the value may be older than its baseline: how many outside edits it is sure to have taken in. */
-  readonly sureOf?: number | undefined;
+export interface Base {
+  /**
+   * A "known" base is the value's own, or was named. A copy is "traced" by the objects that it shares with a loaded
+   * value, or else "assumed" to follow the last load or save. A "reset" is meant whole, and is no change to anything.
+   */
+  readonly kind: "known" | "traced" | "assumed" | "reset";
+  /** Absent for a reset, and where the last load or save is no longer in memory. */
+  readonly baseline?: Baseline | undefined;
+  /** The loaded value that this one is, or is a copy of. */
+  readonly family?: Family | undefined;
+  /** For a value that was saved and never loaded: its base if it has not been changed in place since. */
+  readonly ifUnchanged?: Base | undefined;
 }
 
-/** A value and its copies. */
-interface Line {
-  readonly history: History;
-  /** Absent for a large file, which a handle or a part must not keep in memory. */
-  baseline: Baseline | undefined;
-  editsSeen: number;
+/** A loaded value and its copies. */
+interface Family {
+  latest: Baseline;
 }
 
-interface Handed {
-  latest: Line;
-  /** A handle that has never loaded can have given nothing to copy. */
-  hasLoaded: boolean;
-  sureOf: number;
-}
+/** By a loaded value's identity, and by each object that its copies may share. */
+const families = new WeakMap<object, Family>();
+/** The last load or save of each file, by its history's epoch. */
+const lastUses = new WeakMap<object, Pick<Base, "baseline" | "family">>();
 
-const handed = new WeakMap<Definition, Handed>();
-const linesByPart = new WeakMap<object, Line>();
-const MOST_PARTS = 32;
-
-export function lineageOf(file: Definition, path: string, value: unknown): Lineage {
+export function baseOf(file: Definition, path: string, value: unknown): Base {
   const history = historyOf(file, path);
-  const own = baselinesOf(value)?.get(history);
-  const given = handed.get(file);
-  const mayBeCopy = given?.hasLoaded && given.latest.history === history && !fileOf(value) && isPlainData(value);
-  // An immutable value that was saved before is an undo, and so a change to what came after it.
-  if (!mayBeCopy || (own && !Object.isFrozen(value))) return { baseline: own, isReset: !own };
-  const traced = lineOfParts(value, history);
-  if (traced?.baseline) return { baseline: traced.baseline, isReset: false };
-  const { baseline, editsSeen } = given.latest;
-  if (!baseline) return { baseline: own, isReset: !own, sureOf: own ? undefined : editsSeen };
-  return { baseline, isReset: !Object.isFrozen(value), sureOf: isObject(value) ? given.sureOf : undefined };
-}
-
-/** Notes that `file` gave this value, and returns it. */
-export function noteLoad(file: Definition, value: unknown, baseline: Baseline): unknown {
-  note(file, adopt(file, value), baseline, undefined).hasLoaded = true;
-  return value;
-}
-
-export function noteSave(file: Definition, value: unknown, baseline: Baseline): void {
-  const { history, editsSeen } = baseline;
-  const isCopy = isObject(value) && !fileOf(value) && isPlainData(value);
-  const guessed = isCopy && Object.isFrozen(value) ? handed.get(file)?.latest : undefined;
-  const given = note(
-    file,
-    value,
-    baseline,
-    lineOfParts(value, history) ?? (guessed?.history === history ? guessed : undefined),
-  );
-  if (isCopy) given.sureOf = editsSeen;
-}
-
-function note(file: Definition, value: unknown, baseline: Baseline, known: Line | undefined): Handed {
-  const { history, editsSeen } = baseline;
-  const kept = !isObject(value) || isSmall(baseline.stored) ? baseline : undefined;
-  const line = known ?? { history, baseline: kept, editsSeen };
-  line.baseline = kept;
-  line.editsSeen = editsSeen;
-  if (isObject(value)) setBaseline(file, value, baseline);
-  for (const part of partsOf(value)) linesByPart.set(part, line);
-  const before = handed.get(file);
-  const given = before?.latest.history === history ? before : { latest: line, hasLoaded: false, sureOf: editsSeen };
-  given.latest = line;
-  handed.set(file, given);
-  return given;
-}
-
-/** Gives `undefined` if its parts come from several. */
-function lineOfParts(value: unknown, history: History): Line | undefined {
-  let found: Line | undefined;
-  for (const part of partsOf(value)) {
-    const line = linesByPart.get(part);
-    if (line?.history !== history) continue;
-    if (found && found !== line) return undefined;
-    found = line;
+  const baseline = baselineOf(value, history);
+  if (fileOf(value)) {
+    const family = familyIn(history, identityFor(file, value));
+    return baseline ? { kind: "known", baseline, family } : { kind: "reset" };
   }
-  return found;
+  if (!baseline) return isPlainData(value) && history.last ? baseOfCopy(file, history, value) : { kind: "reset" };
+  const asCopy = baseOfCopy(file, history, value);
+  // Where nothing has come between, both rules give one base.
+  if (asCopy.baseline === baseline) return { kind: "known", baseline, family: asCopy.family };
+  return { kind: "known", baseline, family: asCopy.kind === "traced" ? asCopy.family : undefined, ifUnchanged: asCopy };
 }
 
-function partsOf(value: unknown): object[] {
-  const parts = Array.isArray(value) ? value : isTable(value) ? Object.values(value) : [];
-  return parts.slice(0, MOST_PARTS).filter(isObject);
+function baseOfCopy(file: Definition, history: History, value: unknown): Base {
+  const [family, second] = new Set(familiesOfParts(file, value).filter(({ latest }) => latest.history === history));
+  if (family && !second) return { kind: "traced", baseline: readableBy(file, family.latest), family };
+  const last = lastUses.get(history.epoch);
+  return { kind: "assumed", baseline: last?.baseline && readableBy(file, last.baseline), family: last?.family };
+}
+
+/** Another handle of the file may have another type. */
+function readableBy(file: Definition, baseline: Baseline): Baseline | undefined {
+  if (baseline.reader.type === file.type) return baseline;
+  const { stored, isSaved, history, editsSeen } = baseline;
+  return stored && isSaved ? { reader: file, stored, isSaved, history, editsSeen } : undefined;
+}
+
+function familiesOfParts(file: Definition, value: unknown): Family[] {
+  return Array.from(sharedPartsOf(file, value)).flatMap((part) => families.get(part) ?? []);
+}
+
+function familyIn(history: History, identity: object): Family | undefined {
+  const family = families.get(identity);
+  return family?.latest.history === history ? family : undefined;
 }
 
 function isPlainData(value: unknown): boolean {
   return !isObject(value) || isTable(value) || isOpaque(value);
+}
+
+/** Notes that `file` gave this value, and returns it. */
+export function noteLoad(file: Definition, value: unknown, baseline: Baseline): unknown {
+  noteUse(file, value, baseline, startFamily(file, adopt(file, value), baseline));
+  return value;
+}
+
+/** `base` is what the save was measured against. */
+export function noteSave(file: Definition, value: unknown, baseline: Baseline, base?: Base): void {
+  const family = base?.family;
+  if (family) family.latest = baseline;
+  // The objects of any other copy may be constants, such as the defaults, which say nothing of a later value's origin.
+  const isRelated = base?.kind === "traced" || (base?.kind === "known" && fileOf(value));
+  if (family && isRelated) for (const part of sharedPartsOf(file, value)) families.set(part, family);
+  noteUse(file, value, baseline, family);
+}
+
+export function clone(file: Definition, value: unknown): unknown {
+  const copy = adopt(fileOf(value) ?? file, file.codec.clone(value));
+  const baselines = baselinesOf(value);
+  if (isObject(copy)) for (const baseline of baselines) setBaseline(file, copy, baseline);
+  if (baselines[0]) startFamily(file, copy, baselines[0]);
+  return copy;
+}
+
+function startFamily(file: Definition, value: unknown, latest: Baseline): Family | undefined {
+  if (!isObject(value)) return undefined;
+  const family = { latest };
+  families.set(identityFor(file, value), family);
+  for (const part of sharedPartsOf(file, value)) families.set(part, family);
+  return family;
+}
+
+function noteUse(file: Definition, value: unknown, baseline: Baseline, family: Family | undefined): void {
+  const { history, stored } = baseline;
+  if (isObject(value)) setBaseline(file, value, baseline);
+  // Where no save looks for edits, a handle must not keep a large payload in memory.
+  if (file.guardsEdits || (stored?.length ?? 0) <= CACHED_BYTES) lastUses.set(history.epoch, { baseline, family });
+  else {
+    lastUses.delete(history.epoch);
+    history.dropBytes();
+  }
 }
 
 /** By type, from `loadConfig`: what knows a copy by its content, when nothing else shows where it came from. */
@@ -121,23 +133,22 @@ export const recognisers = new WeakMap<object, (file: Definition, value: unknown
 
 /** The baseline of a value from `loadConfig`, which decides how it is saved, to whichever path. */
 export function layeredBaselineOf(file: Definition, path: string, value: unknown): Baseline | undefined {
-  const own = baselinesOf(value);
-  const candidates = [own?.get(historyOf(file, path)), ...(own?.values() ?? []), lineageOf(file, path, value).baseline];
-  // A plain copy shows by its parts, at any path.
-  if (!own) candidates.push(...partsOf(value).map((part) => linesByPart.get(part)?.baseline));
-  const traced = candidates.find((baseline) => baseline?.saveLayered);
   const recognise = recognisers.get(file.type);
-  if (traced || !recognise || fileOf(value) || lineOfParts(value, historyOf(file, path))) return traced;
+  const [own, base] = [baselinesOf(value), baseOf(file, path, value)];
+  // A plain copy shows by its parts, at any path.
+  const ofParts = own.length > 0 || !isPlainData(value) ? [] : familiesOfParts(file, value).map(({ latest }) => latest);
+  const traced = [base.baseline, ...own, ...ofParts].find((baseline) => baseline?.saveLayered);
+  if (traced || !recognise || fileOf(value) || base.kind === "traced") return traced;
   return recognise(file, value);
 }
 
 /** All the work is done here, so that loads and saves pay nothing for a question that is seldom asked. */
 export function isDirty(file: Definition, value: unknown): boolean {
-  const path = file.location.path();
-  const last = { baseline: handed.get(file)?.latest.baseline, isReset: false };
-  const { baseline, isReset } = isObject(value) ? lineageOf(file, path, value) : last;
-  const isKnown =
-    !isReset && baseline?.isSaved && baseline.reader === file && baseline.history === historyOf(file, path);
-  if (!isKnown || isBeingSaved(file, value)) return true;
-  return unlessFaulty(() => file.codec.differ(runNow(valueAtBaseline(baseline)), value)) ?? true;
+  const base = baseOf(file, file.location.path(), value);
+  const differs = ({ baseline }: Base): boolean => {
+    if (!baseline?.isSaved || baseline.reader !== file) return true;
+    return unlessFaulty(() => file.codec.differ(runNow(valueAtBaseline(baseline)), value)) ?? true;
+  };
+  const asCopy = isPlainData(value) && base.ifUnchanged;
+  return isBeingSaved(file, value) || differs(base) || (asCopy ? differs(asCopy) : false);
 }

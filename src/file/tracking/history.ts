@@ -1,60 +1,63 @@
 /** What this process has seen of one file, which tells its own writes from someone else's. */
 
-import type { Document } from "../../codec/document.js";
-import { zlib } from "../../storage/gzip/gzip.js";
-import { isSameRead } from "../../storage/read.js";
 import { EDITOR_MS } from "../../storage/settle.js";
 import { canonicalPath } from "../../storage/spellings.js";
 import { uptime } from "../../storage/tasks/host.js";
 import { runNow } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
+import { OutsideEdits } from "./outside-edits.js";
+import { isSameRevision, type Revision, revisionOf, summaryOf } from "./revision.js";
 
-/** One state of the file. Times and sizes would miss a quick edit, so bytes tell them apart. */
-export interface Revision {
-  /** -1 for no file. */
-  readonly size: number;
-  /** The bytes, or for a large file their checksum. */
-  readonly content: Uint8Array | number | undefined;
-  /** The definition that saved it, if this process did. Its next save need not parse it. */
-  writer?: Definition;
-  /** Present if the text holds something of a person's, which the writer's next save must keep too. */
-  document?: Document | undefined;
-  /** A definition that has loaded it as it is. */
-  reader?: Definition;
-  /** Present for a streamed file, which is too large to read again. */
-  identity?: string;
+/** The part of a history that holds data. It stays in memory while a handle has it, or while it is recent. */
+interface Contents {
+  last: Revision | undefined;
+  readonly edits: OutsideEdits;
+  epoch: object;
+  /** What has stood in for it since it left the cache, as long as nothing has happened to the file. */
+  summary?: Contents | undefined;
 }
 
-/** A change by a person or another process. */
-export type OutsideEdit = readonly [before: Revision, after: Revision];
-
-const SMALL_BYTES = 1 << 16;
-const MOST_EDITS = 16;
-
 export class History {
-  /** The file as it was last read or written. */
-  last: Revision | undefined;
-  /** How many outside edits have been noticed. */
-  count = 0;
-  readonly edits: OutsideEdit[] = [];
   /** The file is as this process left it. */
   isOwn = false;
+  #contents: Contents = { last: undefined, edits: new OutsideEdits(), epoch: {} };
+  #isSummary = false;
   #noticedAt = Number.NEGATIVE_INFINITY;
   /** A write that has not ended, or that failed, may be in the file all the same. */
   #begun: Revision | undefined;
 
+  /** The file as it was last read or written. */
+  get last(): Revision | undefined {
+    return this.#contents.last;
+  }
+
+  get edits(): OutsideEdits {
+    return this.#contents.edits;
+  }
+
+  /** A new object after each write by this process, as a key for what is true only until the next. */
+  get epoch(): object {
+    return this.#contents.epoch;
+  }
+
+  /** About how many bytes it holds. */
+  get size(): number {
+    return (typeof this.last?.content === "object" ? this.last.size : 0) + this.edits.size;
+  }
+
   /** Notes what a read gave. `undefined` is no file. */
   saw(stored: Uint8Array | undefined): Revision {
     const [before, now] = [this.last, revisionOf(stored)];
-    if (before && isSameRevision(before, now)) return before;
-    this.last = this.#begun && isSameRevision(this.#begun, now) ? this.#begun : now;
-    this.isOwn = this.last !== now;
-    if (before && this.last === now) {
+    this.#isSummary = false;
+    if (before && isSameRevision(before, now)) return Object.assign(before, now);
+    const last = this.#begun && isSameRevision(this.#begun, now) ? this.#begun : now;
+    this.#contents.last = last;
+    this.isOwn = last !== now;
+    if (before && !this.isOwn) {
       this.#noticedAt = uptime();
-      this.count++;
-      if (this.edits.push([bare(before), bare(now)]) > MOST_EDITS) this.edits.shift();
+      this.edits.add(before, now);
     }
-    return this.last;
+    return last;
   }
 
   willWrite(revision: Revision): void {
@@ -62,7 +65,9 @@ export class History {
   }
 
   wrote(revision: Revision): void {
-    [this.last, this.#begun, this.isOwn] = [revision, undefined, true];
+    [this.#begun, this.isOwn, this.#isSummary] = [undefined, true, false];
+    this.#contents.last = revision;
+    this.#contents.epoch = {};
   }
 
   /** True if the file was there until lately, so that its absence may be part of an editor's save. */
@@ -74,53 +79,75 @@ export class History {
     return this.isOwn && this.last?.size === 0;
   }
 
-  /** Gives `undefined` if there have been too many to remember. */
-  editsSince(count: number): readonly OutsideEdit[] | undefined {
-    const start = this.edits.length - (this.count - count);
-    return start < 0 ? undefined : this.edits.slice(start);
+  /** Lets go of the bytes of the last state. */
+  dropBytes(): void {
+    if (this.last) Object.assign(this.last, summaryOf(this.last));
+  }
+
+  /** Lets go of all data. */
+  shrink(): void {
+    const { last, edits } = this.#contents;
+    this.#contents.summary = { last: last && summaryOf(last), edits: edits.summary(), epoch: {} };
+    [this.#contents, this.#isSummary] = [this.#contents.summary, true];
+  }
+
+  /** Takes back what a handle has held since `shrink`, unless that is out of date. Gives what the handle is to hold. */
+  restore(held: Contents | undefined): Contents {
+    if (this.#isSummary && held?.summary === this.#contents) [this.#contents, this.#isSummary] = [held, false];
+    return this.#contents;
   }
 }
 
-export function revisionOf(stored: Uint8Array | undefined): Revision {
-  if (!stored) return { size: -1, content: undefined };
-  return { size: stored.length, content: isSmall(stored) ? stored : zlib().crc32(stored) };
-}
-
-export function isSmall(stored: Uint8Array | undefined): boolean {
-  return (stored?.length ?? 0) <= SMALL_BYTES;
-}
-
-/** The same file with more bytes at its end. */
-export function extended({ size, content = new Uint8Array() }: Revision, added: Uint8Array): Revision {
-  const { crc32 } = zlib();
-  if (typeof content === "number") return { size: size + added.length, content: crc32(added, content) };
-  return revisionOf(Buffer.concat([content, added]));
-}
-
-function isSameRevision({ size, content }: Revision, other: Revision): boolean {
-  if (size !== other.size) return false;
-  return typeof content === "object" ? isSameRead(content, other.content as Uint8Array) : content === other.content;
-}
-
-function bare({ size, content }: Revision): Revision {
-  return { size, content };
-}
-
-/** A history lives as long as a definition or a value that has used it. */
-const byPath = new Map<string, WeakRef<History>>();
-const inUse = new WeakMap<Definition, { path: string; history: History }>();
-let purgeAt = 1000;
+/** Each handle holds the history of its file. */
+const byHandle = new WeakMap<Definition, { readonly path: string; readonly history: History; contents?: Contents }>();
 
 export function historyOf(file: Definition, path: string): History {
-  const used = inUse.get(file);
-  if (used?.path === path) return used.history;
-  // A save through a link, or in another case, is this process's own too.
-  const real = runNow(canonicalPath(path));
-  const history = byPath.get(real)?.deref() ?? new History();
-  inUse.set(file, { path, history });
-  if (byPath.set(real, new WeakRef(history)).size >= purgeAt) {
+  let held = byHandle.get(file);
+  if (held?.path !== path) {
+    // A save through a link, or in another case, is this process's own too.
+    held = { path, history: historyAt(runNow(canonicalPath(path))) };
+    byHandle.set(file, held);
+    if (file.options.writes === "changes") permanent.add(held.history);
+  }
+  held.contents = held.history.restore(held.contents);
+  markRecent(held.history);
+  return held.history;
+}
+
+const byPath = new Map<string, WeakRef<History>>();
+/** With `"changes"`, a copy must not undo an edit in silence because its handle has been collected. */
+const permanent = new Set<History>();
+let purgeAt = 1000;
+
+function historyAt(realPath: string): History {
+  const known = byPath.get(realPath)?.deref();
+  if (known) return known;
+  if (byPath.size >= purgeAt) {
     for (const [key, held] of byPath) if (!held.deref()) byPath.delete(key);
     purgeAt = byPath.size * 2 + 1000;
   }
+  const history = new History();
+  byPath.set(realPath, new WeakRef(history));
   return history;
+}
+
+/**
+ * The histories that were used last, oldest first, with their sizes. They serve handles that are made afresh for each
+ * call. The others are shrunk, since a `WeakRef` holds on to its target until the event loop turns.
+ */
+const recent = new Map<History, number>();
+let recentBytes = 0;
+export const CACHED_BYTES = 2 ** 22;
+const MOST_RECENT = 100;
+
+function markRecent(history: History): void {
+  recentBytes += history.size - (recent.get(history) ?? 0);
+  recent.delete(history);
+  recent.set(history, history.size);
+  for (const [oldest, size] of recent) {
+    if (oldest === history || (recentBytes <= CACHED_BYTES && recent.size <= MOST_RECENT)) return;
+    oldest.shrink();
+    recent.delete(oldest);
+    recentBytes -= size;
+  }
 }

@@ -3,7 +3,7 @@
 import type { Lock } from "../../storage/lock/lock.js";
 import type { Turn } from "../../storage/tasks/queue.js";
 import type { Task } from "../../storage/tasks/task.js";
-import type { Metadata } from "../api.js";
+import type { Metadata, SaveOptions } from "../api.js";
 import type { Definition } from "../definition.js";
 import { peekStored } from "../load/decode.js";
 import type { History } from "./history.js";
@@ -11,8 +11,10 @@ import type { History } from "./history.js";
 interface Origin {
   /** Where its own `save` goes. Absent for a value that the program made. */
   file?: Definition;
-  /** One for each file, the newest last. */
-  readonly baselines: Map<History, Baseline>;
+  readonly baselines: WeakMap<History, Baseline>;
+  /** The first baseline and the last, which keep the histories of their files alive. */
+  first?: Baseline;
+  last?: Baseline;
   savesUnderWay: number;
 }
 
@@ -25,11 +27,11 @@ export interface Baseline {
   /** False for a value that no file holds as it is: a default, migrated, recovered or former one. */
   readonly isSaved: boolean;
   readonly history: History;
-  /** How many of the history's outside edits the value has taken in. */
+  /** How many of the history's outside edits the value has taken in. With -1, nothing in the file is known to be ours. */
   readonly editsSeen: number;
-  value?: { readonly decoded: unknown };
+  value?: { readonly decoded: unknown } | undefined;
   /** Present for a value from `loadConfig`, parts of which must not reach the disk. It captures the value at once. */
-  saveLayered?(file: Definition, path: string, value: unknown, durable: boolean): LayeredSave;
+  saveLayered?(file: Definition, path: string, value: unknown, durable: boolean, options?: SaveOptions): LayeredSave;
 }
 
 export type LayeredSave = (lock: Lock, turn: Turn) => Task<Metadata>;
@@ -41,7 +43,6 @@ export type LayeredSave = (lock: Lock, turn: Turn) => Task<Metadata>;
 const KEY = Symbol("disk-file origin");
 class OriginKey {}
 const IMMERABLE = Symbol.for("immer-draftable");
-const MOST_BASELINES = 16;
 
 const origins = new WeakMap<object, Origin>();
 
@@ -77,14 +78,20 @@ export function refuseOrigins(instance: object): void {
 }
 
 export function setBaseline(file: Definition, value: object, baseline: Baseline): void {
-  const { baselines } = originOf(file, value);
-  baselines.delete(baseline.history);
-  if (baselines.set(baseline.history, baseline).size > MOST_BASELINES)
-    baselines.delete(baselines.keys().next().value as History);
+  const origin = originOf(file, value);
+  origin.baselines.set(baseline.history, baseline);
+  origin.last = baseline;
+  if ((origin.first ?? baseline).history === baseline.history) origin.first = baseline;
 }
 
-export function baselinesOf(value: unknown): ReadonlyMap<History, Baseline> | undefined {
-  return isObject(value) ? origins.get(identityOfValue(value))?.baselines : undefined;
+export function baselineOf(value: unknown, history: History): Baseline | undefined {
+  return isObject(value) ? origins.get(identityOfValue(value))?.baselines.get(history) : undefined;
+}
+
+/** Its baselines in the first file that it came from or went to, and in the last. */
+export function baselinesOf(value: unknown): Baseline[] {
+  const { first, last } = (isObject(value) && origins.get(identityOfValue(value))) || {};
+  return first && last ? [first, last] : [];
 }
 
 /** Until the returned function is called, the value counts as dirty: the file may not end up as the baseline says. */
@@ -104,25 +111,20 @@ export function* valueAtBaseline(baseline: Baseline): Task<unknown> {
   return baseline.value.decoded;
 }
 
-export function clone(file: Definition, value: unknown): unknown {
-  const origin = isObject(value) ? origins.get(identityOfValue(value)) : undefined;
-  const copy = adopt(origin?.file ?? file, file.codec.clone(value));
-  for (const baseline of origin?.baselines.values() ?? []) if (isObject(copy)) setBaseline(file, copy, baseline);
-  return copy;
-}
-
 /** What is the same for a value, its proxies and its copies by Immer. */
 export function identityFor(file: Definition, value: unknown): object {
   return isObject(value) ? identityOfValue(value) : file;
 }
 
 function identityOfValue(value: object): object {
-  return (value as { [KEY]?: object })[KEY] ?? value;
+  // A proxy may answer every key, or throw for one that its target lacks.
+  const key = Object.hasOwn(value, KEY) && (value as { [KEY]: unknown })[KEY];
+  return key instanceof OriginKey ? key : value;
 }
 
 function originOf(file: Definition, value: unknown): Origin {
   const identity = identityFor(file, value);
-  const origin = origins.get(identity) ?? { baselines: new Map(), savesUnderWay: 0 };
+  const origin = origins.get(identity) ?? { baselines: new WeakMap(), savesUnderWay: 0 };
   origins.set(identity, origin);
   return origin;
 }
