@@ -1,5 +1,6 @@
 import { DiskError } from "../../errors.js";
 import { gzipped } from "../../storage/gzip/gzip.js";
+import type { Lock } from "../../storage/lock/lock.js";
 import { type Content, contentAt, identityOf, statsOf } from "../../storage/read.js";
 import { replace } from "../../storage/replace.js";
 import { runInTurn, type Turn } from "../../storage/tasks/queue.js";
@@ -8,8 +9,9 @@ import type { Metadata, StreamOptions } from "../api.js";
 import type { Definition } from "../definition.js";
 import { currentMetadata } from "../inspect.js";
 import { findSite, type Site } from "../save/existing-file.js";
-import { keepForeign, setAside } from "../save/safety-copies.js";
+import { keepForeign, keepUndone, setAside } from "../save/safety-copies.js";
 import { finish } from "../save/save.js";
+import { underLock } from "../save/update.js";
 import { extended, revisionOf } from "../tracking/revision.js";
 import { ItemSource, type Items } from "./item-source.js";
 import { itemCodec } from "./items.js";
@@ -28,15 +30,19 @@ export async function saveEach(
 ): Promise<Metadata> {
   const source = new ItemSource(items, itemCodec(file, options), options);
   try {
-    return await runInTurn({ paths: [path], intent: "replace", lockTimeout: file.lockTimeout }, (turn) =>
-      write(file, path, source, turn),
-    );
+    return await runInTurn({ paths: [path], intent: "replace", lockTimeout: file.lockTimeout }, (turn) => {
+      // The items may come from the log itself, so another process's append must wait until it has been replaced.
+      const isLog = file.plugin.streams === "lines" && file.options.writes !== "whole";
+      return isLog
+        ? underLock(file, path, (lock) => write(file, path, source, turn, lock))
+        : write(file, path, source, turn);
+    });
   } finally {
     source.close();
   }
 }
 
-function* write(file: Definition, path: string, source: ItemSource, turn: Turn): Task<Metadata> {
+function* write(file: Definition, path: string, source: ItemSource, turn: Turn, lock?: Lock): Task<Metadata> {
   const site = yield* findSite(file, path);
   const plain: Content = function* (sink) {
     while (!source.isDone) yield* sink(yield* userCode("the iterable", () => source.nextBatch(), true));
@@ -54,6 +60,9 @@ function* write(file: Definition, path: string, source: ItemSource, turn: Turn):
       if (!turn.superseded) addedBackup = yield* preserveOld(site);
       source.signal?.throwIfAborted();
       if (turn.superseded) throw SUPERSEDED;
+      if (lock) yield* lock.confirm();
+      const now = site.guardsEdits && (yield* statsOf(path));
+      if (now && identityOf(now) !== identityOf(site.target.stats)) yield* keepUndone(site, contentAt(path));
     });
     if (size > LARGE_BYTES) revision.identity = identityOf(yield* tolerate(statsOf(path)));
     site.history.wrote(revision);
