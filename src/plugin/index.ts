@@ -1,37 +1,103 @@
 /** All that a format may import: the contract, and the tools that formats share. A bundle takes only what it names. */
 
-export * from "../binary/building.js";
-export * from "../binary/byte-reader.js";
-export * from "../binary/byte-writer.js";
-export * from "../binary/slices.js";
-export * from "../changes/align.js";
-export * from "../changes/change.js";
-export * from "../changes/diff.js";
-export * from "../changes/fingerprint.js";
-export * from "../changes/patch.js";
-export * from "../changes/siblings.js";
-export * from "../convert/encode-any.js";
-export * from "../convert/heap.js";
-export * from "../convert/unknown-keys.js";
-export * from "../errors.js";
-export * from "../rules.js";
-export * from "../schema/absence.js";
-export * from "../schema/analyse.js";
-export * from "../schema/checks.js";
-export * from "../schema/describe.js";
-export * from "../schema/parts.js";
-export * from "../schema/schema.js";
-export * from "../schema/spellings.js";
-export * from "../schema/tree.js";
-export * from "../text/blocks.js";
-export * from "../text/delimited/index.js";
-export * from "../text/list-edit.js";
-export * from "../text/outline.js";
-export * from "../text/splice.js";
-export * from "../text/text.js";
-export * from "../text/untyped.js";
-export * from "./context.js";
-export * from "./contract.js";
-export * from "./editing.js";
-export * from "./options.js";
-export * from "./repeated-keys.js";
+export { AsciiStrings, newList, setField } from "../binary/building.js";
+export { ByteReader } from "../binary/byte-reader.js";
+export { ByteWriter } from "../binary/byte-writer.js";
+export {
+  callsForWhole,
+  doubt,
+  type ItemType,
+  isLikelyLong,
+  Joiner,
+  LONG_BYTES,
+  LongItem,
+  RUN_BYTES,
+  type Slice,
+  type Slices,
+  type Steps,
+  treeOf,
+  Values,
+} from "../binary/slices.js";
+export { addTo } from "../changes/align.js";
+export type { Change, Insertion, ListChange, TableChange } from "../changes/change.js";
+export { arrange, changeBetween } from "../changes/diff.js";
+export { fingerprint } from "../changes/fingerprint.js";
+export { isSameTree, treeAt } from "../changes/patch.js";
+export { siblingFinder } from "../changes/siblings.js";
+export { deeper } from "../convert/encode-any.js";
+export { claimEntry, claimHeap, claimItem, claimList, setOf } from "../convert/heap.js";
+export { namelessKey, unknownEntries } from "../convert/unknown-keys.js";
+export {
+  corrupt,
+  Fault,
+  invalidOptions,
+  isDamage,
+  type Trail,
+  tooDeep,
+  tooLarge,
+  under,
+  underAll,
+  unlessFaulty,
+  valueFault,
+} from "../errors.js";
+export { BOOLEAN, CHECKED_IN_USE, isWithin, type Rule } from "../rules.js";
+export { defaultOf, REQUIRED, suppliesDefaults, whenMissing, whenNull } from "../schema/absence.js";
+export { checkArray, checkStruct, checkVariant, convert, isExactly, scalarCheck } from "../schema/checks.js";
+export { describeSchema, describeValue, misfit, mismatch } from "../schema/describe.js";
+export { hasSecret, partsOf, someSchema } from "../schema/parts.js";
+export {
+  ANY,
+  type BigIntSchema,
+  childOf,
+  compiler,
+  type Fields,
+  type IntegerSchema,
+  type MapSchema,
+  nameOf,
+  type OptionSchema,
+  plainStruct,
+  type ScalarSchema,
+  type Schema,
+  type StructSchema,
+  shapeOf,
+  TRANSPARENT,
+  unionIn,
+  unwrap,
+  type Variant,
+  type VariantsSchema,
+} from "../schema/schema.js";
+export { asBuffer, readDate, readNonFinite, readNumber, writeNumber } from "../schema/spellings.js";
+export {
+  ABSENT,
+  getKey,
+  IN_MEMORY,
+  isTable,
+  narrowInteger,
+  RealDate,
+  setKey,
+  type Table,
+  type Traits,
+  type Tree,
+} from "../schema/tree.js";
+export { type Block, type BlockEdit, climb, pastSwitchedOff, spliceBlocks, withCaptions } from "../text/blocks.js";
+export { type DelimitedEdit, type ListSyntax, spliceList } from "../text/delimited/index.js";
+export type { ListEdit } from "../text/list-edit.js";
+export type { OutlineChild, OutlineNode, OutlineParts } from "../text/outline.js";
+export { applySplices, gather, lineEnd, lineStart, type Span, type Splice } from "../text/splice.js";
+export { isCollection, scalarText } from "../text/untyped.js";
+export type { Context } from "./context.js";
+export {
+  asFormat,
+  type DirectCodec,
+  type Doubt,
+  type Envelope,
+  enveloped,
+  type Format,
+  lacksFieldNames,
+  requireFormat,
+  type TextPlugin,
+  type Unwrapped,
+} from "./contract.js";
+export { type Edit, ParsedText } from "./editing.js";
+export { checkFormatOptions, type NoOptions } from "./options.js";
+export { repeatedKey, repeatedKeyAt } from "./repeated-keys.js";
