@@ -1,7 +1,7 @@
 import { checkFormatOptions, type Format, type NoOptions } from "../../src/plugin/index.js";
 import { parseDocument } from "./document.js";
 import { doubts } from "./doubts.js";
-import { edit } from "./edit.js";
+import { edit } from "./edit/index.js";
 import type { Document } from "./nodes.js";
 import { outline } from "./outline.js";
 import { parse } from "./read.js";

@@ -1,8 +1,8 @@
 /** The text under edit: what its lines look like, and the splices gathered so far. */
-import type { Context, Schema, Splice } from "../../src/plugin/index.js";
+import type { Context, Schema, Splice } from "../../../src/plugin/index.js";
+import { type Collection, columnOf, type Entry, endOfLines, isCollection, type Node } from "../nodes.js";
+import { type Example, type Layout, SERDE_LAYOUT } from "../write.js";
 import { NodeExample } from "./example.js";
-import { type Collection, columnOf, type Entry, endOfLines, isCollection, type Node } from "./nodes.js";
-import { type Example, type Layout, SERDE_LAYOUT } from "./write.js";
 
 /** An entry, with what its surroundings allow. */
 export interface Place {

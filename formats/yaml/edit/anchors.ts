@@ -1,6 +1,6 @@
 /** Follows what an edit does to the anchors, in the order of the new text, so that each alias can be judged. */
-import type { Tree } from "../../src/plugin/index.js";
-import { type Alias, type Entry, type Node, nodesIn } from "./nodes.js";
+import type { Tree } from "../../../src/plugin/index.js";
+import { type Alias, type Entry, type Node, nodesIn } from "../nodes.js";
 
 export class Anchors {
   /** Those that the edit alters, with their new values, or with `undefined` if they are gone. */

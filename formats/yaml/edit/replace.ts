@@ -1,8 +1,16 @@
 /** Puts a new value in the place of an old one. The key, the anchor and the comments around it stay. */
-import { isTable, lineEnd, lineStart, type Span, shapeOf, type Tree } from "../../src/plugin/index.js";
-import { staysFloat } from "./example.js";
-import { coreType, headerOf, isBlockScalar, isCollection, isEmpty, localTag, type Node, type Scalar } from "./nodes.js";
-import { fitsCoreType, isText } from "./read.js";
+import { isTable, lineEnd, lineStart, type Span, shapeOf, type Tree } from "../../../src/plugin/index.js";
+import {
+  coreType,
+  headerOf,
+  isBlockScalar,
+  isCollection,
+  isEmpty,
+  localTag,
+  type Node,
+  type Scalar,
+} from "../nodes.js";
+import { fitsCoreType, isText } from "../read.js";
 import {
   blockLines,
   chomping,
@@ -13,9 +21,10 @@ import {
   readPlain,
   singleQuoted,
   spellNumber,
-} from "./scalars.js";
+} from "../scalars.js";
+import { asVariant, hasEntries, newLine, ROOT, writeContent, writeEntries, writeFlowContent } from "../write.js";
+import { staysFloat } from "./example.js";
 import type { Place, Source } from "./source.js";
-import { asVariant, hasEntries, newLine, ROOT, writeContent, writeEntries, writeFlowContent } from "./write.js";
 
 /** A value's text has two parts, since a comment may lie between them. */
 interface Parts {

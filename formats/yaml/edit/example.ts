@@ -8,12 +8,12 @@ import {
   shapeOf,
   siblingFinder,
   type Tree,
-} from "../../src/plugin/index.js";
-import { hasCompoundKeys } from "./keys.js";
-import { type Collection, type Entry, isCollection, isEmpty, type Node, resolved, type Scalar } from "./nodes.js";
-import { mergedEntries, read, variantOf } from "./read.js";
-import { doubleQuoted, fitsPlain, readPlain, singleQuoted, spellNumber, spellString } from "./scalars.js";
-import type { Example } from "./write.js";
+} from "../../../src/plugin/index.js";
+import { hasCompoundKeys } from "../keys.js";
+import { type Collection, type Entry, isCollection, isEmpty, type Node, resolved, type Scalar } from "../nodes.js";
+import { mergedEntries, read, variantOf } from "../read.js";
+import { doubleQuoted, fitsPlain, readPlain, singleQuoted, spellNumber, spellString } from "../scalars.js";
+import type { Example } from "../write.js";
 
 export class NodeExample implements Example {
   private readonly text: string;

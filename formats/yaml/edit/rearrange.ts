@@ -12,9 +12,8 @@ import {
   spliceList,
   type Tree,
   withCaptions,
-} from "../../src/plugin/index.js";
-import { type Collection, type Entry, headerOf, isBlockScalar, lastWithin } from "./nodes.js";
-import type { Place, Source } from "./source.js";
+} from "../../../src/plugin/index.js";
+import { type Collection, type Entry, headerOf, isBlockScalar, lastWithin } from "../nodes.js";
 import {
   type Layout,
   ROOT,
@@ -24,7 +23,8 @@ import {
   writeFlowPair,
   writeItem,
   writePair,
-} from "./write.js";
+} from "../write.js";
+import type { Place, Source } from "./source.js";
 
 export type Addition = NewEntry | MovedEntry;
 

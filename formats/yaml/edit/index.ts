@@ -15,13 +15,9 @@ import {
   shapeOf,
   type TableChange,
   type Tree,
-} from "../../src/plugin/index.js";
-import { Anchors } from "./anchors.js";
-import { copyAnchor } from "./copy.js";
-import { parseDocument } from "./document.js";
-import { arePairs } from "./example.js";
-import { hasCompoundKeys, keyOf } from "./keys.js";
-import { isSame, planMerge } from "./merges.js";
+} from "../../../src/plugin/index.js";
+import { parseDocument } from "../document.js";
+import { hasCompoundKeys, keyOf } from "../keys.js";
 import {
   type Collection,
   type Document,
@@ -32,12 +28,16 @@ import {
   isMerge,
   lastWithin,
   type Scalar,
-} from "./nodes.js";
-import { read, readContentOf, readEmpty, variantOf } from "./read.js";
+} from "../nodes.js";
+import { read, readContentOf, readEmpty, variantOf } from "../read.js";
+import { ROOT, stringify, writeKey } from "../write.js";
+import { Anchors } from "./anchors.js";
+import { copyAnchor } from "./copy.js";
+import { arePairs } from "./example.js";
+import { isSame, planMerge } from "./merges.js";
 import { type Addition, canRearrange, type MovedEntry, type Rearrangement, rearrange } from "./rearrange.js";
 import { replace } from "./replace.js";
 import { type Place, Source } from "./source.js";
-import { ROOT, stringify, writeKey } from "./write.js";
 
 export function edit(source: ParsedText<Document>, request: Edit, context: Context): string {
   return editText(source.text, request, context, source.text.endsWith("\n") ? source.syntax : undefined);

@@ -7,11 +7,11 @@ import {
   type Table,
   type TableChange,
   type Tree,
-} from "../../src/plugin/index.js";
+} from "../../../src/plugin/index.js";
+import { keyOf } from "../keys.js";
+import { type Collection, type Entry, type Node, resolved } from "../nodes.js";
+import { mergeSources, readContentOf } from "../read.js";
 import type { Anchors } from "./anchors.js";
-import { keyOf } from "./keys.js";
-import { type Collection, type Entry, type Node, resolved } from "./nodes.js";
-import { mergeSources, readContentOf } from "./read.js";
 import type { Addition } from "./rearrange.js";
 
 /**

@@ -2,11 +2,11 @@
  * Puts a copy of an anchor's text in the place of an alias. To write its value anew would lose what other readers
  * may need: the tag of `!Ref x`, or the spelling of `0644`.
  */
-import { lineEnd, type Splice } from "../../src/plugin/index.js";
-import { type Collection, isBlockScalar, isCollection, isEmpty, lastWithin, type Scalar } from "./nodes.js";
-import { fitsPlain } from "./scalars.js";
+import { lineEnd, type Splice } from "../../../src/plugin/index.js";
+import { type Collection, isBlockScalar, isCollection, isEmpty, lastWithin, type Scalar } from "../nodes.js";
+import { fitsPlain } from "../scalars.js";
+import { newLine } from "../write.js";
 import type { Place, Source } from "./source.js";
-import { newLine } from "./write.js";
 
 /** What may be an anchor or an alias. A copy would define the one again, and might misdirect the other. */
 const ANCHOR_OR_ALIAS = /[\s,:[{][&*]/;
