@@ -31,3 +31,7 @@ jobs:
         run: .ci/run
       - if: runner.os != 'Linux'
         run: npm test
+      - if: runner.os != 'Linux'
+        run: npm run test:stress
+      - if: runner.os != 'Linux'
+        run: npm run test:package

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { ByteReader } from "../../src/binary/byte-reader.js";
 import { ByteWriter } from "../../src/binary/byte-writer.js";
+import { seeded } from "../support/conformance.js";
 
 const readerOf = (hex) => new ByteReader(Buffer.from(hex, "hex"));
 const fault = (code) => expect.objectContaining({ code });
@@ -45,7 +46,7 @@ describe("ByteWriter and ByteReader", () => {
       const reader = new ByteReader(bytes);
       expect(texts.map(() => reader.string(reader.u16()))).toEqual(texts);
     });
-    fc.assert(property, { seed: 1, numRuns: 100 });
+    fc.assert(property, seeded(100));
   });
 });
 

@@ -7,7 +7,9 @@ import { postcard } from "../../formats/postcard.js";
 import { jsonSchemaOf } from "../../src/config/index.js";
 import { t } from "../../src/index.js";
 import { documents } from "../support/arbitraries.js";
+import { seeded } from "../support/conformance.js";
 import { fileOf, textOf } from "../support/files.js";
+import { scaled } from "../support/sampling.js";
 import { Settings, unlessRefused } from "./support.js";
 
 const ajv = new Ajv2020({ strict: true, allowUnionTypes: true });
@@ -46,9 +48,9 @@ it("accepts every JSON file that we write for random types, and no value of a ki
         refusals++;
       }
     }),
-    { seed: 17, numRuns: 150 },
+    seeded(150, 17),
   );
-  expect(refusals).toBeGreaterThan(500);
+  expect(refusals).toBeGreaterThan(scaled(500));
 });
 
 it("has the file's keys, the docs and the defaults, but no secret", () => {

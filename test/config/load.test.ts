@@ -15,6 +15,7 @@ import { yaml } from "../../formats/yaml/index.js";
 import { loadConfig, loadConfigSync, sourceOf } from "../../src/config/index.js";
 import { Dir, defineFile, t } from "../../src/index.js";
 import { documents } from "../support/arbitraries.js";
+import { seeded } from "../support/conformance.js";
 import { codesOf, collectWarnings, errorOf, fileOf, place, plant, scratch } from "../support/files.js";
 import { enterProject, Settings, setVariables, TYPES, unlessRefused, write } from "./support.js";
 
@@ -282,7 +283,7 @@ it("gives what a plain load does for random types, and saves any change", () => 
       file.saveSync(Object.assign(config, second));
       expect([file.loadSync(), loadConfigSync(file)]).toEqual([after, after]);
     }),
-    { seed: 17, numRuns: 200 },
+    seeded(200, 17),
   );
 });
 

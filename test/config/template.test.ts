@@ -10,7 +10,9 @@ import { xml } from "../../formats/xml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
 import { t } from "../../src/index.js";
 import { objectOf, typedValues } from "../support/arbitraries.js";
+import { seeded } from "../support/conformance.js";
 import { collectWarnings, copiesOf, fileOf, plant, textOf } from "../support/files.js";
+import { scaled } from "../support/sampling.js";
 import { unlessRefused } from "./support.js";
 
 class Window {
@@ -210,10 +212,10 @@ describe.each(Object.entries(FORMATS))("a template in %s", (name, format) => {
         expect(file.loadSync(), textOf(file)).toEqual(changed);
         edits++;
       }),
-      { seed: 17, numRuns: 120 },
+      seeded(120, 17),
     );
-    expect(lines).toBeGreaterThan(200);
-    expect(edits).toBeGreaterThan(60);
+    expect(lines).toBeGreaterThan(scaled(200));
+    expect(edits).toBeGreaterThan(scaled(60));
     expect(warnings.filter(({ code }) => code === "DISK_FILE_REWRITTEN")).toEqual([]);
   });
 });

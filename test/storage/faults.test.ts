@@ -1,16 +1,18 @@
 import { describe, expect, it } from "vitest";
 import { DiskError } from "../../src/index.js";
 import { collectWarnings } from "../support/files.js";
+import { sampled } from "../support/sampling.js";
 import { SCENARIOS, stage } from "../support/scenarios.js";
 import { systemError } from "../support/simulated-disk.js";
 
 const PLAIN_SAVE = { run: (file, method) => file[method("save")](Object.assign(file.fromText("{}"), { text: "new" })) };
 // Windows would try again for two seconds after each EACCES, and Wine is slow, so it takes one code for each driver.
 const codes = process.platform === "win32" ? ["ENOSPC", "EIO"] : ["ENOSPC", "EIO", "EACCES", "EMFILE"];
-const cases = codes.flatMap((code) => [
+const everyCase = codes.flatMap((code) => [
   [code, "once"],
   [code, "for good"],
 ]);
+const cases = sampled(everyCase, 0, 3);
 
 /** Returns false if the operation ended before call number `failAt`. */
 async function survives(scenario, suffix, failAt, code, lasts, warnings) {

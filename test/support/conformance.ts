@@ -6,10 +6,11 @@ import { describe, expect, it } from "vitest";
 import { DiskError, defineFile, t } from "../../src/index.js";
 import { documents } from "./arbitraries.js";
 import { collectWarnings, errorOf, fileOf, place, plant, textOf } from "./files.js";
+import { scaled } from "./sampling.js";
 
-/** `SEED` and `RUNS` in the environment widen the search. */
-export function seeded(numRuns) {
-  return { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? numRuns) };
+/** The quick suite runs the first tenth of the cases. `SEED` and `RUNS` in the environment widen the search. */
+export function seeded(cases, seed = 1) {
+  return { seed: Number(process.env.SEED ?? seed), numRuns: Number(process.env.RUNS ?? scaled(cases)) };
 }
 
 const keyStyles = fc.constantFrom(undefined, "snake_case", "kebab-case");

@@ -3,10 +3,8 @@ import { execFile } from "node:child_process";
 import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { buildSync } from "esbuild";
+import { REPOSITORY, writeProgram } from "./bundle.js";
 import { scratch } from "./files.js";
-
-const FORMATS = join(import.meta.dirname, "../../formats");
 
 /** It counts processor time, which a busy machine does not stretch. The clock only ends a process that hangs. */
 const MAX_SECONDS = 30;
@@ -19,10 +17,10 @@ const HANG_MILLISECONDS = 110_000;
  */
 export async function loadHostile(format, content, { type = "t.any", options = "", afterwards = "", heap = 512 } = {}) {
   const root = scratch();
-  const entry = [`${format}.ts`, `${format}/index.ts`].map((name) => join(FORMATS, name)).find(existsSync);
-  const contents = `
+  const entry = existsSync(join(REPOSITORY, "formats", format)) ? `${format}/index` : format;
+  const program = writeProgram(`
     import { mkdirSync, renameSync } from "node:fs";
-    import * as formats from ${JSON.stringify(entry)};
+    import * as formats from "../../formats/${entry}.js";
     import { DiskError, defineFile, t } from "../../src/index.js";
     const format = Object.values(formats)[0](${options});
     const file = defineFile(${type}, { root: process.cwd(), project: "app", name: "data", format });
@@ -37,20 +35,11 @@ export async function loadHostile(format, content, { type = "t.any", options = "
       outcome = { code: error.code, message: error.message, line: error.line };
     }
     console.log(JSON.stringify([outcome, process.cpuUsage().user / 1e6]));
-  `;
-  buildSync({
-    stdin: { contents, resolveDir: import.meta.dirname },
-    outfile: join(root, "program.mjs"),
-    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
-    bundle: true,
-    platform: "node",
-    format: "esm",
-    logLevel: "error",
-  });
+  `);
   writeFileSync(join(root, "content"), content);
   try {
     const flags = [`--max-old-space-size=${heap}`, "--single-threaded-gc"];
-    const { stdout } = await promisify(execFile)(process.execPath, [...flags, "program.mjs"], {
+    const { stdout } = await promisify(execFile)(process.execPath, [...flags, program], {
       cwd: root,
       timeout: HANG_MILLISECONDS,
       killSignal: "SIGKILL",

@@ -3,14 +3,12 @@ import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { buildSync } from "esbuild";
 import { onTestFinished } from "vitest";
+import { REPOSITORY, writeProgram } from "./bundle.js";
 import { scratch } from "./files.js";
 
 /** Wine has none. */
 export const hasGit = spawnSync("git", ["--version"]).status === 0;
-
-const REPOSITORY = join(import.meta.dirname, "../..");
 
 const PRELUDE = `
   import fs from "node:fs";
@@ -26,15 +24,11 @@ const PRELUDE = `
 `;
 
 /**
- * Bundles `source`, which may use `options`, `args`, `counter`, `say` and `block`, and returns its path.
+ * Writes `source`, which may use `options`, `args`, `counter`, `say` and `block`, and returns its path.
  * `checkout` is the folder whose src and formats it uses.
  */
 export function program(source, checkout = REPOSITORY) {
-  const outfile = join(scratch(), "program.mjs");
-  const contents = (PRELUDE + source).replaceAll('from "../../', 'from "./');
-  const [stdin, nodePaths] = [{ contents, resolveDir: checkout }, [join(REPOSITORY, "node_modules")]];
-  buildSync({ stdin, nodePaths, outfile, bundle: true, platform: "node", format: "esm", logLevel: "error" });
-  return outfile;
+  return writeProgram(PRELUDE + source, checkout);
 }
 
 /** The source of version 0.1.0, from Git's history or from where `.ci/windows` has put it. A shallow clone has none. */

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { spliceList } from "../../src/text/delimited/index.js";
 import { applySplices } from "../../src/text/splice.js";
+import { seeded } from "../support/conformance.js";
 
 const SYNTAX = { lineComment: "#", blockComment: ["/*", "*/"] };
 const COMMENT = /#.*|\/\*[\s\S]*?\*\//g;
@@ -128,7 +129,7 @@ describe("in any layout", () => {
     })
     .map((parts) => parts.join(""));
   const slot = fc.record({ before: filler, after: filler, removed: fc.boolean(), added: fc.nat(2), goal: fc.nat(5) });
-  const RUNS = { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 2000) };
+  const RUNS = seeded(2000);
 
   /** Checks the items and the commas, and gives the text before and after. */
   function editedAtRandom(slots, last, { moves }) {

@@ -3,6 +3,7 @@ import { expect, it, vi } from "vitest";
 import { json } from "../../../formats/json/index.js";
 import { resave } from "../../../formats/json/resave.js";
 import { t } from "../../../src/index.js";
+import { seeded } from "../../support/conformance.js";
 import { fileOf, plant, textOf } from "../../support/files.js";
 
 const rows = () => Array.from({ length: 3000 }, (_, id) => ({ id, name: `row "${id}", a/b`, score: id / 4 }));
@@ -58,5 +59,5 @@ it("never passes over a comment, wherever it stands", () => {
       expect(resave(Buffer.from(lines.join("\n")), Buffer.from(fresh))).toBeUndefined();
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  fc.assert(property, seeded(2000));
 });

@@ -8,6 +8,7 @@ import { documents } from "../../support/arbitraries.js";
 import { seeded } from "../../support/conformance.js";
 import { errorOf, fileOf, place } from "../../support/files.js";
 import { rustFiles } from "../../support/rust.js";
+import { scaled } from "../../support/sampling.js";
 
 // A version manager may keep its settings in the real home directory.
 const env = { ...process.env, HOME: process.env.REAL_HOME };
@@ -109,7 +110,7 @@ describe.skipIf(!interpreter)("pickle: with CPython", () => {
     });
     const pickles = saved.map(({ bytes }) => bytes);
     const returned = python("every_protocol(value)", pickles);
-    expect(saved.length).toBeGreaterThan(200);
+    expect(saved.length).toBeGreaterThan(scaled(200));
     for (const [index, { file, bytes }] of saved.entries()) {
       const values = returned[index].map((hex) => file.fromBytes(Buffer.from(hex, "hex")));
       deepStrictEqual(values, Array(6).fill(file.fromBytes(bytes)));

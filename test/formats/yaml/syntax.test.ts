@@ -8,7 +8,7 @@ import { t } from "../../../src/index.js";
 import { seeded } from "../../support/conformance.js";
 import { expectCleanEdits, surveyEdits } from "../../support/editing.js";
 import { fileOf } from "../../support/files.js";
-import { loadHostile, repeated } from "../../support/hostile.js";
+import { scaled } from "../../support/sampling.js";
 import { hasSuites, suite } from "../../support/suites.js";
 import { scribbles, values } from "./samples.js";
 
@@ -22,7 +22,7 @@ describe("yaml: the quick parser", () => {
       deepStrictEqual(document, compose(text, 256));
     });
     fc.assert(property, seeded(8000));
-    expect(scanned).toBeGreaterThan(300);
+    expect(scanned).toBeGreaterThan(scaled(300));
   });
 
   it("takes everything that we write, but for keys so long that they need a question mark", () => {
@@ -38,14 +38,6 @@ describe("yaml: the quick parser", () => {
   it("takes folded text, so that one paragraph does not slow down a large file", () => {
     const text = "a: >\n\n  one\n  two \n\n\n  three\n\nb:\n- >-\n  four\n  five\n";
     deepStrictEqual(scan(text, 256), compose(text, 256));
-  });
-
-  it("loads a file for which the package would need more than the heap", { timeout: 120_000 }, async () => {
-    const outcomes = [];
-    for (const item of ["- ? 1\n", "- - 1\n"]) {
-      outcomes.push((await loadHostile("yaml", repeated(item, 100_000), { heap: 128 })).code);
-    }
-    expect(outcomes).toEqual(["LIMIT", "loaded"]);
   });
 });
 

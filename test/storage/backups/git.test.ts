@@ -7,6 +7,7 @@ import { defineFile, t } from "../../../src/index.js";
 import { gitBackups } from "../../../src/storage/backups/git.js";
 import { collectWarnings, fileOf, place, plant, scratch } from "../../support/files.js";
 import { hasGit, program, start } from "../../support/programs.js";
+import { sampled } from "../../support/sampling.js";
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -34,7 +35,7 @@ const DAMAGE = {
 const levelsIn = (file) => file.backupsSync().map((backup) => file.restoreSync(backup) && file.loadSync());
 
 describe.skipIf(!hasGit)("gitBackups", () => {
-  describe.each(Object.entries(DAMAGE))("with an object that was %s", (_how, damage) => {
+  describe.each(sampled(Object.entries(DAMAGE), 1))("with an object that was %s", (_how, damage) => {
     it.each(["main", "main^{tree}", "main:data.json"])(
       "recovers from the commit before %s, and goes on",
       async (name) => {

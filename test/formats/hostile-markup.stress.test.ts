@@ -35,6 +35,16 @@ describe("a hostile YAML, RON or XML file under a 512 MB heap", { timeout: 120_0
   });
 });
 
+it("YAML's quick parser loads a file for which the package would need more than the heap", {
+  timeout: 120_000,
+}, async () => {
+  const outcomes = [];
+  for (const item of ["- ? 1\n", "- - 1\n"]) {
+    outcomes.push((await loadHostile("yaml", repeated(item, 100_000), { heap: 128 })).code);
+  }
+  expect(outcomes).toEqual(["LIMIT", "loaded"]);
+});
+
 describe.each([
   ["YAML", yaml],
   ["RON", ron],
