@@ -194,7 +194,7 @@ export function unlessFaulty<Result>(action: () => Result): Result | undefined {
 export function fieldName(trail: Trail): string {
   const parts = trail.map((key, index) => {
     if (typeof key === "number") return `[${key}]`;
-    if (!/^[\p{L}_$][\p{L}\p{N}_$-]*$/u.test(key)) return `[${JSON.stringify(key)}]`;
+    if (!/^[\p{L}_$][\p{L}\p{N}_$-]*$/u.test(key)) return `[${printable(JSON.stringify(key))}]`;
     return index === 0 ? key : `.${key}`;
   });
   return parts.join("");
@@ -219,5 +219,11 @@ export function issueOf({ trail, field = trail, position, message }: Fault): Iss
 }
 
 export function warn(code: string, message: string): void {
-  process.emitWarning(message, { type: "DiskWarning", code: `DISK_FILE_${code}` });
+  process.emitWarning(printable(message), { type: "DiskWarning", code: `DISK_FILE_${code}` });
+}
+
+/** Escapes what could break a line, or command a terminal. A file's keys and values may come from anyone. */
+export function printable(text: string): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, escaped);
 }

@@ -35,11 +35,12 @@ export interface LayeredBaseline extends Baseline {
 /** The user's layer as it was `last` saved, or else loaded, with all that the program has changed since. */
 export function choicesIn(file: Definition, { layers, loaded }: Configuration, value: unknown, last?: Saved): Tree {
   const { codec } = partialFile(file);
-  const [own, system] = ["file", "system"].map((kind) => layers.find(({ layer }) => layer === kind));
+  const own = layers.find(({ layer }) => layer === "file");
+  const system = layers.filter(({ layer }) => layer === "system").map(({ tree }) => tree);
   const [tree, defaults] = [asLayer(file, value), defaultsOf(file)];
   const before = asLayer(file, last ? last.copy : loaded);
   const patches = Array.from(patchesBetween(codec.schema, before, tree), (patch) =>
-    forOneLayer(codec.schema, patch, tree, [defaults, system?.tree]),
+    forOneLayer(codec.schema, patch, tree, [defaults, ...system]),
   );
   // Only the whole type can tell whether a field with no value would come back as its default.
   const isNone = (part: Tree | undefined): boolean => part === undefined || part === null;

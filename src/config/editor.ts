@@ -4,13 +4,14 @@ import { handleOf } from "../file/handle.js";
 import { later } from "../file/operation.js";
 import { partialFile } from "../layers/partial.js";
 import { runEditor } from "../storage/run-editor.js";
-import { type ConfigFile, definitionOf } from "./options.js";
+import { type ConfigFile, definitionOf, type Store } from "./options.js";
 
 /**
  * Opens the file in `$VISUAL` or `$EDITOR`, or else the system's opener, and waits. It creates the file if need be.
  * If the result does not load, it rejects with that error, and the person's text stays as it is.
+ * It also takes a store of preferences.
  */
-export async function openInEditor<T>(file: ConfigFile<T>): Promise<void> {
+export async function openInEditor<T>(file: ConfigFile<T> | Store): Promise<void> {
   const definition = definitionOf(file);
   await edit(definition);
   await handleOf(withoutBackups(definition)).load();

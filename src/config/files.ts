@@ -1,7 +1,7 @@
 /** The layers that are files: the system's, the user's and a project's. */
 
 import { patchesBetween } from "../changes/patch.js";
-import { explain } from "../codec/document.js";
+import { type Document, explain } from "../codec/document.js";
 import { withKeysOf } from "../convert/trails.js";
 import { Fault, invalidOptions, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
@@ -13,41 +13,50 @@ import type { Baseline } from "../file/tracking/origin.js";
 import type { Layer } from "../layers/layer.js";
 import { forgiving, partialFile } from "../layers/partial.js";
 import { Dir } from "../location/dir.js";
+import { linuxName, sharedConfigRoots } from "../location/layouts.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import type { Tree } from "../schema/tree.js";
 import { readFile, statsOf } from "../storage/read.js";
 import { runNow, type Task, tolerate } from "../storage/tasks/task.js";
 import { isOlderText, locateSurvivors, survives, withoutInvented } from "./older.js";
+import type { Layers } from "./options.js";
 
 const { dirname, join } = process.getBuiltinModule("node:path");
 
 /** Only the user's own file has backups and former places. */
 const READ_ONLY = { backups: undefined, formerly: undefined };
 
-export function systemFile(file: Definition, system: true | string): Definition {
+/** The system's files, the weakest first. One that the program did not ask for by its place `isOptional`. */
+export function systemFiles(
+  file: Definition,
+  { system, variables }: Layers,
+): { from: Definition; isOptional?: true }[] {
   const past = { ...READ_ONLY, formerly: file.formerlyAnywhere };
-  if (system !== true) return file.with({ ...past, path: system });
-  const { path, project } = file.options;
+  if (system !== true) return [system || []].flat().map((path) => ({ from: file.with({ ...past, path }) }));
+  const { path, project, root } = file.options;
   if (project === undefined) throw invalidOptions("system: true needs the file's project and name. Give it a path");
-  const shared = { ...past, dir: Dir.SharedConfig };
   // A given path decides whether the user's file is gzipped, and says nothing of the system's.
-  return file.with(
-    path === undefined ? shared : { ...shared, gzip: false, formerly: [{ gzip: true }, ...(past.formerly ?? [])] },
-  );
+  const unzipped = path !== undefined && { gzip: false, formerly: [{ gzip: true }, ...(past.formerly ?? [])] };
+  const shared = { ...past, dir: Dir.SharedConfig, ...unzipped };
+  const isMoved = root !== undefined || process.env.DISK_FILE_ROOT;
+  const roots = isMoved ? [] : sharedConfigRoots(variables?.XDG_CONFIG_DIRS);
+  const optional = roots.map((each) => file.with({ ...shared, root: each, project: linuxName(project) }));
+  return [...optional.map((from) => ({ from, isOptional: true as const })), { from: file.with(shared) }];
 }
 
 export function fileAt(file: Definition, path: string): Definition {
   return file.with({ ...READ_ONLY, path });
 }
 
-/** The first of `names` in the nearest folder that has one. */
-export function* findUp(start: string, names: readonly string[]): Task<string | undefined> {
-  for (let folder = start; ; folder = dirname(folder)) {
-    for (const name of names) {
-      if (yield* isOwnFile(join(folder, name))) return join(folder, name);
-    }
-    if (dirname(folder) === folder) return undefined;
-  }
+/** Where a project's file may be, the nearest first. */
+export function pathsUpFrom(folder: string, names: readonly string[]): string[] {
+  const above = dirname(folder) === folder ? [] : pathsUpFrom(dirname(folder), names);
+  return [...names.map((name) => join(folder, name)), ...above];
+}
+
+export function* firstOwnFile(paths: readonly string[]): Task<string | undefined> {
+  for (const path of paths) if (yield* isOwnFile(path)) return path;
+  return undefined;
 }
 
 /** Anyone can leave a file, or a link, in a shared folder such as /tmp. */
@@ -89,7 +98,7 @@ export function* readLayer(file: Definition, kind: Layer["layer"], path: string,
   const document = kind !== "file" && !isSaved && (yield* openStored(reader, stored));
   const patches = document && isOlderText(reader, document) ? yield* withoutInvented(reader, document, all) : all;
   const name = reader === partial ? path : reader.location.path();
-  return { layer: { layer: kind, name, tree, patches, locate: (fault) => locate(fault, baseline, tree) }, baseline };
+  return { layer: { layer: kind, name, tree, patches, locate: locator(baseline, tree) }, baseline };
 }
 
 function* loadWithLines(file: Definition, path: string, whenMissing: WhenMissing): Task<unknown> {
@@ -117,13 +126,16 @@ export function* loadQuietly(file: Definition, path: string, whenMissing: WhenMi
 }
 
 /** A backup is another text, and a migration may have moved or changed the value, so those have no lines. */
-function locate(fault: Fault, { reader, stored, isSaved }: Baseline, tree: Tree): void {
-  const document = unlessFaulty(() => runNow(openStored(reader, stored as Uint8Array)));
-  if (!document || (!isSaved && reader.backups)) return;
-  const isAsWritten =
-    document.version === reader.versions.current ||
-    (isOlderText(reader, document) && survives(reader, document, tree, fault.trail ?? []));
-  if (isAsWritten) explain(withKeysOf(reader.codec.storedSchema, document.tree, fault), document.text);
+function locator({ reader, stored, isSaved }: Baseline, tree: Tree): (fault: Fault) => void {
+  let document: Document | undefined;
+  return (fault) => {
+    document ??= unlessFaulty(() => runNow(openStored(reader, stored as Uint8Array)));
+    if (!document || (!isSaved && reader.backups)) return;
+    const isAsWritten =
+      document.version === reader.versions.current ||
+      (isOlderText(reader, document) && survives(reader, document, tree, fault.trail ?? []));
+    if (isAsWritten) explain(withKeysOf(reader.codec.storedSchema, document.tree, fault), document.text);
+  };
 }
 
 export function lineIn({ locate }: Layer, trail: readonly string[]): number | undefined {

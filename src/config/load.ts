@@ -1,19 +1,16 @@
 import { issueOf, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { unlessUnreadable } from "../file/load/decode.js";
 import { twins } from "../file/operation.js";
 import { noteLoad } from "../file/tracking/base.js";
 import { isGiven, type Layer } from "../layers/layer.js";
 import { hasStandardSchema } from "../layers/partial.js";
-import { errorOf, type Problem, placeOf, problemsOf, type Reading } from "../layers/problems.js";
+import { errorOf, type Problem, placeOf } from "../layers/problems.js";
 import { resolve } from "../layers/resolve.js";
 import { deepCopy } from "../schema/copy.js";
 import type { Task } from "../storage/tasks/task.js";
-import { type FileReading, fileAt, findUp, readLayer, systemFile } from "./files.js";
-import { type ConfigFile, checkLayers, definitionOf, type Layers } from "./options.js";
-import { readOverrides } from "./overrides.js";
+import { type ConfigFile, definitionOf, type Layers } from "./options.js";
+import { type AllLayers, placesOf, readLayers } from "./read.js";
 import { layeredBaseline } from "./save.js";
-import { readVariables } from "./variables.js";
 
 /**
  * Reads a configuration from its layers: the defaults, the system's file, the user's, a project's, the environment
@@ -32,7 +29,7 @@ export function loadConfigSync<T>(file: ConfigFile<T>, layers: Layers<NoInfer<T>
 }
 
 const loading = twins("load", "load", (file, path, given: Layers) => {
-  const reading = readLayers(file, path, given);
+  const reading = readLayers(placesOf(file, path, given));
   return { intent: "read", task: () => loadLayers(file, path, reading) };
 });
 
@@ -54,57 +51,6 @@ function isIndependent({ layer, name, fault }: Problem, earlier: readonly Proble
   const { field } = issueOf(fault);
   const isRepeated = earlier.some((other) => other.name === name && issueOf(other.fault).field === field);
   return earlier.length === 0 || (layer !== undefined && field !== undefined && !isRepeated);
-}
-
-export interface AllLayers extends Reading {
-  /** Absent if the user's file has a problem. */
-  readonly own: FileReading | undefined;
-}
-
-/**
- * The variables, the overrides and the working directory are read at the call, and the files when the task runs.
- * With `isLenient`, the files' wrong values are passed over in silence.
- */
-export function readLayers(file: Definition, path: string, given: Layers, isLenient = false): Task<AllLayers> {
-  checkLayers(given);
-  const { system, findUp: names = [], env, overrides } = given;
-  const above = [...(env === undefined ? [] : [readVariables(file, env)]), readOverrides(file, overrides)];
-  const [below, folder] = [system ? systemFile(file, system) : undefined, names.length > 0 && workingDirectory()];
-  const all: Reading = { layers: [], problems: [] };
-
-  function* read(from: Definition, layer: Layer["layer"], name: string): Task<FileReading | undefined> {
-    // No file is two layers.
-    if (layer !== "file" && name === path) return undefined;
-    try {
-      const reading = yield* readLayer(from, layer, name, isLenient);
-      if (reading.layer) all.layers.push(reading.layer);
-      return reading;
-    } catch (error) {
-      all.problems.push(...problemsOf(error, { layer, name }));
-      // Its other values may be wrong in ways that only the merged value shows.
-      const rest = isWrongValue(error) ? yield* unlessUnreadable(readLayer(from, layer, name, true)) : undefined;
-      if (rest?.layer) all.layers.push(rest.layer);
-      return undefined;
-    }
-  }
-
-  return (function* (): Task<AllLayers> {
-    if (below) yield* read(below, "system", below.location.path());
-    const own = yield* read(file, "file", path);
-    const project = folder && (yield* findUp(folder, [names].flat()));
-    if (project) yield* read(fileAt(file, project), "project", project);
-    const layers = [all, ...above].flatMap((each) => each.layers);
-    return { own, layers, problems: [all, ...above].flatMap((each) => each.problems) };
-  })();
-}
-
-/** One that has been removed is in no project. */
-function workingDirectory(): string | undefined {
-  try {
-    return process.cwd();
-  } catch {
-    return undefined;
-  }
 }
 
 /** A class's files were checked as they were read. A Standard Schema sees its input only now. */

@@ -19,6 +19,8 @@ export interface Layer extends Omit<Source, "line"> {
   /** All that it says. */
   readonly tree: Tree;
   readonly patches: readonly TreePatch[];
+  /** For a variable that sets one part of a list or a union, and so gives it whole: that part, and what it hides. */
+  readonly part?: { readonly path: Path; readonly value: Tree; readonly hidden: Tree | undefined };
   /** For a file: gives a fault whose trail has the program's names the file's keys, and its line. */
   locate?(fault: Fault): void;
 }

@@ -62,6 +62,15 @@ function linux(dir: Dir, project: string): string {
   }
 }
 
+/** The folders in which XDG looks for configuration below the user's own, the weakest first. */
+export function sharedConfigRoots(list = process.env.XDG_CONFIG_DIRS): string[] {
+  if (process.platform === "win32" || process.platform === "darwin") return [];
+  return (list || "/etc/xdg")
+    .split(":")
+    .filter((folder) => folder.startsWith("/"))
+    .reverse();
+}
+
 /** The XDG specification says to ignore a relative value, which `env-paths` accepts. */
 function xdg(kind: "data" | "config" | "cache" | "log", underHome: string): string {
   const directory = systemDirectory(kind);

@@ -19,6 +19,7 @@ import { watchPath } from "../storage/watch.js";
 export interface Backing {
   /** The paths that its writes queue on. */
   readonly paths: readonly string[];
+  readonly isInMemory?: true;
   /** The choices as they are stored. It is another object whenever they have changed. */
   current(): unknown;
   /** Lets `change` alter the stored choices, and stores them durably. */
@@ -35,6 +36,7 @@ export function inMemory(file: Definition): Backing {
   let chosen = file.codec.startingValue();
   return {
     paths: [`memory ${memories++}`],
+    isInMemory: true,
     current: () => chosen,
     *write(change) {
       const next = deepCopy(chosen, file.codec.schema);

@@ -1,7 +1,9 @@
 /** The object behind `Preferences`: a store, seen from one group down. */
 
-import { Fault, publicError } from "../errors.js";
+import { Fault, invalidOptions, publicError } from "../errors.js";
 import type { WatchOptions } from "../file/api.js";
+import type { Definition } from "../file/definition.js";
+import { DEFINITION } from "../file/handle.js";
 import { splitKey } from "../layers/keys.js";
 import { checkOptions, FUNCTION } from "../rules.js";
 import { deepCopy } from "../schema/copy.js";
@@ -59,6 +61,12 @@ export class Group {
   userDataPath(): string {
     const { location } = this.#open.store.file;
     return join(dirname(this.path()), location.suffix === "" ? `${location.name}.data` : location.name);
+  }
+
+  /** For `disk-file/config`, which takes a whole store as it takes a file. */
+  [DEFINITION](): Definition {
+    if (this.#prefix.length > 0) throw invalidOptions("this needs the store itself, and not one of its groups");
+    return this.#open.store.withDefaults();
   }
 
   set(key: Key, value: unknown): Promise<void> {

@@ -1,7 +1,9 @@
 /** The state of an open store: what is stored, the writes on their way, and the batches being put together. */
 
-import { Fault, unlessFaulty } from "../errors.js";
+import { Fault, invalidOptions, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
+import { asType } from "../schema/analyse.js";
+import { ANY } from "../schema/schema.js";
 import { isTable } from "../schema/tree.js";
 import { type Caller, currentCaller, runUserCode } from "../storage/tasks/callers.js";
 import type { Claim } from "../storage/tasks/claim.js";
@@ -53,6 +55,15 @@ export class Store {
     for (const change of [...this.#pending].flatMap(({ changes }) => changes)) unlessFaulty(() => view.apply(change));
     this.#shown = { stored, view };
     return view;
+  }
+
+  /** The file as one whose type has the defaults, so that a template and a JSON Schema can show them. */
+  withDefaults(): Definition {
+    if (this.backing.isInMemory) throw invalidOptions("a store in memory has no file");
+    const { schema } = this.file.codec;
+    const takesAnyKey = schema.kind === "struct" && schema.fields.size === 0;
+    const type = takesAnyKey ? asType({ kind: "record", value: ANY, prototype: null }) : this.file.type;
+    return this.file.with({ default: () => this.#defaults }, type);
   }
 
   readStored(path: Path): Reading {

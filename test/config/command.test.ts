@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { z } from "zod";
 import { json } from "../../formats/json/index.js";
 import { postcard } from "../../formats/postcard.js";
@@ -10,8 +10,9 @@ import { toml } from "../../formats/toml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
 import { jsonSchemaOf, loadConfig, openInEditor, runConfigCommand, sourceOf } from "../../src/config/index.js";
 import { t } from "../../src/index.js";
-import { collectWarnings, copiesOf, fileOf, plant, scratch, textOf } from "../support/files.js";
-import { Settings, setVariables, TYPES, write } from "./support.js";
+import { openPreferences } from "../../src/preferences/index.js";
+import { collectWarnings, copiesOf, fileOf, place, plant, scratch, textOf } from "../support/files.js";
+import { enterProject, Settings, setVariables, TYPES, write } from "./support.js";
 
 async function run(file, args, layers = { env: "ACME_" }) {
   const spies = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, "write").mockReturnValue(true));
@@ -296,4 +297,97 @@ it.each([toml, yaml, ron])("gives a group's only key its commented line back in 
   const template = textOf(file);
   for (const args of ["set window.width 3", "unset window.width"]) await run(file, args);
   expect(textOf(file)).toBe(template);
+});
+
+describe("what a project's file holds", () => {
+  const layers = { findUp: ".acme.toml" };
+
+  it("cannot forge a line of a listing, or reach the terminal", async () => {
+    const warnings = collectWarnings();
+    const keys = ['"port=1\\nx" = 1', '"window.height" = 2', '"verbos\\u001be" = true', 'tags = ["\\u009b"]'];
+    enterProject({ ".acme.toml": ['proxy = "a\\nport=99\\u001b[2J"', ...keys].join("\n") });
+    const file = fileOf(Settings, toml());
+    const { out } = await run(file, "list --origin", layers);
+    const lines = out.split("\n").map((line) => line.split("\t")[1] ?? "");
+    expect(lines.filter((line) => /^(port|window\.height|proxy)=/.test(line))).toEqual(
+      ["port=8080", "window.height=600", 'proxy="a\\nport=99\\u001b[2J"'].sort(
+        (a, b) => out.indexOf(a) - out.indexOf(b),
+      ),
+    );
+    expect(warnings.length).toBeGreaterThan(0);
+    expect([...lines, ...warnings.map(({ message }) => message)].join("")).not.toMatch(/\p{Cc}/u);
+    expect((await run(file, "get proxy", layers)).out).toBe("a\nport=99\u001b[2J\n");
+  });
+
+  it.each(["[window]", "[other]", "[[others]]"])("shows no secret that has landed under %s", async (table) => {
+    collectWarnings();
+    enterProject({ ".acme.toml": `${table}\ntoken = "hunter2"\n` });
+    const { out } = await run(fileOf(Settings, toml()), "list", layers);
+    expect([out.includes("hunter2"), out.match(/\*{8}/g).length]).toEqual([false, 2]);
+  });
+});
+
+it("sets long integers inside JSON exactly", async () => {
+  const file = fileOf(t.object({ ids: t.array(t.u64), extra: t.any }), json(), { default: () => ({ ids: [] }) });
+  expect(await run(file, ["set", "ids", "[18446744073709551615, 1]"])).toEqual(printed(""));
+  expect(await run(file, ["set", "extra", '{"a\\"1":[-9007199254740993,1.5e3,"12"]}'])).toEqual(printed(""));
+  expect(await file.load()).toEqual({ ids: [2n ** 64n - 1n, 1n], extra: { 'a"1': [-9007199254740993n, 1500, "12"] } });
+});
+
+it.skipIf(process.platform === "win32")("leaves Ctrl-C to the editor, and then gives it back", async () => {
+  const heard = vi.fn();
+  process.once("SIGINT", heard);
+  onTestFinished(() => process.off("SIGINT", heard));
+  // As a terminal does, this signals the editor's shell and the program.
+  setVariables({ VISUAL: `kill -INT $$ ${process.pid}; sleep 0.2; echo "port = 1" >` });
+  const file = fileOf(Settings, toml());
+  await openInEditor(file);
+  expect([heard.mock.calls, (await file.load()).port, process.listeners("SIGINT").includes(heard)]).toEqual([
+    [],
+    1,
+    true,
+  ]);
+});
+
+describe("a store of preferences", () => {
+  function open(options) {
+    const defaults = { window: { width: 800 }, labels: { a: 1 } };
+    const prefs = openPreferences({ ...place(toml()), defaults, types: { labels: t.record(t.number) }, ...options });
+    onTestFinished(() => prefs.close());
+    return prefs;
+  }
+
+  it.each([false, true])("has a config command, with exclusive: %s", async (exclusive) => {
+    const prefs = open({ exclusive });
+    const command = (args) => run(prefs, args, {});
+    expect(await command("set labels.b 2")).toEqual(printed(""));
+    expect(await command("set window.width wide")).toEqual(failed("window.width is not a number"));
+    expect([prefs.get("labels"), textOf(prefs)]).toEqual([{ a: 1, b: 2 }, "[labels]\nb = 2\n"]);
+    expect(await command("get window.width")).toEqual(printed("800\n"));
+    expect(await command("list --origin")).toEqual(
+      printed(`default\twindow.width=800\ndefault\tlabels.a=1\nfile:${prefs.path()}:2\tlabels.b=2\n`),
+    );
+    expect([(await command("unset labels.b")).code, (await command("unset labels.b")).code]).toEqual([0, 5]);
+    expect((await command("schema")).out).toContain('"default": 800');
+  });
+
+  it("takes any key if it has no types", async () => {
+    const prefs = open({ defaults: undefined, types: undefined });
+    expect(await run(prefs, "set a.b text", {})).toEqual(printed(""));
+    expect([prefs.get("a.b"), await run(prefs, "get a.b", {})]).toEqual(["text", printed("text\n")]);
+  });
+
+  it("opens in an editor, on a template of its defaults", async () => {
+    const [prefs, argumentsOf] = [open(), useEditor("[window]\nwidth = 1\n")];
+    await openInEditor(prefs);
+    expect([argumentsOf().at(-1), prefs.get("window.width")]).toEqual([expect.stringContaining("width = 800"), 1]);
+    useEditor('window.width = "wide"');
+    await expect(openInEditor(prefs)).rejects.toMatchObject({ code: "TYPE", line: 1 });
+  });
+
+  it("is refused as a group, in memory, or with layers", async () => {
+    await expect(openInEditor(open().group("window"))).rejects.toThrow("not one of its groups");
+    await expect(openInEditor(open({ memory: true }))).rejects.toThrow("has no file");
+    await expect(run(open(), "list", { env: "ACME_" })).rejects.toThrow("reads no layers");
+  });
 });

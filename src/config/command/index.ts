@@ -1,33 +1,30 @@
-import { DiskError, Fault, issueOf } from "../errors.js";
-import type { Definition } from "../file/definition.js";
-import { handleOf } from "../file/handle.js";
-import { leavesOf, nearest, topOf } from "../layers/fields.js";
-import { setKey, unsetKey } from "./change.js";
-import { edit, withoutBackups } from "./editor.js";
-import { jsonSchemaOf } from "./json-schema.js";
-import { loadConfig } from "./load.js";
-import { type ConfigFile, checkLayers, definitionOf, type Layers } from "./options.js";
+import { DiskError, Fault, issueOf, printable } from "../../errors.js";
+import type { Definition } from "../../file/definition.js";
+import { handleOf } from "../../file/handle.js";
+import { leavesOf, nearest, topOf } from "../../layers/fields.js";
+import { jsonSchemaOf } from "../json-schema/index.js";
+import type { ConfigFile, Layers, Store } from "../options.js";
 import { listing, valueText } from "./show.js";
+import { type Subject, subjectOf } from "./subject.js";
 
 const EXIT = { done: 0, failed: 1, misused: 2, notInFile: 5 };
 
 /**
  * An application's `config` subcommand: `get`, `set`, `unset`, `list`, `path`, `edit` and `schema`. It prints values to
- * standard output and errors to standard error, and gives the exit code.
+ * standard output and errors to standard error, and gives the exit code. It also takes a store of preferences.
  *
  * @example
  * process.exitCode = await runConfigCommand(Settings, process.argv.slice(3), { env: "ACME_" });
  */
 export async function runConfigCommand<T>(
-  file: ConfigFile<T>,
+  file: ConfigFile<T> | Store,
   args: readonly string[],
   layers: Layers<NoInfer<T>> = {},
 ): Promise<number> {
-  const definition = definitionOf(file);
-  checkLayers(layers);
+  const subject = subjectOf(file, layers);
   try {
     const { command, words, origin } = parse(args);
-    return (await command.run({ file: definition, layers, origin }, ...words)) ?? EXIT.done;
+    return (await command.run({ ...subject, origin }, ...words)) ?? EXIT.done;
   } catch (error) {
     if (error instanceof Misuse) return complain(`${error.message}\n\n${usage()}`, EXIT.misused);
     if (error instanceof Fault) return complain(`${issueOf(error).message}.`.replace(/^there/, "There"));
@@ -36,9 +33,7 @@ export async function runConfigCommand<T>(
   }
 }
 
-interface Call {
-  readonly file: Definition;
-  readonly layers: Layers;
+interface Call extends Subject {
   readonly origin: boolean;
 }
 
@@ -54,42 +49,38 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   get: {
     takes: ["KEY"],
     about: "Print a value",
-    async run({ file, layers }, key = "") {
-      const text = valueText(file, await loadConfig(handleOf(file), layers), key);
-      return text === undefined ? EXIT.failed : print([text]);
+    async run({ file, read }, key = "") {
+      const text = valueText(file, await read(), key);
+      // A script gets the value as it is. A terminal would obey the escapes in it.
+      return text === undefined ? EXIT.failed : print(process.stdout.isTTY ? printableLines(text) : [text]);
     },
   },
   set: {
     takes: ["KEY", "VALUE"],
     about: "Write a value to your file. A list is JSON, or separated by commas",
-    async run({ file, layers }, key = "", text = "") {
-      const hiddenBy = await setKey(file, key, text, layers);
+    async run({ set }, key = "", text = "") {
+      const hiddenBy = await set(key, text);
       return hiddenBy && complain(`${key} is saved, but ${hiddenBy.name ?? "an override"} hides it.`, EXIT.done);
     },
   },
   unset: {
     takes: ["KEY"],
     about: "Remove a value from your file",
-    async run({ file }, key = "") {
-      if (await unsetKey(file, key)) return undefined;
+    async run({ file, unset }, key = "") {
+      if (await unset(key)) return undefined;
       return complain(`${key} is not set in ${file.location.path()}.`, EXIT.notInFile);
     },
   },
   list: {
     takes: [],
     about: "Print every value, and with --origin where each comes from",
-    run: async ({ file, layers, origin }) => print(listing(file, await loadConfig(handleOf(file), layers), origin)),
+    run: async ({ file, read, origin }) => print(listing(file, await read(), origin)),
   },
   path: { takes: [], about: "Print your file's path", run: ({ file }) => print([handleOf(file).path()]) },
   edit: {
     takes: [],
     about: "Open your file in an editor",
-    async run({ file, layers }) {
-      // A new file that held every default would hide the system's values.
-      await edit(layers.system ? file.with({ writes: "changes" }) : file);
-      await loadConfig(handleOf(withoutBackups(file)), layers);
-      return undefined;
-    },
+    run: ({ edit }) => edit().then(() => undefined),
   },
   schema: {
     takes: [],
@@ -160,6 +151,10 @@ function print(lines: readonly string[]): undefined {
 }
 
 function complain(message: string, code = EXIT.failed): number {
-  process.stderr.write(`${message}\n`);
+  process.stderr.write(`${printableLines(message).join("\n")}\n`);
   return code;
+}
+
+function printableLines(text: string): string[] {
+  return text.split("\n").map(printable);
 }

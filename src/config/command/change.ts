@@ -1,11 +1,11 @@
 /** `config set` and `config unset`: one key of the user's file, which may hold wrong values. */
 
-import { withPatches } from "../changes/merge.js";
-import { isKeyed, type Path, treeAt } from "../changes/patch.js";
-import { type Fault, issueOf, unlessFaulty } from "../errors.js";
-import type { Definition } from "../file/definition.js";
-import { twins } from "../file/operation.js";
-import { type Update, underLock, update } from "../file/save/update.js";
+import { withPatches } from "../../changes/merge.js";
+import { isKeyed, type Path, treeAt } from "../../changes/patch.js";
+import { type Fault, issueOf, unlessFaulty } from "../../errors.js";
+import type { Definition } from "../../file/definition.js";
+import { twins } from "../../file/operation.js";
+import { type Update, underLock, update } from "../../file/save/update.js";
 import {
   type Field,
   fieldAt,
@@ -16,24 +16,24 @@ import {
   treesOf,
   unknownIn,
   unknownKey,
-} from "../layers/fields.js";
-import { joinKey, partFor } from "../layers/keys.js";
-import { type Layer, layersAt, pathIn } from "../layers/layer.js";
-import { overlay } from "../layers/overlay.js";
-import { forgiving, partialFile } from "../layers/partial.js";
-import { requireNoProblem } from "../layers/problems.js";
-import { resolve } from "../layers/resolve.js";
-import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
-import { asType } from "../schema/analyse.js";
-import { mapParts } from "../schema/parts.js";
-import { ANY, type Schema, TRANSPARENT, unwrap } from "../schema/schema.js";
-import type { Tree } from "../schema/tree.js";
-import type { Task } from "../storage/tasks/task.js";
-import { createIfMissing } from "./editor.js";
-import { loadQuietly } from "./files.js";
-import { readGiven } from "./given.js";
-import { readLayers } from "./load.js";
-import type { Layers } from "./options.js";
+} from "../../layers/fields.js";
+import { joinKey, partFor } from "../../layers/keys.js";
+import { type Layer, layersAt, pathIn } from "../../layers/layer.js";
+import { overlay } from "../../layers/overlay.js";
+import { forgiving, partialFile } from "../../layers/partial.js";
+import { requireNoProblem } from "../../layers/problems.js";
+import { resolve } from "../../layers/resolve.js";
+import { lacksFieldNames, type TextPlugin } from "../../plugin/contract.js";
+import { asType } from "../../schema/analyse.js";
+import { mapParts } from "../../schema/parts.js";
+import { ANY, type Schema, TRANSPARENT, unwrap } from "../../schema/schema.js";
+import type { Tree } from "../../schema/tree.js";
+import type { Task } from "../../storage/tasks/task.js";
+import { createIfMissing } from "../editor.js";
+import { loadQuietly } from "../files.js";
+import { readGiven } from "../given.js";
+import type { Layers } from "../options.js";
+import { placesOf, readLayers } from "../read.js";
 
 /** Gives the stronger layer that hides the new value, if there is one. */
 export async function setKey(file: Definition, key: string, text: string, given: Layers): Promise<Layer | undefined> {
@@ -64,7 +64,7 @@ export async function unsetKey(file: Definition, key: string): Promise<boolean> 
 }
 
 const reading = twins("read", "set a key in", (file, path, given: Layers) => {
-  const task = readLayers(file, path, given, true);
+  const task = readLayers(placesOf(file, path, given), true);
   return { intent: "read", task: () => task };
 });
 
@@ -87,7 +87,7 @@ const checking = twins("check", "set a key in", (file, _path, field: Field, text
 });
 
 /** A file may hold keys that its type does not know, but one in a given object is a slip. */
-function requireKnownKeys(top: Field, path: Path): void {
+export function requireKnownKeys(top: Field, path: Path): void {
   let holder: Field | undefined = top;
   for (const key of path.map(String)) {
     const fields: Field[] = fieldsIn(holder);

@@ -1,16 +1,16 @@
-import { Fault, unlessFaulty } from "../errors.js";
-import type { Definition } from "../file/definition.js";
-import { anywhere } from "../file/operation.js";
-import { isObject } from "../file/tracking/origin.js";
-import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
-import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../schema/absence.js";
-import { integerRange } from "../schema/describe.js";
-import { hasSecret } from "../schema/parts.js";
-import { type Fields, type MapSchema, nameOf, type Schema, type StructSchema, unwrap } from "../schema/schema.js";
-import { setKey, type Traits } from "../schema/tree.js";
-import { type ConfigFile, definitionOf } from "./options.js";
-import { asJson } from "./plain.js";
-import { type JsonSchema, standardJsonSchema } from "./standard-json-schema.js";
+import { Fault, unlessFaulty } from "../../errors.js";
+import type { Definition } from "../../file/definition.js";
+import { anywhere } from "../../file/operation.js";
+import { isObject } from "../../file/tracking/origin.js";
+import { lacksFieldNames, type TextPlugin } from "../../plugin/contract.js";
+import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../../schema/absence.js";
+import { integerRange } from "../../schema/describe.js";
+import { hasSecret } from "../../schema/parts.js";
+import { type Fields, type MapSchema, nameOf, type Schema, type StructSchema, unwrap } from "../../schema/schema.js";
+import { setKey, type Traits } from "../../schema/tree.js";
+import { type ConfigFile, definitionOf } from "../options.js";
+import { asJson } from "../plain.js";
+import { type JsonSchema, standardJsonSchema } from "./standard.js";
 
 /**
  * A JSON Schema (draft 2020-12) of the file as it is stored, with each field's `doc` and default. Publish it, and

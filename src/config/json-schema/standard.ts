@@ -1,10 +1,10 @@
 /** A Standard Schema's own JSON Schema, with the keys that the file has. */
 
-import { Fault } from "../errors.js";
-import { someSchema } from "../schema/parts.js";
-import type { StandardType } from "../schema/schema.js";
-import { inputJsonSchema } from "../schema/standard-input.js";
-import { isTable } from "../schema/tree.js";
+import { Fault } from "../../errors.js";
+import { someSchema } from "../../schema/parts.js";
+import type { StandardType } from "../../schema/schema.js";
+import { inputJsonSchema } from "../../schema/standard-input.js";
+import { isTable } from "../../schema/tree.js";
 
 export type JsonSchema = Record<string, unknown>;
 

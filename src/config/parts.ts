@@ -1,0 +1,131 @@
+/** What a variable can reach below a field: an item or an entry that a weaker layer has, and a field of a union's member. */
+import { isKeyed, mergesByKey, type Path, patchesBetween, treeAt } from "../changes/patch.js";
+import type { Definition } from "../file/definition.js";
+import type { Field } from "../layers/fields.js";
+import { partFor } from "../layers/keys.js";
+import type { Layer } from "../layers/layer.js";
+import { stack, typeUnder } from "../layers/overlay.js";
+import { defaultsOf, partialOf } from "../layers/partial.js";
+import {
+  childOf,
+  type Literal,
+  type Schema,
+  shapeOf,
+  TRANSPARENT,
+  type UnionSchema,
+  unwrap,
+} from "../schema/schema.js";
+import { isTable, type Tree } from "../schema/tree.js";
+import { readPart } from "./given.js";
+
+export interface Part {
+  /** From the top of the configuration, by the program's names. */
+  readonly path: Path;
+  readonly type: Schema;
+  readonly isSecret: boolean;
+  /** The path of the list or union that it lies in, which a layer can only give whole. */
+  readonly within?: Path | undefined;
+  /** It says which member a union holds. */
+  readonly isTag?: boolean;
+}
+
+export function asPart({ codec }: Definition, { names, isSecret }: Field): Part {
+  return { path: names, type: names.reduce(typeUnder, partialOf(codec.schema)), isSecret };
+}
+
+/** `layers` may grow on the way. A union's tag comes first, and the fields after it are those of the member it names. */
+export function* partsIn(file: Definition, holder: Part, layers: readonly Layer[]): Iterable<Part> {
+  const within = holder.within ?? (mergesByKey(holder.type) ? undefined : holder.path);
+  const part = (key: Tree, type: Schema, isSecret = false): Part => ({
+    path: [...holder.path, key],
+    type,
+    isSecret: holder.isSecret || isSecret,
+    within,
+  });
+  yield* partsOfType(holder.type);
+
+  function* partsOfType(type: Schema): Iterable<Part> {
+    const shape = unwrap(type, [...TRANSPARENT, "standard"]);
+    if (shape.kind === "union") return yield* partsOfUnion(shape);
+    if (shape.kind === "struct") {
+      for (const [name, field] of shape.fields) yield part(name, field, shape.attributes?.get(name)?.secret);
+      return;
+    }
+    if (!["array", "tuple", "record", "map", "any"].includes(shape.kind)) return;
+    const tree = givenAt(file, layers, holder);
+    if (Array.isArray(tree)) for (const index of tree.keys()) yield part(index, childOf(shape, index));
+    if (!isKeyed(tree)) return;
+    for (const key of tree instanceof Map ? tree.keys() : Object.keys(tree)) yield part(key, typeUnder(shape, key));
+  }
+
+  function* partsOfUnion(union: UnionSchema): Iterable<Part> {
+    const tags = [...new Set(union.members.flatMap((member) => [...literalsOf(member).keys()]))].filter((name) =>
+      union.members.every((member) => literalsOf(member).has(name)),
+    );
+    for (const name of tags.slice(0, 1)) {
+      const values = union.members.flatMap((member) => literalsOf(member).get(name) ?? []);
+      yield { ...part(name, { kind: "literal", values }), isTag: true };
+    }
+    const [tag] = tags;
+    const held = tag === undefined ? undefined : treeAt(givenAt(file, layers, holder), [tag]);
+    for (const member of union.members) {
+      const values = tag === undefined ? undefined : literalsOf(member).get(tag);
+      if (!values || values.some((value) => value === held)) yield* partsOfType(member);
+    }
+  }
+}
+
+function literalsOf(member: Schema): Map<string, readonly Literal[]> {
+  const shape = shapeOf(member);
+  const fields = shape.kind === "struct" ? [...shape.fields] : [];
+  return new Map(fields.flatMap(([name, type]) => (type.kind === "literal" ? [[name, type.values]] : [])));
+}
+
+/** The layer that sets one part, over the `weaker` ones. */
+export function layerOfPart(
+  file: Definition,
+  part: Part,
+  text: string,
+  weaker: readonly Layer[],
+): Pick<Layer, "tree" | "patches" | "part"> {
+  const { path, type, within = path, isTag } = part;
+  const trail = path.map((key) => (typeof key === "number" ? key : partFor(key)));
+  const [value, hidden] = [readPart(file, type, trail, text), givenAt(file, weaker, part)];
+  // Another member of a union has none of the old one's fields.
+  const switches = isTag && value !== hidden;
+  const [place, given] = switches ? [path.slice(0, -1), { [path.at(-1) as string]: value }] : [path, value];
+  const whole = withPart(givenAt(file, weaker, { path: within }), place.slice(within.length), given);
+  const schema = partialOf(file.codec.schema);
+  const tree = wrapped(schema, within, whole);
+  const patches = [...patchesBetween(schema, undefined, tree)];
+  return { tree, patches, ...(part.within && { part: { path, value, hidden } }) };
+}
+
+/** What the layers, or else the defaults, have there. */
+function givenAt(
+  file: Definition,
+  layers: readonly Layer[],
+  { path, within = path }: Pick<Part, "path" | "within">,
+): Tree | undefined {
+  const given = treeAt(stack(file, layers), within);
+  return path.slice(within.length).reduce(partAt, given === undefined ? treeAt(defaultsOf(file), within) : given);
+}
+
+function partAt(holder: Tree | undefined, key: Tree): Tree | undefined {
+  return Array.isArray(holder) ? holder[key as number] : treeAt(holder, [key]);
+}
+
+function withPart(holder: Tree | undefined, [key, ...rest]: Path, value: Tree): Tree {
+  if (key === undefined) return value;
+  const part = withPart(partAt(holder, key), rest, value);
+  if (Array.isArray(holder) && typeof key === "number") return holder.with(key, part);
+  if (holder instanceof Map) return new Map(holder).set(key, part);
+  return { ...(isTable(holder) && holder), [key as string]: part };
+}
+
+/** The least tree that has `value` at the path. */
+function wrapped(type: Schema, [key, ...rest]: Path, value: Tree): Tree {
+  if (key === undefined) return value;
+  const part = wrapped(typeUnder(type, key), rest, value);
+  return shapeOf(type).kind === "map" ? new Map([[key, part]]) : { [key as string]: part };
+}

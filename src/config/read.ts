@@ -1,0 +1,87 @@
+/** Finds a configuration's layers, and reads each of them. */
+import { isWrongValue } from "../errors.js";
+import type { Definition } from "../file/definition.js";
+import { unlessUnreadable } from "../file/load/decode.js";
+import type { Layer } from "../layers/layer.js";
+import { problemsOf, type Reading } from "../layers/problems.js";
+import { statsOf } from "../storage/read.js";
+import { type Task, tolerate } from "../storage/tasks/task.js";
+import { type FileReading, fileAt, firstOwnFile, pathsUpFrom, readLayer, systemFiles } from "./files.js";
+import { checkLayers, type Layers } from "./options.js";
+import { readOverrides } from "./overrides.js";
+import { VariableReader } from "./variables.js";
+
+/** Where the layers are. It is fixed at the load, so that a later change of the working directory moves nothing. */
+export interface Places {
+  readonly file: Definition;
+  readonly path: string;
+  readonly given: Layers;
+  readonly system: ReturnType<typeof systemFiles>;
+  readonly project: readonly string[];
+}
+
+export function placesOf(file: Definition, path: string, given: Layers): Places {
+  checkLayers(given);
+  const folder = given.findUp && workingDirectory();
+  const project = folder ? pathsUpFrom(folder, [given.findUp ?? []].flat()) : [];
+  return { file, path, given, system: systemFiles(file, given), project };
+}
+
+/** One that has been removed is in no project. */
+function workingDirectory(): string | undefined {
+  try {
+    return process.cwd();
+  } catch {
+    return undefined;
+  }
+}
+
+export interface AllLayers extends Reading {
+  /** Absent if the user's file has a problem. */
+  readonly own: FileReading | undefined;
+  /** The files that variables name. */
+  readonly secretPaths: readonly string[];
+}
+
+/**
+ * The variables and the overrides are taken at the call, and the files are read when the task runs.
+ * With `isLenient`, the files' wrong values are passed over in silence.
+ */
+export function readLayers({ file, path, given, system, project }: Places, isLenient = false): Task<AllLayers> {
+  const variables = given.env === undefined ? undefined : new VariableReader(file, given.env, given.variables);
+  const overrides = readOverrides(file, given.overrides);
+  const { layers, problems }: Reading = { layers: [], problems: [] };
+
+  function* read(from: Definition, layer: Layer["layer"], name: string): Task<FileReading | undefined> {
+    // No file is two layers.
+    if (layer !== "file" && name === path) return undefined;
+    try {
+      const reading = yield* readLayer(from, layer, name, isLenient);
+      if (reading.layer) layers.push(reading.layer);
+      return reading;
+    } catch (error) {
+      problems.push(...problemsOf(error, { layer, name }));
+      // Its other values may be wrong in ways that only the merged value shows.
+      const rest = isWrongValue(error) ? yield* unlessUnreadable(readLayer(from, layer, name, true)) : undefined;
+      if (rest?.layer) layers.push(rest.layer);
+      return undefined;
+    }
+  }
+
+  return (function* (): Task<AllLayers> {
+    for (const { from, isOptional } of system) {
+      const name = from.location.path();
+      if (!isOptional || (yield* tolerate(statsOf(name)))) yield* read(from, "system", name);
+    }
+    const own = yield* read(file, "file", path);
+    const found = yield* firstOwnFile(project);
+    if (found) yield* read(fileAt(file, found), "project", found);
+    if (variables) problems.push(...(yield* variables.addTo(layers, overrides.layers)));
+    return {
+      own,
+      layers: [...layers, ...overrides.layers],
+      problems: [...problems, ...overrides.problems],
+      secretPaths: variables?.paths ?? [],
+    };
+  })();
+}
