@@ -89,7 +89,6 @@ function readNatively(text: string, { maxDepth }: Context): Tree[] | undefined {
 function readExactly(text: string, { maxDepth }: Context): Tree[] {
   return Array.from(linesIn(text), ({ line, start }, index) => {
     try {
-      claimItem(index);
       return parse(line, { strict: true, maxDepth, depth: 1 }) as Tree;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;

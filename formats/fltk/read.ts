@@ -1,9 +1,7 @@
 import {
   type Context,
   childOf,
-  claimEntry,
   claimItem,
-  claimList,
   type ParsedText,
   type Schema,
   setKey,
@@ -24,9 +22,7 @@ export function readPrefs(text: string, context: Context, source?: ParsedText<Gr
   function readGroup(group: Group, type: Schema): Tree {
     if (isList(group, type, context)) return itemsOf(group).map(([, item], index) => readMember(item, type, index));
     const table: Table = {};
-    let size = 0;
     for (const [name, member] of group.members) {
-      claimEntry(size++);
       setKey(table, name, readMember(member, type, name));
     }
     return table;
@@ -55,11 +51,7 @@ function declaresList(schema: Schema): boolean {
   return kind === "array" || kind === "set" || kind === "tuple";
 }
 
-/** A pair in a list that is sorted takes about as much as this many items. */
-const PAIR_SLOTS = 12;
-
 /** A list's members, by their numbers. Those may have gaps, as when a person deletes a line. */
 export function itemsOf({ members }: Group): [string, Member][] {
-  claimList(members.size * PAIR_SLOTS);
   return [...members].sort(([first], [second]) => Number(first) - Number(second));
 }

@@ -79,14 +79,12 @@ export function scan(text: string, maxDepth = Number.POSITIVE_INFINITY): Group {
     } else if (isComment(line)) {
       entry = undefined;
       if (line.trimEnd() !== LIST_MARK) continue;
-      claimItem(group.listMarks.length);
       group.listMarks.push({ start, end });
       section.end = end;
     } else if (line[0] === "[") {
       entry = undefined;
       group = openGroup(root, line, start, maxDepth);
       section = { top, start, headerEnd: end, end, bottom: end };
-      claimItem(group.sections.length);
       group.sections.push(section);
     } else if (line[0] === "+") {
       if (!entry) throw badLine("this line continues a value, but no entry comes before it", start);
@@ -143,7 +141,6 @@ function openGroup(root: Group, line: string, start: number, maxDepth: number): 
 function addEntry(group: Group, line: string, { top, start, end }: Block): Entry {
   const colon = line.indexOf(":");
   const name = colon < 0 ? line : line.slice(0, colon);
-  claimEntry(group.members.size);
   const overridden = group.members.get(name);
   if (isGroup(overridden)) throw nameClash(group, name, start);
   const entry = { top, start, end, value: line.slice(name.length + 1), overridden };

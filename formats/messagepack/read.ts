@@ -7,6 +7,7 @@ import {
   deeper,
   Fault,
   isDamage,
+  mapOf,
   narrowInteger,
   newList,
   repeatedKey,
@@ -145,7 +146,7 @@ export class MessagePackReader {
     for (let index = this.addExpected(table, size, place, itemDepth); index < size; index++) {
       claimEntry(index);
       const key = this.stringKey();
-      if (key === undefined) return this.addEntries(mapOf(table), size, place, itemDepth);
+      if (key === undefined) return this.addEntries(mapOf<Tree, Tree>(Object.entries(table)), size, place, itemDepth);
       try {
         if (Object.hasOwn(table, key)) throw repeatedKey();
         setKey(table, key, this.value(place.under(key), itemDepth));
@@ -210,13 +211,4 @@ export class MessagePackReader {
     if (type === MSGPACKR_RECORD && length <= 2) this.hasMetRecord = true;
     return fromExtension(type, this.input.take(length)) as Tree;
   }
-}
-
-function mapOf(table: Table): Map<Tree, Tree> {
-  const map = new Map<Tree, Tree>();
-  for (const key of Object.keys(table)) {
-    claimEntry(map.size);
-    map.set(key, table[key] as Tree);
-  }
-  return map;
 }

@@ -1,5 +1,5 @@
 /** Runs a pickle's instructions, of any protocol from 0 to 5. Only those that build plain data are obeyed. */
-import { ByteReader, type Context, claimEntry, claimItem, Fault, tooLarge } from "../../src/plugin/index.js";
+import { ByteReader, type Context, claimEntry, Fault, tooLarge } from "../../src/plugin/index.js";
 import { construct, findGlobal } from "./globals.js";
 import * as op from "./opcodes.js";
 import {
@@ -130,9 +130,7 @@ class Machine {
   }
 
   private remember(index: number): void {
-    // Indexes that lie far apart make the array a table.
-    if (index !== this.memoCount) claimEntry(this.memoCount);
-    else claimItem(this.memoCount);
+    claimEntry(this.memoCount);
     if (this.memo[index] === undefined) this.memoCount++;
     this.memo[index] = this.stack.top();
   }

@@ -3,10 +3,7 @@ import {
   ANY,
   type Context,
   childOf,
-  claimEntry,
-  claimHeap,
   claimItem,
-  claimList,
   deeper,
   type Fault,
   type Schema,
@@ -22,11 +19,11 @@ import { Collection, Global, needsPython, OldString, type Value } from "./values
 const { isUtf8 } = process.getBuiltinModule("node:buffer");
 
 export function readValue(value: Value, schema: Schema, depth: number, context: Context): Tree {
+  claimItem();
   if (typeof value !== "object" || value === null) return value;
   if (value instanceof Collection) return readCollection(value, shapeOf(schema), deeper(context, depth), context);
   if (value instanceof Global) throw needsPython(value.name);
   if (!(value instanceof OldString)) return value;
-  claimHeap(value.bytes.length);
   return shapeOf(schema).kind !== "bytes" && isUtf8(value.bytes) ? value.bytes.toString() : value.bytes;
 }
 
@@ -39,10 +36,7 @@ function readCollection({ kind, items }: Collection, shape: Schema, depth: numbe
   if (shape.kind === "variants" && kind === "tuple" && items.length <= 2 && isText(items[0])) {
     return readTable([items[0] as Value, items[1] ?? null], shape, depth, context);
   }
-  claimList(items.length);
   return items.map((item, index) => {
-    if (typeof item !== "object") return item;
-    claimItem();
     try {
       return readValue(item, childOf(shape, index), depth, context);
     } catch (error) {
@@ -58,7 +52,6 @@ function isText(value: Value | undefined): boolean {
 function readTable(items: readonly Value[], shape: Schema, depth: number, context: Context): Table {
   const table: Table = {};
   for (let index = 0; index < items.length; index += 2) {
-    claimEntry(index / 2);
     const key = readValue(items[index] as Value, ANY, depth, context) as string;
     const item = items[index + 1] as Value;
     try {
@@ -75,7 +68,6 @@ function readMap(items: readonly Value[], shape: Schema, depth: number, context:
   const [keySchema, valueSchema] = shape.kind === "map" ? [shape.key, shape.value] : [ANY, ANY];
   const map = new Map<Tree, Tree>();
   for (let index = 0; index < items.length; index += 2) {
-    claimEntry(map.size);
     let key: Tree | undefined;
     try {
       key = readValue(items[index] as Value, keySchema, depth, context);

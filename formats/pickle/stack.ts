@@ -1,4 +1,4 @@
-import { claimItem, claimList, tooDeep } from "../../src/plugin/index.js";
+import { claimItem, tooDeep } from "../../src/plugin/index.js";
 import { Collection, damaged, type Value } from "./values.js";
 
 /** The arguments of a constructor lie in a tuple, which is no part of the value. */
@@ -34,14 +34,12 @@ export class Stack {
   }
 
   mark(): void {
-    claimItem(this.lowerFloors.length);
     this.requireDepth(this.lowerFloors.push(this.floor));
     this.floor = this.values.length;
   }
 
   /** The values above the last mark, which goes with them. */
   takeMarked(): Value[] {
-    claimList(this.values.length - this.floor);
     const [marked, lower] = [this.values.splice(this.floor), this.lowerFloors.pop()];
     if (lower === undefined) throw damaged("ends a collection that it never began");
     this.floor = lower;

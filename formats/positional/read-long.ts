@@ -83,7 +83,7 @@ export class LongReader {
     countCheck(...(key ? [key, item] : [item]))(reader, count);
     const [readKey, readItem] = [key && this.readerOf(key), this.readerOf(item)];
     const hasLongItems = isLikelyLong(0, share / count, this.runBytes);
-    const joiner = new Joiner();
+    const joiner = new Joiner(schema.kind === "array" ? count : undefined);
     let left = count;
     do {
       const { keys, items } =

@@ -4,7 +4,6 @@ import {
   ABSENT,
   ANY,
   childOf,
-  claimEntry,
   claimHeap,
   claimItem,
   claimList,
@@ -94,7 +93,6 @@ function readParentheses(group: Group, schema: Schema, reading: Reading): Tree {
 }
 
 function readItems({ items }: Group, schema: Schema, reading: Reading): Tree[] {
-  claimList(items.length);
   return items.map((node, index) => read({ node, schema: childOf(schema, index) }, reading));
 }
 
@@ -112,7 +110,6 @@ function readFields({ keys, items }: Group, schema: Schema, reading: Reading): T
     ) {
       reading.onUnknownField?.(schema, key.name, place.node);
     }
-    claimEntry(index);
     setKey(table, key.name, read(place, reading));
   }
   return table;
@@ -124,7 +121,6 @@ function readMap(group: Group, schema: Schema, reading: Reading): Tree {
   const entries = keys.map((key, index): [Tree, Tree] => {
     const identity = keyIdentity(key);
     if (seen.has(identity)) throw repeatedKeyAt((group.keys[index] as Node).start, key);
-    claimEntry(seen.size);
     seen.add(identity);
     return [key, read({ node: group.items[index] as Node, schema: valueSchema(schema, key) }, reading)];
   });

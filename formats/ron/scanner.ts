@@ -93,7 +93,6 @@ export class Scanner {
       const mark = marks.exec(this.text);
       if (!mark) throw syntaxFault('this comment never ends. Comments nest, so each "/*" needs a "*/"', this.offset);
       const opens = mark[0] === "/*";
-      claimItem(this.nestedMarks.length);
       if (open > (opens ? 0 : 1)) this.nestedMarks.push(mark.index);
       open += opens ? 1 : -1;
     } while (open > 0);

@@ -3,7 +3,7 @@
  * not as the `"Fast"` that the loaded value holds. So the type that a file shows for such a key is remembered.
  * No value is: the memory grows only with the names of fields and variants.
  */
-import { ANY, claimItem, plainStruct, type Schema, type StructSchema, type Variant } from "../../src/plugin/index.js";
+import { ANY, plainStruct, type Schema, type StructSchema, type Variant } from "../../src/plugin/index.js";
 import { readKeyword } from "./read.js";
 import type { Word } from "./scanner.js";
 import type { Group, Literal, Node } from "./syntax.js";
@@ -36,7 +36,6 @@ export function typeShownBy(node: Node, text: string): Schema {
 /** The type of `node` and of the values that gave `known`, which it may reuse. */
 function widen(known: Schema, node: Node, text: string, trustsNone = true): Schema {
   if (!trustsNone && isNone(node)) return known;
-  claimItem();
   const type = outerType(node, text);
   if (known !== UNSEEN && known.kind !== type.kind) return ANY;
   const widened = known === UNSEEN ? type : known;

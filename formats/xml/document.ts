@@ -1,6 +1,6 @@
 import type { ParserOptions, XmlElement, XmlError, XmlText } from "@rgrove/parse-xml";
 import { Parser } from "@rgrove/parse-xml/dist/lib/Parser.js";
-import { claimEntry, claimHeap, claimItem, claimList, Fault, tooDeep } from "../../src/plugin/index.js";
+import { claimEntry, claimHeap, claimItem, Fault, tooDeep } from "../../src/plugin/index.js";
 import { noteEscapedSpace } from "./text.js";
 
 /**
@@ -14,7 +14,6 @@ export function parseRoot(
   if (holdsOnlyComments(text)) return undefined;
   // One character above U+FFFF makes the parser list the offset of every character, in an array that it grows.
   if (/[\uD800-\uDBFF]/.test(text)) {
-    claimList(text.length);
     claimHeap(text.length * 20);
   }
   const options: Options = { includeOffsets: withLayout, preserveComments: withLayout, maxDepth, depth: 0, names: 0 };

@@ -3,9 +3,7 @@ import {
   ANY,
   type Context,
   childOf,
-  claimEntry,
   claimItem,
-  claimList,
   type ParsedText,
   type Schema,
   setKey,
@@ -42,14 +40,12 @@ function readRoot(root: XmlElement, rootSchema: Schema, { maxDepth, versionKey, 
     if (content.form === "text") return readText(content.text, schema);
     if (content.form === "list") return readItems(content.items, schema, depth + 1);
     const table: Table = {};
-    let size = 0;
     for (const [key, field] of content.fields) {
       const child = childOf(schema, key);
       // In a record of lists, the version must not become a list of one.
       const value = isRepeated(field, depth === 0 && key === versionKey ? ANY : child)
         ? readItems(field.parts, child, depth + 1)
         : readPart(field.parts[0] as Part, child, depth + 1);
-      claimEntry(size++);
       setKey(table, key, value);
     }
     if (impliesText(schema)) table[TEXT] ??= "";
@@ -57,7 +53,6 @@ function readRoot(root: XmlElement, rootSchema: Schema, { maxDepth, versionKey, 
   }
 
   function readItems(items: readonly Part[], schema: Schema, depth: number): Tree[] {
-    claimList(items.length);
     return items.map((item, index) => readPart(item, childOf(schema, index), depth));
   }
 }

@@ -1,6 +1,6 @@
 /** What an element means. Reading, locating and editing must agree on this exactly. */
 import { XmlElement, XmlProcessingInstruction } from "@rgrove/parse-xml";
-import { claimEntry, claimItem, nameOf, type Schema, shapeOf, unionIn } from "../../src/plugin/index.js";
+import { claimItem, nameOf, type Schema, shapeOf, unionIn } from "../../src/plugin/index.js";
 import { ENTRY, ITEM, isBlank, keyInListMark, LIST_MARK, NIL, OBJECT_MARK, TEXT } from "./spelling.js";
 import { textOf, trimmedTextOf } from "./text.js";
 
@@ -103,7 +103,6 @@ export function fieldsOf(element: XmlElement, text = textOf(element)): Map<strin
   const fields = new Map<string, Field>();
   const add = (key: string, part?: Part): Field => {
     const field = fields.get(key) ?? { parts: [] };
-    claimEntry(fields.size);
     claimItem(field.parts.length);
     fields.set(key, field);
     if (part) field.parts.push(part);

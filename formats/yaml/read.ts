@@ -4,9 +4,7 @@ import {
   ANY,
   type Context,
   childOf,
-  claimEntry,
   claimItem,
-  claimList,
   Fault,
   fingerprint,
   type ParsedText,
@@ -68,19 +66,16 @@ function readContent(node: Scalar | Collection, schema: Schema, context: Context
   if (!isCollection(node)) return readScalar(node, schema, context);
   if (depth >= context.maxDepth) throw tooDeep(context.maxDepth);
   if (node.kind === "list") {
-    claimList(node.entries.length);
     return node.entries.map(({ value }, index) => read(value, childOf(schema, index), context, depth + 1));
   }
   if (hasCompoundKeys(node, schema)) return readPairs(node, schema, context, depth + 1);
   const table: Table = {};
-  let size = 0;
   let unset: string[] | undefined;
   for (const entry of node.entries.some(isMerge) ? mergedEntries(node, schema).values() : node.entries) {
     const key = keyOf(entry, schema);
     if (Object.hasOwn(table, key)) throw repeatedKeyAt(entry.start, key);
     const isVersion = depth === 0 && key === context.versionKey && isLaterVersion(entry.value);
     const value = read(entry.value, isVersion ? ANY : childOf(schema, key), context, depth + 1);
-    claimEntry(size++);
     setKey(table, key, value);
     if (value === null && isUnset(entry, key, schema)) unset = [...(unset ?? []), key];
   }
@@ -128,7 +123,6 @@ export function mergedEntries(map: Collection, schema: Schema): Map<string, Entr
       if (entry === merge) continue;
       const key = keyOf(entry, schema);
       if (own.has(key)) throw repeatedKeyAt(entry.start, key);
-      claimEntry(winners.size);
       own.add(key);
       if (!winners.has(key)) winners.set(key, entry);
     }

@@ -83,6 +83,9 @@ export function treeOf(slices: Slices): Tree {
   return joiner.finish() as Tree;
 }
 
+/** V8 makes a longer array as a slow table. */
+const MAX_PREALLOCATED = 2 ** 25;
+
 /** Joins runs, of trees or of values, into one collection. */
 export class Joiner {
   /** The count of items so far. */
@@ -90,9 +93,18 @@ export class Joiner {
   readonly #lists: unknown[][] = [];
   #whole: unknown;
 
+  /** A list whose length is known is filled in place, and so is never in memory twice. */
+  constructor(length?: number) {
+    if (length === undefined || length > MAX_PREALLOCATED) return;
+    claimList(length);
+    this.#whole = new Array(length);
+  }
+
   add(run: unknown): void {
     if (Array.isArray(run)) {
-      this.#lists.push(run);
+      const list = this.#whole as unknown[] | undefined;
+      if (list) for (let index = 0; index < run.length; index++) list[this.size + index] = run[index];
+      else this.#lists.push(run);
       this.size += run.length;
       return;
     }

@@ -1,5 +1,3 @@
-import { claimEntry } from "../convert/heap.js";
-
 export type IndexPair = [before: number, after: number];
 
 /**
@@ -31,7 +29,6 @@ export function pairEqual(before: readonly string[], after: readonly string[]): 
 }
 
 export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void {
-  claimEntry(groups.size);
   const group = groups.get(key);
   if (group) group.push(item);
   else groups.set(key, [item]);

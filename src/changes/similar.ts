@@ -66,7 +66,6 @@ function scored(
       for (const old of found) sums.set(old, (sums.get(old) ?? 0) + (shares.get(old)?.get(feature) ?? 0));
     }
     for (const [old, share] of sums) {
-      claimItem(candidates.length);
       candidates.push({ old, next, share });
     }
   }
@@ -99,8 +98,5 @@ function trigramsIn(item: Tree): Features {
 function visitScalars(tree: Tree, key: string, visit: (key: string, value: Tree) => void): void {
   if (Array.isArray(tree) || tree instanceof Map) for (const item of tree) visitScalars(item, key, visit);
   else if (isTable(tree)) for (const [name, item] of Object.entries(tree)) visitScalars(item, name, visit);
-  else {
-    claimItem();
-    visit(key, tree);
-  }
+  else visit(key, tree);
 }

@@ -15,6 +15,7 @@ import {
   type Steps,
   Values,
 } from "../binary/slices.js";
+import { chargeTo, HeapAccount } from "../convert/heap.js";
 import { strayKeys } from "../convert/near-keys.js";
 import type { Decoder, DecoderOf } from "../convert/source.js";
 import type { Wrapper } from "../schema/schema.js";
@@ -36,10 +37,19 @@ export function* readLong(coding: Coding, bytes: Uint8Array): Task<{ value: unkn
     if (version !== versions.current) return undefined;
     checkType(context.schema);
     if (plugin.kind === "text" && mayHaveWindowsPath(asBuffer(payload))) return undefined;
-    return { value: yield* withPauses(stepsOf(coding, payload)) };
+    return { value: yield* withPauses(onOneAccount(stepsOf(coding, payload))) };
   } catch (error) {
     if (callsForWhole(error)) return undefined;
     throw error;
+  }
+}
+
+/** Other files may be read during a pause. */
+function* onOneAccount<Result>(steps: Steps<Result>): Steps<Result> {
+  for (const account = new HeapAccount(); ; yield) {
+    chargeTo(account);
+    const step = steps.next();
+    if (step.done) return step.value;
   }
 }
 

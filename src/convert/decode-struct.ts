@@ -3,7 +3,6 @@ import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../schema/ab
 import { mismatch } from "../schema/describe.js";
 import { ANY, type Fields, nameOf, type Schema, type StructSchema, spellingIn } from "../schema/schema.js";
 import { deeper } from "./encode-any.js";
-import { claimItem } from "./heap.js";
 import { doubtNearKey, doubtSecondSpelling, nearKey } from "./near-keys.js";
 import { type Decoder, type DecoderOf, type Source, tableIn } from "./source.js";
 import { isForgivable, isRejected, keepUnknownKey, rejectedKey } from "./unknown-keys.js";
@@ -37,7 +36,6 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
       doubtSecondSpelling(source, used as string, key);
       return undefined;
     }
-    claimItem();
     const meant = nearKey(schema, stored, key, isFresh ? ownDefault : undefined);
     if (isRejected(source, key, depth)) throw rejectedKey(meant);
     if (meant) doubtNearKey(source, key, meant);

@@ -1,18 +1,13 @@
 /**
- * V8 ends the process when its heap is full, and a few bytes of a file can stand for a large object. So whatever
+ * V8 ends the process when its heap is full, and a few bytes of a file can stand for a large object. So each pass that
  * builds from a file says so here, and gets a `LIMIT` fault while there is still room to throw one.
  */
 import { Fault } from "../errors.js";
 
 const MEBIBYTE = 2 ** 20;
 
-/** How much may be claimed before the first look at the heap, and between looks. A small file never loads `node:v8`. */
-const FIRST_ALLOWANCE = 8 * MEBIBYTE;
-const ALLOWANCE = MEBIBYTE;
-
 /** A generous guess. It only decides how often the heap is looked at. */
 const ITEM_BYTES = 256;
-
 const SLOT_BYTES = 8;
 
 /** A collection that grows is copied into a larger one, with up to this many slots for each item that it has. */
@@ -25,18 +20,33 @@ const MAX_SLOTS = 2 ** 27 - 2 ** 15;
 
 /** Shares of the old generation's room. V8 gives up when four collections in quick succession leave it 80% full. */
 const REFUSE_ABOVE = 0.78;
-const COLLECT_ABOVE = 0.8;
+const COLLECTION_MARGIN = 0.02;
+
+/** Shares of the room that a file found. It may always take the first, however full the program keeps its heap. */
+const ALWAYS_ALLOWED = 1 / 4;
 /** Young objects are mostly garbage, but all may move in at once. */
 const COLLECT_WITH_YOUNG_ABOVE = 0.9;
 
 /** The heap has no room. No other way of reading the file is worth a try. */
 export class HeapFault extends Fault {}
 
-let allowance = FIRST_ALLOWANCE;
+/** What one file has taken. */
+export class HeapAccount {
+  /** The bytes to be claimed before the next look at the heap. A small file never loads `node:v8`. */
+  allowance = 8 * MEBIBYTE;
+  /** The least that the heap has held while the file was read, which is the program's own. */
+  floor = Number.POSITIVE_INFINITY;
+}
 
-/** Our collections in a row that left the heap full. After two, the program itself fills it, and the next must wait. */
-let fruitless = 0;
-let restUntil = 0;
+let account = new HeapAccount();
+let youngLimit = 0;
+/** In a heap that the program keeps full, a collection must not be repeated soon. Until then, the last verdict stands. */
+let rest = { until: 0, refuses: false };
+
+/** Starts the count for another file, or takes up that of a file whose reading has paused. */
+export function chargeTo(next = new HeapAccount()): void {
+  account = next;
+}
 
 /** Call it before adding to an array that has `length` items. With no length, it counts any small object. */
 export function claimItem(length = 0): void {
@@ -58,70 +68,76 @@ export function claimEntry(size: number): void {
 
 /** Call it before a step that takes about `bytes` at once, and cannot be interrupted. */
 export function claimHeap(bytes: number): void {
-  allowance -= bytes;
-  if (allowance < 0) requireRoom(bytes);
+  account.allowance -= bytes;
+  if (account.allowance < 0) requireRoom(bytes);
 }
 
 export function setOf(items: readonly unknown[]): Set<unknown> {
   const set = new Set<unknown>();
-  for (const item of items) {
-    claimEntry(set.size);
-    set.add(item);
-  }
+  for (const item of items) claimEntry(set.add(item).size);
   return set;
 }
 
-export function mapOf(pairs: readonly [unknown, unknown][]): Map<unknown, unknown> {
-  const map = new Map<unknown, unknown>();
-  for (const [key, item] of pairs) {
-    claimEntry(map.size);
-    map.set(key, item);
-  }
+export function mapOf<Key, Item>(pairs: readonly [Key, Item][]): Map<Key, Item> {
+  const map = new Map<Key, Item>();
+  for (const [key, item] of pairs) claimEntry(map.set(key, item).size);
   return map;
 }
 
-/** Starts the count for another file, so that a small one loads however full the program keeps its heap. */
-export function resetClaims(): void {
-  allowance = FIRST_ALLOWANCE;
-}
-
 function requireRoom(bytes: number): void {
-  allowance = ALLOWANCE;
+  account.allowance = MEBIBYTE;
   // Bun has no heap limit, and the figures that it gives for one are made up.
   if (process.versions.bun) return;
-  const { all, old } = sharesWith(bytes);
-  if (old <= COLLECT_ABOVE && all <= COLLECT_WITH_YOUNG_ABOVE) return;
-  if (fruitless < 2 || process.uptime() > restUntil) {
-    const start = process.uptime();
-    collectGarbage();
-    fruitless = sharesWith(0).all > REFUSE_ABOVE ? fruitless + 1 : 0;
-    restUntil = start + (process.uptime() - start) * 10;
+  const start = process.uptime();
+  const isResting = start < rest.until;
+  let heap = measure();
+  const levelAt = (share: number): number => account.floor + share * (heap.room - account.floor);
+  const excess = (): number => heap.old + bytes - Math.max(heap.room * REFUSE_ABOVE, levelAt(ALWAYS_ALLOWED));
+  const mayOverflow = heap.old + heap.young + bytes > levelAt(COLLECT_WITH_YOUNG_ABOVE);
+  if (isResting && rest.refuses && heap.old > heap.room * REFUSE_ABOVE) throw heapIsFull();
+  if (excess() <= heap.room * COLLECTION_MARGIN && !mayOverflow) return;
+  if (!isResting) {
+    collectGarbage(heap.room);
+    heap = measure();
+    const isFull = account.floor > heap.room * REFUSE_ABOVE;
+    if (isFull) rest = { until: start + (process.uptime() - start) * 10, refuses: excess() > 0 };
   }
-  if (sharesWith(bytes).all <= REFUSE_ABOVE) return;
-  throw new HeapFault("LIMIT", "it needs more memory than this process has left. Raise Node's --max-old-space-size");
+  if (excess() > 0) throw heapIsFull();
 }
 
-/** How full the old generation would be with `bytes` more: with all that is young, and without. */
-function sharesWith(bytes: number): { all: number; old: number } {
+function heapIsFull(): Fault {
+  return new HeapFault("LIMIT", "it needs more memory than this process has left. Raise Node's --max-old-space-size");
+}
+
+/** The bytes in each generation, and the most that the old one can hold. It lowers the account's floor. */
+function measure(): { old: number; young: number; room: number } {
   const v8 = process.getBuiltinModule("node:v8");
   const { used_heap_size: used, heap_size_limit: limit } = v8.getHeapStatistics();
-  // The limit includes the young generation, in which nothing can stay. V8 13 made that four times as large.
-  const room = Math.max(limit - (Number.parseInt(process.versions.v8, 10) < 13 ? 48 : 192) * MEBIBYTE, limit / 4);
-  const all = (used + bytes) / room;
-  const spaces = all > COLLECT_ABOVE ? v8.getHeapSpaceStatistics() : [];
-  const young = spaces.find(({ space_name: name }) => name === "new_space")?.space_used_size ?? 0;
-  return { all, old: all - young / room };
+  const newSpace = v8.getHeapSpaceStatistics().find(({ space_name: name }) => name === "new_space");
+  const young = newSpace?.space_used_size ?? 0;
+  // The limit includes three halves of the largest new space, which V8 reveals only by growing it that far.
+  youngLimit = Math.max(youngLimit, (newSpace?.space_size ?? 0) * 1.5);
+  account.floor = Math.min(account.floor, used);
+  // A program may have set NODE_OPTIONS for its children. Unasked, no young generation takes more than 192 MiB.
+  const stated = statedRoom();
+  const isCredible = stated < limit && stated >= limit - 192 * MEBIBYTE;
+  return { old: used - young, young, room: isCredible ? stated : limit - youngLimit };
 }
 
-/** What is used includes garbage, which must not count against a file. Only a context made under the flag has `gc`. */
-function collectGarbage(): void {
-  const { setFlagsFromString } = process.getBuiltinModule("node:v8");
-  const findCollector = (): unknown => process.getBuiltinModule("node:vm").runInNewContext("globalThis.gc");
-  let collect = findCollector();
-  if (!collect) {
-    setFlagsFromString("--expose-gc");
-    collect = findCollector();
-    setFlagsFromString("--no-expose-gc");
+/** The size that the old generation was given at the start, or `NaN`. */
+function statedRoom(): number {
+  const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(" ")}`;
+  const flag = /.*--max[-_]old[-_]space[-_]size=(\d+)/s.exec(flags)?.[1];
+  return (
+    Number(flag ?? process.getBuiltinModule("node:worker_threads").resourceLimits?.maxOldGenerationSizeMb) * MEBIBYTE
+  );
+}
+
+/** V8 collects at once when buffers grow by half of its heap. This one is never touched, so it takes no memory. */
+function collectGarbage(room: number): void {
+  try {
+    Buffer.allocUnsafeSlow(Math.ceil(room / 2) + 64 * MEBIBYTE);
+  } catch {
+    // V8 also collects before it refuses a buffer.
   }
-  if (typeof collect === "function") collect();
 }

@@ -209,3 +209,34 @@ describe("any format", () => {
     expect(await loadHostile("json", "[]", { ...SMALL, afterwards: fill })).toEqual(LOADED);
   });
 });
+
+describe("the heap guard", () => {
+  const tinyItems = () => joined("[", repeated("{},", 6e6), "{}]");
+
+  it.each([
+    ["a large young generation", { heap: 256, flags: ["--max-semi-space-size=64"] }],
+    ["frozen flags", { ...SMALL, flags: ["--freeze-flags-after-init"] }],
+    ["a worker's limits", { heap: 48, inWorker: true }],
+  ])("refuses what does not fit under %s", async (_, settings) => {
+    expect(await loadHostile("json", tinyItems(), settings)).toMatchObject(OUT_OF_MEMORY);
+  });
+
+  it("lets a small worker load what fits", async () => {
+    const content = joined("[", repeated('{"id":1,"name":"n"},', 3e5), "{}]");
+    expect(await loadHostile("json", content, { heap: 48, inWorker: true })).toEqual(LOADED);
+  });
+
+  it("lets a list of numbers take half of the heap", async () => {
+    const content = joined("\x80\xa4\xe8\x03", repeated("\x01", 8e6));
+    expect(await loadHostile("postcard", content, { type: "t.array(t.u32)", ...SMALL })).toEqual(LOADED);
+  });
+
+  it("does not count the program's own heap against a load, a save or a stream", async () => {
+    const afterwards = `const kept = [];
+      while (process.memoryUsage().heapUsed < 430 * 2 ** 20) kept.push(new Array(1e6).fill(1.5));
+      await file.save((await file.load()).reverse());
+      for await (const item of file.loadEach()) kept[0][0] = item.id`;
+    const content = keysUpTo(6e4, (id) => `{"id":${id}}\n`);
+    expect(await loadHostile("jsonl", content, { type: "t.array(t.any)", afterwards })).toEqual(LOADED);
+  });
+});

@@ -15,7 +15,8 @@ const HANG_MILLISECONDS = 110_000;
  * anything else or takes too long. `format` names a module in formats/. `type`, `options` (the format's) and
  * `afterwards` are source text. The last runs after a load that succeeds, and may use `file` and `value`.
  */
-export async function loadHostile(format, content, { type = "t.any", options = "", afterwards = "", heap = 512 } = {}) {
+export async function loadHostile(format, content, settings = {}) {
+  const { type = "t.any", options = "", afterwards = "", heap = 512, flags = [], inWorker = false } = settings;
   const root = scratch();
   const entry = existsSync(join(REPOSITORY, "formats", format)) ? `${format}/index` : format;
   const program = writeProgram(`
@@ -38,8 +39,14 @@ export async function loadHostile(format, content, { type = "t.any", options = "
   `);
   writeFileSync(join(root, "content"), content);
   try {
-    const flags = [`--max-old-space-size=${heap}`, "--single-threaded-gc"];
-    const { stdout } = await promisify(execFile)(process.execPath, [...flags, program], {
+    const resourceLimits = JSON.stringify({ maxOldGenerationSizeMb: heap, maxYoungGenerationSizeMb: 4 });
+    const start = inWorker
+      ? [
+          "-e",
+          `new worker_threads.Worker(${JSON.stringify(program)}, { execArgv: [], resourceLimits: ${resourceLimits} })`,
+        ]
+      : [`--max-old-space-size=${heap}`, program];
+    const { stdout } = await promisify(execFile)(process.execPath, ["--single-threaded-gc", ...flags, ...start], {
       cwd: root,
       timeout: HANG_MILLISECONDS,
       killSignal: "SIGKILL",
