@@ -4,6 +4,7 @@ import {
   claimEntry,
   claimItem,
   Fault,
+  integerFrom,
   repeatedKey,
   setKey,
   type Table,
@@ -12,7 +13,6 @@ import {
   under,
 } from "../../src/plugin/index.js";
 import { Scanner } from "./scanner.js";
-import { digitsIn, MAX_DIGITS } from "./traits.js";
 
 export interface Rules {
   readonly strict: boolean;
@@ -133,8 +133,7 @@ class Parser extends Scanner {
       if (Number.isFinite(value)) return value;
       throw new Fault("UNSUPPORTED", "is too large for a number. Write a smaller one", { trail: [], offset });
     }
-    if (digitsIn(literal) <= MAX_DIGITS) return BigInt(literal);
-    throw new Fault("LIMIT", `has more than ${MAX_DIGITS} digits. Put it in quotes`, { trail: [], offset });
+    return integerFrom(literal, offset);
   }
 
   private expectedValue(): Fault {

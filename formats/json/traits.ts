@@ -1,7 +1,7 @@
 import type { Traits } from "../../src/plugin/index.js";
 
-/** The time to turn digits into a bigint grows faster than their count, so a file may not ask for more. */
-export const MAX_DIGITS = 100_000;
+/** Earlier releases read no longer integer, so a declared one is written in quotes. */
+const MAX_BARE_DIGITS = 100_000;
 
 export const JSON_TRAITS: Traits = {
   null: true,
@@ -11,9 +11,5 @@ export const JSON_TRAITS: Traits = {
   typedKeys: false,
   unshared: true,
   date: () => false,
-  integer: (value) => Number.isFinite(Number(value)) || digitsIn(String(value)) <= MAX_DIGITS,
+  integer: (value) => Number.isFinite(Number(value)) || String(value < 0n ? -value : value).length <= MAX_BARE_DIGITS,
 };
-
-export function digitsIn(integer: string): number {
-  return integer.length - (integer.startsWith("-") ? 1 : 0);
-}

@@ -1,6 +1,13 @@
 /** Reads what follows an instruction, where it is more than a fixed-width number. */
-import { type ByteReader, claimHeap, claimItem, Fault, narrowInteger, readNonFinite } from "../../src/plugin/index.js";
-import { digitsIn, MAX_DIGITS } from "../json/traits.js";
+import {
+  type ByteReader,
+  claimHeap,
+  claimItem,
+  Fault,
+  integerFrom,
+  narrowInteger,
+  readNonFinite,
+} from "../../src/plugin/index.js";
 import { damaged, OldString } from "./values.js";
 
 /** V8 holds a bigint of up to 2³⁰ bits, and calls a longer one a syntax error. */
@@ -41,9 +48,7 @@ export function readLine(reader: ByteReader): string {
 
 export function parseInteger(line: string): number | bigint {
   if (!/^[+-]?\d+L?$/.test(line)) throw damaged("has an integer that is not one");
-  const digits = line.replace("L", "");
-  if (digitsIn(digits) <= MAX_DIGITS) return narrowInteger(BigInt(digits));
-  throw new Fault("LIMIT", `it has an integer of more than ${MAX_DIGITS} digits. Pickle it with protocol 2 or higher`);
+  return integerFrom(line.replace("L", ""));
 }
 
 /** Before protocol 2, booleans were integers with a leading zero. */

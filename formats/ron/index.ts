@@ -3,6 +3,7 @@ import {
   type Context,
   checkFormatOptions,
   type Format,
+  fitsInDigits,
   type NoOptions,
   type Tree,
 } from "../../src/plugin/index.js";
@@ -34,7 +35,7 @@ export function ron(options: NoOptions = {}): Format {
       typedKeys: true,
       nestedOptions: true,
       date: () => false,
-      integer: () => true,
+      integer: fitsInDigits,
     },
     parse: (text, context, source) => parse(text, source?.syntax ?? syntaxOf(text, context), context, unknownFields),
     stringify: (tree, { schema }) => new Writer({ unknownFields }).value(tree, schema, "\n"),

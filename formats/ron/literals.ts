@@ -1,12 +1,8 @@
 /** Reads numbers, strings, chars and byte strings. */
-import { claimItem, Fault, narrowInteger, type Schema } from "../../src/plugin/index.js";
-import { checkDigits, MAX_UNDECLARED_DIGITS } from "../long-integers.js";
+import { claimItem, Fault, integerFrom, narrowInteger } from "../../src/plugin/index.js";
 import { type Scanner, syntaxFault } from "./scanner.js";
 
-export type LiteralValue = number | bigint | string | Uint8Array | LongInteger;
-
-/** An integer so long that it is converted only once its type is known to allow that. */
-type LongInteger = (schema: Schema) => number | bigint;
+export type LiteralValue = number | bigint | string | Uint8Array;
 
 const RAW_OPENING = /b?r#*"/y;
 
@@ -31,19 +27,13 @@ const INTEGER = /^([+-]?)(0x[\dA-Fa-f][\dA-Fa-f_]*|0o[0-7][0-7_]*|0b[01][01_]*|\
 const FLOAT = /^([+-]?(?:\d[\d_]*(?:\.(?:\d[\d_]*)?)?|\.\d[\d_]*)(?:[eE][+-]?_*\d[\d_]*)?)(?:f32|f64)?$/;
 const NON_FINITE = /^[+-]?(inf|NaN)(?:f32|f64)?$/;
 
-function scanNumber(scanner: Scanner): number | bigint | LongInteger {
+function scanNumber(scanner: Scanner): number | bigint {
   const start = scanner.offset;
   const spelling = scanner.match(NUMBER) as string;
   if (ORDINARY_NUMBER.test(spelling)) return Number(spelling);
 
   const parts = INTEGER.exec(spelling);
-  if (parts && spelling.length <= MAX_UNDECLARED_DIGITS) return readInteger(parts, start);
-  if (parts) {
-    return (schema) => {
-      checkDigits(spelling, schema, start);
-      return readInteger(parts, start);
-    };
-  }
+  if (parts) return readInteger(parts, start);
   const [, decimal] = FLOAT.exec(spelling) ?? [];
   if (decimal) {
     const float = Number(decimal.replaceAll("_", ""));
@@ -56,7 +46,7 @@ function scanNumber(scanner: Scanner): number | bigint | LongInteger {
 }
 
 function readInteger([, sign, digits = "", signedness, bits]: RegExpExecArray, offset: number): number | bigint {
-  const integer = BigInt(digits.replaceAll("_", "")) * (sign === "-" ? -1n : 1n);
+  const integer = BigInt(integerFrom(digits.replaceAll("_", ""), offset)) * (sign === "-" ? -1n : 1n);
   if (bits && integer !== (signedness === "i" ? BigInt.asIntN : BigInt.asUintN)(Number(bits), integer)) {
     throw syntaxFault("this integer is out of the range that its suffix names", offset);
   }

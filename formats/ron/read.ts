@@ -59,7 +59,6 @@ function isUndefined(option: Schema, outermost: Schema): boolean {
 }
 
 function readLiteral({ value }: Literal, schema: Schema): Tree {
-  if (typeof value === "function") return value(schema);
   if (!(value instanceof Uint8Array) || schema.kind === "bytes") return value;
   // The crate has no byte strings, so one with no declared type becomes the list that it would write.
   claimList(value.length * 2.5);

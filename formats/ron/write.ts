@@ -17,7 +17,6 @@ import {
   valueFault,
   whenNull,
 } from "../../src/plugin/index.js";
-import { checkDigits } from "../long-integers.js";
 import { keyIdentity, read, valueSchema } from "./read.js";
 import { spellChar, spellField, spellFloat, spellString, spellVariant } from "./spell.js";
 import { type Extensions, type Node, parseDocument } from "./syntax.js";
@@ -183,7 +182,7 @@ function writeScalar(tree: null | boolean | number | bigint | string, schema: Sc
     return kind !== "float" && Number.isSafeInteger(tree) && !Object.is(tree, -0) ? String(tree) : spellFloat(tree);
   }
   if (tree === null) return kind === "unit" ? "()" : "None";
-  return checkDigits(String(tree), schema);
+  return String(tree);
 }
 
 function lines(parts: readonly string[], inner: string, newline: string): string {

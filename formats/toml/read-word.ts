@@ -1,6 +1,5 @@
 /** The values that have no quotes or brackets: booleans, numbers and dates. */
-import { Fault, narrowInteger, type Tree } from "../../src/plugin/index.js";
-import { MAX_DIGITS } from "../json/traits.js";
+import { Fault, integerFrom, type Tree } from "../../src/plugin/index.js";
 import { readTomlDate } from "./dates.js";
 import type { Scanner } from "./scanner.js";
 
@@ -20,14 +19,11 @@ export function readWord(scanner: Scanner): Tree {
   const { offset } = scanner;
   const word = scanner.word();
   if (word === "true" || word === "false") return word === "true";
-  if (word.length > MAX_DIGITS && /^[+-]?\d/.test(word)) {
-    throw new Fault("LIMIT", `has more than ${MAX_DIGITS} digits. Put it in quotes`, { trail: [], offset });
-  }
   const digits = word.includes("_") ? word.replace(word.startsWith("0x") ? HEX_SEPARATOR : SEPARATOR, "") : word;
   if (INTEGER.test(digits)) {
     // Adding 0 takes the sign from -0, which is no integer.
     const number = Number(digits) + 0;
-    return Number.isSafeInteger(number) ? number : narrowInteger(BigInt(digits));
+    return Number.isSafeInteger(number) ? number : integerFrom(digits, offset);
   }
   if (FLOAT.test(digits)) {
     const number = Number(digits);

@@ -4,12 +4,8 @@ import { type Document, isCollection, type Node, resolved } from "./nodes.js";
 /** What a value counts for, beside its text. */
 const BYTES_PER_VALUE = 32;
 
-/**
- * Refuses an alias explosion by arithmetic, before anything is copied. Any file may expand to a million values,
- * which load in about a second, and a large one to eight more for each of its characters.
- */
-export function checkExpansion({ aliases }: Document, textLength: number, maxBytes: number): void {
-  const plausible = 2 ** 25 + 256 * textLength;
+/** Refuses an alias explosion by arithmetic, before anything is copied. */
+export function checkExpansion({ aliases }: Document, maxBytes: number): void {
   const sizes = new Map<Node, number>();
 
   function sizeOf(node: Node): number {
@@ -27,11 +23,8 @@ export function checkExpansion({ aliases }: Document, textLength: number, maxByt
   let total = 0;
   for (const alias of aliases) {
     total += sizeOf(alias);
-    if (total <= Math.min(maxBytes, plausible)) continue;
-    const reason =
-      maxBytes < plausible
-        ? `its aliases expand to more than ${maxBytes} bytes. Raise limits.maxBytes to allow it`
-        : "its aliases expand to hundreds of times its size. Use fewer of them, or smaller anchors";
+    if (total <= maxBytes) continue;
+    const reason = `its aliases expand to more than ${maxBytes} bytes. Raise limits.maxBytes to allow it`;
     throw new Fault("LIMIT", reason, { offset: alias.start });
   }
 }

@@ -1,4 +1,4 @@
-import { checkFormatOptions, type Format, type NoOptions } from "../../src/plugin/index.js";
+import { checkFormatOptions, type Format, fitsInDigits, type NoOptions } from "../../src/plugin/index.js";
 import { parseDocument } from "./document.js";
 import { doubts } from "./doubts.js";
 import { edit } from "./edit/index.js";
@@ -25,7 +25,7 @@ export function yaml(options: NoOptions = {}): Format {
       bytes: false,
       typedKeys: false,
       date: () => false,
-      integer: () => true,
+      integer: fitsInDigits,
     },
     parse,
     stringify,

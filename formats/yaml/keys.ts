@@ -1,7 +1,7 @@
 /** What a map's keys mean. */
 import { Fault, type Schema, shapeOf, writeNumber } from "../../src/plugin/index.js";
 import { type Collection, type Entry, isCollection, localTag, type Node, resolved } from "./nodes.js";
-import { plainValue } from "./scalars.js";
+import { readPlain } from "./scalars.js";
 
 /** A key is its text as typed, but where numbers are declared it has the model's spelling: `0x10` is 16. */
 export function keyOf({ start, key }: Entry, holder: Schema): string {
@@ -11,7 +11,8 @@ export function keyOf({ start, key }: Entry, holder: Schema): string {
     throw new Fault("UNSUPPORTED", `a key is a list or a map. ${advice}`, { offset: start });
   }
   const shape = shapeOf(holder);
-  const value = node.kind === "plain" && shape.kind === "map" && isNumeric(shape.key) && plainValue(node, shape.key);
+  const value =
+    node.kind === "plain" && shape.kind === "map" && isNumeric(shape.key) && readPlain(node.text, node.start);
   if (typeof value === "number") return writeNumber(value);
   return typeof value === "bigint" ? String(value) : node.text;
 }
@@ -34,7 +35,7 @@ export function hasCompoundKeys({ entries }: Collection, holder: Schema): boolea
     if (kind === "any") return isExplicitCollection(node, start);
     if (isCollection(node)) return ["array", "set", "tuple", "struct", "record", "map", "variants"].includes(kind);
     if (kind === "variants" && localTag(node) !== undefined) return true;
-    return shape.key.kind === "option" && node.kind === "plain" && plainValue(node, shape.key) === null;
+    return shape.key.kind === "option" && node.kind === "plain" && readPlain(node.text, node.start) === null;
   });
 }
 

@@ -35,11 +35,11 @@ import {
   resolved,
   type Scalar,
 } from "./nodes.js";
-import { type Primitive, plainValue, spellNumber } from "./scalars.js";
+import { type Primitive, readPlain, spellNumber } from "./scalars.js";
 
 export function parse(text: string, context: Context, source?: ParsedText<Document>): Tree | undefined {
   const document = source?.syntax ?? parseDocument(text, context.maxDepth);
-  checkExpansion(document, text.length, context.maxBytes);
+  checkExpansion(document, context.maxBytes);
   const schema = (context.migrating && context.currentSchema) || context.schema;
   return document.root && read(document.root.value, schema, context);
 }
@@ -158,12 +158,12 @@ export function isText(schema: Schema): boolean {
 }
 
 function readScalar(node: Scalar, schema: Schema, { migrating }: Context): Tree {
-  const tagged = node.tag && readTagged(node, schema);
+  const tagged = node.tag && readTagged(node);
   if (tagged !== undefined) return tagged;
   if (node.kind !== "plain") return node.text;
   if (node.text === "") return readEmpty(schema);
   if (isText(schema) && !migrating && node.text.length > "null".length) return node.text;
-  const value = plainValue(node, schema);
+  const value = readPlain(node.text, node.start);
   if (value === null || !isText(schema)) return value;
   if (!migrating) return node.text;
   // The old type may have been another. Only a spelling that we never write, like 1.10, was surely meant as text.
@@ -173,11 +173,11 @@ function readScalar(node: Scalar, schema: Schema, { migrating }: Context): Tree 
 }
 
 /** The value that a tag such as `!!int` demands, if it demands one. */
-function readTagged(node: Scalar, schema: Schema): Primitive | undefined {
+function readTagged(node: Scalar): Primitive | undefined {
   const type = coreType(node);
   if (type === "str" || type === "binary") return node.text;
   if (type !== "null" && type !== "bool" && type !== "int" && type !== "float") return undefined;
-  const value = plainValue(node, schema);
+  const value = readPlain(node.text, node.start);
   if (type === "float" && typeof value === "bigint") return Number(value);
   if (fitsCoreType(type, value)) return value;
   throw new Fault("PARSE", `a value does not fit its !!${type} tag. Correct it, or remove the tag`, {

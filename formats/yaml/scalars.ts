@@ -1,7 +1,5 @@
 /** What the text of a scalar means, and how to spell a value so that every reader takes it the same way. */
-import { narrowInteger, type Schema, writeNumber } from "../../src/plugin/index.js";
-import { checkDigits, MAX_UNDECLARED_DIGITS } from "../long-integers.js";
-import type { Scalar } from "./nodes.js";
+import { integerFrom, writeNumber } from "../../src/plugin/index.js";
 
 export type Primitive = null | boolean | number | bigint | string;
 
@@ -18,20 +16,14 @@ function spellings(value: Primitive, ...words: string[]): [string, Primitive][] 
 const INTEGER = /^(?:[-+]?\d+|0o[0-7]+|0x[\da-fA-F]+)$/;
 const FLOAT = /^[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:[eE][-+]?\d+)?$/;
 
-/** `readPlain`, for text that comes from a file. */
-export function plainValue({ text, start }: Scalar, schema: Schema): Primitive {
-  if (text.length > MAX_UNDECLARED_DIGITS && INTEGER.test(text)) checkDigits(text, schema, start);
-  return readPlain(text);
-}
-
 /** The value of unquoted text under YAML 1.2's core schema. */
-export function readPlain(text: string): Primitive {
+export function readPlain(text: string, offset?: number): Primitive {
   if (!/^[-+.\d]/.test(text)) {
     const word = text.length <= 5 ? WORDS.get(text) : undefined;
     return word === undefined ? text : word;
   }
   const number = Number(text);
-  if (INTEGER.test(text)) return Number.isSafeInteger(number) ? number : narrowInteger(BigInt(text));
+  if (INTEGER.test(text)) return Number.isSafeInteger(number) ? number : integerFrom(text, offset);
   // As in serde_yaml, what would overflow stays text: 12e4567 is more likely a hash than infinity.
   if (FLOAT.test(text)) return Number.isFinite(number) ? number : text;
   if (/^[-+]?\.(?:inf|Inf|INF)$/.test(text)) return (text.startsWith("-") ? -1 : 1) * Number.POSITIVE_INFINITY;

@@ -9,7 +9,6 @@ import {
   type Tree,
   writeNumber,
 } from "../../src/plugin/index.js";
-import { checkDigits } from "../long-integers.js";
 import { LONGEST_KEY } from "./nodes.js";
 import { blockLines, chomping, fitsBlock, readPlain, spellNumber, spellString } from "./scalars.js";
 
@@ -179,7 +178,6 @@ export function writeFlowCompoundPair(pair: Tree, holder: Schema): string {
 function writeLeaf(value: Tree, schema: Schema, inFlow: boolean): string {
   if (typeof value === "string") return spellString(value, inFlow);
   if (typeof value === "number") return spellNumber(value, shapeOf(schema).kind === "float");
-  if (typeof value === "bigint") return checkDigits(String(value), schema);
   if (typeof value !== "object" || value === null) return String(value);
   return Array.isArray(value) ? "[]" : "{}";
 }

@@ -1,5 +1,5 @@
 import { differ, isSameTree } from "../changes/patch.js";
-import { chargeTo } from "../convert/heap.js";
+import { chargeTo, HeapAccount } from "../convert/heap.js";
 import { namesFor } from "../convert/trails.js";
 import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
@@ -124,7 +124,7 @@ export class Codec {
 
   /** The bytes of a text that has the snapshot's value, and all else of `old`. */
   edit(old: Document, snapshot: Snapshot): Edited {
-    chargeTo();
+    chargeTo(new HeapAccount(this.#rules.maxBytes));
     if (!this.respells || old.tree === undefined) return editText(this.#coding, old, snapshot);
     const isWrittenTo = (trail: Trail): boolean | undefined =>
       this.#rules.isWrittenTo(namesFor(this.storedSchema, trail));
@@ -283,7 +283,7 @@ export class Codec {
 
   /** A blank line gives no item. */
   decodeLine(item: Schema, line: string): unknown[] {
-    chargeTo();
+    chargeTo(new HeapAccount(this.#rules.maxBytes));
     const trees = (this.#coding.plugin as TextPlugin).parse(line, this.#coding.context) as Tree[];
     const { converter } = this.#coding;
     const values = trees.map((tree) => converter.decodeItem(item, tree));

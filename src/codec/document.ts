@@ -1,6 +1,6 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 
-import { chargeTo } from "../convert/heap.js";
+import { chargeTo, HeapAccount } from "../convert/heap.js";
 import { corrupt, Fault, tooLarge, unlessFaulty } from "../errors.js";
 import type { Context } from "../plugin/context.js";
 import type { Plugin, Unwrapped } from "../plugin/contract.js";
@@ -87,7 +87,7 @@ export function openEnvelopes(plugin: Plugin, bytes: Uint8Array): Required<Pick<
 
 export function parse(plugin: Plugin, payload: Uint8Array, context: Context): Pick<Document, "text" | "tree"> {
   let text: SourceText | undefined;
-  chargeTo();
+  chargeTo(new HeapAccount(context.maxBytes));
   try {
     if (plugin.kind === "direct") return { text, tree: undefined };
     if (plugin.kind === "binary") {

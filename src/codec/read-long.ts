@@ -37,7 +37,7 @@ export function* readLong(coding: Coding, bytes: Uint8Array): Task<{ value: unkn
     if (version !== versions.current) return undefined;
     checkType(context.schema);
     if (plugin.kind === "text" && mayHaveWindowsPath(asBuffer(payload))) return undefined;
-    return { value: yield* withPauses(onOneAccount(stepsOf(coding, payload))) };
+    return { value: yield* withPauses(chargedTo(new HeapAccount(context.maxBytes), stepsOf(coding, payload))) };
   } catch (error) {
     if (callsForWhole(error)) return undefined;
     throw error;
@@ -45,8 +45,8 @@ export function* readLong(coding: Coding, bytes: Uint8Array): Task<{ value: unkn
 }
 
 /** Other files may be read during a pause. */
-function* onOneAccount<Result>(steps: Steps<Result>): Steps<Result> {
-  for (const account = new HeapAccount(); ; yield) {
+function* chargedTo<Result>(account: HeapAccount, steps: Steps<Result>): Steps<Result> {
+  for (; ; yield) {
     chargeTo(account);
     const step = steps.next();
     if (step.done) return step.value;

@@ -3,6 +3,7 @@
  * builds from a file says so here, and gets a `LIMIT` fault while there is still room to throw one.
  */
 import { Fault } from "../errors.js";
+import { narrowInteger } from "../schema/tree.js";
 
 const MEBIBYTE = 2 ** 20;
 
@@ -27,24 +28,33 @@ const ALWAYS_ALLOWED = 1 / 4;
 /** Young objects are mostly garbage, but all may move in at once. */
 const COLLECT_WITH_YOUNG_ABOVE = 0.9;
 
+/** The time to turn digits into a bigint grows faster than their count: this many take about four seconds. */
+const USUAL_MAX_DIGITS = 2 ** 24;
+const BYTES_PER_DIGIT = 16;
+
 /** The heap has no room. No other way of reading the file is worth a try. */
 export class HeapFault extends Fault {}
 
 /** What one file has taken. */
 export class HeapAccount {
   /** The bytes to be claimed before the next look at the heap. A small file never loads `node:v8`. */
-  allowance = 8 * MEBIBYTE;
+  allowance = (rest.refuses ? 1 : 8) * MEBIBYTE;
   /** The least that the heap has held while the file was read, which is the program's own. */
   floor = Number.POSITIVE_INFINITY;
+  readonly maxDigits: number;
+
+  constructor(maxBytes = 0) {
+    this.maxDigits = Math.max(USUAL_MAX_DIGITS, Math.floor(maxBytes / BYTES_PER_DIGIT));
+  }
 }
 
-let account = new HeapAccount();
 let youngLimit = 0;
 /** In a heap that the program keeps full, a collection must not be repeated soon. Until then, the last verdict stands. */
 let rest = { until: 0, refuses: false };
+let account = new HeapAccount();
 
 /** Starts the count for another file, or takes up that of a file whose reading has paused. */
-export function chargeTo(next = new HeapAccount()): void {
+export function chargeTo(next: HeapAccount): void {
   account = next;
 }
 
@@ -72,6 +82,18 @@ export function claimHeap(bytes: number): void {
   if (account.allowance < 0) requireRoom(bytes);
 }
 
+/** An integer from its digits in a file. `limits.maxBytes` raises how many it may have. */
+export function integerFrom(digits: string, offset?: number): number | bigint {
+  if (digits.length <= account.maxDigits) return narrowInteger(BigInt(digits));
+  const reason = `has more than ${account.maxDigits} digits. Raise limits.maxBytes to ${BYTES_PER_DIGIT} for each`;
+  throw new Fault("LIMIT", reason, { trail: [], offset });
+}
+
+/** True if `integerFrom` takes this integer's decimal digits, whatever the limits. */
+export function fitsInDigits(value: bigint): boolean {
+  return BigInt.asIntN(Math.floor((USUAL_MAX_DIGITS - 1) * Math.log2(10)), value) === value;
+}
+
 export function setOf(items: readonly unknown[]): Set<unknown> {
   const set = new Set<unknown>();
   for (const item of items) claimEntry(set.add(item).size);
@@ -94,7 +116,8 @@ function requireRoom(bytes: number): void {
   const levelAt = (share: number): number => account.floor + share * (heap.room - account.floor);
   const excess = (): number => heap.old + bytes - Math.max(heap.room * REFUSE_ABOVE, levelAt(ALWAYS_ALLOWED));
   const mayOverflow = heap.old + heap.young + bytes > levelAt(COLLECT_WITH_YOUNG_ABOVE);
-  if (isResting && rest.refuses && heap.old > heap.room * REFUSE_ABOVE) throw heapIsFull();
+  rest.refuses &&= isResting;
+  if (rest.refuses && heap.old > heap.room * REFUSE_ABOVE) throw heapIsFull();
   if (excess() <= heap.room * COLLECTION_MARGIN && !mayOverflow) return;
   if (!isResting) {
     collectGarbage(heap.room);

@@ -25,7 +25,16 @@ export { fingerprint } from "../changes/fingerprint.js";
 export { isSameTree, treeAt } from "../changes/patch.js";
 export { siblingFinder } from "../changes/siblings.js";
 export { deeper } from "../convert/encode-any.js";
-export { claimEntry, claimHeap, claimItem, claimList, mapOf, setOf } from "../convert/heap.js";
+export {
+  claimEntry,
+  claimHeap,
+  claimItem,
+  claimList,
+  fitsInDigits,
+  integerFrom,
+  mapOf,
+  setOf,
+} from "../convert/heap.js";
 export { namelessKey, unknownEntries } from "../convert/unknown-keys.js";
 export {
   corrupt,

@@ -3,7 +3,7 @@ import { ron } from "../../formats/ron/index.js";
 import { xml } from "../../formats/xml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
 import { t } from "../../src/index.js";
-import { errorOf, fileOf } from "../support/files.js";
+import { fileOf } from "../support/files.js";
 import { fuzz } from "../support/fuzz.js";
 import { joined, loadHostile, repeated } from "../support/hostile.js";
 
@@ -43,20 +43,6 @@ it("YAML's quick parser loads a file for which the package would need more than 
     outcomes.push((await loadHostile("yaml", repeated(item, 100_000), { heap: 128 })).code);
   }
   expect(outcomes).toEqual(["LIMIT", "loaded"]);
-});
-
-describe.each([
-  ["YAML", yaml],
-  ["RON", ron],
-])("%s: an integer of over a million digits", (_, format) => {
-  const digits = `1${"0".repeat(1_000_000)}`;
-
-  it("is read where t.bigint is declared, and refused both ways elsewhere", { timeout: 60_000 }, () => {
-    const value = fileOf(t.bigint, format()).fromText(digits);
-    expect(value === 10n ** 1_000_000n).toBe(true);
-    expect(errorOf(() => fileOf(t.any, format()).fromText(digits))).toMatchObject({ code: "LIMIT", line: 1 });
-    expect(errorOf(() => fileOf(t.any, format()).toText(value)).code).toBe("LIMIT");
-  });
 });
 
 describe("a damaged file gives a value or a DiskError", () => {

@@ -5,7 +5,7 @@ import { joined, loadHostile, repeated } from "../support/hostile.js";
 const limit = (words) => ({ code: "LIMIT", message: expect.stringContaining(words) });
 const OUT_OF_MEMORY = limit("needs more memory");
 const TOO_DEEP = limit("nested more than 256 levels");
-const TOO_MANY_DIGITS = limit("more than 100000 digits");
+const TOO_MANY_DIGITS = limit("more than 16777216 digits");
 const LOADED = { code: "loaded" };
 
 /** Each format is tried with the usual 512 MB. Its other ways to fill a heap are quicker to show with less. */

@@ -93,9 +93,9 @@ describe("numbers in JSON", () => {
     expect(errorOf(() => read('{"a": [\n-1e999]}'))).toMatchObject({ code: "UNSUPPORTED", field: "a[0]", line: 2 });
   });
 
-  it("reads an integer of 100,000 digits, and refuses a longer one", () => {
+  it("reads an integer of 100,000 digits, and refuses one of 20 million", () => {
     expect(read("9".repeat(100_000))).toBe(10n ** 100_000n - 1n);
-    expect(errorOf(() => read(`[${"9".repeat(100_001)}]`))).toMatchObject({ code: "LIMIT", field: "[0]" });
+    expect(errorOf(() => read(`[${"9".repeat(2e7)}]`))).toMatchObject({ code: "LIMIT", field: "[0]" });
   });
 });
 
