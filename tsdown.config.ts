@@ -30,6 +30,15 @@ function chunkOf(id: string, graph: Rolldown.ChunkingContext): string | null {
   return graph.getModuleInfo(id)?.importers.some((importer) => ENGINE_ENTRIES.includes(importer)) ? "engine" : null;
 }
 
+/** The command imports each format's own file. Otherwise the two would share a third, which every program must load. */
+const formatsByEntry: Rolldown.Plugin = {
+  name: "formats by their entries",
+  resolveId(source, importer) {
+    const [, name] = /^\.\.\/\.\.\/formats\/([\w-]+)(?:\/index)?\.js$/.exec(source) ?? [];
+    return name && /[\\/]cli[\\/][\w-]+\.ts$/.test(importer ?? "") ? { id: `./${name}.js`, external: true } : null;
+  },
+};
+
 const common = {
   entry: Object.fromEntries(names.map((name) => [name, sourceOf(name)])),
   platform: "node",
@@ -48,8 +57,9 @@ export default defineConfig([
   // What Node and bundlers load, through `require` as well as `import`, so that a program has one engine.
   {
     ...common,
+    entry: { ...common.entry, cli: "src/cli/main.ts" },
     dts: false,
-    plugins: [...INLINING, declarationsForImport],
+    plugins: [...INLINING, declarationsForImport, formatsByEntry],
     outputOptions: { ...output, chunkFileNames: "shared/[name].js" },
   },
   // For Jest, and other loaders that cannot `require` an ES module.

@@ -107,6 +107,8 @@ export class Fault extends Error {
   declare isKey?: boolean;
   /** What to do, if the fault is in a value that is being saved. */
   declare remedy?: string;
+  /** What a binary format had read before the fault, for `disk-file show`. */
+  declare readSoFar?: unknown;
   /** Set when the fault lies in another file than the handle's own. */
   path: string | undefined;
 

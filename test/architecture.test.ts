@@ -10,6 +10,8 @@ const ENGINE = ["codec", "plugin", ...TOOLS, "location", "storage"];
 
 /** The layers that each may import, besides itself. */
 const ALLOWED = {
+  cli: ["formats", "file", ...ENGINE],
+  folder: ["file", ...ENGINE],
   index: ["file", ...ENGINE],
   config: ["layers", "file", ...ENGINE],
   preferences: ["layers", "file", ...ENGINE],

@@ -6,6 +6,7 @@
 import { Binary, BSONSymbol, BSONType, Code, Decimal128, MaxKey, MinKey, ObjectId, Timestamp } from "bson";
 import {
   ByteReader,
+  brokenOff,
   type Context,
   claimEntry,
   claimItem,
@@ -16,7 +17,6 @@ import {
   setKey,
   type Table,
   type Tree,
-  under,
   valueFault,
 } from "../../src/plugin/index.js";
 import { binaryOf, regExpOf } from "./own-types.js";
@@ -45,15 +45,17 @@ class BsonReader {
     const itemDepth = deeper(this.context, depth);
     const end = this.statedEnd();
     const table: Table = {};
-    for (let type = input.i8(), size = 0; type !== END; type = input.i8()) {
-      claimEntry(size++);
-      const key = this.stringToNul();
-      try {
+    let key: string | undefined;
+    try {
+      for (let type = input.i8(), size = 0; type !== END; type = input.i8()) {
+        claimEntry(size++);
+        key = this.stringToNul();
         if (Object.hasOwn(table, key)) throw repeatedKey();
         setKey(table, key, this.value(type, itemDepth));
-      } catch (error) {
-        throw under(key, error);
+        key = undefined;
       }
+    } catch (error) {
+      throw brokenOff(table, key, error);
     }
     this.expectEnd(end);
     return table;
@@ -72,7 +74,7 @@ class BsonReader {
         list.push(this.value(type, itemDepth));
       }
     } catch (error) {
-      throw under(list.length, error);
+      throw brokenOff(list, list.length, error);
     }
     this.expectEnd(end);
     return list;
@@ -200,10 +202,7 @@ class BsonReader {
 
   /** Reads a size that counts its own four bytes, and returns the offset at which the value must end. */
   private statedEnd(): number {
-    const { input } = this;
-    const rest = input.i32(LITTLE_ENDIAN) - 4;
-    input.require(rest);
-    return input.offset + rest;
+    return this.input.offset + this.input.i32(LITTLE_ENDIAN);
   }
 
   private expectEnd(end: number): void {

@@ -22,6 +22,11 @@ class FineDate extends RealDate {
   get extraNanoseconds(): number {
     return this.#extraNanoseconds;
   }
+
+  /** With all nine digits, for a format that has only text for a date. */
+  get text(): string {
+    return this.toISOString().replace("Z", `${String(this.#extraNanoseconds).padStart(6, "0")}Z`);
+  }
 }
 
 export interface Extension {

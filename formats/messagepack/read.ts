@@ -1,6 +1,7 @@
 import {
   ANY,
   ByteReader,
+  brokenOff,
   type Context,
   claimEntry,
   claimItem,
@@ -120,7 +121,7 @@ export class MessagePackReader {
         list[index] = this.value(place.itemAt(index), itemDepth);
       }
     } catch (error) {
-      throw under(index, error);
+      throw brokenOff(list, index, error);
     }
     return list;
   }
@@ -144,14 +145,15 @@ export class MessagePackReader {
     if (place.shape.kind === "map") return this.addEntries(new Map(), size, place, itemDepth);
     const table: Table = {};
     for (let index = this.addExpected(table, size, place, itemDepth); index < size; index++) {
-      claimEntry(index);
-      const key = this.stringKey();
-      if (key === undefined) return this.addEntries(mapOf<Tree, Tree>(Object.entries(table)), size, place, itemDepth);
+      let key: string | undefined;
       try {
+        claimEntry(index);
+        key = this.stringKey();
+        if (key === undefined) return this.addEntries(mapOf<Tree, Tree>(Object.entries(table)), size, place, itemDepth);
         if (Object.hasOwn(table, key)) throw repeatedKey();
         setKey(table, key, this.value(place.under(key), itemDepth));
       } catch (error) {
-        throw under(key, error);
+        throw brokenOff(table, key, error);
       }
     }
     return table;

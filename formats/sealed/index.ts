@@ -1,7 +1,6 @@
 import {
   asBuffer,
   checkFormatOptions,
-  corrupt,
   enveloped,
   Fault,
   type Format,
@@ -10,6 +9,7 @@ import {
   type Schema,
   type Unwrapped,
 } from "../../src/plugin/index.js";
+import { NO_TYPE, seal, tagOf, unseal } from "./layout.js";
 import { signatureOf } from "./signature.js";
 
 /** The options of `sealed`. */
@@ -17,19 +17,6 @@ export interface SealedOptions {
   /** Says what the file is for, such as `"myapp/save"`. A file sealed with another is refused. */
   id?: string | undefined;
 }
-
-const MAGIC = Buffer.from("DISKSEAL");
-const ENVELOPE_VERSION = 1;
-/** Offsets in the header. docs/formats/sealed.md has the layout. */
-const AT = { envelopeVersion: 8, dataVersion: 9, length: 13, id: 21, type: 29, saveId: 37, payload: 53 };
-const SAVE_ID_BYTES = 16;
-const CHECKSUM_BYTES = 32;
-const FOOTER_BYTES = SAVE_ID_BYTES + CHECKSUM_BYTES;
-const NO_TYPE = Buffer.alloc(8);
-
-const crypto = (): typeof import("node:crypto") => process.getBuiltinModule("node:crypto");
-const sha256 = (data: string | Uint8Array): Buffer => crypto().createHash("sha256").update(data).digest();
-const tagOf = (text: string): Buffer => sha256(text).subarray(0, 8);
 
 /** Wraps any format in an envelope with a checksum and a version, so that every kind of damage is noticed. */
 export function sealed(format: Format, options: SealedOptions = {}): Format {
@@ -39,59 +26,23 @@ export function sealed(format: Format, options: SealedOptions = {}): Format {
   return enveloped(inner, "sealed", {
     versioned: true,
     wrap(payload, { version, schema }) {
-      const bytes = Buffer.alloc(AT.payload + payload.length + FOOTER_BYTES);
-      const saveId = crypto().randomBytes(SAVE_ID_BYTES);
-      bytes.set(MAGIC);
-      bytes.writeUInt8(ENVELOPE_VERSION, AT.envelopeVersion);
-      bytes.writeUInt32BE(version, AT.dataVersion);
-      bytes.writeBigUInt64BE(BigInt(payload.length), AT.length);
-      bytes.set(tagOf(id), AT.id);
-      bytes.set(lacksFieldNames(inner) ? tagOf(signatureOf(schema)) : NO_TYPE, AT.type);
-      bytes.set(saveId, AT.saveId);
-      bytes.set(payload, AT.payload);
-      bytes.set(saveId, bytes.length - FOOTER_BYTES);
-      bytes.set(sha256(bytes.subarray(0, -CHECKSUM_BYTES)), bytes.length - CHECKSUM_BYTES);
-      return bytes;
+      const type = lacksFieldNames(inner) ? tagOf(signatureOf(schema)) : NO_TYPE;
+      return seal(payload, { version, id: tagOf(id), type });
     },
-    unwrap: (bytes) => unseal(asBuffer(bytes), id),
+    unwrap: (bytes) => open(asBuffer(bytes), id),
   });
 }
 
-function unseal(bytes: Buffer, id: string): Unwrapped {
-  const start = bytes.subarray(0, MAGIC.length);
-  if (!start.equals(MAGIC.subarray(0, start.length)))
-    throw corrupt("it does not start with a sealed file's magic bytes");
-  if (bytes.length < AT.payload + FOOTER_BYTES)
-    throw corrupt("it is cut short, with no room for its header and footer");
-  if (!sha256(bytes.subarray(0, -CHECKSUM_BYTES)).equals(bytes.subarray(-CHECKSUM_BYTES)))
-    throw corrupt(diagnose(bytes));
-  // Only now is the version known not to be a flipped bit.
-  if (bytes[AT.envelopeVersion] !== ENVELOPE_VERSION) {
-    throw new Fault("VERSION", "its envelope is from a newer disk-file. Upgrade to read it");
-  }
-  if (!bytes.subarray(AT.id, AT.type).equals(tagOf(id))) {
-    throw new Fault("TYPE", "it was sealed with another id, so it holds something else");
-  }
-  const type = bytes.subarray(AT.type, AT.saveId);
+function open(bytes: Buffer, wantedId: string): Unwrapped {
+  const { payload, version, id, type } = unseal(bytes);
+  if (!id.equals(tagOf(wantedId))) throw new Fault("TYPE", "it was sealed with another id, so it holds something else");
   return {
-    payload: bytes.subarray(AT.payload, -FOOTER_BYTES),
-    version: bytes.readUInt32BE(AT.dataVersion),
+    payload,
+    version,
     checkType(schema: Schema) {
       if (type.equals(NO_TYPE) || type.equals(tagOf(signatureOf(schema)))) return;
       const reason = "it was saved with other fields, or with another order or type of them";
       throw new Fault("TYPE", `${reason}. Add a migration: { from: OldType, up }`);
     },
   };
-}
-
-/** Says why the checksum does not match. */
-function diagnose(bytes: Buffer): string {
-  if (bytes[AT.envelopeVersion] !== ENVELOPE_VERSION) return "its envelope version is damaged";
-  const missing = bytes.readBigUInt64BE(AT.length) - BigInt(bytes.length - AT.payload - FOOTER_BYTES);
-  if (missing > 0n) return "it is cut short of the length in its header";
-  if (missing < 0n) return "it runs on past the length in its header";
-  const isOneSave = bytes.subarray(AT.saveId, AT.payload).equals(bytes.subarray(-FOOTER_BYTES, -CHECKSUM_BYTES));
-  return isOneSave
-    ? "its checksum does not match its content"
-    : "it is torn: the IDs in its header and its footer differ";
 }

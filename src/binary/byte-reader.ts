@@ -1,6 +1,7 @@
 import { claimHeap } from "../convert/heap.js";
-import { Fault } from "../errors.js";
+import { Fault, under } from "../errors.js";
 import { asBuffer } from "../schema/spellings.js";
+import { setKey, type Table, type Tree } from "../schema/tree.js";
 import { AsciiStrings } from "./building.js";
 
 const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
@@ -137,6 +138,15 @@ export class ByteReader {
     // Node turns invalid bytes into U+FFFD, so only a string that has one needs a second look.
     return text.includes("\uFFFD") && !isUtf8(this.bytes.subarray(start, end)) ? undefined : text;
   }
+}
+
+/** Notes that `error` arose in `holder`, at `key` if that is known, and returns it to be thrown on. */
+export function brokenOff(holder: Tree[] | Table, key: string | number | undefined, error: unknown): unknown {
+  if (!(error instanceof Fault)) return error;
+  if (Array.isArray(holder)) holder.length = key as number;
+  if (key !== undefined && error.readSoFar) setKey(holder as Table, String(key), error.readSoFar as Tree);
+  error.readSoFar = holder;
+  return key === undefined ? error : under(key, error);
 }
 
 function cutShort(): Fault {

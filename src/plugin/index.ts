@@ -1,7 +1,7 @@
 /** All that a format may import: the contract, and the tools that formats share. A bundle takes only what it names. */
 
 export { AsciiStrings, newList, setField } from "../binary/building.js";
-export { ByteReader } from "../binary/byte-reader.js";
+export { ByteReader, brokenOff } from "../binary/byte-reader.js";
 export { ByteWriter } from "../binary/byte-writer.js";
 export {
   callsForWhole,

@@ -1,0 +1,144 @@
+/** `show`, `check` and `convert`. */
+
+import type { Document } from "../codec/document.js";
+import { emptyFile } from "../codec/document.js";
+import { Fault, fieldName, isDamage, publicError, warn } from "../errors.js";
+import { fit, type Misfit } from "../file/conversion/fit.js";
+import type { Definition } from "../file/definition.js";
+import type { TextPlugin } from "../plugin/contract.js";
+import { asBuffer } from "../schema/spellings.js";
+import type { Tree } from "../schema/tree.js";
+import { contentOf, readFile, statsOf } from "../storage/read.js";
+import { create, replace } from "../storage/replace.js";
+import { findTarget, requireWritable } from "../storage/target.js";
+import { runNow } from "../storage/tasks/task.js";
+import { pack, type Unpacked, unpack } from "./envelopes.js";
+import { endingsOf, formatOfPath, MAX_BYTES, needsType, untypedFile } from "./formats.js";
+import { print } from "./terminal.js";
+
+const { resolve } = process.getBuiltinModule("node:path");
+
+export interface Options {
+  /** The format to read, and the format to write. */
+  readonly format: string | undefined;
+  readonly as: string | undefined;
+  readonly key: string | undefined;
+  readonly force: boolean;
+}
+
+interface Source extends Unpacked {
+  readonly path: string;
+  readonly format: string;
+}
+
+export async function show(path: string, options: Options): Promise<void> {
+  const output = untypedFile(options.as ?? "json", path);
+  if (output.plugin.kind !== "text")
+    throw new Fault("INVALID_OPTIONS", "--as must be a text format. Use convert for the others");
+  const printTree = (tree: Tree): void => print(asBuffer(bytesOf(output, tree, [])).toString());
+  const source = await read(path, options);
+  if (needsType(source.format)) printTree(headerOf(source));
+  try {
+    const { tree } = open(source).document;
+    if (tree !== undefined) printTree(tree);
+  } catch (error) {
+    if (!isDamage(error)) throw source.damage ?? error;
+    if (error.readSoFar) printTree(error.readSoFar as Tree);
+    else print(readablePartOf(source, error));
+    throw source.damage ?? error;
+  }
+  if (source.damage) throw source.damage;
+}
+
+export async function check(path: string, options: Options): Promise<void> {
+  const source = await read(path, options);
+  if (source.damage) throw source.damage;
+  // An envelope's checksum is all that can be checked without the type.
+  if (needsType(source.format) && (source.seal || source.cipher)) return;
+  const { file, document } = open(source);
+  runNow(file.codec.read(document));
+}
+
+export async function convert(from: string, to: string, options: Options): Promise<void> {
+  const source = await read(from, options);
+  if (source.damage) throw source.damage;
+  const { document } = open(source);
+  const misfits: Misfit[] = [];
+  try {
+    const file = untypedFile(options.as ?? formatOfPath(to, "--as"), to);
+    const bytes = pack(
+      bytesOf(file, document.tree === undefined ? {} : document.tree, misfits),
+      to,
+      source,
+      options.key,
+    );
+    write(bytes, to, source, options.force);
+  } catch (error) {
+    throw publicError(error, "write", to);
+  }
+  for (const { trail } of misfits) warn("CONVERTED", fieldName(trail));
+  if (source.seal && source.seal.version > 1 && !endingsOf(to).includes("sealed"))
+    warn(
+      "CONVERTED",
+      `${to} does not say that its data has version ${source.seal.version}, as the seal of ${from} did.`,
+    );
+}
+
+async function read(path: string, { format, key }: Options): Promise<Source> {
+  const stored =
+    path === "-"
+      ? await process.getBuiltinModule("node:stream/consumers").buffer(process.stdin)
+      : runNow(readFile(resolve(path), MAX_BYTES));
+  if (!stored) throw new Fault("NOT_FOUND", "it does not exist");
+  return { path, format: format ?? formatOfPath(path, "--format"), ...unpack(stored, path, key) };
+}
+
+function open({ path, format, payload }: Source): { file: Definition; document: Document } {
+  const file = untypedFile(format, path);
+  if (payload.length === 0 && !file.plugin.mayBeEmpty) throw emptyFile();
+  return { file, document: file.codec.open(payload) };
+}
+
+function bytesOf({ codec, plugin }: Definition, tree: Tree, misfits: Misfit[]): Uint8Array {
+  const { name, traits } = plugin as TextPlugin;
+  const fitted = fit({ name, traits, maxDepth: Number.POSITIVE_INFINITY }, tree, [], misfits);
+  if (fitted === undefined) throw new Fault("UNSUPPORTED", `${name} has no null`);
+  return codec.write({ tree: fitted });
+}
+
+function write(bytes: Uint8Array, path: string, source: Source, force: boolean): void {
+  if (path === "-") {
+    if (process.stdout.isTTY) throw new Fault("INVALID_OPTIONS", "it is a terminal. Use show, or redirect the output");
+    process.stdout.write(bytes);
+    return;
+  }
+  // The new file is as private as its source, and what was encrypted is for its owner alone.
+  const sourceMode = source.path === "-" ? undefined : runNow(statsOf(source.path))?.mode;
+  const isPrivate = source.cipher || (sourceMode !== undefined && (sourceMode & 0o044) === 0);
+  const target = runNow(findTarget(resolve(path), { mode: isPrivate ? 0o600 : undefined }));
+  if (force) {
+    runNow(requireWritable(target, undefined));
+    runNow(replace(target, contentOf(bytes), true));
+  } else if (!runNow(create(target, contentOf(bytes)))) {
+    throw new Fault("EXISTS", "it exists. Give --force to replace it");
+  }
+}
+
+const BINCODE_HEADER_BYTES = 24;
+
+/** All that a file with no field names says of itself. */
+function headerOf({ format, payload, seal }: Source): Tree {
+  const version = payload[BINCODE_HEADER_BYTES];
+  if (format !== "bincode" || version === undefined)
+    return { ...(seal && { version: seal.version }), bytes: payload.length };
+  const header = payload.subarray(0, BINCODE_HEADER_BYTES);
+  const isText = process.getBuiltinModule("node:buffer").isUtf8(header);
+  return { header: isText ? header.toString() : header, version, bytes: payload.length };
+}
+
+/** Text up to the line of the fault, or the words in binary data. */
+function readablePartOf({ path, format, payload }: Source, { position }: Fault): string {
+  const text = payload.toString();
+  if (untypedFile(format, path).plugin.kind === "text") return text.split(/\r?\n/, position?.line).join("\n");
+  return text.match(/[^\p{Cc}\ufffd]{4,}/gu)?.join("\n") ?? "";
+}
