@@ -1,4 +1,5 @@
 import { timers } from "./host.js";
+import { type Claimant, leaveSlot, takeSlot } from "./slots.js";
 import {
   attempt,
   callLater,
@@ -25,10 +26,12 @@ const SLICE_BYTES = 1 << 20;
 const stillInUse = new Map<unknown, Promise<unknown>>();
 
 /** The async driver: takes a task's steps on the thread pool, until it ends or `hurry` takes it over. */
-export class Job {
+export class Job implements Claimant {
   state: "new" | "running" | "pooled" | "parked" | "done" = "new";
   #task: Task<unknown> | undefined;
   #pooled: { step: Step; result: Promise<unknown> } | undefined;
+  /** What the task goes on with, once the job has a slot. */
+  #pending: Outcome | undefined = { value: undefined };
   /** A failed write-back is reported once, so the pool's `fsync` may be told of it and its repeat not. */
   readonly #overtakenSyncs: Promise<unknown>[] = [];
   readonly #create: () => Task<unknown>;
@@ -40,12 +43,16 @@ export class Job {
   }
 
   start(): void {
-    if (this.state === "new") this.#advance({ value: undefined }, false);
+    if (this.state === "new" && takeSlot(this, false)) this.onSlot();
+  }
+
+  onSlot(): void {
+    if (this.#pending) this.#advance(this.#pending, false);
   }
 
   /** Goes on, on this thread, until the task ends or waits for a promise of the user's. */
   hurry(): void {
-    if (this.state === "new") this.#advance({ value: undefined }, true);
+    if (this.#pending) this.#advance(this.#pending, true);
     if (!this.#pooled) return;
     const { step, result } = this.#pooled;
     this.#pooled = undefined;
@@ -58,6 +65,7 @@ export class Job {
 
   #advance(first: Outcome, hurried: boolean): void {
     this.state = "running";
+    this.#pending = undefined;
     for (let outcome: Outcome | undefined = first; outcome; ) {
       let next: IteratorResult<Step>;
       try {
@@ -82,24 +90,33 @@ export class Job {
     if (!("value" in outcome && outcome.value instanceof Promise)) return outcome;
     const pooled = { step, result: outcome.value };
     [this.state, this.#pooled] = ["pooled", pooled];
+    if (step.kind === "work" && step.isSleep) leaveSlot(this);
     whenSettled(pooled.result, (settled) => {
       if (this.#pooled !== pooled) return;
       this.#pooled = undefined;
-      this.#advance(settled, false);
+      this.#goOn(settled);
     });
     return undefined;
+  }
+
+  #goOn(outcome: Outcome): void {
+    this.state = "pooled";
+    this.#pending = outcome;
+    if (takeSlot(this, true)) this.onSlot();
   }
 
   #park(outcome: Outcome): Outcome | undefined {
     if (!("value" in outcome && isPromise(outcome.value))) return outcome;
     this.state = "parked";
+    leaveSlot(this);
     this.#events.onPark();
-    whenSettled(outcome.value, (settled) => this.#advance(settled, false));
+    whenSettled(outcome.value, (settled) => this.#goOn(settled));
     return undefined;
   }
 
   #end(outcome: Outcome): void {
     this.state = "done";
+    leaveSlot(this);
     if ("error" in outcome || this.#overtakenSyncs.length === 0) this.#events.onEnd(outcome);
     else this.#events.onEnd({ value: Promise.all(this.#overtakenSyncs).then(() => outcome.value) });
   }

@@ -17,7 +17,7 @@ export type Outcome = { value: unknown } | { error: unknown };
 export type Step =
   | { kind: "call"; name: keyof Calls; args: unknown[] }
   /** `now` may be called while `later` is under way, when a `Sync` method takes the task over. */
-  | { kind: "work"; now(): unknown; later(): unknown }
+  | { kind: "work"; now(): unknown; later(): unknown; isSleep?: boolean }
   /** The user's code, which may return a promise. `mayUseFile` if it may well call back into disk-file. */
   | { kind: "user"; what: string; run(): unknown; mayUseFile: boolean };
 
@@ -93,11 +93,13 @@ export function* userCode<Result>(what: string, run: () => Result, mayUseFile = 
 
 export function* nothing(): Task<void> {}
 
-export function sleep(milliseconds: number): Task<unknown> {
-  return work<unknown>(
-    () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds),
-    () => new Promise((resolve) => timers.setTimeout(resolve, milliseconds)),
-  );
+export function* sleep(milliseconds: number): Task<void> {
+  yield {
+    kind: "work",
+    isSleep: true,
+    now: () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds),
+    later: () => new Promise((resolve) => timers.setTimeout(resolve, milliseconds)),
+  };
 }
 
 /** Runs a task to its end on this thread. */
