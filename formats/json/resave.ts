@@ -3,14 +3,17 @@
  * milliseconds, where parsing it and writing it out again takes a second.
  */
 import { asBuffer, readDate, readNumber } from "../../src/plugin/index.js";
+import { parseNatively } from "./native.js";
 
 const BLOCK = 1 << 12;
 const [QUOTE, BACKSLASH, COLON, SLASH] = [0x22, 0x5c, 0x3a, 0x2f];
+const [OPENERS, CLOSERS] = [new Set(Buffer.from("{[")), new Set(Buffer.from("}]"))];
 const ENDS_WORD = new Set(Buffer.from('{}[],:"/ \t\r\n'));
 
 /**
  * `fresh` with the ending of `old`, if they differ only in the values of scalars, and in one stretch that was added
- * or removed. Then `old` has no comment, order or spelling that writing afresh would lose.
+ * or removed. Then `old` has no comment, order or spelling that writing afresh would lose. Items that have shifted
+ * look like changed scalars, so each scalar that goes must be spelt as we would.
  */
 export function resave(oldBytes: Uint8Array, freshBytes: Uint8Array): Uint8Array | undefined {
   const [old, fresh] = [trimmed(oldBytes), trimmed(freshBytes)];
@@ -25,7 +28,7 @@ export function resave(oldBytes: Uint8Array, freshBytes: Uint8Array): Uint8Array
       const stretch = isRemoval
         ? old.subarray(start, -freshLeft || undefined)
         : fresh.subarray(freshStart, fresh.length - left);
-      if (!isData(stretch)) return undefined;
+      if (!isData(stretch) || (isRemoval && mayHoldNeighbour(old, at, start, stretch))) return undefined;
       const ending = oldBytes.subarray(old.length);
       return Buffer.compare(ending, freshBytes.subarray(fresh.length)) === 0
         ? freshBytes
@@ -87,16 +90,15 @@ function tokenEnd(text: Buffer, start: number): number {
   return end;
 }
 
-/** Gives `undefined` for a key, and for whatever is not a value. */
+/** Gives `undefined` for a key, for whatever is not a value, and for a spelling that we do not write. */
 function scalarIn(text: Buffer, start: number, end: number): unknown {
-  try {
-    return text[end] === COLON ? undefined : JSON.parse(text.toString("utf8", start, end));
-  } catch {
-    return undefined;
-  }
+  const spelling = text.toString("utf8", start, end);
+  const value = text[end] === COLON ? undefined : parseNatively(spelling);
+  const date = typeof value === "string" ? readDate(value) : undefined;
+  return JSON.stringify(date ?? value) === spelling ? value : undefined;
 }
 
-/** A type may read one as the other: `"8080"` as a number, a date without its time, an `f32` with more digits. */
+/** A type may read one as the other: `"8080"` as a number, an `f32` with more digits. */
 function mayBeRespelt(before: unknown, after: unknown): boolean {
   if (typeof before !== typeof after) return before !== null && after !== null;
   if (typeof before === "number")
@@ -105,8 +107,21 @@ function mayBeRespelt(before: unknown, after: unknown): boolean {
       !(Number.isSafeInteger(before) && Number.isSafeInteger(after) && before !== after)
     );
   if (typeof before !== "string" || before === after) return before === after;
-  const [old, now] = [readDate(before) ?? readNumber(before), readDate(after as string) ?? readNumber(after as string)];
-  return old !== undefined && String(old.valueOf()) === String(now?.valueOf());
+  const number = readNumber(before);
+  return number !== undefined && String(number) === String(readNumber(after as string));
+}
+
+/** True if a removed stretch may hold text of the next item. `changedUpTo` is the end of the last changed scalar. */
+function mayHoldNeighbour(old: Buffer, changedUpTo: number, start: number, stretch: Buffer): boolean {
+  if (changedUpTo > 0 && start - changedUpTo < stretch.length) return true;
+  // A stretch that starts inside one item ends inside the next, whose first part must then be the same text.
+  const open: number[] = [];
+  for (let offset = 0; offset < stretch.length; offset = tokenEnd(stretch, offset)) {
+    if (OPENERS.has(stretch[offset] as number)) open.push(offset);
+    else if (CLOSERS.has(stretch[offset] as number)) open.pop();
+  }
+  const head = stretch.subarray(open[0] ?? stretch.length);
+  return !head.equals(old.subarray(start - head.length, start));
 }
 
 /** True for nothing, and for a stretch with values and no comment. Spaces or a trailing comma alone are layout. */
@@ -114,7 +129,10 @@ function isData(stretch: Buffer): boolean {
   let hasValue = false;
   for (let start = 0; start < stretch.length; start = tokenEnd(stretch, start)) {
     if (stretch[start] === SLASH || (stretch[start] as number) >= 0x80) return false;
-    hasValue ||= stretch[start] === QUOTE || !ENDS_WORD.has(stretch[start] as number);
+    const isWord = !ENDS_WORD.has(stretch[start] as number);
+    // Of two equal items, the one that stays may be the one that has 1.50.
+    if (isWord && scalarIn(stretch, start, tokenEnd(stretch, start)) === undefined) return false;
+    hasValue ||= isWord || stretch[start] === QUOTE;
   }
   return hasValue || stretch.length === 0;
 }

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expect, it, vi } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { json } from "../../../formats/json/index.js";
 import { resave } from "../../../formats/json/resave.js";
 import { t } from "../../../src/index.js";
@@ -44,6 +44,25 @@ it.each([
     plant(file, text).updateSync((list) => Object.assign(list[5], { id }));
     expect(textOf(file) === text.replace('"id":5,', `"id":${id},`)).toBe(true);
   }
+});
+
+describe.each([
+  ["a spelling", '"score":500}', '"score":500.000}'],
+  ["an escape", '\\"2000\\", a/b', '\\"2000\\", a\\/b'],
+  ["a space", '"id":2000,', '"id": 2000,'],
+  ["an order", /("id":2000),(.*?500)}/, "$2,$1}"],
+])("%s in a large file", (_name, from, to) => {
+  it.each([
+    ["the item before it is removed", (list) => list.splice(1999, 1)],
+    ["an item is put before it", (list) => list.splice(2000, 0, { id: 1, name: "new", score: 2 })],
+    ["the items around it shift", (list) => list.splice(2002, 0, ...list.splice(1998, 1))],
+  ])("stays when %s", (_change, change) => {
+    const [file, wanted] = [fileOf(Rows, json({ indent: 0 })), rows()];
+    const list = plant(file, JSON.stringify(wanted).replace(from, to)).loadSync();
+    for (const each of [list, wanted]) change(each);
+    file.saveSync(list);
+    expect(textOf(file) === JSON.stringify(wanted).replace(from, to)).toBe(true);
+  });
 });
 
 it("never passes over a comment, wherever it stands", () => {
