@@ -24,7 +24,7 @@ const TIGHT_PAIR = /^[\p{L}\p{N}_.-]+:\S/u;
 const MESSAGES = {
   comment: "a # starts a comment, so the value is read as empty. Put it in quotes, or a space after the #",
   onlyTag: "a ! starts a tag, so the value is read as empty. Put it in quotes",
-  ignoredTag: "a tag is ignored, and only what follows it is read. Remove the tag, or put both in quotes",
+  ignoredTag: "a tag is ignored, and only what follows it is read. If the ! is part of the text, put both in quotes",
   missingSpace: "a colon has no space after it, so the key and its value are read as one text. Add the space",
   nothingToMerge: "a << key has no map to merge, so it is read as an ordinary key. Put a * before an anchor's name",
 };

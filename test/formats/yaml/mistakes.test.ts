@@ -69,6 +69,37 @@ describe("yaml: what a person did not mean", () => {
   );
 });
 
+it("yaml: never advises removing a tag, which another program may need", () => {
+  const warnings = collectWarnings();
+  load("name: !include name.txt\n");
+  const { message } = errorOf(() => load("window: !include window.yml\n"));
+  for (const each of [warnings[0].message, message]) expect(each).toMatch(/^(?!.*remove).*a tag is ignored/i);
+});
+
+describe("yaml: special spaces", () => {
+  it.each([
+    "window:\n\u00A0\u00A0width: 900\n",
+    "window:\n \u2003width: 900\n",
+    "tags:\n\u00A0\u00A0- b\nport: 1\n",
+    "tags:\n  \u00A0- b\n",
+    "name: a\n \u00A0port: 1\n",
+    "name: a\n\u00A0# note\nport: 1\n",
+  ])("are named where they indent %j", (text) => {
+    expect(errorOf(() => load(text))).toMatchObject({
+      code: "PARSE",
+      line: 2,
+      message: expect.stringContaining("no-break"),
+    });
+  });
+
+  it("are text inside a scalar, and in the keys that we write", () => {
+    expect(load("name: |-\n  \u00A0a\n").name).toBe("\u00A0a");
+    expect(load("name: \u00A0a\n  \u3000b\n").name).toBe("\u00A0a \u3000b");
+    const file = fileOf(t.any, yaml());
+    expect(file.fromText(file.toText({ "\u00A0a": ["\u2003"] }))).toEqual({ "\u00A0a": ["\u2003"] });
+  });
+});
+
 describe("yaml: a key with no value", () => {
   it("takes the default where its type has no empty value", () => {
     expect(load("port: # 8080\ndebug:\nwindow:\n  width:\n")).toEqual(new Settings());
