@@ -148,11 +148,8 @@ export class Converter {
   #strayKeys(tree: unknown): [message: string, code: string][] {
     const fits = (type: Schema, item: unknown): boolean =>
       unlessFaulty(() => [this.decodeAs(type, item)]) !== undefined;
-    return strayKeys(this.#rules.stored?.(this.#schema) ?? this.#schema, tree, { fits, defaults: this.defaultTree });
+    return strayKeys(this.#rules.stored?.(this.#schema) ?? this.#schema, tree, fits);
   }
-
-  /** The starting value as it would be stored, if the type has one. */
-  readonly defaultTree = (): Tree | undefined => unlessFaulty(() => this.toTree(this.startingValue()));
 
   /** Decoders for stored schemas. They may consume their trees, and throw where a load would warn. */
   quietDecoders(intercept?: Source["intercept"]): DecoderOf {

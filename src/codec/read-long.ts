@@ -60,7 +60,7 @@ function* stepsOf(coding: Coding, payload: Uint8Array): Steps<unknown> {
   const decoders = { ofRun: converter.quietDecoders(), ofHolder: converter.quietDecoders(takeDecoded) };
   const slices = plugin.slices(payload, context, RUN_BYTES);
   const tree = yield* join((items) => unstamped(coding, slices(items)), context.schema, 0, decoders);
-  if (strayKeys(context.schema, tree, { fits: () => true, defaults: converter.defaultTree }).length > 0) throw doubt();
+  if (strayKeys(context.schema, tree, () => true).length > 0) throw doubt();
   return decoders.ofHolder(context.schema)(tree, 0, start?.());
 }
 

@@ -22,13 +22,8 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
     return Object.fromEntries(stored.map((item, index) => [keys[index], item]));
   }
 
-  /** It holds where no holder gives defaults, as in a list. `strayKeys` knows the others. */
-  function ownDefault(key: string): unknown {
-    return defaultOf(schema.create(), nameOf(schema, key));
-  }
-
   /** Gives the index of the field that `key` is another spelling of, if it is the one to be read. */
-  function readOther(stored: Fields, value: Fields, key: string, depth: number, isFresh: boolean): number | undefined {
+  function readOther(stored: Fields, value: Fields, key: string, depth: number): number | undefined {
     const main = schema.aliases?.get(key) ?? key;
     if (schema.fields.has(main)) {
       const used = spellingIn(stored, schema, main);
@@ -36,7 +31,7 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
       doubtSecondSpelling(source, used as string, key);
       return undefined;
     }
-    const meant = nearKey(schema, stored, key, isFresh ? ownDefault : undefined);
+    const meant = nearKey(schema, stored, key);
     if (isRejected(source, key, depth)) throw rejectedKey(meant);
     if (meant) doubtNearKey(source, key, meant);
     keepUnknownKey(schema, value, key, decodeUnknown(stored[key], depth));
@@ -74,10 +69,7 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
       let name = key;
       try {
         // Keys nearly always come in their declared order, which spares the lookup.
-        const index =
-          key === keys[found]
-            ? found
-            : (indexes.get(key) ?? readOther(stored, value, key, itemDepth, value !== inherited));
+        const index = key === keys[found] ? found : (indexes.get(key) ?? readOther(stored, value, key, itemDepth));
         if (index === undefined) continue;
         const decode = fields[index] as Decoder;
         if (isRenamed) name = names[index] as string;

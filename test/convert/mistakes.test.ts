@@ -186,8 +186,7 @@ describe("a key that is not used", () => {
 
   it.each([
     ["fontSzie = 20", "MISSPELT_KEY fontSzie fontSize"],
-    ["fontSzie = 20\nfontSize = 14", "MISSPELT_KEY fontSzie fontSize"],
-    ["font_size = 20\nfontSize = 14", "MISSPELT_KEY font_size fontSize"],
+    ["font_size = 20", "MISSPELT_KEY font_size fontSize"],
     ["them = ''", "MISSPELT_KEY them theme"],
     ["[[servers]]\nprot = 1\n[[servers]]\nprot = 2", "MISSPELT_KEY prot port"],
     ["[window]\nwidth = 900\ntheme = 'light'", "MISPLACED_KEY window.theme theme"],
@@ -218,18 +217,19 @@ describe("a key that is not used", () => {
   });
 
   it.each([
-    ["themes = 'light'\n", Settings, "MISSPELT_KEY themes theme"],
-    ["[window]\nwidths = 1\n", Settings, "MISSPELT_KEY widths width"],
-    ["[[servers]]\nprot = 1\n", Settings, "MISSPELT_KEY prot port"],
-    ["[window]\ntheme = 'light'\n", Settings, "MISPLACED_KEY window.theme theme"],
-    ["width = 900\n", Settings, "MISPLACED_KEY width window.width"],
-    ["themes = 'light'\n[window]\n", Schema, "MISSPELT_KEY themes theme"],
-    ["[window]\ntheme = 'light'\n", Schema, "MISPLACED_KEY window.theme theme"],
-  ])("is still named once a save has added the right one with its default: %j", (text, type, expected) => {
-    collectWarnings();
-    const saved = resave(type, toml(), text);
-    expect(saved).toContain('theme = "dark"');
-    expect(warningsFor(saved, type)).toEqual([`DISK_FILE_${expected}`]);
+    "fontSite = 20\nfontSize = 14",
+    "THEME = 'light'\ntheme = 'dark'",
+    "theme = 'dark'\n[window]\ntheme = 'light'",
+    "width = 900\n[window]\nwidth = 800",
+  ])("gets no warning where the file has the declared field too, even with its default: %j", (text) => {
+    expect([warningsFor(text), warningsFor(text, Schema)]).toEqual([[], []]);
+  });
+
+  it.each([
+    ["themes = 'light'\n[window]\n", "MISSPELT_KEY themes theme"],
+    ["[window]\ntheme = 'light'\n", "MISPLACED_KEY window.theme theme"],
+  ])("is named under a Standard Schema too: %j", (text, expected) => {
+    expect(warningsFor(text, Schema)).toEqual([`DISK_FILE_${expected}`]);
   });
 
   it("is tolerated and kept under reject if it is $schema at the top", () => {
