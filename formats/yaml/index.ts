@@ -24,6 +24,8 @@ export function yaml(options: NoOptions = {}): Format {
       loneSurrogates: false,
       bytes: false,
       typedKeys: false,
+      variantTags: true,
+      bareGroups: true,
       date: () => false,
       integer: fitsInDigits,
     },

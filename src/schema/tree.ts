@@ -44,6 +44,10 @@ export interface Traits {
   readonly wideIntegersAsBytes?: boolean;
   /** No list appears twice in a parsed tree, as it may through a YAML alias, so a load can reuse the lists. */
   readonly unshared?: boolean;
+  /** A variant's name is a tag before its content, and other readers see only the content. */
+  readonly variantTags?: boolean;
+  /** A group with nothing in it may be a bare key, which other readers take for null. */
+  readonly bareGroups?: boolean;
   /** The tree never leaves memory, so `t.any` holds whatever can be copied. */
   readonly lossless?: boolean;
 }

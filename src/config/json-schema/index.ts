@@ -6,7 +6,15 @@ import { lacksFieldNames, type TextPlugin } from "../../plugin/contract.js";
 import { defaultOf, REQUIRED, suppliesDefaults, whenMissing } from "../../schema/absence.js";
 import { integerRange } from "../../schema/describe.js";
 import { hasSecret } from "../../schema/parts.js";
-import { type Fields, type MapSchema, nameOf, type Schema, type StructSchema, unwrap } from "../../schema/schema.js";
+import {
+  type Fields,
+  type MapSchema,
+  nameOf,
+  type Schema,
+  type StandardType,
+  type StructSchema,
+  unwrap,
+} from "../../schema/schema.js";
 import { setKey, type Traits } from "../../schema/tree.js";
 import { type ConfigFile, definitionOf } from "../options.js";
 import { asJson } from "../plain.js";
@@ -33,7 +41,9 @@ export function describeFile(file: Definition): JsonSchema {
   };
   const writer = new SchemaWriter((plugin as TextPlugin).traits, options.unknownKeys === "reject");
   const top = writer.describe(codec.storedSchema, options.default && codec.startingValue(), fileKeys);
-  return { $schema: "https://json-schema.org/draft/2020-12/schema", ...top, ...writer.definitions() };
+  const $defs = { ...(top.$defs as object), ...writer.definitions() };
+  const draft = "https://json-schema.org/draft/2020-12/schema";
+  return { $schema: draft, ...top, ...(Object.keys($defs).length > 0 && { $defs }) };
 }
 
 class SchemaWriter {
@@ -42,7 +52,8 @@ class SchemaWriter {
   readonly #open = new Set<Schema>();
   /** The types that contain themselves. */
   readonly #names = new Map<Schema, string>();
-  #standards = 0;
+  /** The Standard Schemas that refer to their own parts. */
+  readonly #parts: JsonSchema = {};
 
   constructor(traits: Traits, isClosed: boolean) {
     this.#traits = traits;
@@ -67,13 +78,13 @@ class SchemaWriter {
     const $defs: JsonSchema = {};
     // The map grows on the way.
     for (const [schema, name] of this.#names) $defs[name] = this.#describeKind(schema);
-    return this.#names.size > 0 ? { $defs } : {};
+    return { ...$defs, ...this.#parts };
   }
 
   #describeKind(schema: Schema, byDefault?: unknown, fileKeys?: JsonSchema): JsonSchema {
     switch (schema.kind) {
       case "standard":
-        return standardJsonSchema(schema, fileKeys, `part${++this.#standards}`);
+        return this.#standard(schema, fileKeys);
       case "custom":
         return this.describe(schema.inner, undefined, fileKeys);
       case "newtype":
@@ -100,15 +111,36 @@ class SchemaWriter {
         return this.#struct(schema, suppliesDefaults(schema, byDefault) ? byDefault : schema.sample, fileKeys);
       case "variants":
         return {
-          anyOf: Array.from(schema.variants, ([name, { form, payload }]) => {
+          anyOf: [...schema.variants].flatMap(([name, { form, payload }]): JsonSchema | JsonSchema[] => {
             if (form === "unit") return { const: name };
-            const properties = { [name]: this.describe(payload) };
-            return { type: "object", properties, required: [name], additionalProperties: false };
+            const content = this.describe(payload);
+            const named = {
+              type: "object",
+              properties: { [name]: content },
+              required: [name],
+              additionalProperties: false,
+            };
+            return this.#traits.variantTags ? [named, content] : named;
           }),
         };
       default:
         return describeScalar(schema, this.#traits);
     }
+  }
+
+  #standard(schema: StandardType, fileKeys: JsonSchema | undefined): JsonSchema {
+    const name = `part${Object.keys(this.#parts).length + 1}`;
+    const root = fileKeys ? "#" : `#/$defs/${name}`;
+    const node = standardJsonSchema(schema, fileKeys, root, (part) => this.#orBare(part));
+    if (fileKeys || !JSON.stringify(node).includes(`"$ref":"${root}`)) return node;
+    this.#parts[name] = node;
+    return { $ref: root };
+  }
+
+  /** A template has a group's key with only comments below it. */
+  #orBare(node: JsonSchema): JsonSchema {
+    const mayBeBare = this.#traits.bareGroups && node.type === "object" && !node.required && !node.allOf;
+    return mayBeBare ? { ...node, type: ["object", "null"] } : node;
   }
 
   #tuple(items: readonly Schema[]): JsonSchema {
@@ -144,12 +176,8 @@ class SchemaWriter {
       }
       if (byDefault === undefined && whenMissing(type) === REQUIRED) required.push(key);
     }
-    return {
-      type: "object",
-      properties,
-      ...requiring(required, struct),
-      ...(this.#isClosed && { additionalProperties: false }),
-    };
+    const closed = this.#isClosed && { additionalProperties: false };
+    return this.#orBare({ type: "object", properties, ...requiring(required, struct), ...closed });
   }
 }
 

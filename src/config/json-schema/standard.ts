@@ -1,24 +1,48 @@
 /** A Standard Schema's own JSON Schema, with the keys that the file has. */
 
+import { treeAt } from "../../changes/patch.js";
 import { Fault } from "../../errors.js";
 import { someSchema } from "../../schema/parts.js";
 import type { StandardType } from "../../schema/schema.js";
 import { inputJsonSchema } from "../../schema/standard-input.js";
-import { isTable } from "../../schema/tree.js";
+import { isTable, type Tree } from "../../schema/tree.js";
 
 export type JsonSchema = Record<string, unknown>;
 
-/** With `fileKeys` it is the whole file's. Otherwise it is a part, whose references need an `id` to start from. */
-export function standardJsonSchema(schema: StandardType, fileKeys: JsonSchema | undefined, id: string): JsonSchema {
+/** With `fileKeys` it is the whole file's. Otherwise it is a part, which lies at the pointer `root` if it has references. */
+export function standardJsonSchema(
+  schema: StandardType,
+  fileKeys: JsonSchema | undefined,
+  root: string,
+  finish: (node: JsonSchema) => JsonSchema,
+): JsonSchema {
   const given = inputJsonSchema(schema.standard);
   if (!given && !fileKeys) return {};
   if (!given) {
     const advice = "Valibot's get it from toStandardJsonSchema";
     throw new Fault("UNSUPPORTED", `its schema does not offer Standard JSON Schema. ${advice}`);
   }
-  const { $schema: _draft, ...node } = withKeys(given, keysByName(schema)) as JsonSchema;
-  if (!fileKeys) return JSON.stringify(node).includes('"$ref":"#') ? { $id: id, ...node } : node;
-  return isTable(node.properties) ? { ...node, properties: { ...fileKeys, ...node.properties } } : node;
+  const { $schema: _draft, ...node } = rewrite(given, { keys: keysByName(schema), root, finish }) as JsonSchema;
+  return fileKeys ? withFileKeys(node, fileKeys, [node]) : node;
+}
+
+/** Adds them to each object that the top may be. `above` starts with the whole schema. */
+function withFileKeys(node: JsonSchema, fileKeys: JsonSchema, above: readonly JsonSchema[]): JsonSchema {
+  const { $ref, ...rest } = node;
+  const target = typeof $ref === "string" ? pointedAt(above[0] as JsonSchema, $ref) : undefined;
+  if (target && !above.includes(target)) return withFileKeys({ ...target, ...rest }, fileKeys, [...above, target]);
+  const choices = ["anyOf", "oneOf", "allOf"]
+    .filter((keyword) => Array.isArray(node[keyword]))
+    .map((keyword) => [keyword, (node[keyword] as JsonSchema[]).map((each) => withFileKeys(each, fileKeys, above))]);
+  const isObject = [node.type].flat().includes("object");
+  const properties = isObject && { properties: { ...fileKeys, ...(node.properties as object) } };
+  return { ...node, ...Object.fromEntries(choices), ...properties };
+}
+
+function pointedAt(whole: JsonSchema, pointer: string): JsonSchema | undefined {
+  const [start, ...keys] = pointer.split("/").map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
+  const found = start === "#" ? treeAt(whole as Tree, keys) : undefined;
+  return isTable(found) ? found : undefined;
 }
 
 /** Only the `keys` option renames such a field, so one name has one key wherever it stands. */
@@ -35,18 +59,26 @@ function keysByName(schema: StandardType): Map<string, string> {
 const DATA = new Set(["const", "enum", "examples"]);
 const BY_NAME = new Set(["$defs", "definitions", "patternProperties", "dependentSchemas"]);
 
-function withKeys(node: unknown, keys: ReadonlyMap<string, string>): unknown {
-  if (Array.isArray(node)) return node.map((item) => withKeys(item, keys));
+interface Rewriting {
+  readonly keys: ReadonlyMap<string, string>;
+  readonly root: string;
+  finish(node: JsonSchema): JsonSchema;
+}
+
+function rewrite(node: unknown, how: Rewriting): unknown {
+  if (Array.isArray(node)) return node.map((item) => rewrite(item, how));
   if (!isTable(node)) return node;
-  const keyOf = (name: string): string => keys.get(name) ?? name;
-  const renamed = (keyword: string, part: unknown): unknown => {
-    if (keyword === "properties") return mapEntries(part, (name, inner) => [keyOf(name), withKeys(inner, keys)]);
-    if (BY_NAME.has(keyword)) return mapEntries(part, (name, inner) => [name, withKeys(inner, keys)]);
+  const keyOf = (name: string): string => how.keys.get(name) ?? name;
+  const rewritten = (keyword: string, part: unknown): unknown => {
+    if (keyword === "properties") return mapEntries(part, (name, inner) => [keyOf(name), rewrite(inner, how)]);
+    if (BY_NAME.has(keyword)) return mapEntries(part, (name, inner) => [name, rewrite(inner, how)]);
     if (keyword === "required") return (part as string[]).map(keyOf);
     if (keyword === "default") return dataWithKeys(part, node, keyOf);
-    return DATA.has(keyword) ? part : withKeys(part, keys);
+    // Editors resolve "#" against the whole document, whatever `$id` a part has.
+    if (keyword === "$ref") return String(part).replace(/^#(?=$|\/)/, () => how.root);
+    return DATA.has(keyword) ? part : rewrite(part, how);
   };
-  return mapEntries(node, (keyword, part) => [keyword, renamed(keyword, part)]);
+  return how.finish(mapEntries(node, (keyword, part) => [keyword, rewritten(keyword, part)]));
 }
 
 /** A record's keys stay as they are. */
