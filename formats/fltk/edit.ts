@@ -8,7 +8,7 @@ import {
   isCollection,
   type ListChange,
   type ParsedText,
-  pastSwitchedOff,
+  removalTops,
   type Schema,
   type Splice,
   type TableChange,
@@ -108,6 +108,10 @@ class Editor {
     let entriesAt = first && !isGroup(first) ? first.top : this.#endOfEntries(group);
     let groupsAt = group.sections.at(-1)?.bottom ?? this.#topOf(group);
     let next = 0;
+    const firstBlocks = items
+      .map(([, member]) => blocksOf(member))
+      .map((all) => ({ ...(all[0] as Block), end: (all.at(-1) as Block).end }));
+    const tops = removalTops(this.#text, firstBlocks, { ...change, originOf: ({ from }) => from });
     const add = (insertions: readonly Insertion[] = []): void => {
       const arrivals = insertions.map(({ value, from, change: inner }) => {
         const [item, key] = [items[from ?? -1], next++];
@@ -121,7 +125,7 @@ class Editor {
       const inner = change.changed.get(index);
       if (isGroup(member)) groupsAt = this.#endOfAll(member);
       else entriesAt = member.end;
-      if (change.removed.has(index)) this.#drop(member);
+      if (change.removed.has(index)) this.#drop(member, tops.get(index));
       else if (this.#editMember(place, item, next, inner)) next++;
       else {
         this.#remove(member);
@@ -144,9 +148,10 @@ class Editor {
     return { text: gather(this.#text, [...own.#splices, ...own.#newSections], parts), isGroup: isGroup(member) };
   }
 
-  #drop(member: Member): void {
-    for (const block of blocksOf(member)) {
-      const top = pastSwitchedOff(this.#text, block);
+  /** `firstTop` is where its first block starts, without the comments that stay. */
+  #drop(member: Member, firstTop: number | undefined): void {
+    for (const [index, block] of blocksOf(member).entries()) {
+      const top = index === 0 ? (firstTop ?? block.top) : block.top;
       this.#replace({ start: isGroup(member) ? this.#startOfBlock(top) : top, end: block.end }, "");
     }
   }

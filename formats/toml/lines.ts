@@ -3,6 +3,7 @@ import {
   type Block,
   type BlockEdit,
   climb,
+  commentedOut,
   gather,
   lineEnd,
   lineStart,
@@ -16,8 +17,6 @@ import type { Indents } from "./write.js";
 
 /** Blank lines, and then a run of comments. */
 const PARAGRAPH = /((?:[ \t]*\n)*)((?:[ \t]*#[^\n]*\n)+)([ \t]*\n|$)?/y;
-/** Comments up to the last that holds a pair. A header among them would make the pairs another table's. */
-const SWITCHED_OFF_PAIRS = /^(?:(?![ \t]*#+[ \t]*\[)[^\n]*\n)*[ \t]*#+[ \t]*[\w."'-]+[ \t]*=[^\n]*\n/;
 /** A comment about what follows it. `#!` and `#:schema` are about the file, and must stay at its top. */
 const CAPTION = /^[ \t]*#(?![!:])/;
 const BLANK = /^[ \t]*$/;
@@ -170,7 +169,7 @@ export class Lines {
     for (let isFirst = true; ; isFirst = false) {
       PARAGRAPH.lastIndex = end;
       const [, blanks = "", comments = "", gap] = PARAGRAPH.exec(this.text) ?? [];
-      const pairs = SWITCHED_OFF_PAIRS.exec(comments)?.[0];
+      const pairs = upToLastPair(comments);
       const own = gap !== undefined && (pairs || (isFirst && blanks === "")) ? comments : pairs;
       if (!own) return end;
       end += blanks.length + own.length;
@@ -184,4 +183,12 @@ export class Lines {
   #nextLine(offset: number): number {
     return lineEnd(this.text, offset) + 1;
   }
+}
+
+/** Comments up to the last that holds a pair. A header among them would make the pairs another table's. */
+function upToLastPair(comments: string): string {
+  const lines = comments.split(/(?<=\n)/);
+  const kinds = lines.map(commentedOut);
+  const lastPair = kinds.lastIndexOf("pair", kinds.indexOf("header"));
+  return lines.slice(0, lastPair + 1).join("");
 }

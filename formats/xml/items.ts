@@ -1,6 +1,13 @@
 /** Removes, adds and moves the elements of a list. */
 import { XmlElement } from "@rgrove/parse-xml";
-import { type Block, type Change, type Insertion, type ListChange, spliceBlocks } from "../../src/plugin/index.js";
+import {
+  type Block,
+  type Change,
+  type Insertion,
+  type ListChange,
+  removalTops,
+  spliceBlocks,
+} from "../../src/plugin/index.js";
 import type { Layout } from "./layout.js";
 import type { Field } from "./structure.js";
 
@@ -29,12 +36,19 @@ export function rearrange(layout: Layout, lists: readonly ItemList[], fields: Re
     for (const [index, inner] of change.changed) list.editInPlace(index, inner);
     if (lines) rearrangeLines(layout, list, lines);
     else {
-      for (const index of change.removed) layout.removeItem(items[index] as XmlElement);
+      removeItems(layout, items, change);
       for (const arrival of arrivalsOf(layout, list, isWoven ? weave : undefined)) arrivals.push(arrival);
     }
   }
   // Lists that take turns go on doing so.
   for (const { add } of arrivals.sort((first, second) => first.step - second.step)) add();
+}
+
+export function removeItems(layout: Layout, items: readonly XmlElement[], change: ListChange): void {
+  if (change.removed.size === 0) return;
+  const blocks = items.map((item) => layout.blockOf(item));
+  const tops = removalTops(layout.text, blocks, { ...change, originOf: ({ from }) => from });
+  for (const index of change.removed) layout.removeItem(items[index] as XmlElement, tops.get(index));
 }
 
 function wholeLinesOf(layout: Layout, items: readonly XmlElement[]): Block[] | undefined {

@@ -136,10 +136,9 @@ export class Layout {
     this.#removeSpan(node, node);
   }
 
-  /** An item of a list takes its comments along. */
-  removeItem(element: XmlElement): void {
-    const { top, end } = this.blockOf(element);
-    this.#removeSpan(element, { start: top, end });
+  /** An item of a list takes its comments along, from `start` on. */
+  removeItem(element: XmlElement, start = this.blockOf(element).top): void {
+    this.#removeSpan(element, { start, end: this.blockOf(element).end });
   }
 
   #removeSpan(node: XmlNode, span: Span): void {

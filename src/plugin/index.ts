@@ -88,7 +88,8 @@ export {
   type Traits,
   type Tree,
 } from "../schema/tree.js";
-export { type Block, type BlockEdit, climb, pastSwitchedOff, spliceBlocks, withCaptions } from "../text/blocks.js";
+export { type Block, type BlockEdit, climb, removalTops, spliceBlocks, withCaptions } from "../text/blocks.js";
+export { commentedOut } from "../text/commented-out.js";
 export { type DelimitedEdit, type ListSyntax, spliceList } from "../text/delimited/index.js";
 export type { ListEdit } from "../text/list-edit.js";
 export type { OutlineChild, OutlineNode, OutlineParts } from "../text/outline.js";

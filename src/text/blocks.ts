@@ -1,5 +1,6 @@
 /** Removes, adds and moves items that no commas part: lines, runs of lines, or elements. */
-import { isSwitchedOff, type ListEdit, movedIn } from "./list-edit.js";
+import { commentedOut } from "./commented-out.js";
+import { type ListEdit, movedIn } from "./list-edit.js";
 import { lineEnd, lineStart, type Span, type Splice } from "./splice.js";
 
 /** An item with the comments beside it. Those above it lie from `top` up to `start`. */
@@ -20,7 +21,7 @@ export interface BlockEdit<Item> extends ListEdit<Item> {
  */
 export function spliceBlocks<Item>(text: string, blocks: readonly Block[], edit: BlockEdit<Item>): Splice[] {
   if (edit.removed.size + edit.inserted.size === 0) return [];
-  const moved = movedIn(edit);
+  const tops = removalTops(text, blocks, edit);
   const separator = usualGap(text, blocks) ?? edit.separator ?? "";
   const splices: Splice[] = [];
   let gaps: Span[] = [];
@@ -40,8 +41,7 @@ export function spliceBlocks<Item>(text: string, blocks: readonly Block[], edit:
     }
     const block = blocks[index];
     if (!block) break;
-    const isDropped = edit.removed.has(index) && !moved.has(index);
-    const top = !isDropped ? block.top : edit.isKeyed ? block.start : pastSwitchedOff(text, block);
+    const top = tops.get(index) ?? block.top;
     if (index > 0 || top > offset) gaps.push({ start: offset, end: top });
     if (edit.removed.has(index)) splices.push({ start: top, end: block.end, text: "" });
     else place(top, "");
@@ -80,12 +80,33 @@ export function climb(text: string, offset: number, pattern: RegExp, floor = 0):
   return start;
 }
 
-/** Where the comments start that go with a removed block. */
-export function pastSwitchedOff(text: string, { top, start }: Block): number {
+/**
+ * For each block that is removed for good, by its index, where the text starts that goes with it. The comment above it
+ * stays if it may head a group: if an item below it remains, with no other comment or unusual blank line between.
+ */
+export function removalTops<Item>(text: string, blocks: readonly Block[], edit: ListEdit<Item>): Map<number, number> {
+  const [moved, separator] = [movedIn(edit), usualGap(text, blocks)];
+  const tops = new Map<number, number>();
+  let groupRemains = false;
+  for (let index = blocks.length - 1; index >= 0; index--) {
+    const block = blocks[index] as Block;
+    const captionStart = pastCommentedOut(text, block);
+    if (!edit.removed.has(index) || moved.has(index)) groupRemains = true;
+    else tops.set(index, edit.isKeyed || groupRemains ? block.start : captionStart);
+    const previousEnd = blocks[index - 1]?.end ?? block.top;
+    const isApart =
+      /\n[ \t]*\n/.test(text.slice(previousEnd - 1, block.top)) && text.slice(previousEnd, block.top) !== separator;
+    if (isApart || text.slice(captionStart, block.start).trim() !== "") groupRemains = false;
+  }
+  return tops;
+}
+
+/** Where the comments above a block start, but for those up to the last that holds an item. */
+function pastCommentedOut(text: string, { top, start }: Block): number {
   let past = top;
   for (let line = top, end = top; line < start; line = end) {
     end = Math.min(lineEnd(text, line) + 1, start);
-    if (isSwitchedOff(text.slice(line, end))) past = end;
+    if (commentedOut(text.slice(line, end))) past = end;
   }
   return past;
 }

@@ -14,12 +14,3 @@ export interface ListEdit<Item> {
 export function movedIn<Item>({ inserted, originOf }: ListEdit<Item>): Set<number> {
   return new Set([...inserted.values()].flat().flatMap((item) => originOf?.(item as Item) ?? []));
 }
-
-/** A comment's mark, and then what starts an item, a key or a header, or what ends an item. */
-const SWITCHED_OFF =
-  /^\s*(?:#+|\/[/*]|<!--|;)\s*(?:- |<\w|\d+:\S|\[.*\]\s*$|[\w."'-]+ ?= ?\S|\S+,\s*$|.*["'\]})],|[\]})]\s*$)/;
-
-/** True for a comment that holds an item which a person has switched off. It outlives the item below it. */
-export function isSwitchedOff(comment: string): boolean {
-  return SWITCHED_OFF.test(comment);
-}

@@ -1,8 +1,11 @@
-/** What a list's items and a Map's keys take along, in JSON, TOML and FLTK. */
+/** What a list's items and a Map's keys take along, in each format that has comments. */
 import { describe, expect, it } from "vitest";
 import { fltk } from "../../formats/fltk/index.js";
 import { json } from "../../formats/json/index.js";
+import { ron } from "../../formats/ron/index.js";
 import { toml } from "../../formats/toml/index.js";
+import { xml } from "../../formats/xml/index.js";
+import { yaml } from "../../formats/yaml/index.js";
 import { t } from "../../src/index.js";
 import { editorOf, expectItemsKeepTheirText } from "../support/editing.js";
 
@@ -58,6 +61,67 @@ describe("every comment ends by its own item", () => {
     const document = (items) => `${FLTK}\n[./list]\n\n; disk-file: list\n${items.map(lines).join("")}`;
     const itemsIn = (text) => text.match(/(?:^;.*\n)*^\[\.\/list\/\d+\]\n\n(?:.+\n)*/gm);
     expectItemsKeepTheirText(fltk(), { document, itemsIn, marksOf });
+  });
+});
+
+describe("a comment that may head a group", () => {
+  const groups =
+    (comment, item, gap = "") =>
+    (names) =>
+      names.map((name, index) => (name.length > 1 ? comment(name) : item(name, index) + gap)).join("");
+  const hash = (text) => `# ${text}\n`;
+  const markup = (text) => `<!-- ${text} -->\n`;
+  const number = (text) => text.replace(/@/g, (_, offset) => text.slice(0, offset).split("@").length - 1);
+
+  describe.each([
+    ["a TOML array", toml(), (body) => `l = [\n${body}]\n`, groups(hash, (name) => `'${name}',\n`)],
+    ["TOML tables", toml(), (body) => `x = 1\n\n${body}[z]\n`, groups(hash, (name) => `[[l]]\nn = '${name}'\n`, "\n")],
+    ["YAML", yaml(), (body) => `l:\n${body}`, groups(hash, (name) => `- ${name}\n`)],
+    [
+      "RON",
+      ron(),
+      (body) => `(l: [\n${body}])\n`,
+      groups(
+        (text) => `// ${text}\n`,
+        (name) => `"${name}",\n`,
+      ),
+    ],
+    ["XML", xml(), (body) => `<r>\n${body}</r>\n`, groups(markup, (name) => `<l>${name}</l>\n`)],
+    [
+      "XML with others on the line",
+      xml(),
+      (body) => `<r>\n${body}</r>\n`,
+      groups(markup, (name) => `<l>${name}</l><?x?>\n`),
+    ],
+    [
+      "FLTK",
+      fltk(),
+      (body) => number(`${FLTK}[./l]\n; disk-file: list\n${body}`),
+      groups(
+        (text) => `; ${text}\n`,
+        (name) => `@:${name}\n`,
+      ),
+    ],
+  ])("in %s", (_name, format, around, lines) => {
+    const text = around(lines(["slow", "a", "b", "c", "flaky", "d", "e"]));
+    const without = (start, count) =>
+      editorOf(format)(t.any, text, ({ l }) => l.splice(start, count)).replaceAll("<?x?>", "");
+    const wordsOf = (result) => result.match(/\b(?:slow|flaky|[a-e])\b/g).join(" ");
+
+    it("stays while an item of its group does", () => {
+      expect([wordsOf(without(0, 2)), wordsOf(without(3, 1))]).toEqual(["slow c flaky d e", "slow a b c flaky e"]);
+    });
+
+    it("goes with the whole group", () => {
+      expect(wordsOf(without(0, 3))).toBe("flaky d e");
+    });
+  });
+
+  it.each([
+    [yaml(), "l:\n# one\n- a\n\n- b\n- c\n", "l:\n- b\n- c\n"],
+    [json(), '{"l": [\n// one\n1,\n\n2,\n3\n]}', '{"l": [\n2,\n3\n]}'],
+  ])("ends at a blank line that the other items lack, in $name", (format, before, after) => {
+    expect(editorOf(format)(t.any, before, ({ l }) => l.shift())).toBe(after);
   });
 });
 

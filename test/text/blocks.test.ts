@@ -27,7 +27,7 @@ describe("a list of blocks", () => {
     ["A\n\n# apart\n\nB\n\nC\n", [1], "A\n\n# apart\n\nC\n"],
     ["A\n\n# apart\n\nB\n", [1], "A\n\n# apart\n"],
     ["A\n\n# apart\n\nB\n", [0], "# apart\n\nB\n"],
-    ["A\n# - off\n# b\nB\nC\n", [1], "A\n# - off\nC\n"],
+    ["A\n# - off\n# b\nB\n# c\nC\n", [1], "A\n# - off\n# c\nC\n"],
     ["# file\nA\nB\n", [0], "# file\nB\n"],
   ])("takes from %j the items %j, with their own comments", (text, removed, expected) => {
     expect(edited(text, removed)).toBe(expected);

@@ -1,5 +1,5 @@
 /** Clears the places of the items that are removed or that move. */
-import { isSwitchedOff } from "../list-edit.js";
+import { commentedOut } from "../commented-out.js";
 import { isBlank, isLiveItem, type Token } from "./tokens.js";
 
 /** The comments of an item that moves. */
@@ -18,9 +18,10 @@ export const NO_COMMENTS: Comments = { above: [], before: "", beforeComma: "", a
 export function takeComments(
   lines: Token[][],
   moving: ReadonlySet<Token>,
-  dropsCaptions: boolean,
+  { isKeyed, isSpaced }: { isKeyed: boolean; isSpaced: boolean },
 ): Map<Token, Comments> {
   const taken = new Map<Token, Comments>();
+  const headed = rowsOfRemainingGroups(lines, moving, isSpaced);
   for (const [row, line] of lines.entries()) {
     const places = line.flatMap(({ kind }, index) => (kind === "item" ? [index] : []));
     // The comments above a line and at its ends may be about all its items, so they stay while one of those does.
@@ -30,7 +31,7 @@ export function takeComments(
       const item = line[place] as Token;
       if (!item.gone) continue;
       const moves = moving.has(item);
-      const above = place === first && (moves || dropsCaptions) ? takeCaption(lines, row, moves) : [];
+      const above = place === first && (moves || !(isKeyed || headed.has(row))) ? takeCaption(lines, row, moves) : [];
       let start = place;
       if (place === first && (moves || !(hasBracket || line.some(isLongComment)))) start = 0;
       while (moves && (line[start - 1]?.kind === "comment" || line[start - 1]?.kind === "space")) start--;
@@ -47,12 +48,25 @@ export function takeComments(
   return taken;
 }
 
+/** The rows on or below which an item remains, with no comment or unusual blank line between. One above may head it. */
+function rowsOfRemainingGroups(lines: Token[][], moving: ReadonlySet<Token>, isSpaced: boolean): Set<number> {
+  const rows = new Set<number>();
+  for (let row = lines.length - 1; row > 0; row--) {
+    const line = lines[row] as Token[];
+    const hasItem = line.some(({ kind }) => kind === "item" || kind === "comma");
+    const endsGroup = isBlank(line) ? !isSpaced : !hasItem && !commentedOut(textOf(line));
+    if (line.some((token) => isLiveItem(token) || moving.has(token)) || (rows.has(row + 1) && !endsGroup))
+      rows.add(row);
+  }
+  return rows;
+}
+
 function takeCaption(lines: Token[][], row: number, moves: boolean): string[] {
   const caption: string[] = [];
   for (let above = row - 1; above > 0; above--) {
     const line = lines[above] as Token[];
     if (isBlank(line) || line.some(({ kind }) => kind === "item" || kind === "comma")) break;
-    if (!moves && isSwitchedOff(textOf(line))) break;
+    if (!moves && commentedOut(textOf(line))) break;
     caption.push(take(line).trim());
   }
   return caption.reverse();

@@ -19,8 +19,8 @@ const ITEM_BYTES = 600;
 /**
  * The splices for one list. None touches an item that stays, so they combine with edits inside those.
  * A removed item takes along the comments that can only be its own: those on a line that it does not share,
- * and those before its comma. One that moves keeps those, and the comments above it. Empty brackets show no style, so a caller that wants more than `[1, 2]` from
- * `[]` replaces them itself.
+ * those before its comma, and those above it that head no other item. One that moves keeps all of them. Empty brackets
+ * show no style, so a caller that wants more than `[1, 2]` from `[]` replaces them itself.
  */
 export function spliceList<Item>(
   text: string,
@@ -38,7 +38,10 @@ export function spliceList<Item>(
   const withItems = (tokensOf: (gap: Gap, index: number) => Token[]): Token[] =>
     gaps.flatMap((gap, index) => tokensOf(gap, index).concat(items[index] ?? []));
   const moving = new Set(Array.from(movedIn(edit), (index) => items[index] as Token));
-  const comments = takeComments(linesOf(withItems((gap) => gap.tokens)), moving, !edit.isKeyed);
+  const comments = takeComments(linesOf(withItems((gap) => gap.tokens)), moving, {
+    isKeyed: edit.isKeyed ?? false,
+    isSpaced: style.isSpaced,
+  });
   const tokens = withItems((gap, index) => {
     const added = edit.inserted.get(index)?.map((item): Arrival => {
       const origin = items[edit.originOf?.(item) ?? -1];

@@ -28,8 +28,10 @@ describe("XML items with attributes", () => {
   });
 
   it("take their comments along when they go, but not markup that is switched off", () => {
-    const text = document("<!-- <add/> -->", "<!-- look -->", `${THEME} <!-- t -->`, FONT, FONT);
-    expect(edited(t.any, text, (value) => value.add.shift())).toBe(document("<!-- <add/> -->", FONT, FONT));
+    const text = document("<!-- <add/> -->", "<!-- look -->", `${THEME} <!-- t -->`, "<!-- type -->", FONT, FONT);
+    expect(edited(t.any, text, (value) => value.add.shift())).toBe(
+      document("<!-- <add/> -->", "<!-- type -->", FONT, FONT),
+    );
   });
 
   it.each([
