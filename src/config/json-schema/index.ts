@@ -120,7 +120,10 @@ class SchemaWriter {
               required: [name],
               additionalProperties: false,
             };
-            return this.#traits.variantTags ? [named, content] : named;
+            if (!this.#traits.variantTags) return named;
+            // Below a tag that they do not know, editors read any scalar as text.
+            const isScalar = ["number", "integer", "boolean"].includes(content.type as string);
+            return [named, content, ...(isScalar ? [{ type: "string", pattern: "^[-+.\\d]|^(true|false)$" }] : [])];
           }),
         };
       default:
