@@ -33,8 +33,6 @@ export class Definition {
   readonly misnamed: Definition | undefined;
   /** The definition that `formerly` was given for. Another one that `with` made of it may be a mere export. */
   readonly #heir: Definition;
-  /** It has loaded a former file, and so has taken that over. */
-  hasInherited = false;
   readonly maxBytes: number;
   readonly lockTimeout: number;
   /** A store of preferences sets it, for the groups that it has emptied. */
@@ -71,13 +69,13 @@ export class Definition {
     this.formers = this.misnamed ? [...formers, this.misnamed] : formers;
   }
 
-  /** Whether a save or a removal may put the former file aside. */
+  /** False for an export, which has only been handed this former file by `with`. */
   succeeds(former: Definition): boolean {
     const { location, formers } = this.#heir;
     const isHeirs = formers.some(
       ({ location: { name, suffix } }) => name + suffix === former.location.name + former.location.suffix,
     );
-    return this.hasInherited || location.suffix === this.location.suffix || !isHeirs;
+    return location.suffix === this.location.suffix || !isHeirs;
   }
 
   /** Made at first use, since a class does not exist yet when `defineFile` runs. */

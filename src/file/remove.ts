@@ -28,7 +28,7 @@ export function* removeFile(
   const stats = yield* statsOf(path, "lstat");
   if (!stats) yield* requireReachable(path);
   if (stats?.isDirectory()) requireFile(stats);
-  yield* retire(file, yield* findFormers(file, path), { file, path });
+  yield* retire(file, yield* findFormers(file, path), { file, path }, true);
   const size = yield* removeTree(path);
   historyOf(file, path).wrote(revisionOf(undefined));
   if (durable || turn.overtakes) yield* tolerate(syncDirectory(dirname(path)), "ENOENT");
@@ -42,7 +42,7 @@ export function* removeFolder(file: Definition, path: string, folder: string): T
     if (!(yield* statsOf(parent, "lstat"))?.isSymbolicLink()) continue;
     throw refusal("ELOOP", `it lies behind the symbolic link ${parent}, and a removal follows none`);
   }
-  yield* retire(file, (yield* tolerate(findFormers(file, path), "ENOTDIR")) ?? [], { file, path });
+  yield* retire(file, (yield* tolerate(findFormers(file, path), "ENOTDIR")) ?? [], { file, path }, true);
   const size = yield* removeTree(folder);
   historyOf(file, path).wrote(revisionOf(undefined));
   return { path: folder, size };

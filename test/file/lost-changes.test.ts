@@ -84,6 +84,17 @@ it("an export leaves the former file where it is", () => {
   expect(old.existsSync()).toBe(false);
 });
 
+it.each(["rmSync", "rmProjectSync"])(
+  "what %s removes in another format does not come back from a former file",
+  (remove) => {
+    const old = plant(fileOf(t.record(t.string), json()), '{ "theme": "mine" }');
+    const file = old.with({ format: toml(), formerly: [{ format: json() }] });
+    file.with({ format: yaml() }).saveSync({ theme: "new" });
+    file.with({ format: yaml() })[remove]();
+    expect(errorOf(() => file.with({ format: yaml() }).loadSync()).code).toBe("NOT_FOUND");
+  },
+);
+
 it("moveTo another versionKey does not migrate again", () => {
   const file = fileOf(t.object({ ms: t.number }), json(), { migrations: { 2: ({ ms }) => ({ ms: ms * 1000 }) } });
   file.saveSync({ ms: 5 });
@@ -99,6 +110,26 @@ describe("a .yaml file where a .yml is expected", () => {
     file.updateSync((value) => value.a++);
     expect([textOf(file), codesOf(warnings)]).toEqual(["a: 2 # mine\n", ["OTHER_EXTENSION"]]);
     expect(copiesOf(file)).toEqual([["former", "a: 1 # mine\n"]]);
+  });
+
+  it("is taken over by a save through another handle than the one that loaded it", () => {
+    collectWarnings();
+    const other = misnamed();
+    const fresh = () => other.with({ extension: undefined, writes: "changes" });
+    fresh().saveSync(Object.assign(fresh().loadSync(), { b: 2 }));
+    expect([textOf(fresh()), other.existsSync()]).toEqual(["a: 1 # mine\nb: 2\n", false]);
+    other.saveSync({ a: 3 });
+    fresh().rmSync();
+    fresh().rmSync();
+    expect(other.loadSync()).toEqual({ a: 3 });
+  });
+
+  it("is left alone by a removal or a save that has not loaded it", () => {
+    const other = misnamed();
+    const file = other.with({ extension: undefined });
+    file.rmSync();
+    file.saveSync({ b: 2 });
+    expect([textOf(other), textOf(file), copiesOf(file)]).toEqual(["a: 1 # mine\n", "b: 2\n", []]);
   });
 
   it("is left alone if both exist", () => {

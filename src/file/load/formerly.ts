@@ -4,12 +4,15 @@ import { statsOf } from "../../storage/read.js";
 import { isSameName } from "../../storage/spellings.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
+import { type History, historyOf } from "../tracking/history.js";
 import { withPath } from "./decode.js";
 
 export interface Former {
   readonly file: Definition;
   readonly path: string;
   readonly mode: number;
+  /** The history of the file that takes its place. */
+  readonly successor: History;
 }
 
 /** Those that exist, and are not this very file under another name. */
@@ -23,7 +26,13 @@ export function* findFormers(file: Definition, path: string): Task<Former[]> {
     if (!stats?.isFile()) continue;
     // FUSE gives each spelling of a name an inode number of its own.
     const isOwn = own && ((stats.ino === own.ino && stats.dev === own.dev) || (yield* isSameName(formerPath, path)));
-    if (!isOwn) found.push({ file: former, path: formerPath, mode: stats.mode & 0o777 });
+    if (!isOwn)
+      found.push({ file: former, path: formerPath, mode: stats.mode & 0o777, successor: historyOf(file, path) });
   }
   return found;
+}
+
+/** A `.yaml` file beside a missing `.yml` may be another handle's, until a load has taken it over. */
+export function isOwnFormer(file: Definition, { file: former, path, successor }: Former): boolean {
+  return former !== file.misnamed || successor.loadedFormer === path;
 }

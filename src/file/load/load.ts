@@ -19,6 +19,7 @@ export function* load(file: Definition, path: string, whenMissing: WhenMissing =
   const history = historyOf(file, path);
   const revision = history.saw(found?.file === file ? found.stored : undefined);
   const editsSeen = history.edits.count;
+  if (found && found.file !== file) history.loadedFormer = found.path;
 
   // Decode them.
   const loaded = found ? yield* decodeFound(file, found) : yield* whenMissing(file, path);
@@ -62,7 +63,6 @@ function* findBytes(file: Definition, path: string): Task<Found | undefined> {
 function* decodeFound(file: Definition, found: Found): Task<Loaded> {
   const decoding = decodeOrRecover(found.file, found.path, found.stored);
   if (found.file === file) return yield* decoding;
-  file.hasInherited = true;
   if (found.file === file.misnamed) {
     const advice = `It is loaded instead, and the first save renames it aside. To use that name, set extension`;
     warn("OTHER_EXTENSION", `${file.location.path()} does not exist, but ${found.path} does. ${advice}.`);

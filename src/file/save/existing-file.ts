@@ -10,7 +10,7 @@ import { findTarget, requireWritable, type Target } from "../../storage/target.j
 import { failedWith, type Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { openStored } from "../load/decode.js";
-import { type Former, findFormers } from "../load/formerly.js";
+import { type Former, findFormers, isOwnFormer } from "../load/formerly.js";
 import { warnOfCompressedName } from "../load/other-files.js";
 import type { FileOptions } from "../options.js";
 import { type History, historyOf } from "../tracking/history.js";
@@ -51,7 +51,8 @@ export function* findSite(file: Definition, path: string, writes = file.options.
     target = yield* findTarget(path, file.options);
   }
   yield* requireWritable(target, mode);
-  const formers = file.formers.length > 0 ? yield* findFormers(file, path) : [];
+  const formers =
+    file.formers.length > 0 ? (yield* findFormers(file, path)).filter((each) => isOwnFormer(file, each)) : [];
   if (!target.stats) {
     // A successor is as private as the file that it takes over from.
     const inherited = formers[0] && formers[0].mode | 0o200;

@@ -13,7 +13,7 @@ import { findTarget } from "../../storage/target.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { withPath } from "../load/decode.js";
-import type { Former } from "../load/formerly.js";
+import { type Former, isOwnFormer } from "../load/formerly.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
 
@@ -24,10 +24,12 @@ export interface Place {
 }
 
 /** Renames them aside, so that they cannot come back when the file is removed. */
-export function* retire(file: Definition, formers: readonly Former[], heir: Place): Task<void> {
+export function* retire(file: Definition, formers: readonly Former[], heir: Place, isRemoval = false): Task<void> {
+  const isLoaded = formers[0]?.successor.loadedFormer !== undefined;
   for (const former of formers) {
-    if (!file.succeeds(former.file)) continue;
+    if (!isOwnFormer(file, former) || !(isRemoval || isLoaded || file.succeeds(former.file))) continue;
     yield* withPath(former.path, cipherOf(heir.file) ? encryptAside(former, heir) : renameAside(former.path, "former"));
+    if (former.successor.loadedFormer === former.path) former.successor.loadedFormer = undefined;
   }
 }
 

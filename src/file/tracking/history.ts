@@ -20,6 +20,8 @@ interface Contents {
 export class History {
   /** The file is as this process left it. */
   isOwn = false;
+  /** The path of the former file that a load has taken in its place. */
+  loadedFormer: string | undefined;
   #contents: Contents = { last: undefined, edits: new OutsideEdits(), epoch: {} };
   #isSummary = false;
   #noticedAt = Number.NEGATIVE_INFINITY;
