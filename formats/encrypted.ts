@@ -53,6 +53,7 @@ export function encrypted(format: Format, options: EncryptedOptions): Format {
   return enveloped(inner, "enc", {
     versioned: false,
     conceals: true,
+    isIn: (bytes) => asBuffer(bytes).includes(MAGIC),
     wrap(payload) {
       current ??= keysFor(crypto().randomBytes(AT.keyCheck - AT.salt));
       const nonce = crypto().randomBytes(AT.headerCheck - AT.nonce);

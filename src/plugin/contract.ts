@@ -102,6 +102,8 @@ export interface Envelope {
   readonly versioned: boolean;
   /** Nobody can read what is inside without a key. */
   readonly conceals?: boolean;
+  /** Whether these bytes have such an envelope in them, with any key and even if it is damaged. */
+  isIn?(bytes: Uint8Array): boolean;
   /** The version that the user gave it, if it was given one. */
   readonly version?: number;
   wrap(payload: Uint8Array, contents: { version: number; schema: Schema }): Uint8Array;

@@ -122,3 +122,43 @@ it("encrypting reaches what was kept in the file's earlier places", () => {
   file.moveToSync({ name: "renamed", formerly }).moveToSync({ format: keyed(1) });
   expect(filesIn(old.projectPath()).filter((path) => readFileSync(path).includes("hunter2"))).toEqual([]);
 });
+
+describe.each([false, true])("a save in place of a file that it cannot open, with gzip: %s", (gzip) => {
+  function saved(format) {
+    collectWarnings();
+    const file = fileOf(t.record(t.string), format, { extension: "dat", gzip });
+    file.saveSync({ password: "hunter2" });
+    return {
+      file,
+      bytes: readFileSync(file.path()),
+      next: file.with({ format: keyed(2), extension: "dat" }),
+    };
+  }
+  function copyOf(file) {
+    const names = readdirSync(file.basePath()).filter((name) => name.includes(".corrupt-"));
+    expect(names).toHaveLength(1);
+    return join(file.basePath(), names[0]);
+  }
+  const opened = (file) => Buffer.from(fileOf(t.bytes, keyed(2, raw())).loadFromSync(copyOf(file)));
+
+  it.each([(file) => file.loadSync(), () => ({})])("encrypts its copy of a plain file", (value) => {
+    const { file, bytes, next } = saved(json());
+    next.saveSync(value(file));
+    expect(opened(file)).toEqual(bytes);
+  });
+
+  it("gives the new key to its copy of the file that the value came from", () => {
+    const { file, bytes, next } = saved(keyed(1));
+    next.saveSync(file.loadSync());
+    expect(opened(file)).toEqual(
+      gzip ? bytes : Buffer.from(file.with({ format: json() }).toText({ password: "hunter2" })),
+    );
+  });
+
+  it("leaves another key's file as it is otherwise", () => {
+    const { file, bytes, next } = saved(keyed(1));
+    file.loadSync();
+    next.saveSync({});
+    expect(readFileSync(copyOf(file))).toEqual(bytes);
+  });
+});

@@ -4,11 +4,15 @@ import { type DiskError, Fault, publicError, warn } from "../../errors.js";
 import { keepCopy } from "../../storage/backups/copies.js";
 import { keepOverwritten } from "../../storage/backups/overwritten.js";
 import { addBackup } from "../../storage/backups/store.js";
-import { type Content, contentOf } from "../../storage/read.js";
+import { gunzip } from "../../storage/gzip/gunzip.js";
+import { type Content, contentOf, isSameRead } from "../../storage/read.js";
 import { isInReadOnlyFolder } from "../../storage/target.js";
 import { failedWith, type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
+import { unlessUnreadable } from "../load/decode.js";
+import type { Base } from "../tracking/base.js";
 import type { Existing, Site } from "./existing-file.js";
+import { cipherOf, keepEncrypted } from "./retire.js";
 
 /** What the new content loses of the old. */
 export interface Losses {
@@ -16,19 +20,42 @@ export interface Losses {
   readonly isLossy?: boolean | undefined;
   /** A change by someone else. */
   readonly overwrites?: boolean | undefined;
+  /** What the new content was made from. */
+  readonly base?: Base;
 }
 
 /** Returns whether that added a backup. */
-export function* keepExisting(site: Site, old: Existing, { isLossy, overwrites }: Losses = {}): Task<boolean> {
+export function* keepExisting(site: Site, old: Existing, { isLossy, overwrites, base }: Losses = {}): Task<boolean> {
   const { path, target } = site;
   const content = contentOf(old.stored);
   const reason = reasonToSetAside(site.file, old);
-  if (old.state === "invalid") {
+  const encrypted = old.state === "unparsable" && (yield* keepConcealed(site, old.stored, base));
+  if (encrypted) warnOfCopy("corrupt", path, encrypted);
+  else if (old.state === "invalid") {
     warnOfCopy("corrupt", path, yield* ifFolderAllows(path, keepCopy(path, "corrupt", content, target.access)));
   } else if (reason) yield* setAside(site, reason, content);
   if (isLossy && old.document) yield* setAside(site, "edited", content);
   if (overwrites) yield* keepUndone(site, content);
   return old.state === "good" && (yield* keepForeign(site, content, old.stored.length));
+}
+
+/**
+ * Where an encrypted file replaces a plain one, or the one that its value was loaded from with another key, the copy
+ * gets the new key. Any other encrypted file stays as it is, since the new key may be a mistyped one.
+ */
+function* keepConcealed(site: Site, stored: Uint8Array, base: Base | undefined): Task<string | undefined> {
+  const { file, path, target } = site;
+  const cipher = cipherOf(file);
+  if (!cipher) return undefined;
+  const baseline = base?.kind === "assumed" ? undefined : base?.baseline;
+  const reader = baseline && isSameRead(stored, baseline.stored) ? baseline.reader : undefined;
+  const content = (file.gzip && (yield* unlessUnreadable(gunzip(stored, file.maxBytes)))) || stored;
+  if (!reader && cipher.isIn?.(content)) return undefined;
+  return yield* keepEncrypted(stored, "corrupt", {
+    from: { file: reader ?? file, path },
+    to: site,
+    access: target.access,
+  });
 }
 
 /** Keeps a file that holds a change by someone else, which is about to be undone. */
