@@ -112,12 +112,12 @@ export function* replaceContent(site: Site, { bytes, document, isUnusual }: Writ
   return bytes;
 }
 
-/** A new inode would wake sync clients and watchers, and a new backup would push an old one out. */
-function* leaveAsItIs(site: Site, { stored }: Existing, { durable }: Safety): Task<Uint8Array> {
+/** A new inode would wake sync clients and watchers, so the file stays. It is backed up, unless the newest backup has it. */
+function* leaveAsItIs(site: Site, { stored }: Existing, { durable, minimumKept }: Safety): Task<Uint8Array> {
   const folder = dirname(site.target.path);
   if (isSweepDue(folder)) yield* tolerate(sweep(folder, "."));
   if (durable || site.formers.length > 0) yield* syncFile(site.target.path);
-  yield* retireAfterSave(site);
+  yield* finish(site, contentOf(stored), { size: stored.length, minimumKept });
   return stored;
 }
 
@@ -127,14 +127,10 @@ export function* finish(
   content: Content,
   { size, minimumKept }: { size: number; minimumKept: number },
 ): Task<void> {
-  const { file, path } = site;
+  const { file, path, formers } = site;
   if (file.backups && (yield* backUp(site, content, size))) {
     yield* warnOnFailure("BACKUP_FAILED", "prune the backups of", path, file.backups.prune(path, minimumKept));
   }
-  yield* retireAfterSave(site);
-}
-
-function* retireAfterSave({ file, path, formers }: Site): Task<void> {
   if (formers.length > 0)
     yield* warnOnFailure("FORMER_KEPT", "rename aside", path, retire(file, formers, { file, path }));
 }

@@ -7,6 +7,7 @@ import { fltk } from "../../../formats/fltk/index.js";
 import { json } from "../../../formats/json/index.js";
 import { postcard } from "../../../formats/postcard.js";
 import { toml } from "../../../formats/toml/index.js";
+import { t } from "../../../src/index.js";
 import { gitBackups } from "../../../src/storage/backups/git.js";
 import { collectWarnings, errorOf, fileOf, plant, scratch, textOf } from "../../support/files.js";
 import { hasGit } from "../../support/programs.js";
@@ -290,4 +291,14 @@ describe("nothing is lost", () => {
     writeFileSync(object, "");
     expect(plant(file, "{").loadSync().level).toBe(2);
   });
+});
+
+it("a save of what the file holds already backs that up, once", () => {
+  const file = fileOf(t.number, json(), { backups: 2, onRecover() {} });
+  for (const value of [1, 2, 3]) {
+    plant(file, file.toText(value));
+    for (const _time of [1, 2]) file.saveSync(value);
+    expect(plant(file, "{").loadSync()).toBe(value);
+  }
+  expect(file.backupsSync().map(({ path }) => file.loadFromSync(path))).toEqual([3, 2]);
 });
