@@ -16,12 +16,6 @@ import { throwNotFound } from "./load/other-files.js";
 const { dirname } = process.getBuiltinModule("node:path");
 
 export function* exists(path: string): Task<boolean> {
-  if (yield* isFile(path)) return true;
-  yield* requireReachable(path);
-  return false;
-}
-
-function* isFile(path: string): Task<boolean> {
   return (yield* tolerate(statsOf(path), "ENOTDIR"))?.isFile() ?? false;
 }
 
@@ -102,7 +96,7 @@ export function* filesBeside(path: string): Task<string[]> {
   for (const entry of entries) {
     if (isSibling(entry.name)) continue;
     const leadsToFile =
-      entry.isSymbolicLink() && (yield* tolerate(isFile(inside(folder, entry.name)), "ELOOP", "EACCES"));
+      entry.isSymbolicLink() && (yield* tolerate(exists(inside(folder, entry.name)), "ELOOP", "EACCES"));
     if (entry.isFile() || leadsToFile) names.push(entry.name);
   }
   return names;

@@ -31,10 +31,11 @@ describe.skipIf(process.platform === "win32").each(Object.entries(LINKS))("behin
     const { options, file, vault, unmount } = onAnotherDisk();
     unmount();
     const refusal = { code: "IO", message: expect.stringContaining(vault) };
-    for (const method of ["load", "loadOrDefault", "loadOrCreate", "readText", "touch", "exists", "size"]) {
+    for (const method of ["load", "loadOrDefault", "loadOrCreate", "readText", "touch", "size"]) {
       await expect(file[method](), method).rejects.toMatchObject(refusal);
       expect(errorOf(() => file[`${method}Sync`]())).toMatchObject(refusal);
     }
+    expect([await file.exists(), file.existsSync()]).toEqual([false, false]);
     for (const write of [file.save({}), file.saveAtomic({}), file.update(() => {})]) {
       await expect(write).rejects.toMatchObject(refusal);
     }
