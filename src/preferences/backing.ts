@@ -15,6 +15,7 @@ import { findTarget } from "../storage/target.js";
 import { runInTurnNow, type Turn } from "../storage/tasks/queue.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
 import { watchPath } from "../storage/watch.js";
+import { looksBinary } from "../text/text.js";
 
 export interface Backing {
   /** The paths that its writes queue on. */
@@ -151,7 +152,8 @@ export class InFile implements Backing {
   *#load(): Task<unknown> {
     const [file, path] = [this.#file, this.#path];
     const stored = file.backups && (yield* readFile(path, file.maxStoredBytes));
-    const mayRecover = !stored?.length || !this.#atOpening || historyOf(file, path).saw(stored) === this.#atOpening;
-    return yield* mayRecover ? loadOrDefault(file, path) : loadBytes(file, path, stored);
+    const mayBeTyped = stored?.length && file.isPlainText && !looksBinary(stored);
+    const isEdited = mayBeTyped && this.#atOpening && historyOf(file, path).saw(stored) !== this.#atOpening;
+    return yield* isEdited ? loadBytes(file, path, stored) : loadOrDefault(file, path);
   }
 }

@@ -2,7 +2,7 @@
 
 import { align } from "../changes/align.js";
 import { claimHeap } from "../convert/heap.js";
-import { corrupt, Fault } from "../errors.js";
+import { corrupt, Fault, unlessFaulty } from "../errors.js";
 import { asBuffer } from "../schema/spellings.js";
 
 const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
@@ -32,6 +32,13 @@ export function decodeText(input: Uint8Array, verbatim = false): DecodedText {
   const original = hasMark ? marked.slice(1) : marked;
   const text = verbatim || !original.includes("\r") ? original : withNewlines(original);
   return { text, original, encoding, hasMark };
+}
+
+/** True if it has control characters that nobody types, as a zeroed block or binary data has. */
+export function looksBinary(input: Uint8Array): boolean {
+  const bytes = asBuffer(input);
+  const encoding = unlessFaulty(() => detectEncoding(bytes, false));
+  return /(?![\s\x7f-\x9f])\p{Cc}/u.test(new TextDecoder(encoding).decode(bytes));
 }
 
 function withNewlines(text: string): string {

@@ -2,6 +2,7 @@ import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, it, vi } from "vitest";
 import { json } from "../../formats/json/index.js";
+import { messagepack } from "../../formats/messagepack/index.js";
 import { toml } from "../../formats/toml/index.js";
 import { flush, flushSync, t } from "../../src/index.js";
 import { openPreferences } from "../../src/preferences/index.js";
@@ -30,6 +31,30 @@ it("a store that was opened on a damaged file goes on from its backup", async ()
   writeFileSync(first.path(), "{ oops");
   await openPreferences(options).set("b", 2);
   expect(JSON.parse(readFileSync(first.path(), "utf8"))).toEqual({ a: 1, b: 2 });
+});
+
+it.each([
+  ["zeroed", json(), {}, (bytes) => bytes.fill(0)],
+  ["half zeroed", toml(), {}, (bytes) => bytes.fill(0, 3)],
+  ["overwritten with binary data", json(), {}, () => Buffer.of(0x89, 0x50, 0x1a, 0x07, 0x01)],
+  ["binary and cut short", messagepack(), {}, (bytes) => bytes.subarray(0, -1)],
+  ["gzipped and cut short", json(), { gzip: true }, (bytes) => bytes.subarray(0, -1)],
+])("an open store heals a file that is %s from its backup", async (_how, format, options, damage) => {
+  collectWarnings();
+  const given = place(format, { ...options, backups: 3 });
+  const prefs = openPreferences(given);
+  await prefs.set("a", 1);
+  writeFileSync(prefs.path(), damage(readFileSync(prefs.path())));
+  await prefs.set("b", 2);
+  expect(openPreferences({ ...given, backups: undefined }).toObject()).toEqual({ a: 1, b: 2 });
+});
+
+it.each(["utf16le", "latin1"])("an open store waits for half-typed text in %s", async (encoding) => {
+  const prefs = openPreferences(place(json(), { backups: 3 }));
+  await prefs.set("a", 1);
+  writeFileSync(prefs.path(), '{\r\n\t"é": ', encoding);
+  collectWarnings();
+  await expect(prefs.set("b", 2)).rejects.toMatchObject({ code: expect.stringMatching(/PARSE|CORRUPT/) });
 });
 
 it("async batches that count lose no step", async () => {
