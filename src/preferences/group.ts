@@ -8,7 +8,7 @@ import { splitKey } from "../layers/keys.js";
 import { checkOptions, FUNCTION } from "../rules.js";
 import { deepCopy } from "../schema/copy.js";
 import { childOf, type Fields } from "../schema/schema.js";
-import { collectBatch } from "./batch.js";
+import { collectBatch, submitInOrder } from "./batch.js";
 import { Binding } from "./bindings.js";
 import { hasKeys } from "./change.js";
 import type { OpenStore } from "./open-store.js";
@@ -88,7 +88,10 @@ export class Group {
     this.#open.submitNow(() => deleting(this.#prefix));
   }
   batch(fill: (group: Group) => unknown): Promise<void> {
-    return this.#open.submit(() => collectBatch(this.#open.store, () => requireFunction(fill)(this), true));
+    const [open, run] = [this.#open, (): unknown => requireFunction(fill)(this)];
+    return Object(fill)[Symbol.toStringTag] === "AsyncFunction"
+      ? submitInOrder(open.store, run, (prepare) => open.submit(prepare))
+      : open.submit(() => collectBatch(open.store, run, true));
   }
   batchSync(fill: (group: Group) => unknown): void {
     this.#open.submitNow(() => collectBatch(this.#open.store, () => requireFunction(fill)(this), false) as Write);

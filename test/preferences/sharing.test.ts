@@ -57,17 +57,44 @@ it.each(["utf16le", "latin1"])("an open store waits for half-typed text in %s", 
   await expect(prefs.set("b", 2)).rejects.toMatchObject({ code: expect.stringMatching(/PARSE|CORRUPT/) });
 });
 
-it("async batches that count lose no step", async () => {
+it("async batches that count lose no step, and run once each", async () => {
   const options = place(json(), { defaults: { runs: 0 } });
   const stores = [openPreferences(options), openPreferences(options)];
+  let calls = 0;
   const count = (prefs) =>
     prefs.batch(async () => {
+      calls++;
       const runs = prefs.get("runs");
       await setTimeout(1);
       await prefs.set("runs", runs + 1);
     });
   await Promise.all([...stores, ...stores, ...stores].map(count));
-  expect(openPreferences(options).get("runs")).toBe(6);
+  expect([openPreferences(options).get("runs"), calls]).toEqual([6, 6]);
+});
+
+it("an async batch may wait for a later one, and runs again if that has changed what it read", async () => {
+  const prefs = openPreferences(place(json(), { defaults: { runs: 0 }, lockTimeout: 50 }));
+  const count = (step, before) =>
+    prefs.batch(async () => {
+      const runs = prefs.get("runs");
+      await before();
+      await prefs.set("runs", runs + step);
+    });
+  const first = count(1, () => setTimeout(1).then(() => second));
+  const second = count(10, () => {});
+  await first;
+  expect(prefs.get("runs")).toBe(11);
+});
+
+it("an async batch that fails does not fail the next, and close waits for both", async () => {
+  const options = place(json());
+  const prefs = openPreferences(options);
+  const batches = [async () => Promise.reject(new Error("mine")), async () => prefs.set("a", 1)].map((fill) =>
+    prefs.batch(fill),
+  );
+  const ends = await Promise.allSettled([...batches, prefs.close()]);
+  expect(ends.map(({ status }) => status)).toEqual(["rejected", "fulfilled", "fulfilled"]);
+  expect(openPreferences(options).get("a")).toBe(1);
 });
 
 it("a listener's values are compared once for each write to the disk, not for each set", async () => {

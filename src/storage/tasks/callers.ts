@@ -31,6 +31,13 @@ export function isInside(claim: Claim): boolean {
   return false;
 }
 
+/** True if the call comes from the user code of any operation. */
+export function isInUserCode(): boolean {
+  let caller = currentCaller();
+  while (caller && !caller.inUserCode) caller = caller.outer;
+  return caller !== undefined;
+}
+
 /** True if the call comes from the user code of this very operation. */
 export function isEnclosedBy(operation: Caller): boolean {
   let caller = currentCaller();
