@@ -34,6 +34,10 @@ interface DiskErrorDetails {
   cause?: unknown;
 }
 
+/** For where a narrower type would stop a released program from compiling, such as a subclass with its own `issues`. */
+// biome-ignore lint/suspicious/noExplicitAny: no other type can be both read as one thing and declared as another.
+export type Unchecked = any;
+
 /** The same symbol in every copy of the package. */
 const BRAND = Symbol.for("disk-file.DiskError");
 
@@ -49,8 +53,8 @@ export class DiskError extends Error {
   declare readonly line?: number;
   /** The column in that line, from 1. */
   declare readonly column?: number;
-  /** Every wrong value, up to 100, of which the error's own fields give the first. Empty if no value is at fault. */
-  declare readonly issues: readonly Issue[];
+  /** Every wrong value, up to 100, as `{ field, line, column, message }`. Empty if no value is at fault. */
+  declare issues: readonly Unchecked[];
 
   constructor(code: DiskErrorCode, message: string, { cause, issues = [], ...place }: DiskErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });
@@ -59,7 +63,12 @@ export class DiskError extends Error {
       if (value !== undefined) Object.assign(this, { [key]: value });
     }
     // A printed error shows them only where they say more than its message.
-    Object.defineProperty(this, "issues", { value: issues, enumerable: issues.length > 1 });
+    Object.defineProperty(this, "issues", {
+      value: issues,
+      enumerable: issues.length > 1,
+      writable: true,
+      configurable: true,
+    });
   }
 
   /** Always `"DiskError"`. */

@@ -108,8 +108,6 @@ export interface FileClass extends FileMethods {
   saveAtomicGzipSync<T>(this: new () => T, value: NoInfer<T>, options: OptionsFor<T>): Metadata;
   /** Like `saveAtomic`, to the `.gz` twin. */
   saveAtomicGzipSync<T>(this: new () => T, value: NoInfer<T>): Metadata;
-  /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */
-  update<T>(this: new () => T, change: (value: T) => unknown): Promise<T>;
   /** Locks the file against other processes, reads it, and saves durably. With `replace`, `change` returns the new value. */
   update<T>(
     this: new () => T,
@@ -117,9 +115,11 @@ export interface FileClass extends FileMethods {
     options: UpdateOptions,
   ): Promise<T>;
   /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */
-  updateSync<T>(this: new () => T, change: (value: T) => unknown): T;
+  update<T>(this: new () => T, change: (value: T) => unknown): Promise<T>;
   /** Locks the file against other processes, reads it, and saves durably. With `replace`, `change` returns the new value. */
   updateSync<T>(this: new () => T, change: (value: T) => NoInfer<T>, options: UpdateOptions): T;
+  /** Locks the file against other processes, reads it, lets `change` alter the value, and saves it durably. */
+  updateSync<T>(this: new () => T, change: (value: T) => unknown): T;
   /** Moves the file and its backups to another name, place or format, and gives the new handle. */
   moveTo<T>(this: new () => T, options: Partial<FileOptions<NoInfer<T>>>): Promise<DiskFile<T>>;
   /** Moves the file and its backups to another name, place or format, and gives the new handle. */

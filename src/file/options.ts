@@ -1,5 +1,5 @@
 import type { Migrations } from "../codec/versions.js";
-import type { DiskError } from "../errors.js";
+import type { DiskError, Unchecked } from "../errors.js";
 import { checkDirectory, type LocationOptions } from "../location/location.js";
 import { checkName } from "../location/names.js";
 import { type Format, requireFormat } from "../plugin/contract.js";
@@ -57,7 +57,10 @@ export interface FileOptions<T = unknown> extends LocationOptions {
 }
 
 /** Options that need no `project` and no `name` if they have a `path`. */
-export type Placed<Options> = Options | (Omit<Options, "project" | "name" | "path"> & { path: string });
+export type Placed<Options> = Options | (Omit<Options, "project" | "name" | "path"> & ByPath);
+
+/** `project` and `name` are listed so that a program can read them from either kind of options. */
+export type ByPath = { path: string; project?: Unchecked; name?: Unchecked };
 
 /** Rules for a folder of backups. The newest is always kept. */
 export interface BackupOptions {

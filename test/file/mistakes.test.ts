@@ -41,3 +41,8 @@ describe("a newcomer is told what to do about", () => {
     expect(warnings.map(({ code }) => code)).toEqual(Array(2).fill("DISK_FILE_RESULT_IGNORED"));
   });
 });
+
+it("a program can give an error issues of its own", () => {
+  const error = errorOf(() => fileOf(t.u8, json()).loadSync());
+  expect(Object.assign(error, { issues: ["mine"] }).issues).toEqual(["mine"]);
+});

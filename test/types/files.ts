@@ -1,5 +1,15 @@
 /** Compiled against the packed package. Each marked line is a mistake that must not compile. */
-import { Dir, type DiskFile, defineFile, type Infer, type Metadata, type TypeLike, type Types, t } from "disk-file";
+import {
+  Dir,
+  DiskError,
+  type DiskFile,
+  defineFile,
+  type Infer,
+  type Metadata,
+  type TypeLike,
+  type Types,
+  t,
+} from "disk-file";
 import { gitBackups } from "disk-file/git";
 import { json } from "disk-file/json";
 import { pako } from "disk-file/pako";
@@ -108,4 +118,15 @@ export function fileFor<T>(type: TypeLike<T>, start: () => T) {
 
 export function stamp<T extends object>(file: DiskFile<T>) {
   return file.update((value) => void Object.assign(value, { stamped: true }));
+}
+
+// Types that a program derives from ours.
+type HandleOptions = Parameters<typeof defineFile>[1];
+export const titleOf = ({ project, name }: HandleOptions): string[] => [project, name];
+export const byPath: HandleOptions = { path: "data.json", format: json() };
+export const grow: Parameters<typeof Settings.update<Settings>>[0] = (settings) => void settings.size++;
+export const growNow: Parameters<typeof Settings.updateSync<Settings>>[0] = (settings) => void settings.size++;
+
+export class ImportError extends DiskError {
+  override issues: string[] = [];
 }

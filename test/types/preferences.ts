@@ -60,3 +60,5 @@ export const isLight = openPreferences({ project: "MyApp", format: json() }).get
 export function storeFor<Defaults extends object>(defaults: Defaults) {
   return openPreferences({ project: "MyApp", format: json(), defaults });
 }
+
+export const projectOf = (options: Parameters<typeof openPreferences>[0]): string => options.project;
