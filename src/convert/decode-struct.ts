@@ -14,12 +14,19 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
   const fields = types.map(compile);
   const indexes = new Map(keys.map((key, index) => [key, index]));
   const isRenamed = schema.names !== undefined;
+  const pairs = keys.filter((key) => schema.observed?.includes(nameOf(schema, key)));
+  const mixesPairs = pairs.length > 0 && pairs.length < keys.length;
   const decodeUnknown = compile(ANY);
 
   function fieldsIn(stored: unknown): Fields {
     if (!Array.isArray(stored) || !source.traits.positional || stored.length > keys.length)
       return tableIn(source, schema, stored);
     return Object.fromEntries(stored.map((item, index) => [keys[index], item]));
+  }
+
+  /** A setter may assign other fields, so the data fields come after it, and win. */
+  function withPairsFirst(stored: Fields): Fields {
+    return { ...Object.fromEntries(Object.entries(stored).filter(([key]) => pairs.includes(key))), ...stored };
   }
 
   /** Gives the index of the field that `key` is another spelling of, if it is the one to be read. */
@@ -31,6 +38,7 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
       doubtSecondSpelling(source, used as string, key);
       return undefined;
     }
+    if (schema.derived?.includes(key)) return undefined;
     const meant = nearKey(schema, stored, key);
     if (isRejected(source, key, depth)) throw rejectedKey(meant);
     if (meant) doubtNearKey(source, key, meant);
@@ -58,7 +66,7 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
   }
 
   return (input, depth, inherited) => {
-    const stored = fieldsIn(input);
+    const stored = mixesPairs ? withPairsFirst(fieldsIn(input)) : fieldsIn(input);
     const itemDepth = deeper(source, depth);
     const value = suppliesDefaults(schema, inherited) ? inherited : schema.create();
     let found = 0;

@@ -1,6 +1,6 @@
 import { Fault, under } from "../errors.js";
 import { isExactly, isPlain } from "./checks.js";
-import { type Class, creatorOf, sampleOf } from "./classes.js";
+import { type Class, creatorOf, isDerivedPair, sampleOf } from "./classes.js";
 import { isOpaque } from "./copy.js";
 import { isKey, misdeclared, takeAttributes } from "./declarations.js";
 import { mapParts } from "./parts.js";
@@ -179,7 +179,10 @@ class Analysis {
         if ((given?.type as Declaration | undefined)?.kind === "skip") struct.skipped.add(name);
         else if (given) struct.fields.set(name, this.declared(given.type));
         else if ((get && !set) || typeof byDefault === "function") struct.skipped.add(name);
-        else {
+        else if (get && set && !Object.hasOwn(types, name) && isDerivedPair(defaults, get, set)) {
+          struct.skipped.add(name);
+          struct.derived = [...(struct.derived ?? []), name];
+        } else {
           struct.fields.set(name, this.inferred(byDefault));
           if (get && !Object.hasOwn(types, name)) struct.observed = [...(struct.observed ?? []), name];
         }

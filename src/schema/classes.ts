@@ -44,6 +44,26 @@ export function creatorOf(type: Class, struct: StructSchema): () => Fields {
   };
 }
 
+/** True if an own get/set pair only reads and assigns the object's data fields. They are tried on a stand-in. */
+export function isDerivedPair(sample: Fields, get: () => unknown, set: (value: unknown) => void): boolean {
+  const data = Object.entries(Object.getOwnPropertyDescriptors(sample)).filter(([, own]) => own.enumerable && !own.get);
+  const used = { toRead: false, toAssign: false, otherwise: false };
+  const note = (how: "toRead" | "toAssign", key: string | symbol): true =>
+    (used[data.some(([name]) => name === key) ? how : "otherwise"] = true);
+  const standIn = new Proxy(Object.create(null), {
+    get: (_, key) => note("toRead", key) && (used.otherwise ? undefined : deepCopy(sample[key as string])),
+    set: (_, key) => note("toAssign", key),
+  });
+  try {
+    const value = data.length > 0 && get.call(standIn);
+    if (used.toRead && !used.otherwise) set.call(standIn, value);
+  } catch {
+    // It needs the object itself, as for a #private member.
+    return false;
+  }
+  return used.toAssign && !used.otherwise;
+}
+
 function construct(type: Class): Fields {
   try {
     return new type();

@@ -103,6 +103,7 @@ function copyParts(value: object, schema: Schema, walk: Walk): unknown {
   for (const [key, item] of Object.entries(value)) {
     // A method bound to the original must not replace the one bound to the copy.
     if (typeof item === "function" && Object.hasOwn(fields, key)) continue;
+    if (struct?.derived?.includes(key)) continue;
     const isSkipped = schema.kind === "struct" && schema.skipped.has(key);
     const child = childOf(schema, schema.kind === "variants" ? String((value as Fields).type) : key);
     setKey(fields, key, isSkipped ? item : copy(item, child, walk));

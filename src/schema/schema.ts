@@ -129,6 +129,8 @@ export interface StructSchema {
   hasImpliedTag?: boolean;
   /** Fields that are undeclared get/set pairs of the object itself, as MobX makes them. */
   observed?: string[];
+  /** Skipped get/set pairs that only stand for other fields. A file may hold their keys, which are passed over. */
+  derived?: string[] | undefined;
   /** Any field may be absent, as in one layer of a configuration. */
   isPartial?: boolean;
   /** Own properties that are never saved. */

@@ -100,7 +100,8 @@ function withKeys(struct: StructSchema, style: KeyStyle | undefined): StructSche
   }
   // A file from before the renaming has the field's own name.
   for (const [key, name] of names) if (!owners.has(name)) aliases.set(name, key);
-  return { ...struct, fields, attributes, ...(names.size + aliases.size > 0 && { names, aliases }) };
+  const derived = struct.derived?.flatMap((name) => [name, inStyle(name, style)]);
+  return { ...struct, fields, attributes, derived, ...(names.size + aliases.size > 0 && { names, aliases }) };
 }
 
 /** `apiURL` is `api_url`. A name that is no identifier, such as `Content-Type`, is a key already. */

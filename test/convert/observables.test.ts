@@ -196,3 +196,35 @@ describe("a get/set pair", () => {
     expect(warnings).toEqual([]);
   });
 });
+
+describe("an own get/set pair over saved fields", () => {
+  class Oven {
+    heat = {
+      tenths: 0,
+      get wholeDegrees() {
+        return Math.round(this.tenths / 10);
+      },
+      set wholeDegrees(degrees) {
+        this.tenths = degrees * 10;
+      },
+    };
+  }
+
+  it("is not saved, and its key in an older file is passed over", () => {
+    const file = fileOf(Oven, json({ indent: 0 }), { keys: "snake_case", unknownKeys: "reject" });
+    const oven = file.fromText('{ "heat": { "tenths": 1804, "whole_degrees": 20 } }');
+    expect([oven.heat.tenths, oven.heat.wholeDegrees]).toEqual([1804, 180]);
+    expect(file.toText(oven)).toBe('{"heat":{"tenths":1804}}\n');
+  });
+
+  it("gives way to the data fields where it reaches them by a closure", () => {
+    class Timer {
+      seconds = 0;
+      constructor() {
+        const [get, set] = [() => Math.floor(this.seconds / 60), (minutes) => (this.seconds = minutes * 60)];
+        Object.defineProperty(this, "minutes", { get, set, enumerable: true });
+      }
+    }
+    expect(fileOf(Timer, json()).fromText('{ "seconds": 95, "minutes": 7 }').seconds).toBe(95);
+  });
+});
