@@ -19,9 +19,9 @@ interface Issue {
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
-/** A class that also offers a schema for itself is still a class. */
+/** Effect's schemas are classes. Only a class that is its own file stays a class. */
 export function isStandardSchema(value: unknown): value is StandardSchema {
-  if (typeof value === "function" && Object.hasOwn(value, "prototype")) return false;
+  if (typeof value === "function" && "loadOrDefault" in value) return false;
   return typeof (value as StandardSchema | null | undefined)?.["~standard"]?.validate === "function";
 }
 
@@ -42,8 +42,8 @@ export function trailOf({ path = [] }: Issue): (string | number)[] {
   return keys.map((key) => (typeof key === "number" ? key : String(key)));
 }
 
-/** Valibot and ArkType quote what they found, which may be a secret. */
+/** Valibot, ArkType and Effect quote what they found, which may be a secret. */
 function withoutValue(message: string, found: unknown): string {
-  const [start = ""] = message.split(/(?: but|:) received | \(was /i, 1);
+  const [start = ""] = message.split(/(?: but|:) received | \(was |, actual /i, 1);
   return (typeof found === "string" && found.length > 3 ? start.replaceAll(found, "...") : start).replace(/\.$/, "");
 }

@@ -196,3 +196,14 @@ describe("a Standard Schema", () => {
     expect(errorOf(() => fileOf(SCHEMAS.Zod, postcard()).toBytes(VALUE)).code).toBe("UNSUPPORTED");
   });
 });
+
+it("takes a class with ~standard for a schema, as Effect makes them, and quotes nothing that it found", () => {
+  const validate = (value) =>
+    typeof value.port === "number"
+      ? { value }
+      : { issues: [{ path: ["port"], message: `Expected number, actual ${JSON.stringify(value.port)}` }] };
+  const file = fileOf(Object.assign(class {}, { "~standard": { version: 1, vendor: "effect", validate } }), json());
+  expect(file.fromText('{ "port": 1 }')).toStrictEqual({ port: 1 });
+  const { message } = errorOf(() => file.fromText('{ "port": { "token": "hunter2" } }'));
+  expect(message).toMatch(/port fails validation: Expected number\.$/);
+});
