@@ -24,7 +24,10 @@ export function mapParts(schema: Schema, map: PartMapper, onStart?: (copy: Schem
     case "set":
       return fill({ ...schema }, () => ({ item: map(schema.item) }));
     case "tuple":
-      return fill({ ...schema }, () => ({ items: schema.items.map((item, index) => map(item, index)) }));
+      return fill({ ...schema }, () => ({
+        items: schema.items.map((item, index) => map(item, index)),
+        rest: schema.rest && map(schema.rest),
+      }));
     case "record":
       return fill({ ...schema }, () => ({ value: map(schema.value) }));
     case "map":
@@ -32,6 +35,7 @@ export function mapParts(schema: Schema, map: PartMapper, onStart?: (copy: Schem
     case "struct":
       return fill({ ...schema }, () => ({
         fields: new Map(Array.from(schema.fields, ([key, type]) => [key, map(type, key)])),
+        rest: schema.rest && map(schema.rest),
       }));
     case "variants":
       return fill({ ...schema }, () => ({

@@ -11,7 +11,7 @@ export type Schema =
   | OptionSchema
   | ArraySchema
   | { kind: "set"; item: Schema }
-  | { kind: "tuple"; items: Schema[] }
+  | { kind: "tuple"; items: Schema[]; rest?: Schema | undefined }
   | MapSchema
   | { kind: "record"; value: Schema; prototype: object | null }
   | StructSchema
@@ -120,6 +120,8 @@ export interface StructSchema {
   prototype: object | null;
   /** The saved fields, in order. A stored schema has them, and their attributes, under the file's keys. */
   fields: Map<string, Schema>;
+  /** In a Standard Schema's input, the type under any other key. A tuple's is that of any further item. */
+  rest?: Schema | undefined;
   attributes?: Map<string, FieldAttributes> | undefined;
   /** In a stored schema, the program's name for each key that is not its field's name. */
   names?: Map<string, string>;
@@ -224,14 +226,14 @@ export function childOf(parent: Schema, key: string | number): Schema {
     case "set":
       return shape.item;
     case "tuple":
-      return shape.items[key as number] ?? ANY;
+      return shape.items[key as number] ?? shape.rest ?? ANY;
     case "record":
       return shape.value;
     case "map":
       return typeof key === "number" ? { kind: "tuple", items: [shape.key, shape.value] } : shape.value;
     case "struct":
       if (typeof key === "number") return [...shape.fields.values()][key] ?? ANY;
-      return shape.fields.get(shape.aliases?.get(key) ?? key) ?? ANY;
+      return shape.fields.get(shape.aliases?.get(key) ?? key) ?? (key === "$schema" ? ANY : (shape.rest ?? ANY));
     case "variants":
       return shape.variants.get(key as string)?.payload ?? ANY;
     default:

@@ -72,7 +72,8 @@ function schemaFrom(root: JsonSchema): Schema {
     if (typeof type === "object") return either(type.map((one) => fromNew({ ...node, type: one })));
     if (!type && allOf?.length) return oneOrUnion(allOf.map(from));
     if (type === "object") return node.properties ? struct(node) : record(node);
-    if (type === "array" && node.prefixItems) return { kind: "tuple", items: node.prefixItems.map(from) };
+    if (type === "array" && node.prefixItems)
+      return { kind: "tuple", items: node.prefixItems.map(from), rest: from(node.items) };
     if (type === "array") return { kind: "array", item: from(node.items) };
     if (type === "number" || type === "integer") return { kind: "number", exact: true };
     if (type === "boolean") return { kind: "bool", exact: true };
@@ -86,6 +87,7 @@ function schemaFrom(root: JsonSchema): Schema {
   function struct(node: JsonSchema): Schema {
     const made = { ...plainStruct(), attributes: new Map() };
     started.set(node, made);
+    if (node.additionalProperties) made.rest = from(node.additionalProperties);
     for (const [name, property] of Object.entries(node.properties ?? {})) {
       if (name !== "__proto__") made.fields.set(name, from(property));
       if (property.description) made.attributes.set(name, { doc: property.description });

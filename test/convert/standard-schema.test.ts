@@ -207,3 +207,12 @@ it("takes a class with ~standard for a schema, as Effect makes them, and quotes 
   const { message } = errorOf(() => file.fromText('{ "port": { "token": "hunter2" } }'));
   expect(message).toMatch(/port fails validation: Expected number\.$/);
 });
+
+it("renames the keys of objects under a catchall and in a tuple's rest", () => {
+  const Size = z.object({ maxWidth: z.number() });
+  const Layout = z.object({ allRows: z.tuple([z.string()], Size) }).catchall(Size);
+  const file = fileOf(Layout, json({ indent: 0 }), { keys: "snake_case" });
+  const value = { allRows: ["a", { maxWidth: 1 }], sidePane: { maxWidth: 2 } };
+  expect(file.toText(value)).toBe('{"all_rows":["a",{"max_width":1}],"sidePane":{"max_width":2}}\n');
+  expect([file.fromText(file.toText(value)), file.fromText(JSON.stringify(value))]).toEqual([value, value]);
+});
