@@ -51,7 +51,7 @@ export function shortestFloat32(rounded: number): number {
 }
 
 const ISO_DATE =
-  /^(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:Z|([+-]\d\d)(?::?(\d\d))?)?)?$/i;
+  /^(\d{4}|[+-]\d{4,6})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:Z|([+-]\d\d)(?::?(\d\d))?)?)?$/i;
 
 /** Reads ISO 8601. With no offset the time is UTC, so that a file means the same on every machine. */
 export function readDate(text: string): Date | undefined {
@@ -61,7 +61,9 @@ export function readDate(text: string): Date | undefined {
   // `Date` alone would turn February 30 into March 2.
   if (Number(day) > daysInMonth(Number(year), Number(month))) return undefined;
   const time = `${hour}:${minute}:${second}.${fraction.padEnd(3, "0").slice(0, 3)}`;
-  const date = new Date(`${year}-${month}-${day}T${time}${zone ? `${zone}:${zoneMinute}` : "Z"}`);
+  // Rust's chrono gives a signed year no more digits than it needs, and `Date` wants six.
+  const fullYear = year?.replace(/(?<=[+-])\d+/, (digits) => digits.padStart(6, "0"));
+  const date = new Date(`${fullYear}-${month}-${day}T${time}${zone ? `${zone}:${zoneMinute}` : "Z"}`);
   return Number.isNaN(date.getTime()) ? undefined : date;
 }
 
