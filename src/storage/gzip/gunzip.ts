@@ -11,20 +11,48 @@ export function isGzip(bytes: Uint8Array): boolean {
 
 export function* gunzip(bytes: Uint8Array, maxBytes: number): Task<Buffer> {
   requireGzip(bytes);
+  const parts: Buffer[] = [];
+  for (let [rest, room] = [bytes, maxBytes]; rest.length > 0; ) {
+    const { buffer, engine } = yield* gunzipUpToPadding(rest, maxBytes);
+    room -= buffer.length;
+    if (room < 0) throw tooLarge(maxBytes);
+    parts.push(buffer);
+    rest = afterPadding(rest.subarray(engine.bytesWritten));
+  }
+  return parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts);
+}
+
+/** Node takes a zero byte after a member for the end of the file, though more members may follow. */
+export function afterPadding(bytes: Uint8Array): Uint8Array {
+  const start = bytes.findIndex((byte) => byte !== 0);
+  return bytes.subarray(start < 0 ? bytes.length : start);
+}
+
+/** What zlib gives with `info`. `bytesWritten` is how much input it took. */
+export interface Inflated {
+  readonly buffer: Buffer;
+  readonly engine: { readonly bytesWritten: number };
+}
+
+function* gunzipUpToPadding(bytes: Uint8Array, maxBytes: number): Task<Inflated> {
   // The trailer gives the size, but it is only a hint: in a cut file it is any four bytes.
   const stated =
     bytes.length >= 18 ? new DataView(bytes.buffer, bytes.byteOffset).getUint32(bytes.length - 4, true) : 0;
   const isCredible = stated <= maxBytes && stated <= bytes.length * MAX_RATIO && stated * 2 >= bytes.length;
   const { MAX_LENGTH } = process.getBuiltinModule("node:buffer").constants;
-  const options = { chunkSize: isCredible ? stated + 64 : 1 << 16, maxOutputLength: Math.min(maxBytes, MAX_LENGTH) };
+  const options = {
+    chunkSize: isCredible ? stated + 64 : 1 << 16,
+    maxOutputLength: Math.min(maxBytes, MAX_LENGTH),
+    info: true,
+  };
   try {
-    return yield* work(
+    return (yield* work(
       () => zlib().gunzipSync(bytes, options),
       () =>
         new Promise<Buffer>((resolve, reject) =>
           zlib().gunzip(bytes, options, (error, result) => (error ? reject(error) : resolve(result))),
         ),
-    );
+    )) as unknown as Inflated;
   } catch (error) {
     throw (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE" ? tooLarge(maxBytes) : gzipFault(error);
   }

@@ -1,6 +1,6 @@
 /** A gzip file may be several members, one after another, as a log that is appended to is. */
 
-import { isGzip } from "./gunzip.js";
+import { afterPadding, type Inflated, isGzip } from "./gunzip.js";
 import { zlib } from "./gzip.js";
 
 /** What each member that we write has before its checksum and size: a sync flush, and an empty last block. */
@@ -37,8 +37,12 @@ function lastBoundary(bytes: Buffer, limit: number): number {
 
 function wholeMembersFrom(bytes: Buffer, start: number): number {
   let end = start;
-  for (let length = 1; length > 0; end += length) length = memberLength(bytes.subarray(end));
-  return end;
+  for (;;) {
+    const next = bytes.length - afterPadding(bytes.subarray(end)).length;
+    const length = memberLength(bytes.subarray(next));
+    if (length === 0) return end;
+    end = next + length;
+  }
 }
 
 /** 0 unless a whole member starts the bytes. The layout is that of RFC 1952. */
@@ -50,7 +54,7 @@ function memberLength(bytes: Buffer): number {
     for (const text of [8, 16]) if (flags & text) start = bytes.indexOf(0, start) + 1;
     if (flags & 2) start += 2;
     const inflated: unknown = zlib().inflateRawSync(bytes.subarray(start), { info: true });
-    const { buffer, engine } = inflated as { buffer: Buffer; engine: { bytesWritten: number } };
+    const { buffer, engine } = inflated as Inflated;
     const end = start + engine.bytesWritten + TRAILER_BYTES;
     const isRight =
       bytes.readUInt32LE(end - 8) === zlib().crc32(buffer) && bytes.readUInt32LE(end - 4) === buffer.length % 2 ** 32;

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { gunzipSync, gzipSync, inflateRawSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { json } from "../../../formats/json/index.js";
+import { jsonl } from "../../../formats/jsonl.js";
 import { raw } from "../../../formats/raw.js";
 import { t } from "../../../src/index.js";
 import { pako } from "../../../src/storage/gzip/pako.js";
@@ -93,5 +94,29 @@ describe("a gzip file", () => {
       }
       await present.rm();
     }
+  });
+});
+
+describe("zero padding between gzip members", () => {
+  const member = gzipSync("1\n");
+  const logOf = (...parts) => plant(fileOf(t.array(t.u8), jsonl(), { gzip: true }), Buffer.concat(parts));
+  const streamed = async (file) => {
+    const items = [];
+    for await (const item of file.loadEach()) items.push(item);
+    return items;
+  };
+
+  it.each([1, 2 ** 17 - member.length, 300_000])("of %i bytes hides nothing that follows", async (length) => {
+    const file = logOf(member, Buffer.alloc(length), gzipSync("2\n"), Buffer.alloc(length), gzipSync("3\n"));
+    await file.append(4);
+    for (const items of [file.loadSync(), await file.load(), await streamed(file)]) expect(items).toEqual([1, 2, 3, 4]);
+  });
+
+  it("may end the file, but what follows it must be a member", async () => {
+    const padded = logOf(member, Buffer.alloc(9));
+    expect([padded.loadSync(), await streamed(padded)]).toEqual([[1], [1]]);
+    const holed = logOf(member, Buffer.alloc(9), member.subarray(12));
+    expect(errorOf(() => holed.loadSync()).code).toBe("CORRUPT");
+    await expect(streamed(holed)).rejects.toMatchObject({ code: "CORRUPT" });
   });
 });
