@@ -110,9 +110,12 @@ export class MessagePackReader {
     }
   }
 
-  private array(length: number, place: Place, depth: number): Tree[] | Table {
+  private array(length: number, declared: Place, depth: number): Tree[] | Table {
     const itemDepth = deeper(this.context, depth);
-    if (length === place.fields.length && place.shape.kind === "struct") return this.fields(place, itemDepth);
+    const isStruct = declared.shape.kind === "struct";
+    if (isStruct && !declared.union && length === declared.fields.length) return this.fields(declared, itemDepth);
+    const place =
+      declared.union && (isStruct || declared.union.tag !== undefined) ? this.member(declared, length) : declared;
     const list = newList<Tree>(Math.min(length, TRUSTED_LENGTH));
     let index = 0;
     try {
@@ -124,6 +127,14 @@ export class MessagePackReader {
       throw brokenOff(list, index, error);
     }
     return list;
+  }
+
+  /** The place of the member of a union whose list of fields comes next. */
+  private member(place: Place, length: number): Place {
+    const { offset } = this.input;
+    const tag = length > 0 ? this.stringKey() : undefined;
+    this.input.offset = offset;
+    return place.tagged(tag);
   }
 
   /** The model would name the items itself, but slowly, and a fault in here would have no field's name. */

@@ -37,6 +37,8 @@ class Slicer extends MessagePackReader {
     const size = this.sizeAfter(marker);
     if (size === undefined) throw doubt();
     const isList = (marker & 0xf0) === Marker.FIXARRAY || marker === Marker.ARRAY16 || marker === Marker.ARRAY32;
+    // Only the whole reader tells which member of a union a list of fields is.
+    if (isList && place.union && (place.union.tag !== undefined || place.shape.kind === "struct")) throw doubt();
     const holder = isList ? "list" : place.shape.kind === "map" ? "map" : "table";
     const itemDepth = deeper(this.context, depth);
     const cursor: Cursor = { holder, place, depth: itemDepth, size, share: share / size, index: 0, long: undefined };

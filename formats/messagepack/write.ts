@@ -21,7 +21,8 @@ class Output extends ByteWriter {
   }
 }
 
-function writeValue(output: Output, tree: Tree, place: Place): void {
+function writeValue(output: Output, tree: Tree, declared: Place): void {
+  const place = declared.union && output.isCompact ? declared.memberFor(tree) : declared;
   if (typeof tree === "string") output.string(tree, writeStringHeader);
   else if (typeof tree === "number") writeNumber(output, tree, place);
   else if (typeof tree === "boolean") output.u8(tree ? Marker.TRUE : Marker.FALSE);

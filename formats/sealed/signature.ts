@@ -1,4 +1,4 @@
-import { nameOf, type Schema } from "../../src/plugin/index.js";
+import { nameOf, payloadOf, type Schema, variantName } from "../../src/plugin/index.js";
 
 /**
  * Text that changes whenever the meaning of a type's bytes does. It has no class names, which minifiers
@@ -43,6 +43,8 @@ export function signatureOf(schema: Schema, holders: readonly Schema[] = []): st
       return schema.asText ? "string" : "date";
     case "variants":
       return `|${[...schema.variants].map(([name, { payload }]) => named(name, payload)).join()}|`;
+    case "union":
+      return `|${schema.members.map((member) => named(variantName(schema, member), payloadOf(schema, member))).join()}|`;
     default:
       return schema.kind;
   }

@@ -1,17 +1,27 @@
 import { Fault, isWrongValue, under, valueFault } from "../errors.js";
 import { misfit, mismatch } from "../schema/describe.js";
-import { nameOf, type Schema, type StructSchema, spellingIn, tagOf, type UnionSchema } from "../schema/schema.js";
+import {
+  type Fields,
+  nameOf,
+  type Schema,
+  type StructSchema,
+  shapeOf,
+  spellingIn,
+  tagOf,
+  type UnionSchema,
+} from "../schema/schema.js";
 import { isTable } from "../schema/tree.js";
-import { likeliestFirst, memberHolding, wrongTag } from "../schema/union.js";
+import { likeliestFirst, mayHoldKey, memberHolding, memberNamed, payloadOf, wrongTag } from "../schema/union.js";
 import { type Decoder, type DecoderOf, type Source, type Trials, tableIn } from "./source.js";
 
 type Decoders = (source: Source) => DecoderOf;
 
 export function unionDecoder(schema: UnionSchema, source: Source, compile: DecoderOf, decoders: Decoders): Decoder {
-  const decode =
+  const bare =
     schema.tag === undefined
       ? untaggedDecoder(schema, source, compile, decoders)
       : taggedDecoder(schema, source, compile);
+  const decode = source.traits.positional ? orNamedMember(schema, source, compile, bare) : bare;
   if (!source.live) return decode;
   return (value, depth, inherited) => {
     const member = isTable(value) ? undefined : memberHolding(schema, value);
@@ -19,18 +29,50 @@ export function unionDecoder(schema: UnionSchema, source: Source, compile: Decod
   };
 }
 
+/** Compact MessagePack has a member under its name where it would not come back bare, as it once had them all. */
+function orNamedMember(schema: UnionSchema, source: Source, compile: DecoderOf, bare: Decoder): Decoder {
+  return (stored, depth, inherited) => {
+    const named = namedMemberIn(schema, stored, source);
+    if (!named) return bare(stored, depth, inherited);
+    const { member, name, payload } = named;
+    try {
+      const value = compile(payloadOf(schema, member))(payload, depth);
+      const { hasImpliedTag } = member as StructSchema;
+      if (schema.tag !== undefined && !hasImpliedTag)
+        (value as Fields)[nameOf(member as StructSchema, schema.tag)] = name;
+      return value;
+    } catch (error) {
+      if (isWrongValue(error) && mayHoldKey(schema, name)) return bare(stored, depth, inherited);
+      throw under(name, error);
+    }
+  };
+}
+
+export function namedMemberIn(
+  schema: UnionSchema,
+  stored: unknown,
+  { traits }: Source,
+): { member: Schema; name: string; payload: unknown } | undefined {
+  const [name, other] = isTable(stored) ? Object.keys(stored) : [];
+  const member = name === undefined || other !== undefined ? undefined : memberNamed(schema, name);
+  if (!member || name === undefined || (traits.positional !== "write" && mayHoldKey(schema, name))) return undefined;
+  return { member, name, payload: (stored as Fields)[name] };
+}
+
 function taggedDecoder(schema: UnionSchema, source: Source, compile: DecoderOf): Decoder {
   const members = new Map(schema.members.map((member) => [tagOf(member), { member, decode: compile(member) }]));
   const [first, tag] = [schema.members[0] as StructSchema, schema.tag as string];
   return (input, depth, inherited) => {
-    const stored = tableIn(source, schema, input);
+    const list = source.traits.positional && Array.isArray(input) ? input : undefined;
+    const stored = list ? { [tag]: list[0] } : tableIn(source, schema, input);
     const key = spellingIn(stored, first, tag);
     const found = key === undefined ? undefined : stored[key];
     const chosen = typeof found === "object" ? undefined : members.get(String(found).trim());
     if (!chosen) throw under(key ?? tag, wrongTag(schema.members, found), nameOf(first, tag));
     // Another member's defaults must not be mixed in.
     const isSame = inherited !== undefined && memberHolding(schema, inherited) === chosen.member;
-    return chosen.decode(stored, depth, isSame ? inherited : undefined);
+    const fields = list && (chosen.member as StructSchema).hasImpliedTag ? list.slice(1) : (list ?? stored);
+    return chosen.decode(fields, depth, isSame ? inherited : undefined);
   };
 }
 
@@ -54,6 +96,8 @@ export function trialsFor(source: Source, decoders: Decoders): Trials {
   return trials;
 }
 
+const LISTS = ["array", "set", "tuple", "map", "bytes", "any"];
+
 interface Choice {
   readonly member: Schema;
   readonly value: unknown;
@@ -69,6 +113,10 @@ export function chooser(
   // Members that begin alike would try each of their parts again, which in a recursive type doubles at every level.
   const outcomes = new Map<unknown, { member: Schema; decode: Decoder } | Fault>();
   let open = 0;
+  // Where structs are written with names, a list is first of all a list.
+  const { positional } = source.traits;
+  const listsAreStructs =
+    positional === "write" || (positional && !schema.members.some((member) => LISTS.includes(shapeOf(member).kind)));
 
   function search(stored: unknown, depth: number): Choice {
     const members = likeliestFirst(schema.members, stored);
@@ -76,7 +124,8 @@ export function chooser(
     for (let pass = 0; pass < passes; pass++) {
       inner = undefined;
       for (const member of members) {
-        if (!mayFit(member, stored, pass === 0, source)) continue;
+        const hasItsFields = member.kind === "struct" && Array.isArray(stored) && stored.length === member.fields.size;
+        if (!(hasItsFields && listsAreStructs) && !mayFit(member, stored, pass === 0, source)) continue;
         try {
           const decode = (trials.passes[pass] as DecoderOf)(member);
           const value = decode(stored, depth);

@@ -70,6 +70,7 @@ export {
   type StructSchema,
   shapeOf,
   TRANSPARENT,
+  type UnionSchema,
   unionIn,
   unwrap,
   type Variant,
@@ -88,6 +89,7 @@ export {
   type Traits,
   type Tree,
 } from "../schema/tree.js";
+export { mayHoldKey, memberNamed, payloadOf, variantName } from "../schema/union.js";
 export { type Block, type BlockEdit, climb, removalTops, spliceBlocks, withCaptions } from "../text/blocks.js";
 export { commentedOut } from "../text/commented-out.js";
 export { type DelimitedEdit, type ListSyntax, spliceList } from "../text/delimited/index.js";

@@ -162,6 +162,13 @@ export function plainStruct(prototype: object | null = Object.prototype): Struct
   return { kind: "struct", className: undefined, prototype, fields: new Map(), skipped: new Set(), sample, create };
 }
 
+/** The struct with some of its fields skipped. */
+export function without(struct: StructSchema, keys: readonly string[]): StructSchema {
+  const fields = new Map([...struct.fields].filter(([key]) => !keys.includes(key)));
+  const skipped = new Set([...struct.skipped, ...keys.map((key) => nameOf(struct, key))]);
+  return { ...struct, fields, skipped, hasImpliedTag: false };
+}
+
 const WRAPPERS = ["option", "newtype", "custom", "standard"] as const;
 
 /** The kinds that hold one inner type, and add no level to a tree. */

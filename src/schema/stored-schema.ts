@@ -1,10 +1,12 @@
 /** From a type to what a file holds of it: its keys, and where fields have no names, only the kinds that have a layout. */
 
 import { Fault, valueFault, warn } from "../errors.js";
+import { whenNull } from "./absence.js";
 import { scalarCheck } from "./checks.js";
 import { mapParts } from "./parts.js";
 import type { StandardType } from "./schema.js";
 import {
+  ANY,
   type CustomSchema,
   type FieldAttributes,
   type Fields,
@@ -15,9 +17,10 @@ import {
   tagOf,
   type UnionSchema,
   type Variant,
+  without,
 } from "./schema.js";
 import { readDate } from "./spellings.js";
-import { requireMember, unionOf } from "./union.js";
+import { payloadOf, requireMember, unionOf, variantName } from "./union.js";
 
 /** serde's `rename_all`. */
 export type KeyStyle = "snake_case" | "kebab-case";
@@ -55,6 +58,8 @@ type Stored = (schema: Schema) => Schema;
 function derive(schema: Schema, layout: Layout, stored: Stored, start: (made: Schema) => void): Schema {
   const { keys, positional } = layout;
   const withStoredParts = (outer: Schema): Schema => mapParts(outer, stored, start);
+  const asVariants = (union: UnionSchema, onStart = start): Schema =>
+    mapParts(indexed(union), () => membersAsVariants(union, stored), onStart);
   switch (schema.kind) {
     case "standard":
       requireKnownFields(schema, layout);
@@ -64,8 +69,22 @@ function derive(schema: Schema, layout: Layout, stored: Stored, start: (made: Sc
       return withStoredParts(positional === "bytes" ? struct : withKeys(struct, keys));
     }
     case "union":
-      if (positional) return mapParts(indexed(schema), () => membersAsVariants(schema, stored), start);
-      return withStoredParts(unionOf(schema.members, schema.tag && tagKey(schema, keys)));
+      if (positional === "bytes") return asVariants(schema);
+      return mapParts(unionOf(schema.members, schema.tag && tagKey(schema, keys)), stored, (union) => {
+        // Fields at the same place in two members have nothing to do with each other.
+        if (positional) Object.defineProperty(union, "common", { value: ANY });
+        start(union);
+      });
+    case "option":
+      // Bare, a member's null could not be told from the option's `undefined`.
+      if (
+        positional === "tree" &&
+        schema.none === undefined &&
+        schema.inner.kind === "union" &&
+        whenNull(schema) === null
+      )
+        return mapParts(schema, (union) => asVariants(union as UnionSchema, () => {}), start);
+      return withStoredParts(schema);
     case "literal":
       return positional === "bytes" ? withStoredParts(literalByIndex(schema)) : schema;
     case "date":
@@ -127,11 +146,6 @@ function withoutObserved(struct: StructSchema): StructSchema {
   return without(struct, observed);
 }
 
-function without(struct: StructSchema, names: readonly string[]): StructSchema {
-  const fields = new Map([...struct.fields].filter(([name]) => !names.includes(name)));
-  return { ...struct, fields, skipped: new Set([...struct.skipped, ...names]), hasImpliedTag: false };
-}
-
 function requireKnownFields({ inner }: StandardType, { keys, positional }: Layout): void {
   if (positional) {
     const reason = "a Standard Schema does not give the layout that a format without field names needs";
@@ -141,10 +155,6 @@ function requireKnownFields({ inner }: StandardType, { keys, positional }: Layou
     const reason = "keys needs a schema that offers Standard JSON Schema, to tell fixed fields from a record's keys";
     throw new Fault("INVALID_OPTIONS", `${reason}. Valibot's get it from toStandardJsonSchema`);
   }
-}
-
-function variantName(union: UnionSchema, member: Schema): string {
-  return union.tag === undefined ? String(union.members.indexOf(member)) : tagOf(member);
 }
 
 /** Its `inner` is yet to be made. */
@@ -164,10 +174,10 @@ function indexed(union: UnionSchema): CustomSchema {
 }
 
 function membersAsVariants(union: UnionSchema, stored: Stored): Schema {
-  const variants = union.members.map((member): [string, Variant] => {
-    const payload = union.tag === undefined ? member : without(member as StructSchema, [union.tag]);
-    return [variantName(union, member), { form: "newtype", payload: stored(payload) }];
-  });
+  const variants = union.members.map((member): [string, Variant] => [
+    variantName(union, member),
+    { form: "newtype", payload: stored(payloadOf(union, member)) },
+  ]);
   return { kind: "variants", variants: new Map(variants) };
 }
 

@@ -15,6 +15,7 @@ import {
   shapeOf,
   tagOf,
   type UnionSchema,
+  without,
 } from "./schema.js";
 import { isTable } from "./tree.js";
 
@@ -61,6 +62,36 @@ export function oneOrUnion(schemas: readonly Schema[]): Schema {
   const members = [...new Set(schemas)];
   return members.length === 1 ? (members[0] as Schema) : unionOf(members);
 }
+
+/** Where a union is stored as variants are, the name of a member: its index, or its tag. */
+export function variantName(union: UnionSchema, member: Schema): string {
+  return union.tag === undefined ? String(union.members.indexOf(member)) : tagOf(member);
+}
+
+const payloads = new WeakMap<Schema, Schema>();
+
+/** What lies under that name, which makes the tag needless. */
+export function payloadOf({ tag }: UnionSchema, member: Schema): Schema {
+  if (tag === undefined) return member;
+  if (!payloads.has(member)) payloads.set(member, without(member as StructSchema, [tag]));
+  return payloads.get(member) as Schema;
+}
+
+/** The member that `key` names, if a table of that one key is the union stored as variants are. */
+export function memberNamed(union: UnionSchema, key: string): Schema | undefined {
+  return union.members.find((member) => variantName(union, member) === key);
+}
+
+/** True if a table with this key may be a member as it stands. */
+export function mayHoldKey({ members }: UnionSchema, key: string): boolean {
+  return members
+    .map(shapeOf)
+    .some((shape) =>
+      shape.kind === "struct" ? shape.fields.has(key) || shape.aliases?.has(key) : KEYED.includes(shape.kind),
+    );
+}
+
+const KEYED = ["record", "map", "variants", "any"];
 
 /** The member that a value is. One that only comes close is given too, so that its encoder can say what is wrong. */
 export function memberHolding({ members, tag }: UnionSchema, value: unknown): Schema | undefined {

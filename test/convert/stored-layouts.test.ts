@@ -34,15 +34,19 @@ const root = join(import.meta.dirname, "../fixtures/stored");
 const fixture = (name, format) => defineFile(Kinds, { root, project: "kinds", name, format, keys: "snake_case" });
 const [postcard, bincode, compact] = NAMELESS_FORMATS;
 
-it.each([...NAMED_FORMATS.map((format) => ["named", format]), ...Object.entries({ postcard, bincode, compact })])(
-  "opens the %s file, and writes the same bytes (%#)",
-  (name, format) => {
-    const file = fixture(name, format);
-    expect(file.loadSync()).toStrictEqual(VALUE);
-    expect(Buffer.from(file.toBytes(VALUE))).toEqual(readFileSync(file.path()));
-  },
-);
+it.each([
+  ...NAMED_FORMATS.map((format) => ["named", format]),
+  ...Object.entries({ postcard, bincode, serde: compact }),
+])("opens the %s file, and writes the same bytes (%#)", (name, format) => {
+  const file = fixture(name, format);
+  expect(file.loadSync()).toStrictEqual(VALUE);
+  expect(Buffer.from(file.toBytes(VALUE))).toEqual(readFileSync(file.path()));
+});
 
 it.each(Object.entries({ postcard, compact }))("knows the signature of the sealed %s file", (name, format) => {
   expect(fixture(name, sealed(format)).loadSync()).toStrictEqual(VALUE);
+});
+
+it("opens the compact file whose unions name each member", () => {
+  expect(fixture("compact", compact).loadSync()).toStrictEqual(VALUE);
 });
