@@ -2,13 +2,13 @@
 import {
   applySplices,
   childOf,
+  declaresAny,
   isTable,
   lineStart,
   ParsedText,
   type Schema,
   type Splice,
   shapeOf,
-  someSchema,
   type TextPlugin,
   type Trail,
   type Tree,
@@ -17,14 +17,14 @@ import {
 export interface CommentStyle {
   /** Makes a comment of one line of text. */
   comment(line: string): string;
+  /** What a line must start with for a comment above it to be no part of a value. Default: anything. */
+  readonly lineStart?: RegExp;
   /** The first line of a file that names its JSON Schema. */
   schemaLine?(url: string): string;
 }
 
 /** Finding the fields parses the text, so a file far too large for a person gets no docs. */
 const LONGEST_DOCUMENTED = 2 ** 22;
-
-const documented = new WeakMap<Schema, boolean>();
 
 /** The same format, whose new files have those comments. */
 export function withDocs(plugin: TextPlugin, style: CommentStyle): TextPlugin {
@@ -33,12 +33,15 @@ export function withDocs(plugin: TextPlugin, style: CommentStyle): TextPlugin {
     stringify(tree, context) {
       const text = plugin.stringify(tree, context);
       const docs =
-        text.length <= LONGEST_DOCUMENTED && hasDocs(context.schema) ? [...docsIn(context.schema, tree, [])] : [];
+        text.length <= LONGEST_DOCUMENTED && declaresAny(context.schema, "doc")
+          ? [...docsIn(context.schema, tree, [])]
+          : [];
       const source = new ParsedText(plugin, text, context);
       const splices = docs.map(({ trail, doc }): Splice => {
         const start = lineStart(text, source.outline.locate(trail) ?? 0);
-        const [indent = ""] = /^ */.exec(text.slice(start, start + 1000)) ?? [];
-        return { start, end: start, text: docLines(doc, indent, style) };
+        const line = text.slice(start, start + 1000);
+        const [indent = ""] = /^ */.exec(line) ?? [];
+        return { start, end: start, text: style.lineStart?.test(line) === false ? "" : docLines(doc, indent, style) };
       });
       return headerOf(context.schemaUrl, style) + (splices.length > 0 ? applySplices(text, splices) : text);
     },
@@ -61,17 +64,10 @@ export function docLines(doc: string | undefined, indent: string, style: Comment
   return lines.map((line) => `${indent}${spell(line)}\n`).join("");
 }
 
-function hasDocs(schema: Schema): boolean {
-  const hasOwnDocs = (part: Schema): boolean =>
-    part.kind === "struct" && [...(part.attributes?.values() ?? [])].some(({ doc }) => doc);
-  if (!documented.has(schema)) documented.set(schema, someSchema(schema, hasOwnDocs));
-  return documented.get(schema) as boolean;
-}
-
 /** In a list or a dictionary, only the first item has its docs. */
 function* docsIn(schema: Schema, tree: Tree, trail: Trail): Iterable<{ trail: Trail; doc: string }> {
   const shape = shapeOf(schema);
-  if (!hasDocs(shape)) return;
+  if (!declaresAny(shape, "doc")) return;
   const entries = Array.isArray(tree) ? tree.entries() : isTable(tree) ? Object.entries(tree) : [];
   for (const [key, item] of entries) {
     const doc = shape.kind === "struct" && shape.attributes?.get(key as string)?.doc;

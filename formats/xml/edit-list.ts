@@ -5,6 +5,7 @@ import {
   childOf,
   type Insertion,
   isCollection,
+  isSameTree,
   type ListChange,
   siblingFinder,
   type Tree,
@@ -34,7 +35,7 @@ export function editRepeated(
   const needsMark = isNullAlone || site.guide.needsListMark(length);
   const [first] = parts;
   if (!first) {
-    const guideAt = (index: number): Site["guide"] => site.guide.repeated(index);
+    const guideAt = (index: number): Site["guide"] => site.guide.item(index);
     layout.insertAfter(marks[0] as XmlNode, (lead) => writer.items(writer.tag(key), change.value, lead, guideAt));
   } else if (needsMark && marks.length === 0 && (isNullAlone || length !== parts.length)) {
     layout.insertAbove(first, (lead) => writer.listMark(key, lead));
@@ -91,9 +92,9 @@ function itemList(editor: Editor, items: readonly XmlElement[], site: Site, chan
     render({ value, from, change: inner }: Insertion, lead: string): string {
       if (from !== undefined) return editor.copy(items[from] as XmlElement, siteAt(site, change, from), inner);
       const sibling = findSibling(value) ?? items.length - 1;
-      return writer
-        .element(tag, value, lead, site.guide.repeated(sibling).preferring(items[sibling]))
-        .slice(lead.length);
+      const original = items[sibling] as XmlElement;
+      if (isCollection(value) && isSameTree(change.before[sibling], value)) return editor.layout.duplicate(original);
+      return writer.element(tag, value, lead, site.guide.repeated(sibling).preferring(original)).slice(lead.length);
     },
   };
 }

@@ -13,6 +13,7 @@ import {
 import { editRepeated } from "./edit-list.js";
 import type { Editor, Site } from "./editor.js";
 import { type ItemList, rearrange } from "./items.js";
+import { editPairs } from "./property-list.js";
 import { escapeOwnText, TEXT } from "./spelling.js";
 import { type Field, isObjectMark, isRepeated, type Part } from "./structure.js";
 import { isOwnText } from "./write.js";
@@ -24,7 +25,8 @@ export function editTable(
   site: Site,
   change: TableChange,
 ): void {
-  new TableEditor(editor, element, fields, site, change).edit();
+  if (!editPairs(editor, element, fields, site, change.value))
+    new TableEditor(editor, element, fields, site, change).edit();
 }
 
 class TableEditor {
@@ -60,12 +62,13 @@ class TableEditor {
       const inner = changed.get(key);
       const isEmptiedText = key === TEXT && inner?.value === "" && this.#site.guide.impliesText;
       if (isEmptiedText || (removed.has(key) && !this.#movingElement(key))) this.#remove(field);
+      else if (inner && this.#becomesAttribute(key, inner.value)) this.#remove(field);
       else if (inner && !this.#editField(key, field, inner)) this.#rewrite(key, field, inner.value);
     }
     rearrange(layout, this.#lists, this.#fields);
     const needsMark = this.#settleMark();
     this.#append(
-      [...this.#displaced, ...added].filter((key) => !this.#addAttribute(key)),
+      [...this.#displaced, ...added].filter((key) => this.#fields.has(key) || !this.#addAttribute(key)),
       needsMark,
     );
     if (!needsMark && changed.size + added.length === 0) layout.closeIfEmptied(this.#element);
@@ -117,12 +120,21 @@ class TableEditor {
     return !mark && isAmbiguous && (hasNewKeys || shapeOf(this.#site.schema).kind !== "struct");
   }
 
-  /** A new key is an attribute where the element's siblings have it so. */
-  #addAttribute(key: string): boolean {
-    const quote = this.#fields.has(key) ? undefined : this.#site.guide.quoteFor(key);
-    const attribute = quote && this.#editor.writer.attribute(key, this.#change.value[key] as Tree, quote);
-    if (attribute) this.#editor.layout.addAttribute(this.#element, attribute);
+  /** A new key is an attribute if it is declared so, if siblings have it so, or if the element has only attributes. */
+  #addAttribute(key: string, value = this.#change.value[key] as Tree): boolean {
+    const [{ layout, writer }, { guide, schema }] = [this.#editor, this.#site];
+    // The order of a `Map` would change, since attributes are read first.
+    const own = shapeOf(schema).kind === "map" ? guide.among([]) : guide.among([this.#element]);
+    const attribute = writer.attribute(this.#element.name, key, value, guide, own.usualQuote);
+    if (attribute) layout.addAttribute(this.#element, attribute);
     return Boolean(attribute);
+  }
+
+  /** Only an element can hold null. A declared attribute leaves it again when it gets a value. */
+  #becomesAttribute(key: string, value: Tree): boolean {
+    return (
+      this.#siteOf(key).before === null && this.#site.guide.declaresAttribute(key) && this.#addAttribute(key, value)
+    );
   }
 
   #append(keys: readonly string[], needsMark: boolean): void {

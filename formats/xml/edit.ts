@@ -14,7 +14,7 @@ import { editNested } from "./edit-list.js";
 import { editTable } from "./edit-table.js";
 import type { Editor, Site } from "./editor.js";
 import { declaresLegacyEncoding } from "./encoding.js";
-import { SiblingGuide } from "./guide.js";
+import { guideToNewFile, SiblingGuide } from "./guide.js";
 import { Layout } from "./layout.js";
 import { escapeAttribute, escapeOwnText, isBlank, NIL, NIL_NAMESPACE, TEXT } from "./spelling.js";
 import { type Content, contentOf, holdsData, isStructural, type Part } from "./structure.js";
@@ -28,12 +28,12 @@ export function editXml(
 ): string {
   const { before = null, after, change } = edit;
   const { text, syntax: root } = source;
-  if (!root) return `${text.trimEnd()}\n${writeRoot(rootName, after)}`.trimStart();
+  if (!root) return `${text.trimEnd()}\n${writeRoot(rootName, after, guideToNewFile(schema))}`.trimStart();
   if (edit.mayBeBlank && root.name === rootName && isAddedToComments(source, root)) return text.slice(0, root.start);
   const layout = new Layout(text, root);
   const writer = new Writer(layout.indent, declaresLegacyEncoding(text));
   // A migration takes a file in exactly our layout at its word, so that one keeps every mark.
-  const isOurLayout = text.startsWith(DECLARATION) && writeXml(root.name, before) === text;
+  const isOurLayout = text.startsWith(DECLARATION) && !guideToNewFile(schema) && writeXml(root.name, before) === text;
   const guide = new SiblingGuide(text, isOurLayout ? ANY : schema, [root]);
   new ValueEditor(layout, writer).element(root, { schema, before, guide }, change);
   if (writer.wroteNil && !("xmlns:xsi" in root.attributes)) layout.addAttribute(root, NIL_NAMESPACE);
@@ -88,7 +88,7 @@ class ValueEditor implements Editor {
 
     const lead = this.layout.leadOf(element);
     const { attributes, content } =
-      value === null ? { attributes: "", content: "" } : this.writer.parts(value, lead, guide);
+      value === null ? { attributes: "", content: "" } : this.writer.parts(element.name, value, lead, guide);
     if (attributes) this.layout.addAttribute(element, attributes);
     const commentLead = isCollection(value) && content.startsWith("\n") ? this.writer.indented(lead) : "";
     const valueStart = element.children.find(isValue)?.start ?? element.end;

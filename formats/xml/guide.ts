@@ -1,10 +1,15 @@
 /** Tells the writer how a new value fits into a document: what its type makes needless, and what its siblings do. */
 import { XmlElement } from "@rgrove/parse-xml";
-import { childOf, type Schema, shapeOf } from "../../src/plugin/index.js";
+import { childOf, declaresAny, type Schema, shapeOf } from "../../src/plugin/index.js";
 import { ENTRY } from "./spelling.js";
-import { expectedForm, fieldsOf, impliesText, isStructural, needsObjectMark } from "./structure.js";
+import { contentOf, expectedForm, fieldsOf, impliesText, isStructural, needsObjectMark } from "./structure.js";
 import { tagsOf } from "./tags.js";
 import type { Guide } from "./write.js";
+
+/** The guide to a new file. Only a type that declares attributes needs one. */
+export function guideToNewFile(schema: Schema): Guide | undefined {
+  return declaresAny(schema, "attribute") ? new SiblingGuide("", schema, []) : undefined;
+}
 
 /** How the examples hold one key. */
 interface Usage {
@@ -22,6 +27,7 @@ export class SiblingGuide implements Guide {
   readonly #fields = new Map<string, SiblingGuide>();
   #usages: Map<string, Usage> | undefined;
   #items: SiblingGuide | undefined;
+  #nested: SiblingGuide | undefined;
 
   constructor(text: string, schema: Schema, examples: readonly XmlElement[], fallback?: SiblingGuide) {
     this.#text = text;
@@ -61,8 +67,15 @@ export class SiblingGuide implements Guide {
     return this.#items;
   }
 
+  /** The same for a new item, which is written first of all like the example at its index, as a copy must be. */
+  item(index: number): SiblingGuide {
+    return this.repeated(index).preferring(this.#examples[index]);
+  }
+
   nested(index: number): SiblingGuide {
-    return new SiblingGuide(this.#text, childOf(this.#schema, index), []);
+    const content = !this.#nested && this.#examples[0] && contentOf(this.#examples[0], this.#schema);
+    this.#nested ??= this.among(content && content.form === "list" ? content.items : []);
+    return this.#nested.item(index);
   }
 
   get name(): string | undefined {
@@ -102,6 +115,11 @@ export class SiblingGuide implements Guide {
   quoteFor(key: string): string | undefined {
     const usage = this.#ownUsage(key);
     return usage ? usage.quote : this.#fallback?.quoteFor(key);
+  }
+
+  declaresAttribute(key: string): boolean {
+    const shape = shapeOf(this.#schema);
+    return shape.kind === "struct" && shape.attributes?.get(key)?.attribute === true;
   }
 
   get impliesText(): boolean {

@@ -3,6 +3,7 @@ import { checkFormatOptions, type Format } from "../../src/plugin/index.js";
 import { parseRoot } from "./document.js";
 import { editXml } from "./edit.js";
 import { transcodeLegacy } from "./encoding.js";
+import { guideToNewFile } from "./guide.js";
 import { mayHaveMarks, outline } from "./outline.js";
 import { readXml } from "./read.js";
 import { isPlainName } from "./spelling.js";
@@ -39,7 +40,7 @@ export function xml(options: XmlOptions = {}): Format {
     },
     mend: transcodeLegacy,
     parse: readXml,
-    stringify: (tree) => writeXml(root, tree),
+    stringify: (tree, { schema }) => writeXml(root, tree, guideToNewFile(schema)),
     syntaxOf: (text, { maxDepth }) => parseRoot(text, { withLayout: true, maxDepth }),
     outline,
     mayHaveMarks,

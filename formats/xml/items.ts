@@ -36,7 +36,13 @@ export function rearrange(layout: Layout, lists: readonly ItemList[], fields: Re
     for (const [index, inner] of change.changed) list.editInPlace(index, inner);
     if (lines) rearrangeLines(layout, list, lines);
     else {
-      removeItems(layout, items, change);
+      if (change.removed.size > 0)
+        removeItems(
+          layout,
+          items,
+          change,
+          items.map((item) => layout.blockOf(item)),
+        );
       for (const arrival of arrivalsOf(layout, list, isWoven ? weave : undefined)) arrivals.push(arrival);
     }
   }
@@ -44,11 +50,13 @@ export function rearrange(layout: Layout, lists: readonly ItemList[], fields: Re
   for (const { add } of arrivals.sort((first, second) => first.step - second.step)) add();
 }
 
-export function removeItems(layout: Layout, items: readonly XmlElement[], change: ListChange): void {
-  if (change.removed.size === 0) return;
-  const blocks = items.map((item) => layout.blockOf(item));
+/** `blocks` are the items with their comments, and with whatever else goes with them. */
+export function removeItems(layout: Layout, items: readonly XmlElement[], change: ListChange, blocks: Block[]): void {
   const tops = removalTops(layout.text, blocks, { ...change, originOf: ({ from }) => from });
-  for (const index of change.removed) layout.removeItem(items[index] as XmlElement, tops.get(index));
+  for (const index of change.removed) {
+    const block = blocks[index] as Block;
+    layout.removeItem(items[index] as XmlElement, { ...block, top: tops.get(index) ?? block.top });
+  }
 }
 
 function wholeLinesOf(layout: Layout, items: readonly XmlElement[]): Block[] | undefined {

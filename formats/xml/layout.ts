@@ -48,6 +48,18 @@ export class Layout {
     return applySplices(this.text, this.#splices.splice(earlier), node);
   }
 
+  /** An element's text without what only the original may have: its comments, and any `xml:id`. */
+  duplicate(original: XmlElement): string {
+    const strip = (element: XmlElement): void => {
+      if ("xml:id" in element.attributes) this.removeAttribute(element, "xml:id");
+      for (const child of element.children) {
+        if (child instanceof XmlElement) strip(child);
+        else if (child instanceof XmlComment) this.#removeSpan(child, child);
+      }
+    };
+    return this.copy(original, () => strip(original));
+  }
+
   /** An element with the comments that are its own: those right above it, and those beside it. */
   blockOf(element: XmlElement): Block {
     const siblings = element.parent?.children ?? [];
@@ -134,11 +146,13 @@ export class Layout {
 
   remove(node: XmlNode): void {
     this.#removeSpan(node, node);
+    this.#removed.add(node);
   }
 
-  /** An item of a list takes its comments along, from `start` on. */
-  removeItem(element: XmlElement, start = this.blockOf(element).top): void {
-    this.#removeSpan(element, { start, end: this.blockOf(element).end });
+  /** An item of a list takes its comments along. */
+  removeItem(element: XmlElement, { top, end } = this.blockOf(element)): void {
+    this.#removeSpan(element, { start: top, end });
+    this.#removed.add(element);
   }
 
   #removeSpan(node: XmlNode, span: Span): void {
@@ -147,7 +161,6 @@ export class Layout {
     while (lead && (this.text[end] === " " || this.text[end] === "\t")) end++;
     const hasLinesToItself = lead !== "" && (this.text[end] === "\n" || this.text.startsWith("</", end));
     this.#replace(hasLinesToItself ? lineStart(this.text, span.start) - 1 : span.start, end, "");
-    this.#removed.add(node);
   }
 
   /** An element that has lost all its children closes itself, as it did before it had any. */

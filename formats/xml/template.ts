@@ -3,5 +3,5 @@ import { withDocs } from "../template/docs.js";
 
 export function withComments<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin {
   // Two hyphens would end the comment.
-  return withDocs(plugin, { comment: (line) => `<!-- ${line.replace(/-(?=-)/g, "- ")} -->` });
+  return withDocs(plugin, { comment: (line) => `<!-- ${line.replace(/-(?=-)/g, "- ")} -->`, lineStart: /^ *</ });
 }

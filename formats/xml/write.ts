@@ -20,14 +20,14 @@ export const DECLARATION = '<?xml version="1.0"?>';
 
 export const DEFAULT_INDENT = "  ";
 
-export function writeXml(root: string, tree: Tree): string {
-  return `${DECLARATION}\n${writeRoot(root, tree)}`;
+export function writeXml(root: string, tree: Tree, guide?: Guide): string {
+  return `${DECLARATION}\n${writeRoot(root, tree, guide)}`;
 }
 
-export function writeRoot(root: string, tree: Tree): string {
+export function writeRoot(root: string, tree: Tree, guide?: Guide): string {
   const writer = new Writer(DEFAULT_INDENT, false);
   const opening = `<${root}`;
-  const rest = writer.element({ name: root }, tree, "\n").slice(1 + opening.length);
+  const rest = writer.element({ name: root }, tree, "\n", guide).slice(1 + opening.length);
   return `${opening}${writer.wroteNil ? NIL_NAMESPACE : ""}${rest}\n`;
 }
 
@@ -36,11 +36,11 @@ export interface Tag {
   readonly attributes?: string;
 }
 
-/** How a new value fits into a document that is being edited. */
+/** How a new value fits its type, and a document that is being edited. */
 export interface Guide {
   field(key: string): Guide;
   /** For an item of a list that is repeated elements, and for one of a list that an element holds. */
-  repeated(index: number): Guide;
+  item(index: number): Guide;
   nested(index: number): Guide;
   /** The element's name and its `xmlns` attributes, as its siblings have them. */
   readonly name: string | undefined;
@@ -49,6 +49,8 @@ export interface Guide {
   readonly emptyEnd: string;
   /** The quote to use, if siblings have this key as an attribute. */
   quoteFor(key: string): string | undefined;
+  declaresAttribute(key: string): boolean;
+  /** The quote to use for any new key, if siblings have attributes and no elements. */
   readonly usualQuote: string | undefined;
   readonly impliesText: boolean;
   needsListMark(length: number): boolean;
@@ -77,7 +79,7 @@ export class Writer {
       if (!Array.isArray(value)) return this.element(tag, value, lead, guide);
       // Alone and unmarked, a null item would be read as a null list.
       const needsMark = value.length < 2 && (!guide || value[0] === null || guide.needsListMark(value.length));
-      const items = this.items(tag, value, lead, guide && ((index) => guide.repeated(index)));
+      const items = this.items(tag, value, lead, guide && ((index) => guide.item(index)));
       return (needsMark ? this.listMark(key, lead) : "") + items;
     } catch (error) {
       throw under(key, error);
@@ -88,20 +90,25 @@ export class Writer {
     const opening = `${lead}<${name}${given}${guide?.namespaces ?? ""}`;
     const emptyEnd = guide?.emptyEnd ?? "/>";
     if (value === null) return opening + this.nil() + emptyEnd;
-    const { attributes, content } = this.parts(value, guide?.isOneLine ? "" : lead, guide);
+    const { attributes, content } = this.parts(name, value, guide?.isOneLine ? "" : lead, guide);
     return content === "" ? opening + attributes + emptyEnd : `${opening}${attributes}>${content}</${name}>`;
   }
 
   /** What goes in and between the tags of an element that is preceded by `lead`. */
-  parts(value: Tree, lead: string, guide?: Guide): { attributes: string; content: string } {
+  parts(name: string, value: Tree, lead: string, guide?: Guide): { attributes: string; content: string } {
     if (!isCollection(value)) return { attributes: "", content: escapeText(scalarText(value), this.asciiOnly) };
-    if (!Array.isArray(value)) return this.#table(value, lead, guide);
+    if (!Array.isArray(value)) return this.#table(name, value, lead, guide);
     const inner = this.indented(lead);
-    const items = this.items({ name: ITEM }, value, inner, guide && ((index) => guide.nested(index)));
+    const items = this.items(
+      { name: guide?.nested(0).name ?? ITEM },
+      value,
+      inner,
+      guide && ((index) => guide.nested(index)),
+    );
     return { attributes: "", content: (items || this.listMark(ITEM, inner)) + lead };
   }
 
-  #table(table: Table, outer: string, guide: Guide | undefined): { attributes: string; content: string } {
+  #table(name: string, table: Table, outer: string, guide: Guide | undefined): { attributes: string; content: string } {
     const keys = Object.keys(table);
     const text = table[TEXT] as Tree;
     const hasText =
@@ -115,8 +122,7 @@ export class Writer {
     let content = (guide ? guide.needsObjectMark(keys) : needsObjectMark(keys, ANY)) ? this.objectMark(inner) : "";
     for (const key of keys) {
       const value = table[key] as Tree;
-      const quote = guide && (guide.quoteFor(key) ?? (guide.field(key).name ? undefined : guide.usualQuote));
-      const attribute = quote && this.attribute(key, value, quote, guide.quoteFor(key) !== undefined);
+      const attribute = guide && this.attribute(name, key, value, guide, guide.usualQuote);
       if (attribute) attributes += attribute;
       else if (hasText && key === TEXT) content += escapeOwnText(scalarText(value), this.asciiOnly);
       else content += this.field(key, value, inner, guide?.field(key));
@@ -124,10 +130,22 @@ export class Writer {
     return { attributes, content: content && content + lead };
   }
 
-  /** `undefined` if an attribute cannot hold it. A name that the document has already needs no check. */
-  attribute(key: string, value: Tree, quote: string, isKnown = true): string | undefined {
-    const isName = isKnown || (isPlainName(key, this.asciiOnly) && key !== "xmlns" && key !== "key");
-    if (!isName || value === null || isCollection(value)) return undefined;
+  /** A field of the element `holder` as an attribute, if the guide calls for one and one can hold it. */
+  attribute(
+    holder: string,
+    key: string,
+    value: Tree,
+    guide: Guide,
+    usualQuote: string | undefined,
+  ): string | undefined {
+    const newQuote = guide.declaresAttribute(key)
+      ? (usualQuote ?? '"')
+      : guide.field(key).name
+        ? undefined
+        : usualQuote;
+    // A name that the document has already needs no check.
+    const quote = guide.quoteFor(key) ?? (isPlainName(key, this.asciiOnly) && key !== "xmlns" ? newQuote : undefined);
+    if (!quote || value === null || isCollection(value) || (holder === ENTRY && key === "key")) return undefined;
     return ` ${key}=${quote}${escapeAttribute(scalarText(value), this.asciiOnly)}${quote}`;
   }
 

@@ -5,6 +5,7 @@ import { changeBetween } from "../changes/diff.js";
 import { fingerprint } from "../changes/fingerprint.js";
 import { Fault, type Trail, unlessFaulty } from "../errors.js";
 import type { TextPlugin } from "../plugin/contract.js";
+import { RefusedEdit } from "../plugin/editing.js";
 import { childOf, type Schema, shapeOf } from "../schema/schema.js";
 import { isTable, type Tree } from "../schema/tree.js";
 import { type DecodedText, encodeLike } from "../text/text.js";
@@ -40,7 +41,7 @@ export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edi
     }
   } catch (error) {
     // If the value itself is at fault, writing it afresh says so.
-    if (!(error instanceof Fault)) throw error;
+    if (!(error instanceof Fault) || error instanceof RefusedEdit) throw error;
   }
   return { ...afresh(), isLossy: true };
 }

@@ -1,5 +1,6 @@
 /** The contract of a format that knows where things stand in its text, and can change it in place. */
 import type { Change } from "../changes/change.js";
+import { Fault } from "../errors.js";
 import type { Tree } from "../schema/tree.js";
 import { Outline, type OutlineParts } from "../text/outline.js";
 import type { Context } from "./context.js";
@@ -29,6 +30,9 @@ export interface Edit {
   /** `after` is an empty table, and a text with no value in it would load as the same. */
   readonly mayBeBlank?: boolean;
 }
+
+/** Thrown by an editor for a change that would damage the text. After any other fault, the value is written afresh. */
+export class RefusedEdit extends Fault {}
 
 /** A text with its syntax and its outline, each of which is made at most once, when it is first needed. */
 export class ParsedText<Syntax = unknown> {

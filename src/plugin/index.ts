@@ -18,7 +18,7 @@ export {
   treeOf,
   Values,
 } from "../binary/slices.js";
-export { addTo } from "../changes/align.js";
+export { addTo, pairEqual } from "../changes/align.js";
 export type { Change, Insertion, ListChange, TableChange } from "../changes/change.js";
 export { arrange, changeBetween } from "../changes/diff.js";
 export { fingerprint } from "../changes/fingerprint.js";
@@ -53,7 +53,7 @@ export { BOOLEAN, CHECKED_IN_USE, isWithin, type Rule } from "../rules.js";
 export { defaultOf, REQUIRED, suppliesDefaults, whenMissing, whenNull } from "../schema/absence.js";
 export { checkArray, checkStruct, checkVariant, convert, isExactly, scalarCheck } from "../schema/checks.js";
 export { describeSchema, describeValue, misfit, mismatch } from "../schema/describe.js";
-export { hasSecret, partsOf, someSchema } from "../schema/parts.js";
+export { declaresAny, hasSecret, partsOf } from "../schema/parts.js";
 export {
   ANY,
   type BigIntSchema,
@@ -110,6 +110,6 @@ export {
   type TextPlugin,
   type Unwrapped,
 } from "./contract.js";
-export { type Edit, ParsedText } from "./editing.js";
+export { type Edit, ParsedText, RefusedEdit } from "./editing.js";
 export { checkFormatOptions, type NoOptions } from "./options.js";
 export { repeatedKey, repeatedKeyAt } from "./repeated-keys.js";

@@ -19,6 +19,7 @@ const ATTRIBUTES: Readonly<Record<string, Rule>> = {
   doc: ["a string", (value) => typeof value === "string"],
   env: ["a variable's name", isKey],
   secret: BOOLEAN,
+  attribute: BOOLEAN,
 };
 
 /** If `type` is a `t.field`, gives its attributes to the struct. Returns the type itself, unless the default gives it. */

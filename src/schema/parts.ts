@@ -1,5 +1,5 @@
 /** Walking and rewriting a schema. Only `mapParts` knows where each kind keeps the types inside it. */
-import type { Schema } from "./schema.js";
+import type { FieldAttributes, Schema } from "./schema.js";
 import { unionOf } from "./union.js";
 
 /** `key` is the part's place, where it has a fixed one: a field's name, a variant's name or a tuple's index. */
@@ -71,9 +71,17 @@ export function someSchema(root: Schema, test: (schema: Schema) => boolean): boo
   return false;
 }
 
+const declared = new WeakMap<Schema, Map<keyof FieldAttributes, boolean>>();
+
+/** True if any field of the type, at any depth, has this attribute of `t.field`. */
+export function declaresAny(root: Schema, name: keyof FieldAttributes): boolean {
+  const declares = (part: Schema): boolean =>
+    part.kind === "struct" && [...(part.attributes?.values() ?? [])].some((given) => given[name]);
+  const known = declared.get(root) ?? new Map<keyof FieldAttributes, boolean>();
+  if (!known.has(name)) declared.set(root, known.set(name, someSchema(root, declares)));
+  return known.get(name) as boolean;
+}
+
 export function hasSecret(root: Schema): boolean {
-  return someSchema(
-    root,
-    (part) => part.kind === "struct" && [...(part.attributes?.values() ?? [])].some(({ secret }) => secret),
-  );
+  return declaresAny(root, "secret");
 }

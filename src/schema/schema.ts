@@ -108,6 +108,8 @@ export interface FieldAttributes {
   readonly env?: string | undefined;
   /** It is never shown by the config command or in a template, and a new file that has it gets mode 0600. */
   readonly secret?: boolean | undefined;
+  /** In XML, it is written as an attribute of its object's element. Other formats ignore this. */
+  readonly attribute?: boolean | undefined;
 }
 
 export type Fields = Record<string, unknown>;

@@ -203,7 +203,7 @@ export const t = {
   object<Of extends TypesByName>(fields: Of): Type<ObjectOf<Of>> {
     return declare({ kind: "object", fields });
   },
-  /** A field with attributes: `key`, `aliases`, `doc`, `env` and `secret`. */
+  /** A field with attributes: `key`, `aliases`, `doc`, `env`, `secret` and `attribute`. */
   field,
   /** One of these strings, or of the values of an enum. */
   enum: enumOf,

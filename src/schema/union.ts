@@ -50,9 +50,12 @@ function commonShape(members: readonly Schema[]): Schema {
 function commonStruct(structs: readonly StructSchema[]): StructSchema {
   const keys = new Set(structs.flatMap(({ fields }) => [...fields.keys()]));
   const typeOf = (key: string): Schema => oneOrUnion(structs.flatMap(({ fields }) => fields.get(key) ?? []));
+  const isAttribute = (key: string): boolean => structs.some(({ attributes }) => attributes?.get(key)?.attribute);
   return {
     ...plainStruct(),
     fields: new Map(Array.from(keys, (key) => [key, typeOf(key)])),
+    // XML writes a member by the common type.
+    attributes: new Map([...keys].filter(isAttribute).map((key) => [key, { attribute: true }])),
     names: new Map(structs.flatMap(({ names = [] }) => [...names])),
     aliases: new Map(structs.flatMap(({ aliases = [] }) => [...aliases].filter(([alias]) => !keys.has(alias)))),
   };

@@ -37,7 +37,12 @@ describe("saving over XML that a person edited", () => {
     ["an item added", (v) => v.tags.splice(1, 0, "n"), "<!-- first -->\n", "<!-- first -->\n\t<tags>n</tags>\n"],
     ["an item removed", (v) => v.tags.shift(), "\t<tags>a</tags> <!-- first -->\n", ""],
     ["a key added", (v) => (v.z = { y: "1" }), "</config>", "\t<z>\n\t\t<y>1</y>\n\t</z>\n</config>"],
-    ["a first child", (v) => (v.window.z = "1"), '"6"/>', '"6">\n\t\t<z>1</z>\n\t</window>'],
+    [
+      "a first child",
+      (value) => (value.window.z = { a: "1" }),
+      '"6"/>',
+      '"6">\n\t\t<z>\n\t\t\t<a>1</a>\n\t\t</z>\n\t</window>',
+    ],
     ["an unknown attribute removed", (v) => delete v["x:owner"], ' x:owner="me"', ""],
     ["an unknown element removed", (v) => delete v["x:plugin"], '\t<x:plugin id="7">on<more/></x:plugin>\n', ""],
     ["mixed text", (v) => (v["x:plugin"].$text = "off"), ">on<", ">off<"],

@@ -1,8 +1,10 @@
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { xml } from "../../../formats/xml/index.js";
 import { t } from "../../../src/index.js";
+import { seeded } from "../../support/conformance.js";
 import { editorOf, expectItemsKeepTheirText } from "../../support/editing.js";
-import { collectWarnings, fileOf, plant, resave } from "../../support/files.js";
+import { collectWarnings, errorOf, fileOf, plant, resave, textOf } from "../../support/files.js";
 
 const edited = editorOf(xml());
 const document = (...lines) => `<r>\n${lines.map((line) => `  ${line}\n`).join("")}</r>\n`;
@@ -119,6 +121,67 @@ describe("XML lists that take turns", () => {
   });
 });
 
+describe("a property list", () => {
+  const PAIRS = {
+    Name: "<string>demo</string>",
+    Hidden: "<true/>",
+    Owner: "<string>root</string> <!-- who -->",
+    Size: "<integer>3</integer>",
+    Signed: "<true/>",
+    Icon: "<string>a.png</string>",
+    Shown: "<false/>",
+  };
+  const Dict = t.object(
+    Object.fromEntries(
+      ["key", "string", "true", "false", "integer"].map((name) => [name, t.optional(t.array(t.string))]),
+    ),
+  );
+  const plist = (keys, pairs = PAIRS, between = "\n\t") =>
+    `<dict>\n${keys.map((key) => `\t<key>${key}</key>${between}${pairs[key]}\n`).join("")}</dict>\n`;
+  const FIRST = ["Name", "Hidden", "Owner", "Size", "Signed"];
+
+  /** The file after a save of the value that `wanted` loads as. */
+  function savedOver(text, wanted, type) {
+    const file = plant(fileOf(type, xml(), { writes: "whole" }), text);
+    file.saveSync(file.fromText(wanted));
+    expect(file.loadSync()).toEqual(file.fromText(wanted));
+    return textOf(file);
+  }
+
+  it("keeps each key with its value when pairs go, move, and come in one kind", () => {
+    const warnings = collectWarnings();
+    const keys = fc
+      .constantFrom("Icon", "Shown")
+      .chain((added) => fc.shuffledSubarray([...FIRST, added], { minLength: 1 }));
+    const property = fc.property(
+      keys,
+      fc.constantFrom("\n\t", ""),
+      fc.constantFrom(t.any, Dict),
+      (next, between, type) => {
+        const wanted = plist(next, PAIRS, between);
+        expect(savedOver(plist(FIRST, PAIRS, between), wanted, type)).toBe(wanted);
+      },
+    );
+    fc.assert(property, seeded(200));
+    expect(warnings).toEqual([]);
+  });
+
+  it("turns true into false where it stands", () => {
+    const wanted = plist(FIRST.slice(0, 3), { ...PAIRS, Hidden: "<false/>" });
+    expect(savedOver(plist(FIRST.slice(0, 3)), wanted, t.any)).toBe(wanted);
+  });
+
+  it.each([
+    ["a key with no value", (dict) => dict.key.push("Lone")],
+    ["new pairs of two kinds", (dict) => [dict.key.push("A", "B"), dict.string.push("a"), dict.true.push("")]],
+    ["one of two flags turned off", (dict) => Object.assign(dict, { true: [""], false: [""] })],
+  ])("refuses %s, and stays as it was", (_name, change) => {
+    const file = plant(fileOf(Dict, xml()), plist(FIRST));
+    expect(errorOf(() => file.updateSync((dict) => void change(dict))).code).toBe("UNSUPPORTED");
+    expect(textOf(file)).toBe(plist(FIRST));
+  });
+});
+
 describe("XML marks", () => {
   const Project = t.object({ ref: t.object({ path: t.optional(t.string) }), item2: t.array(t.string) });
   const TEXT = document('<ref path="lib"/>', "<item2>a</item2>", "<item2>b</item2>");
@@ -158,7 +221,7 @@ describe("an XML value that is set and then deleted", () => {
     document("<group>", "  <!-- <a>3</a> -->", "</group>"),
   ])("leaves %j as it was", (text) => {
     const between = edited(Type, text, (value) => Object.assign(value.group ?? value, { a: 1 }));
-    expect(between).toContain("<a>1</a>");
+    expect(between).toMatch(/<a>1<\/a>|<group b="1" a="1" \/>/);
     expect(edited(Type, between, (value) => delete (value.group ?? value).a)).toBe(text);
   });
 });
