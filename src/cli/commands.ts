@@ -56,7 +56,7 @@ export async function check(path: string, options: Options): Promise<void> {
   // An envelope's checksum is all that can be checked without the type.
   if (needsType(source.format) && (source.seal || source.cipher)) return;
   const { file, document } = open(source);
-  runNow(file.codec.read(document));
+  runNow(file.codec.read(document, () => path));
 }
 
 export async function convert(from: string, to: string, options: Options): Promise<void> {

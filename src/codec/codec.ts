@@ -41,8 +41,6 @@ export interface CodecRules {
   readonly mayStayEmpty: ((trail: Trail) => boolean) | undefined;
   /** Where a store tells: true if a write has set or deleted this place, whether or not it held a value. */
   readonly isWrittenTo: (trail: Trail) => boolean | undefined;
-  /** For warnings. */
-  path(): string;
 }
 
 /** Between the values of one type and the bytes of one format. It knows nothing of the disk or of gzip. */
@@ -145,22 +143,22 @@ export class Codec {
     return openEnvelopes(this.#coding.plugin, bytes).version ?? this.open(bytes).version;
   }
 
-  /** The document's value: migrated, over the defaults, and validated. It may use the document up. */
-  *read(document: Document): Task<unknown> {
+  /** The document's value: migrated, over the defaults, and validated. It may use the document up. `path` is for warnings. */
+  *read(document: Document, path: () => string): Task<unknown> {
     const coding = this.#coding;
     const { versions, converter } = coding;
     versions.requireNotNewer(document.version);
     const isCurrent = document.version === versions.current;
     let value: unknown;
     try {
-      value = isCurrent ? takeValue(coding, document) : yield* migrate(coding, document);
+      value = isCurrent ? takeValue(coding, document, path) : yield* migrate(coding, document, path);
     } catch (error) {
       throw isCurrent ? explainByDoubt(withLines(error, document), document) : error;
     }
-    if (isCurrent) warnOfDoubts(document, this.#rules.path);
+    if (isCurrent) warnOfDoubts(document, path);
     const forgiven = converter.takeForgiven();
     if (forgiven && isCurrent) withLines(forgiven, document);
-    if (forgiven) warnOfForgiven(forgiven, this.#rules.path());
+    if (forgiven) warnOfForgiven(forgiven, path());
     try {
       yield* this.validate(value);
     } catch (error) {
@@ -252,7 +250,7 @@ export class Codec {
   }
 
   #inMemory(): Converter {
-    const rules = { name: "a clone", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY, path: this.#rules.path };
+    const rules = { name: "a clone", traits: IN_MEMORY, maxDepth: Number.POSITIVE_INFINITY };
     this.#memoryConverter ??= new Converter(withStableCustoms(this.schema), rules);
     return this.#memoryConverter;
   }
@@ -282,13 +280,13 @@ export class Codec {
   }
 
   /** A blank line gives no item. */
-  decodeLine(item: Schema, line: string): unknown[] {
+  decodeLine(item: Schema, line: string, path: () => string): unknown[] {
     chargeTo(new HeapAccount(this.#rules.maxBytes));
     const trees = (this.#coding.plugin as TextPlugin).parse(line, this.#coding.context) as Tree[];
     const { converter } = this.#coding;
     const values = trees.map((tree) => converter.decodeItem(item, tree));
     const forgiven = converter.takeForgiven();
-    if (forgiven) warnOfForgiven(forgiven, this.#rules.path());
+    if (forgiven) warnOfForgiven(forgiven, path());
     return values;
   }
 }

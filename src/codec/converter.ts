@@ -21,8 +21,6 @@ export interface ConverterRules extends Source {
   readonly stored?: (schema: Schema) => Schema;
   /** In the value as a whole, a default stands in for a wrong value. */
   readonly defaultsForInvalid?: boolean;
-  /** For warnings. */
-  path(): string;
 }
 
 /** Between the values of one type and the trees of one format. Its methods take a schema as analysed or as stored. */
@@ -97,8 +95,8 @@ export class Converter {
     return (this.#lenientDecoders ?? this.#decoders)[input](this.#schema)(tree, 0, start);
   }
 
-  /** `toValue` for a load, which tells the user of what looks like a mistake. */
-  toValueWithWarnings(tree: unknown, input: Input): unknown {
+  /** `toValue` for a load, which warns of what looks like a mistake if it is given the file's path. */
+  toValueWithWarnings(tree: unknown, input: Input, path: (() => string) | undefined): unknown {
     if (tree === undefined) return this.startingValue();
     const doubts = new Map(input === "value" ? [] : this.#strayKeys(tree));
     this.#doubts = doubts;
@@ -113,7 +111,7 @@ export class Converter {
       return values[0];
     } finally {
       this.#doubts = undefined;
-      for (const [message, code] of doubts) warn(code, `${this.#rules.path()} ${message}`);
+      if (path) for (const [message, code] of doubts) warn(code, `${path()} ${message}`);
     }
   }
 

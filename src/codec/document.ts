@@ -34,8 +34,8 @@ export function openDocument({ plugin, context, versions }: Coding, bytes: Uint8
 }
 
 /** The value of a document of the current version, for the program. It may use the document's tree up. */
-export function takeValue(coding: Coding, document: Document): unknown {
-  return decode(coding, document, (tree) => coding.converter.toValueWithWarnings(tree, "consumable"));
+export function takeValue(coding: Coding, document: Document, path: () => string): unknown {
+  return decode(coding, document, (tree) => coding.converter.toValueWithWarnings(tree, "consumable", path));
 }
 
 /** The same value to compare with, which nobody may change. It is made once. */

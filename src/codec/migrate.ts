@@ -10,7 +10,7 @@ import { type Document, explain, parse } from "./document.js";
 import { withLines } from "./issues.js";
 
 /** Takes an older document through each step, in memory, to a value of the current type. */
-export function* migrate(coding: Coding, document: Document): Task<unknown> {
+export function* migrate(coding: Coding, document: Document, path?: () => string): Task<unknown> {
   const { steps, current } = coding.versions;
   let data: unknown;
   // A step that was given a tree returns one, and a step that was given a value returns a value.
@@ -29,7 +29,7 @@ export function* migrate(coding: Coding, document: Document): Task<unknown> {
   }
   try {
     if (input === "tree") data = withUntouchedParts(coding, document, data);
-    return coding.converter.toValueWithWarnings(data, input);
+    return coding.converter.toValueWithWarnings(data, input, path);
   } catch (error) {
     if (error instanceof Fault) error.message += `, after the migration to version ${current}`;
     throw error;

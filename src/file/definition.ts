@@ -17,6 +17,8 @@ import { inside } from "../storage/siblings.js";
 import { checkFileOptions, type FileOptions, isGitBackups } from "./options.js";
 
 const PLACE = ["project", "name", "dir", "subdirs", "author", "root", "path"] as const;
+/** The options that the codec knows nothing of. */
+const NAMING = new Set([...PLACE, "extension", "gzip", "formerly"]);
 
 /** A type and its options, checked and resolved. It does no I/O. */
 export class Definition {
@@ -40,6 +42,8 @@ export class Definition {
   /** True for a place that the write at hand sets or deletes, so that a wrong value's text there must go. */
   isWrittenTo: ((trail: Trail) => boolean) | undefined;
   #codec: Codec | undefined;
+  /** A definition that differs only in its place, and whose codec this one uses. */
+  #codecOwner: Definition | undefined;
   #gzipTwin: Definition | undefined;
 
   constructor(type: object, given: FileOptions, heir?: Definition) {
@@ -80,6 +84,7 @@ export class Definition {
 
   /** Made at first use, since a class does not exist yet when `defineFile` runs. */
   get codec(): Codec {
+    if (this.#codecOwner) return this.#codecOwner.codec;
     const { default: start, limits, keys, invalidValues, unknownKeys, validate, schemaUrl } = this.options;
     this.#codec ??= new Codec(this.plugin, analyse(this.type), {
       maxBytes: this.maxBytes,
@@ -95,7 +100,6 @@ export class Definition {
       start: start && ((): unknown => deepCopy(start(), analyse(this.type))),
       isWrittenTo: (trail) => this.isWrittenTo?.(trail),
       mayStayEmpty: (trail) => this.mayStayEmpty?.(trail) ?? false,
-      path: () => this.location.path(),
     });
     return this.#codec;
   }
@@ -156,11 +160,14 @@ export class Definition {
       formerly: !isMoved ? formerly : changes.path ? undefined : this.formerlyAnywhere,
       extension: isReformatted ? undefined : extension,
     };
-    return new Definition(
+    const derived = new Definition(
       type,
       { ...kept, ...inherited, ...changes, ...this.#placeWith(changes) },
       "formerly" in changes ? undefined : this.#heir,
     );
+    if (type === this.type && derived.plugin === this.plugin && Object.keys(changes).every((key) => NAMING.has(key)))
+      derived.#codecOwner = this.#codecOwner ?? this;
+    return derived;
   }
 
   /** A given path follows a change of name, format or gzip, as a path that is put together does. */

@@ -1,6 +1,6 @@
 import { invalidOptions } from "../errors.js";
 
-const MAX_NAME_BYTES = 255;
+export const MAX_NAME_BYTES = 255;
 
 /** The rules are the same on every system, so that a program tried on one works on all. */
 const FLAWS: readonly [RegExp, string][] = [

@@ -30,7 +30,10 @@ export function* decodeContent(file: Definition, content: Uint8Array): Task<{ va
   const long = yield* file.codec.readLong(content);
   if (long) return { value: long.value, isCurrent: true };
   const document = file.codec.open(content);
-  return { value: yield* file.codec.read(document), isCurrent: document.version === file.versions.current };
+  return {
+    value: yield* file.codec.read(document, () => file.location.path()),
+    isCurrent: document.version === file.versions.current,
+  };
 }
 
 export function defaultsOf(file: Definition): Loaded {

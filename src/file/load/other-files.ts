@@ -27,7 +27,7 @@ export function* twinOf(file: Definition, path: string): Task<string | undefined
 /** For a program that has changed its format and forgotten `formerly`. */
 export function warnOfOtherFormat(file: Definition, path: string): void {
   const hint = describeOtherFormat(file, path);
-  if (hint) warn("OTHER_FORMAT", `The defaults are used, as ${path} does not exist, but ${hint}.`);
+  if (hint) warn("OTHER_FORMAT", `${path} does not exist, but ${hint}.`);
 }
 
 function describeOtherFormat({ location, options, plugin }: Definition, path: string): string | undefined {

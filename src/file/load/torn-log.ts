@@ -11,10 +11,11 @@ import type { Definition } from "../definition.js";
 export const MEND_ADVICE = "If a crash has torn its end, append() with no items sets that aside";
 
 /** The length of the text without a torn end: a last line that does not parse, or all from the first hole of zeros. */
-export function soundLength({ codec }: Definition, text: Buffer): number {
+export function soundLength({ codec, location }: Definition, text: Buffer): number {
   const hole = text.indexOf(0);
   const lineStart = (hole < 0 ? text : text.subarray(0, hole)).lastIndexOf(0x0a) + 1;
-  const lastLine = (): unknown[] => codec.decodeLine(ANY, decodeText(text.subarray(lineStart)).text);
+  const lastLine = (): unknown[] =>
+    codec.decodeLine(ANY, decodeText(text.subarray(lineStart)).text, () => location.path());
   return hole < 0 && unlessFaulty(lastLine) ? text.length : lineStart;
 }
 

@@ -36,7 +36,7 @@ export function itemCodec(file: Definition, options: StreamOptions): ItemCodec {
   ) {
     return {
       encode: (item) => withinLimit(codec.encodeLine(schema.item, item)),
-      decodeLine: (line) => codec.decodeLine(schema.item, withinLimit(line)),
+      decodeLine: (line) => codec.decodeLine(schema.item, withinLimit(line), () => file.location.path()),
     };
   }
   throw new Fault(
