@@ -8,6 +8,7 @@ import { mockableBuiltIns } from "./build/mockable-built-ins.ts";
 const OUTSIDE_FORMATS: Record<string, string> = {
   index: "src/index.ts",
   config: "src/config/index.ts",
+  folder: "src/folder/index.ts",
   preferences: "src/preferences/index.ts",
   pako: "src/storage/gzip/pako.ts",
   git: "src/storage/backups/git.ts",

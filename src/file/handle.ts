@@ -171,7 +171,7 @@ function measuring(folder: string): Operation<number> {
   return { ...reading(withPath(folder, treeSize(folder))), folder };
 }
 
-function loader(read: AtPath<[], Task<unknown>>): AtPath<[], Operation<unknown>> {
+export function loader(read: AtPath<[], Task<unknown>>): AtPath<[], Operation<unknown>> {
   return (file, path) => {
     // A former place may need a variable that is not set, which matters only if the file is missing.
     const formers = file.formers.flatMap(({ location }) => unlessFaulty(() => location.path()) ?? []);

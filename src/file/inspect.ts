@@ -82,7 +82,7 @@ export function* list(file: Definition, path: string, glob = "*"): Task<string[]
 }
 
 /** The endings that the file may have under any name: its own and its former ones, the longest first. */
-export function suffixesOf(file: Definition): string[] {
+function suffixesOf(file: Definition): string[] {
   const formers = file.formerlyAnywhere?.map((changes) => file.with({ ...changes, formerly: undefined })) ?? [];
   return [file, ...formers].map(({ location }) => location.suffix).sort((one, other) => other.length - one.length);
 }

@@ -16,8 +16,8 @@ const POLL_MS = 1000;
 /** For each watch, what closes its folders until it has settled. */
 const pauses = new Set<() => void>();
 
-/** Calls `onSettled` whenever the file may have changed. Returns the function that stops it. */
-export function watchPath(path: string, onSettled: () => void): () => void {
+/** Calls `onSettled` whenever the file, or one in the folder, may have changed. Returns the function that stops it. */
+export function watchPath(path: string, onSettled: () => void, kind: "file" | "folder" = "file"): () => void {
   let watchers: FSWatcher[] = [];
   let settling: { timer: NodeJS.Timeout; since: number } | undefined;
   let identity = "";
@@ -41,6 +41,7 @@ export function watchPath(path: string, onSettled: () => void): () => void {
     // On Windows, a watch below a short name such as RUNNER~1 can abort the process (libuv issue 5010).
     const paths = new Set([runNow(inRealFolder(path)), runNow(resolveLinks(path)).real]);
     watchers = [...paths].flatMap((watched) => watchNearestFolder(watched, onEvent));
+    if (kind === "folder") watchers.push(...watchFolder([...paths].at(-1) as string, onEvent));
     const stats = currentStats();
     [identity, lookAgainAt] = [identityOf(stats), endOfTick(stats)];
   }
@@ -76,15 +77,18 @@ export function pauseWatches(): void {
 }
 
 function watchNearestFolder(path: string, onEvent: () => void): FSWatcher[] {
-  const folder = dirname(path);
+  // The folder's own removal comes under its own name.
+  return watchFolder(dirname(path), onEvent, [basename(path), basename(dirname(path))].map(foldCase));
+}
+
+/** Without `names`, every name counts. A folder that is missing is awaited in the one above it. */
+function watchFolder(folder: string, onEvent: () => void, names?: readonly string[]): FSWatcher[] {
   try {
-    // The folder's own removal comes under its own name.
-    const names = [basename(path), basename(folder)].map(foldCase);
     const onChange = (_kind: string, name: string | null): unknown =>
-      (!name || names.includes(foldCase(basename(name)))) && onEvent();
+      (!name || !names || names.includes(foldCase(basename(name)))) && onEvent();
     return [fs.watch(folder, onChange).on("error", onEvent)];
   } catch (error) {
     const isMissing = ["ENOENT", "ENOTDIR"].includes((error as NodeJS.ErrnoException).code ?? "");
-    return isMissing && folder !== path ? watchNearestFolder(folder, onEvent) : [];
+    return isMissing && dirname(folder) !== folder ? watchNearestFolder(folder, onEvent) : [];
   }
 }

@@ -1,5 +1,6 @@
 /** The writes that never replace a file. */
 
+import type { Snapshot } from "../../codec/snapshot.js";
 import { makeDirectories } from "../../storage/directories.js";
 import { contentOf, statsOf } from "../../storage/read.js";
 import { create } from "../../storage/replace.js";
@@ -25,7 +26,12 @@ export function loadOrCreate(file: Definition, path: string): Task<unknown> {
 /** Gives `undefined` if the file has appeared meanwhile. */
 function* createFromDefaults(file: Definition, path: string): Task<Loaded | undefined> {
   const { value } = yield* startFresh(file, path);
-  const snapshot = yield* capture(file, value);
+  const stored = yield* createNew(file, path, yield* capture(file, value));
+  return stored && { value, reader: file, stored, isSaved: true };
+}
+
+/** Gives the bytes that it wrote, or `undefined` if the file or a former one exists. */
+export function* createNew(file: Definition, path: string, snapshot: Snapshot): Task<Uint8Array | undefined> {
   const choices = file.options.writes === "changes" ? file.codec.withoutDefaults(snapshot) : undefined;
   const template = choices && file.isPlainText ? file.codec.asTemplate(choices) : undefined;
   const { bytes } = yield* render(file, template ?? choices ?? snapshot);
@@ -34,9 +40,9 @@ function* createFromDefaults(file: Definition, path: string): Task<Loaded | unde
     return undefined;
   // The next save must edit a template, as it would a person's text.
   site.history.wrote({ ...revisionOf(bytes), writer: file, document: template && file.codec.open(bytes) });
-  // Defaults must not push out the backups of a file that was removed.
+  // A new file must not push out the backups of a file that was removed.
   yield* finish(site, contentOf(bytes), { size: bytes.length, minimumKept: Number.POSITIVE_INFINITY });
-  return { value, reader: file, stored: bytes, isSaved: true };
+  return bytes;
 }
 
 export function* touch(file: Definition, path: string, turn: Turn): Task<Metadata> {
