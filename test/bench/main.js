@@ -27,6 +27,7 @@ const PARTS = {
   small: ["save", "burst", "preferences", "append", "start"],
   large: ["gzip", "load", "blocks", "resave", "messagepack", "positional"],
   text: ["toml", "edits"],
+  folder: ["names", "records"],
 };
 
 /** A format that has taken this long is not run again. */
@@ -82,7 +83,15 @@ function scaling() {
   }
 }
 
-const names = [...new Set([...allGroups.flat(), "stream", "scaling"])];
+function folderScaling() {
+  console.log("\n| Records | Time for each | Memory for each |\n|--:|--:|--:|");
+  for (const count of [3000, 30_000]) {
+    const [time, memory] = JSON.parse(inProcess("folder-scaling.js", count));
+    console.log(`| ${count.toLocaleString("en")} | ${duration(time)} | ${memory.toPrecision(2)} kB |`);
+  }
+}
+
+const names = [...new Set([...allGroups.flat(), "stream", "scaling", "growth"])];
 if (!asked.every((name) => names.includes(name))) {
   console.error(`Name any of: ${names.join(", ")}.`);
   process.exit(2);
@@ -93,3 +102,4 @@ const groups = allGroups.filter((group) => isWanted(...group));
 if (groups.length > 0) ratios(groups);
 if (isWanted("stream")) console.log(`\n${inProcess("stream.js")}`);
 if (isWanted("scaling")) scaling();
+if (isWanted("folder", "growth")) folderScaling();
