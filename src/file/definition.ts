@@ -76,9 +76,7 @@ export class Definition {
   /** False for an export, which has only been handed this former file by `with`. */
   succeeds(former: Definition): boolean {
     const { location, formers } = this.#heir;
-    const isHeirs = formers.some(
-      ({ location: { name, suffix } }) => name + suffix === former.location.name + former.location.suffix,
-    );
+    const isHeirs = formers.some(({ location: { suffix } }) => suffix === former.location.suffix);
     return location.suffix === this.location.suffix || !isHeirs;
   }
 

@@ -29,7 +29,12 @@ export class Records {
       ...entry,
       ...templatePath({ ...options, ...entry }, entry.path),
     }));
-    const place = { name: TEMPLATE, ...templatePath(options, options.path) };
+    // With no extension of its own, a `.yml` file would have a `.yaml` one stand in for it, which `delete` leaves.
+    const place = {
+      name: TEMPLATE,
+      extension: options.extension ?? options.format?.extension,
+      ...templatePath(options, options.path),
+    };
     this.template = new Definition(type, { ...options, ...place, formerly: formerly ?? options.formerly });
     this.#places = [this.template, ...this.template.formers];
     this.#suffixes = this.#places.map(endingOf).sort((one, other) => other.length - one.length);

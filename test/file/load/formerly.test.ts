@@ -30,6 +30,13 @@ describe("an entry of formerly that names no place", () => {
     expect(file.with({ name: "slot-3" }).loadOrDefaultSync().level).toBe(1);
   });
 
+  it("is left in place by an export, under any name", () => {
+    const file = fileOf(Game, toml(), { formerly: [{ format: json() }] });
+    const other = plant(file.with({ name: "other", format: json() }), "{}");
+    file.with({ name: "other", format: yaml() }).saveSync(new Game());
+    expect(other.existsSync()).toBe(true);
+  });
+
   it("holds for the system's layer, at the usual place or at a path", async () => {
     const file = defineFile(Game, { project: "switch", name: "game", format: toml(), formerly: [{ format: json() }] });
     process.env.DISK_FILE_ROOT = scratch();
