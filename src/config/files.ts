@@ -18,7 +18,7 @@ import { lacksFieldNames } from "../plugin/contract.js";
 import type { Tree } from "../schema/tree.js";
 import { readFile, statsOf } from "../storage/read.js";
 import { runNow, type Task, tolerate } from "../storage/tasks/task.js";
-import { isOlderText, locateSurvivors, survives, withoutInvented } from "./older.js";
+import { dropMigrationDefaults, isOlderText, locateSurvivors, type Run, survives, withNotedSteps } from "./older.js";
 import type { Layers } from "./options.js";
 
 const { dirname, join } = process.getBuiltinModule("node:path");
@@ -79,14 +79,17 @@ export interface FileReading {
 
 /** It is an ordinary load, with migrations, aliases, former files, backups and warnings, unless `isLenient`. */
 export function* readLayer(file: Definition, kind: Layer["layer"], path: string, isLenient = false): Task<FileReading> {
-  const partial = isLenient ? forgiving(partialFile(file)) : partialFile(file);
+  const runs = new Map<number, Run>();
+  // The user's file means what it does to any load.
+  const strict = kind === "file" ? partialFile(file) : withNotedSteps(partialFile(file), runs);
+  const partial = isLenient ? forgiving(strict) : strict;
   const value = yield* (isLenient ? loadQuietly : loadWithLines)(partial, path, function* (): Task<Loaded> {
     // Only to hear of a file that has gzip's other name.
     yield* startFresh(partial, path);
     return { value: {}, reader: partial, stored: undefined, isSaved: false };
   });
   const baseline = baseOf(partial, path, value).baseline as Baseline;
-  const { reader, stored, isSaved } = baseline;
+  const { reader, stored } = baseline;
   if (!stored) return { layer: undefined, baseline };
 
   const { codec } = partial;
@@ -94,9 +97,8 @@ export function* readLayer(file: Definition, kind: Layer["layer"], path: string,
   // A file that must hold every field cannot show which were chosen, but by their differing from the defaults.
   const unchosen = lacksFieldNames(file.plugin) ? unlessFaulty(() => codec.toTree(codec.startingValue())) : undefined;
   const all = [...patchesBetween(codec.schema, unchosen, tree)];
-  // The user's file means what it does to any load.
-  const document = kind !== "file" && !isSaved && (yield* openStored(reader, stored));
-  const patches = document && isOlderText(reader, document) ? yield* withoutInvented(reader, document, all) : all;
+  const document = runs.size > 0 && (yield* openStored(reader, stored));
+  const patches = document && isOlderText(reader, document) ? dropMigrationDefaults(reader, document, runs, all) : all;
   const name = reader === partial ? path : reader.location.path();
   return { layer: { layer: kind, name, tree, patches, locate: locator(baseline, tree) }, baseline };
 }

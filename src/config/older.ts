@@ -1,47 +1,102 @@
 /** A layer's file of an older version. Its steps were written for whole files, and a layer is only a part of one. */
-import { isSameTree, type TreePatch, treeAt } from "../changes/patch.js";
+
+import { isSameTree, type Path, type TreePatch, treeAt } from "../changes/patch.js";
 import { type Document, explain } from "../codec/document.js";
-import { Fault, fieldName, isWrongValue, type Trail, unlessFaulty } from "../errors.js";
+import { namesFor } from "../convert/trails.js";
+import { Fault, fieldName, isWrongValue, type Trail, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { unlessUnreadable } from "../file/load/decode.js";
+import { isObject } from "../file/tracking/origin.js";
+import { type Field, fieldIn, topOf } from "../layers/fields.js";
+import { joinKey, partFor } from "../layers/keys.js";
 import { forgiving } from "../layers/partial.js";
-import { lacksFieldNames, type TextPlugin } from "../plugin/contract.js";
+import { lacksFieldNames } from "../plugin/contract.js";
+import { analyse } from "../schema/analyse.js";
+import { deepCopy, isOpaque, isSameValue } from "../schema/copy.js";
 import { ANY } from "../schema/schema.js";
-import { isTable, type Table, type Tree } from "../schema/tree.js";
-import { runNow, type Task } from "../storage/tasks/task.js";
+import { storedSchemas } from "../schema/stored-schema.js";
+import type { Tree } from "../schema/tree.js";
+import type { TypeLike } from "../schema/types.js";
+import { isPromise, runNow } from "../storage/tasks/task.js";
 
 export function isOlderText({ plugin, versions }: Definition, { version }: Document): boolean {
   return version < versions.current && plugin.kind === "text" && !lacksFieldNames(plugin);
 }
 
-/** Leaves out what the steps make of any document: of an empty one, and of this one with other values. */
-export function* withoutInvented(file: Definition, document: Document, patches: TreePatch[]): Task<TreePatch[]> {
-  const invented = yield* migrated(file, document, {});
-  if (invented === undefined || !isTable(document.tree)) return patches;
-  const [written, varied] = [asWritten(file, document), yield* migrated(file, document, vary(document.tree) as Table)];
-  return patches.filter(
-    ({ path, value }) =>
-      treeAt(written, path) !== undefined ||
-      [invented, varied ?? invented].some((other) => !isSameTree(treeAt(other, path), value)),
-  );
+/** The values in some data, by their places. A key's case style is no part of its place. */
+type Leaves = Map<string, { readonly path: readonly string[]; readonly value: unknown }>;
+
+/** What one step was given, and what it gave. */
+export interface Run {
+  readonly from: TypeLike | undefined;
+  readonly input: Leaves;
+  readonly output: Leaves;
 }
 
-/** What the steps make of another tree of the same version, unless they refuse it. */
-function* migrated(file: Definition, document: Document, tree: Table): Task<Tree | undefined> {
-  const { codec, plugin, maxBytes, options } = forgiving(file);
-  const { versionKey = "_version" } = options;
-  const context = { schema: ANY, maxBytes, maxDepth: 256, versionKey };
-  const text = unlessFaulty(() =>
-    (plugin as TextPlugin).stringify({ ...tree, [versionKey]: document.version }, context),
-  );
-  const value = text && (yield* unlessUnreadable(codec.peek({ ...document, payload: Buffer.from(text) })));
-  return value ? codec.toTree(value) : undefined;
+/** The same file, whose steps note in `runs`, by their versions, what they do. */
+export function withNotedSteps(file: Definition, runs: Map<number, Run>): Definition {
+  const noting = (version: number, from: TypeLike | undefined, up: (old: unknown) => unknown) => (old: unknown) => {
+    const input = leavesOf(old);
+    const note = (result: unknown): unknown => {
+      runs.set(version, { from, input, output: leavesOf(result) });
+      return result;
+    };
+    const result = up(old);
+    return isPromise(result) ? result.then(note) : note(result);
+  };
+  const steps = Array.from(file.versions.steps, ([version, step]) => [
+    version,
+    typeof step === "function"
+      ? noting(version, undefined, step)
+      : { from: step.from, up: noting(version, step.from, (old) => step.up(old)) },
+  ]);
+  return steps.length > 0 ? file.with({ migrations: Object.fromEntries(steps) }) : file;
 }
 
-function vary(tree: Tree): Tree {
-  if (isTable(tree)) return Object.fromEntries(Object.entries(tree).map(([key, item]) => [key, vary(item)]));
-  if (typeof tree === "number") return tree > 0 ? 0 : 1;
-  return typeof tree === "boolean" ? !tree : typeof tree === "string" ? `${tree}0` : tree;
+/**
+ * What a step adds counts if the step took something from the file: it removed or changed a key that the file gave, or
+ * the file has a key that today's type does not. Anything else that it adds is a default, and must hide no other layer.
+ */
+export function dropMigrationDefaults(
+  file: Definition,
+  document: Document,
+  runs: ReadonlyMap<number, Run>,
+  patches: TreePatch[],
+): TreePatch[] {
+  const top = topOf(file);
+  const fieldAt = (path: Path): Field | undefined =>
+    path.reduce<Field | undefined>((holder, key) => holder && fieldIn(holder, partFor(key)), top);
+  const [first] = runs.values();
+  const oldType = storedSchemas({ keys: file.options.keys })(first?.from ? analyse(first.from) : ANY);
+  const written = [...leavesOf(document.tree).values()];
+  let fromFile = new Set(written.map(({ path }) => idOf(namesFor(oldType, path))));
+  let last: Leaves = new Map();
+  const hasOldKey = patches.some(({ path }) => path[0] !== "$schema" && !fieldAt(path));
+  for (const { input, output } of runs.values()) {
+    const isKept = (id: string): boolean =>
+      input.has(id) && isSameValue(input.get(id)?.value, output.get(id)?.value, ANY);
+    const tookFromFile = hasOldKey || [...input.keys()].some((id) => fromFile.has(id) && !isKept(id));
+    fromFile = new Set([...output.keys()].filter((id) => (isKept(id) ? fromFile.has(id) : tookFromFile)));
+    last = output;
+  }
+  const defaults = [...last].flatMap(([id, { path }]) => (fromFile.has(id) ? [] : [fieldAt(path)?.names ?? path]));
+  if (defaults.length === 0) return patches;
+  const keys = defaults.map(joinKey).join(", ");
+  const reason = `has version ${document.version}, and its migrations add ${keys} without using any of its keys`;
+  warn("MIGRATION_DEFAULT", `${file.location.path()} ${reason}, so that is not used. Bring the file up to date.`);
+  const ids = defaults.map(idOf);
+  return patches.filter(({ path }) => !ids.some((id) => idOf(path).startsWith(id)));
+}
+
+function leavesOf(data: unknown, path: readonly string[] = [], leaves: Leaves = new Map()): Leaves {
+  const entries = isObject(data) && !isOpaque(data) ? Object.entries(data) : undefined;
+  for (const [key, item] of entries ?? []) leavesOf(item, [...path, key], leaves);
+  // A step may change its input in place.
+  if (!entries && data !== undefined) leaves.set(idOf(path), { path, value: deepCopy(data) });
+  return leaves;
+}
+
+function idOf(path: Path): string {
+  return path.map((key) => JSON.stringify(partFor(key).replace(/[_-]/g, "").toLowerCase())).join("");
 }
 
 /** True if the steps left the value at `trail`, which is in `tree`, where and as the text has it. */

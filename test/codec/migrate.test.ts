@@ -1,7 +1,12 @@
 import { describe, expect, it } from "vitest";
+import { fltk } from "../../formats/fltk/index.js";
+import { json } from "../../formats/json/index.js";
+import { messagepack } from "../../formats/messagepack/index.js";
 import { ron } from "../../formats/ron/index.js";
+import { toml } from "../../formats/toml/index.js";
+import { xml } from "../../formats/xml/index.js";
 import { yaml } from "../../formats/yaml/index.js";
-import { t } from "../../src/index.js";
+import { defineFile, t } from "../../src/index.js";
 import { fileOf, plant, textOf } from "../support/files.js";
 
 function migrated(fields, format, text, step = (old) => old) {
@@ -38,3 +43,19 @@ describe("what a migration changes", () => {
     expect(migrated({}, yaml(), "a: 1\nu: !Maybe 2\n", step)).toBe("a: 2\nu:\n  Maybe: 3\n_version: 2\n");
   });
 });
+
+it.each([toml, json, yaml, ron, xml, fltk, messagepack])(
+  "gives a typed step the old type's defaults in %o",
+  (format) => {
+    class Old {
+      dark = true;
+      window = { width: 1, height: 2 };
+    }
+    const old = fileOf(Old, format(), { writes: "changes" });
+    old.updateSync((value) => void value.window.width++);
+    const migrations = { 2: { from: Old, up: ({ dark, window }) => ({ theme: dark ? "dark" : "light", ...window }) } };
+    const type = t.object({ theme: t.string, width: t.u8, height: t.u8 });
+    const file = defineFile(type, { path: old.path(), format: format(), migrations });
+    expect(file.loadSync()).toEqual({ theme: "dark", width: 2, height: 2 });
+  },
+);

@@ -305,6 +305,7 @@ describe.each(TYPES)("a project's older file for %s", (_name, Type) => {
   };
   const own = '_version = 2\nverbose = true\nproxy = "own"\n';
   const loadWith = (name, text) => {
+    collectWarnings();
     enterProject({ [name]: text });
     const file = plant(fileOf(Type, toml(), { migrations, formats: [yaml(), json(), ron()] }), own);
     return loadConfigSync(file, { findUp: name });
@@ -386,4 +387,40 @@ it("names every layer that has a part in a fault of the whole, and validates onl
   expect(message).toMatch(/^Cannot load the variable ACME_FONT_SIZE: /);
   expect(message).toContain(`The cause may also be in ${file.path()}.`);
   expect(seen).toEqual([[50, 20]]);
+});
+
+describe("the steps of a system's older file", () => {
+  const loadWith = (text, migrations) =>
+    loadConfig(fileOf(Settings, toml(), { migrations }), { system: write(join(scratch(), "system.toml"), text) });
+
+  it("run once, on what the file holds", async () => {
+    const seen = [];
+    await loadWith('key = "k"', { 2: async (old) => seen.push(old) && {} });
+    expect(seen).toEqual([{ key: "k" }]);
+  });
+
+  it.each([
+    ["removes", ({ mode, ...rest }) => ({ ...rest, port: mode === "open" ? 80 : 1 })],
+    ["keeps", (old) => ({ ...old, port: old.mode === "open" ? 80 : 1 })],
+    ["deletes in place", (old) => delete old.mode && Object.assign(old, { port: 1 })],
+  ])("give what one derives from a key that it %s", async (_how, step) => {
+    expect((await loadWith('mode = "closed"', { 2: step })).port).toBe(1);
+  });
+
+  it("give nothing that one adds by itself, and say so", async () => {
+    const warnings = collectWarnings();
+    const migrations = { 2: (old) => ({ ...old, port: 1 }), 3: ({ zoom, ...rest }) => ({ ...rest, fontSize: zoom }) };
+    expect(await loadWith("zoom = 5", migrations)).toMatchObject({ port: 8080, fontSize: 5 });
+    expect(warnings.map(({ message }) => message)).toEqual([expect.stringContaining("add port without")]);
+  });
+
+  it("give none of the old type's defaults", async () => {
+    collectWarnings();
+    class Old {
+      port = 1;
+      fontSize = 1;
+    }
+    const config = await loadWith("fontSize = 5", { 2: { from: Old, up: (old) => old } });
+    expect(config).toMatchObject({ port: 8080, fontSize: 5 });
+  });
 });
