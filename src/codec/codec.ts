@@ -1,7 +1,6 @@
 import { differ, isSameTree } from "../changes/patch.js";
 import { chargeTo, HeapAccount } from "../convert/heap.js";
-import { namesFor } from "../convert/trails.js";
-import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
+import { isWrongValue, unlessFaulty } from "../errors.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import { explainEncoding } from "../schema/checks.js";
 import { someSchema } from "../schema/parts.js";
@@ -10,7 +9,6 @@ import type { StandardSchema } from "../schema/standard-schema.js";
 import { type KeyStyle, storedSchemas } from "../schema/stored-schema.js";
 import { IN_MEMORY, type Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
-import { choicesByTrial, choicesIn, fillsIn } from "./choices.js";
 import { type Coding, resaved } from "./coding.js";
 import { Converter } from "./converter.js";
 import { type Document, openDocument, openEnvelopes, peekValue, takeValue } from "./document.js";
@@ -19,7 +17,9 @@ import { type Edited, editText, isBare } from "./edit-text.js";
 import { inDocument, warnOfForgiven, withLines } from "./issues.js";
 import { migrate } from "./migrate.js";
 import { readLong } from "./read-long.js";
-import { needsRespelling, respell } from "./respell.js";
+import { choicesByTrial, choicesIn, fillsIn } from "./reconcile/choices.js";
+import { policyFor, type WriteHints } from "./reconcile/policy.js";
+import { needsRespelling } from "./reconcile/respell.js";
 import { bytesOf, capture, chunksOf, type Snapshot, treeOf } from "./snapshot.js";
 import { withStableCustoms } from "./stable-custom.js";
 import { validate } from "./validation.js";
@@ -37,10 +37,6 @@ export interface CodecRules {
   readonly validate: StandardSchema | undefined;
   /** Gives a new starting value each time. */
   readonly start: (() => unknown) | undefined;
-  /** True where an empty table in the file means the same as none, and the type does not show it. */
-  readonly mayStayEmpty: ((trail: Trail) => boolean) | undefined;
-  /** Where a store tells: true if a write has set or deleted this place, whether or not it held a value. */
-  readonly isWrittenTo: (trail: Trail) => boolean | undefined;
 }
 
 /** Between the values of one type and the bytes of one format. It knows nothing of the disk or of gzip. */
@@ -53,7 +49,7 @@ export class Codec {
   readonly #rules: CodecRules;
   #memoryConverter: Converter | undefined;
   #hasDefaults: boolean | undefined;
-  #respells: boolean | undefined;
+  #needsReconcile: boolean | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
     const { maxBytes, maxDepth, keys, schemaUrl, versions, start } = rules;
@@ -71,9 +67,8 @@ export class Codec {
     const traits = plugin.kind === "direct" ? IN_MEMORY : plugin.traits;
     const converter = new Converter(schema, { ...rules, name: plugin.name, traits, stored });
     const direct = plugin.kind === "direct" ? plugin.compile(context) : undefined;
-    const mayStayEmpty = (trail: Trail): boolean => rules.mayStayEmpty?.(namesFor(this.storedSchema, trail)) ?? false;
     this.schema = schema;
-    this.#coding = { plugin, context, versions, converter, direct, start, stored, mayStayEmpty };
+    this.#coding = { plugin, context, versions, converter, direct, start, stored };
     this.#rules = rules;
   }
 
@@ -114,20 +109,16 @@ export class Codec {
   }
 
   /** True if a text can be in our own layout and still hold what only `edit` would keep. */
-  get respells(): boolean {
-    this.#respells ??=
+  get needsReconcile(): boolean {
+    this.#needsReconcile ??=
       this.mayPassOver || needsRespelling(this.storedSchema, (this.#coding.plugin as TextPlugin).traits);
-    return this.#respells;
+    return this.#needsReconcile;
   }
 
   /** The bytes of a text that has the snapshot's value, and all else of `old`. */
-  edit(old: Document, snapshot: Snapshot): Edited {
+  edit(old: Document, snapshot: Snapshot, hints?: WriteHints): Edited {
     chargeTo(new HeapAccount(this.#rules.maxBytes));
-    if (!this.respells || old.tree === undefined) return editText(this.#coding, old, snapshot);
-    const isWrittenTo = (trail: Trail): boolean | undefined =>
-      this.#rules.isWrittenTo(namesFor(this.storedSchema, trail));
-    const { tree, isLossy } = respell(this.#coding, old, treeOf(this.#coding, snapshot), isWrittenTo);
-    return { ...editText(this.#coding, old, { tree }), ...(isLossy && { isLossy }) };
+    return editText(this.#coding, old, snapshot, policyFor(this.storedSchema, this.needsReconcile, hints));
   }
 
   /** True if the text has no comments or spellings of its own, so that writing it afresh loses only spaces. */

@@ -1,4 +1,4 @@
-import { type Trail, unlessFaulty } from "../errors.js";
+import { unlessFaulty } from "../errors.js";
 import type { Context } from "../plugin/context.js";
 import type { DirectCodec, Plugin } from "../plugin/contract.js";
 import type { Schema } from "../schema/schema.js";
@@ -17,7 +17,6 @@ export interface Coding {
   readonly start: (() => unknown) | undefined;
   /** Gives a schema as this file stores it. */
   stored(schema: Schema): Schema;
-  readonly mayStayEmpty: ((trail: Trail) => boolean) | undefined;
 }
 
 /** What a document's tree would become by being loaded and saved, or `undefined` if it does not load. */

@@ -11,7 +11,9 @@ import { isTable, type Tree } from "../schema/tree.js";
 import { type DecodedText, encodeLike } from "../text/text.js";
 import { type Coding, resaved } from "./coding.js";
 import { type Document, loadedTreeOf, openDocument } from "./document.js";
-import { hasSpareTable, withEmptyTables, withoutEmptyTables } from "./empty-tables.js";
+import { hasSpareTable, withEmptyTables, withoutEmptyTables } from "./reconcile/empty-tables.js";
+import type { Policy } from "./reconcile/policy.js";
+import { respell } from "./reconcile/respell.js";
 import { bytesOf, type Snapshot, textOf, treeOf } from "./snapshot.js";
 import type { SourceText } from "./source-text.js";
 
@@ -23,18 +25,24 @@ export interface Edited {
   readonly isLossy?: boolean;
 }
 
-export function editText(coding: Coding, old: Document, snapshot: Snapshot): Edited {
+export function editText(coding: Coding, old: Document, snapshot: Snapshot, policy: Policy): Edited {
+  if (!policy.keepsUnread || old.tree === undefined) return writeOver(coding, old, snapshot, policy);
+  const { tree, isLossy } = respell(coding, old, treeOf(coding, snapshot), policy);
+  return { ...writeOver(coding, old, { tree }, policy), ...(isLossy && { isLossy }) };
+}
+
+function writeOver(coding: Coding, old: Document, snapshot: Snapshot, policy: Policy): Edited {
   const plugin = coding.plugin as TextPlugin;
   const afresh = (): Edited => inStyleOf(coding, (old.text as SourceText).decoded, snapshot);
-  if (!old.original && isOurOwn(coding, old) && !hasSpareTable(old.tree, coding.mayStayEmpty)) return afresh();
+  if (!old.original && isOurOwn(coding, old) && !hasSpareTable(old.tree, policy.mayStayEmpty)) return afresh();
 
   const tree = treeOf(coding, snapshot);
-  const change = changeIn(coding, old, tree);
+  const change = changeIn(coding, old, tree, policy);
   if (!change) return { bytes: bytesOf(coding, { payload: old.payload }), document: old };
   if (!plugin.edit) return { ...afresh(), isLossy: !isBare(coding, old) };
   try {
     const original = old.original;
-    const edited = (original && restored(coding, original, tree)) ?? editedInPlace(coding, old, change, tree);
+    const edited = (original && restored(coding, original, tree, policy)) ?? editedInPlace(coding, old, change, tree);
     if (edited) {
       edited.document.original = original ?? old;
       return edited;
@@ -68,12 +76,16 @@ function hasUndeclaredFloat(schema: Schema, tree: Tree | undefined): boolean {
 }
 
 /** What must change in a text for it to load as `tree`. Its `value` may hold empty tables that `tree` lacks. */
-function changeIn(coding: Coding, { text, tree: before }: Document, tree: Tree): Change | undefined {
-  const { context, mayStayEmpty } = coding;
+function changeIn(
+  coding: Coding,
+  { text, tree: before }: Document,
+  tree: Tree,
+  { mayStayEmpty }: Policy,
+): Change | undefined {
   const change = changeTo(coding, before, tree);
   if (!change) return undefined;
   const hasComments = (trail: Trail): boolean => (text as SourceText).hasComments(trail);
-  const kept = withEmptyTables(context.schema, before as Tree, change, { hasComments, mayStayEmpty });
+  const kept = withEmptyTables(coding.context.schema, before as Tree, change, { hasComments, mayStayEmpty });
   return kept === tree ? change : changeTo(coding, before, kept);
 }
 
@@ -91,12 +103,12 @@ function needsNoText(coding: Coding, tree: Tree): boolean {
 }
 
 /** A value that comes back to what the person left gets their text back, which no edit could work out. */
-function restored(coding: Coding, original: Document, tree: Tree): Checked | undefined {
-  if (changeIn(coding, original, tree)) return undefined;
+function restored(coding: Coding, original: Document, tree: Tree, policy: Policy): Checked | undefined {
+  if (changeIn(coding, original, tree, policy)) return undefined;
   // A load may have used the first tree up.
   const bytes = bytesOf(coding, { payload: original.payload });
   const document = openDocument(coding, bytes);
-  return changeIn(coding, document, tree) ? undefined : { bytes, document };
+  return changeIn(coding, document, tree, policy) ? undefined : { bytes, document };
 }
 
 /** Gives `undefined` if the edited text does not read back as the value. */

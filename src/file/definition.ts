@@ -1,6 +1,6 @@
 import { Codec } from "../codec/codec.js";
 import { Versions } from "../codec/versions.js";
-import { invalidOptions, type Trail } from "../errors.js";
+import { invalidOptions } from "../errors.js";
 import { absolutePath, endingFor, locationAt } from "../location/given-path.js";
 import { expand, type Location, ProjectLocation } from "../location/location.js";
 import { checkName } from "../location/names.js";
@@ -37,10 +37,6 @@ export class Definition {
   readonly #heir: Definition;
   readonly maxBytes: number;
   readonly lockTimeout: number;
-  /** A store of preferences sets it, for the groups that it has emptied. */
-  mayStayEmpty: ((trail: Trail) => boolean) | undefined;
-  /** True for a place that the write at hand sets or deletes, so that a wrong value's text there must go. */
-  isWrittenTo: ((trail: Trail) => boolean) | undefined;
   #codec: Codec | undefined;
   /** A definition that differs only in its place, and whose codec this one uses. */
   #codecOwner: Definition | undefined;
@@ -96,8 +92,6 @@ export class Definition {
       validate,
       // `default: () => DEFAULTS` must not let one value change another.
       start: start && ((): unknown => deepCopy(start(), analyse(this.type))),
-      isWrittenTo: (trail) => this.isWrittenTo?.(trail),
-      mayStayEmpty: (trail) => this.mayStayEmpty?.(trail) ?? false,
     });
     return this.#codec;
   }

@@ -1,5 +1,6 @@
 /** Where a store's choices are kept: in a file that others may change, or in memory. */
 
+import type { WriteHints } from "../codec/reconcile/policy.js";
 import { type DiskError, Fault, publicError, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { loadBytes, loadOrDefault } from "../file/load/load.js";
@@ -24,7 +25,7 @@ export interface Backing {
   /** The choices as they are stored. It is another object whenever they have changed. */
   current(): unknown;
   /** Lets `change` alter the stored choices, and stores them durably. */
-  write(change: (chosen: unknown) => void, turn: Turn): Task<void>;
+  write(change: (chosen: unknown) => WriteHints, turn: Turn): Task<void>;
   watch(onChange: () => void): () => void;
   /** Told when the file stops loading. If it returns false, there is a warning. */
   onStale?: (error: DiskError) => boolean;
@@ -94,9 +95,16 @@ export class InFile implements Backing {
     return this.#chosen;
   }
 
-  *write(change: (chosen: unknown) => void, turn: Turn): Task<void> {
+  *write(change: (chosen: unknown) => WriteHints, turn: Turn): Task<void> {
     const [file, path] = [this.#file, this.#path];
-    const request = { change, read: () => this.#load() };
+    let hints: WriteHints | undefined;
+    const request = {
+      change(chosen: unknown): void {
+        hints = change(chosen);
+      },
+      hints: () => hints,
+      read: () => this.#load(),
+    };
     const value = yield* this.#lock
       ? update(file, path, request, this.#lock, turn)
       : underLock(file, path, (lock) => update(file, path, request, lock, turn));

@@ -1,5 +1,6 @@
 /** The state of an open store: what is stored, the writes on their way, and the batches being put together. */
 
+import type { WriteHints } from "../codec/reconcile/policy.js";
 import { Fault, invalidOptions, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { asType } from "../schema/analyse.js";
@@ -163,7 +164,7 @@ export class Store {
     }
   }
 
-  #applyAll(writes: readonly Write[], root: Place): void {
+  #applyAll(writes: readonly Write[], root: Place): WriteHints {
     const due: Change[] = [];
     const pruned: Path[][] = [];
     const written: Path[] = [];
@@ -175,12 +176,14 @@ export class Store {
         written.push(change.path);
       }
     }
-    this.file.isWrittenTo = (trail) => written.some((path) => path.every((key, index) => key === String(trail[index])));
     const emptied = new Set([...pruned.flat(), ...applyAll(root, due)].map((path) => JSON.stringify(path)));
-    // A group that was deleted whole may stay too, if its defaults show either way.
-    this.file.mayStayEmpty = (trail) => {
-      const { schema, byDefault } = placeAt({ ...root, chosen: undefined }, trail as Path);
-      return emptied.has(JSON.stringify(trail)) || (openKind(schema) !== undefined && isTable(byDefault));
+    return {
+      isWrittenTo: (trail) => written.some((path) => path.every((key, index) => key === String(trail[index]))),
+      mayStayEmpty(trail) {
+        const { schema, byDefault } = placeAt({ ...root, chosen: undefined }, trail as Path);
+        // A group that was deleted whole may stay too, if its defaults show either way.
+        return emptied.has(JSON.stringify(trail)) || (openKind(schema) !== undefined && isTable(byDefault));
+      },
     };
   }
 

@@ -2,6 +2,7 @@
 
 import type { Document } from "../../codec/document.js";
 import type { Edited } from "../../codec/edit-text.js";
+import type { WriteHints } from "../../codec/reconcile/policy.js";
 import type { Snapshot } from "../../codec/snapshot.js";
 import { isDamage } from "../../errors.js";
 import type { TextPlugin } from "../../plugin/contract.js";
@@ -30,7 +31,15 @@ export interface Decision extends Written, Omit<Merged, "captured" | "own"> {
   readonly own?: { readonly decoded: unknown; readonly stored: Uint8Array } | undefined;
 }
 
-export function* decideContent(site: Site, old: Existing | undefined, captured: Captured, base: Base): Task<Decision> {
+/** What a save is asked to write. */
+export interface Wanted {
+  readonly captured: Captured;
+  readonly base: Base;
+  readonly hints: WriteHints | undefined;
+}
+
+export function* decideContent(site: Site, old: Existing | undefined, wanted: Wanted): Task<Decision> {
+  const { captured, base, hints } = wanted;
   const { file, writes } = site;
   if (
     old?.state === "invalid" &&
@@ -38,11 +47,11 @@ export function* decideContent(site: Site, old: Existing | undefined, captured: 
     file.options.invalidValues !== "default" &&
     base.kind !== "reset"
   ) {
-    const mending = mendInvalid(site, old, captured, base);
+    const mending = mendInvalid(site, old, wanted);
     if (base.kind !== "assumed") return yield* mending;
     // A program may save its defaults to get rid of a file that does not load.
     const mended = base.baseline && (yield* unlessUnreadable(mending));
-    return mended ?? (yield* decideContent(site, old, captured, { kind: "reset" }));
+    return mended ?? (yield* decideContent(site, old, { ...wanted, base: { kind: "reset" } }));
   }
   const layout = old && old.state !== "unparsable" ? old.document : yield* fallbackDocument(site);
   const merged =
@@ -51,7 +60,7 @@ export function* decideContent(site: Site, old: Existing | undefined, captured: 
       : yield* mergeWhole(site, old, captured, base);
   const edited: Written = old?.isUnopened
     ? yield* resave(file, old, merged.captured)
-    : yield* render(file, merged.captured, layout);
+    : yield* render(file, merged.captured, layout, hints);
   const { bytes, document, isLossy, isUnusual } = edited;
   const isUnchanged = old !== undefined && hasWantedMode(site) && (yield* holdsAlready(file, old, bytes));
   const { overwrites, keepsOthers, looksLikeUndo } = merged;
@@ -72,9 +81,9 @@ export function* decideContent(site: Site, old: Existing | undefined, captured: 
 }
 
 /** The program's change may mend the file's wrong value. Only the result must fit. */
-function* mendInvalid(site: Site, old: Existing, captured: Captured, base: Base): Task<Decision> {
+function* mendInvalid(site: Site, old: Existing, wanted: Wanted): Task<Decision> {
   const lenient = { ...site, file: site.file.with({ invalidValues: "default" }) };
-  const decision = yield* decideContent(lenient, old, captured, base);
+  const decision = yield* decideContent(lenient, old, wanted);
   yield* peekStored(site.file, decision.bytes);
   return decision;
 }

@@ -115,14 +115,14 @@ const SMALL_BYTES = 1 << 16;
 function isWrittenAfresh(file: Definition, stored: Uint8Array): boolean {
   return (
     !keepsText(file) ||
-    (!file.isPlainText && "pieces" in file.plugin && stored.length > SMALL_BYTES && !file.codec.respells)
+    (!file.isPlainText && "pieces" in file.plugin && stored.length > SMALL_BYTES && !file.codec.needsReconcile)
   );
 }
 
 function mayResave({ plugin, isPlainText, codec }: Definition, stored: Uint8Array): boolean {
   if (!isPlainText || !("resave" in plugin) || stored.length <= SMALL_BYTES) return false;
   // Only the type knows which texts are the same value for these.
-  return !codec.respells && !someSchema(codec.schema, ({ kind }) => kind === "custom" || kind === "bytes");
+  return !codec.needsReconcile && !someSchema(codec.schema, ({ kind }) => kind === "custom" || kind === "bytes");
 }
 
 /** Such a file refuses to replace what is newer, has another key or cannot be checked. Any other keeps a copy. */

@@ -2,6 +2,7 @@
 
 import type { Document } from "../../codec/document.js";
 import type { Edited } from "../../codec/edit-text.js";
+import type { WriteHints } from "../../codec/reconcile/policy.js";
 import type { Snapshot } from "../../codec/snapshot.js";
 import { gunzip } from "../../storage/gzip/gunzip.js";
 import { gzipAtOnce, gzipped } from "../../storage/gzip/gzip.js";
@@ -30,14 +31,14 @@ export function* snapshotOf({ maxBytes }: Definition, captured: Captured): Task<
 }
 
 /** `layout` is the text whose comments and layout the new bytes must have. */
-export function* render(file: Definition, captured: Captured, layout?: Document): Task<Edited> {
+export function* render(file: Definition, captured: Captured, layout?: Document, hints?: WriteHints): Task<Edited> {
   const { codec, gzip } = file;
   const edits = layout?.text && keepsText(file);
   if ("packed" in captured)
     return edits
       ? yield* render(file, yield* snapshotOf(file, captured), layout)
       : { bytes: yield* collect(captured.packed) };
-  const edited = edits ? codec.edit(layout, captured) : undefined;
+  const edited = edits ? codec.edit(layout, captured, hints) : undefined;
   if (!gzip) return edited ?? { bytes: codec.write(captured) };
   const content: Content = function* (write) {
     for (const part of edited ? [edited.bytes] : codec.writeInParts(captured)) yield* write(part);

@@ -1,3 +1,4 @@
+import type { WriteHints } from "../../codec/reconcile/policy.js";
 import { warn } from "../../errors.js";
 import { isSweepDue, sweep } from "../../storage/leftovers.js";
 import type { Lock } from "../../storage/lock/lock.js";
@@ -30,6 +31,7 @@ export interface SaveRequest {
   readonly base?: Base | undefined;
   /** Present if it is not the file's own option. */
   readonly writes?: Site["writes"];
+  readonly hints?: WriteHints | undefined;
   /** The file's lock, if the caller holds it. */
   readonly lock?: Lock;
 }
@@ -50,7 +52,7 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
     const seen = site.history.last as Revision;
 
     // Decide the content.
-    const content = yield* decideContent(site, old, captured, base);
+    const content = yield* decideContent(site, old, { captured, base, hints: request.hints });
     const isLeft = old && content.isUnchanged && !request.force;
 
     // Keep what would be lost.

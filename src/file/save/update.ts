@@ -1,5 +1,6 @@
 /** Reading a file and writing it again, under its lock. */
 
+import type { WriteHints } from "../../codec/reconcile/policy.js";
 import { unlessFaulty, warn } from "../../errors.js";
 import { isTable } from "../../schema/tree.js";
 import { acquireLock, type Lock } from "../../storage/lock/lock.js";
@@ -19,6 +20,8 @@ export interface Update {
   change(value: unknown): unknown;
   /** What `change` returns is the new value. */
   readonly replace?: boolean | undefined;
+  /** Asked after `change`. */
+  hints?(): WriteHints | undefined;
   /** Default: `loadOrDefault`. */
   read?(file: Definition, path: string): Task<unknown>;
 }
@@ -26,7 +29,7 @@ export interface Update {
 export function* update(
   file: Definition,
   path: string,
-  { change, replace, read = loadOrDefault }: Update,
+  { change, replace, hints, read = loadOrDefault }: Update,
   lock: Lock,
   turn: Turn,
 ): Task<unknown> {
@@ -42,7 +45,7 @@ export function* update(
     );
   }
   const layered = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, true);
-  yield* layered ? layered(lock, turn) : save(file, path, { value, durable: true, base, lock }, turn);
+  yield* layered ? layered(lock, turn) : save(file, path, { value, durable: true, base, lock, hints: hints?.() }, turn);
   return isObject(value) && !fileOf(value) ? adopt(file, value) : value;
 }
 

@@ -1,11 +1,11 @@
 /** With `writes: "changes"`, a default that nobody chose stays out of the file. */
 
-import { fingerprint } from "../changes/fingerprint.js";
-import { withPatches } from "../changes/merge.js";
-import { differ, isSameTree, mergesByKey, type Path } from "../changes/patch.js";
-import { whenMissing } from "../schema/absence.js";
-import { childOf, type Schema, shapeOf, spellingIn } from "../schema/schema.js";
-import { getKey, isTable, setKey, type Table, type Tree } from "../schema/tree.js";
+import { fingerprint } from "../../changes/fingerprint.js";
+import { withPatches } from "../../changes/merge.js";
+import { differ, isSameTree, mergesByKey, type Path } from "../../changes/patch.js";
+import { whenMissing } from "../../schema/absence.js";
+import { childOf, type Schema, shapeOf, spellingIn } from "../../schema/schema.js";
+import { getKey, isTable, setKey, type Table, type Tree } from "../../schema/tree.js";
 
 /** What the file holds now. */
 export interface Held {

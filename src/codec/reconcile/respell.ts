@@ -2,17 +2,17 @@
  * Makes a new tree like the text that it will be saved over, wherever a load gives the same either way: the keys'
  * spellings, and what the load passed over. The diff then finds only what the program changed.
  */
-import { fingerprint } from "../changes/fingerprint.js";
-import { childrenOf, mayBeUnrecognised, mayBeWrongTwin } from "../changes/guesses.js";
-import { originsOf } from "../changes/origins.js";
-import { isSameTree } from "../changes/patch.js";
-import type { Trail } from "../errors.js";
-import type { TextPlugin } from "../plugin/contract.js";
-import { someSchema } from "../schema/parts.js";
-import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../schema/schema.js";
-import { ABSENT, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../schema/tree.js";
-import { type Coding, resaved } from "./coding.js";
-import { type Document, loadedTreeOf } from "./document.js";
+import { fingerprint } from "../../changes/fingerprint.js";
+import { childrenOf, mayBeUnrecognised, mayBeWrongTwin } from "../../changes/guesses.js";
+import { originsOf } from "../../changes/origins.js";
+import { isSameTree } from "../../changes/patch.js";
+import type { TextPlugin } from "../../plugin/contract.js";
+import { someSchema } from "../../schema/parts.js";
+import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../../schema/schema.js";
+import { ABSENT, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../../schema/tree.js";
+import { type Coding, resaved } from "../coding.js";
+import { type Document, loadedTreeOf } from "../document.js";
+import type { Policy } from "./policy.js";
 
 export interface Respelt {
   readonly tree: Tree;
@@ -35,13 +35,7 @@ interface Sides<Part = Tree> {
   readonly wanted: Part;
 }
 
-/** `isWrittenTo` gives `undefined` unless the file is a store's. */
-export function respell(
-  coding: Coding,
-  document: Document,
-  wanted: Tree,
-  isWrittenTo: (trail: Trail) => boolean | undefined,
-): Respelt {
+export function respell(coding: Coding, document: Document, wanted: Tree, { isWrittenTo }: Policy): Respelt {
   const { converter, context } = coding;
   const { traits } = coding.plugin as TextPlugin;
   const [stored, loaded] = [document.tree as Tree, loadedTreeOf(coding, document)];
@@ -105,8 +99,8 @@ export function respell(
         // A second spelling, which is not read.
         setKey(made, key, old);
       } else if (read === undefined) {
-        if (isKept(shape, key, old) && !isWrittenTo([...trail, key])) setKey(made, key, old);
-      } else if (isTable(read) && isWrittenTo([...trail, key]) === false) {
+        if (isKept(shape, key, old) && !isWrittenTo?.([...trail, key])) setKey(made, key, old);
+      } else if (isTable(read) && isWrittenTo?.([...trail, key]) === false) {
         // A store drops a group with its last value, but the group may still hold the text of a wrong one.
         const rest = below(shape, key, old, read, {});
         if (Object.keys(rest as Table).length > 0) setKey(made, key, rest);
@@ -154,7 +148,7 @@ export function respell(
         olds.has(fingerprint(key)) &&
         isKept(shapeOf(schema), "", old) &&
         !reads.has(fingerprint(key)) &&
-        !isWrittenTo(trail)
+        !isWrittenTo?.(trail)
       )
         made.set(key, old);
     }

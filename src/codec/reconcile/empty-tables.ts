@@ -1,8 +1,8 @@
 /** A table that has lost its last key stays in the text for its comments, where an empty one means the same as none. */
-import type { Change } from "../changes/change.js";
-import type { Trail } from "../errors.js";
-import { childOf, type Schema, shapeOf } from "../schema/schema.js";
-import { getKey, isTable, setKey, type Table, type Tree } from "../schema/tree.js";
+import type { Change } from "../../changes/change.js";
+import type { Trail } from "../../errors.js";
+import { childOf, type Schema, shapeOf } from "../../schema/schema.js";
+import { getKey, isTable, setKey, type Table, type Tree } from "../../schema/tree.js";
 
 export interface EmptyTableRules {
   hasComments(trail: Trail): boolean;
