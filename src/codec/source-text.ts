@@ -54,6 +54,10 @@ export class SourceText {
     return this.#source.outline.hasComments(trail);
   }
 
+  get commentCount(): number {
+    return this.#source.outline.comments.length;
+  }
+
   /** False if the text surely says nothing beyond its tree, such as a tag. */
   get mayHaveMarks(): boolean {
     return this.#plugin.mayHaveMarks?.(this.text) ?? false;

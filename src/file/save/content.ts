@@ -61,7 +61,9 @@ export function* decideContent(site: Site, old: Existing | undefined, wanted: Wa
   const edited: Written = old?.isUnopened
     ? yield* resave(file, old, merged.captured)
     : yield* render(file, merged.captured, layout, hints);
-  const { bytes, document, isLossy, isUnusual } = edited;
+  const { bytes, document, isUnusual } = edited;
+  // A reset removes each line that holds a default, though the program has not asked to remove that key.
+  const isLossy = edited.isLossy || (writes === "changes" && base.kind === "reset" && losesComments(layout, document));
   const isUnchanged = old !== undefined && hasWantedMode(site) && (yield* holdsAlready(file, old, bytes));
   const { overwrites, keepsOthers, looksLikeUndo } = merged;
   const own = merged.own && { decoded: merged.own.decoded, stored: (yield* render(file, captured)).bytes };
@@ -86,6 +88,10 @@ function* mendInvalid(site: Site, old: Existing, wanted: Wanted): Task<Decision>
   const decision = yield* decideContent(lenient, old, wanted);
   yield* peekStored(site.file, decision.bytes);
   return decision;
+}
+
+function losesComments(before: Document | undefined, after: Document | undefined): boolean {
+  return Boolean(before?.text && after?.text && after.text.commentCount < before.text.commentCount);
 }
 
 function* resave(file: Definition, { stored }: Existing, captured: Captured): Task<Written> {

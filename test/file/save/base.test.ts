@@ -197,6 +197,21 @@ it("a new instance is a reset, which keeps the old file if it takes back an edit
   expect(codesOf(warnings)).toEqual(["OVERWRITTEN"]);
 });
 
+it("a reset keeps the old file if it removes a line with a comment", () => {
+  const warnings = collectWarnings();
+  class Settings extends defineFile(place(toml(), { writes: "changes" })) {
+    theme = "dark";
+    width = 800;
+  }
+  const text = 'theme = "dark" # pinned\nwidth = 1\n';
+  Object.assign(new Settings(), { ...plant(Settings, text).loadSync() }, { width: 2 }).saveSync();
+  expect([textOf(Settings), copiesOf(Settings), codesOf(warnings)]).toEqual([
+    "width = 2\n",
+    [["edited", text]],
+    ["REWRITTEN"],
+  ]);
+});
+
 describe("a save's options", () => {
   it.each([undefined, "whole", "changes"])("base merges in a file with writes: %s", async (writes) => {
     const warnings = collectWarnings();
