@@ -54,7 +54,7 @@ export class Codec {
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
     const { maxBytes, maxDepth, keys, schemaUrl, versions, start } = rules;
     const positional = plugin.kind === "direct" ? "bytes" : lacksFieldNames(plugin) ? "tree" : undefined;
-    const stored = storedSchemas({ keys, positional });
+    const stored = storedSchemas({ keys, positional, packsArrays: plugin.kind === "binary" && plugin.traits.bytes });
     this.storedSchema = stored(schema);
     const context = {
       schema: this.storedSchema,

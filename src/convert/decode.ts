@@ -44,7 +44,9 @@ function decoderFor(schema: Schema, source: Source, compile: DecoderOf): Decoder
       const inner = compile(schema.inner);
       if (source.live)
         return (value, depth) => convert(schema, "decode", inner(convert(schema, "encode", value), depth));
-      return (stored, depth) => convert(schema, "decode", inner(stored, depth));
+      const fromList = schema.orList && compile(schema.orList);
+      return (stored, depth) =>
+        fromList && Array.isArray(stored) ? fromList(stored, depth) : convert(schema, "decode", inner(stored, depth));
     }
     case "array": {
       const item = compile(schema.item);

@@ -5,6 +5,7 @@ import { describeValue } from "../schema/describe.js";
 import { ANY, childOf, type Schema, shapeOf } from "../schema/schema.js";
 import { writeNumber } from "../schema/spellings.js";
 import { isTable, narrowInteger, setKey, type Table, type Traits, type Tree } from "../schema/tree.js";
+import { typedArrayName } from "../schema/typed-arrays.js";
 
 /** Where a value is going: the format, by name and traits, and the file's rules. */
 export interface Target {
@@ -152,6 +153,7 @@ function suggestType(value: unknown): string {
   if (typeof value === "number" || typeof value === "bigint") return `t.${typeof value}`;
   if (value instanceof Date) return "t.date";
   if (value instanceof Uint8Array) return "t.bytes";
+  if (typedArrayName(value)) return `t.typedArray(${typedArrayName(value)})`;
   if (value instanceof Map || isExactly(Map, value)) return "t.map(...)";
   if (value instanceof Set || isExactly(Set, value)) return "t.set(...)";
   return typeof value === "object" && value !== null && !isOpaque(value)

@@ -8,6 +8,7 @@ import { ANY, type Fields, plainStruct, type Schema, type StructSchema, type Var
 import { standardType } from "./standard-input.js";
 import { isStandardSchema } from "./standard-schema.js";
 import { isTable } from "./tree.js";
+import { typedArrayName, typedArraySchema } from "./typed-arrays.js";
 import type { Declaration } from "./types.js";
 import { unionOf } from "./union.js";
 
@@ -102,6 +103,11 @@ class Analysis {
         if (!isTable(declaration.fields)) throw misdeclared("t.object without an object of fields");
         return this.#withFields(this.#start(declaration, plainStruct()), {}, declaration.fields as Fields);
       }
+      case "typedArray": {
+        const schema = typeof declaration.of === "function" && typedArraySchema(declaration.of.name);
+        if (schema) return schema;
+        throw misdeclared("t.typedArray of something other than a typed array's class, such as Float32Array");
+      }
       case "lazy":
         if (typeof declaration.resolve !== "function") throw misdeclared("t.lazy without a function");
         if (!lazyTargets.has(declaration)) lazyTargets.set(declaration, declaration.resolve());
@@ -142,6 +148,7 @@ class Analysis {
     if (value instanceof Date) return { kind: "date" };
     if (value instanceof Uint8Array)
       return Buffer.isBuffer(value) ? { kind: "bytes", asBuffer: true } : { kind: "bytes" };
+    if (ArrayBuffer.isView(value)) return typedArraySchema(typedArrayName(value) ?? "") ?? ANY;
     if (Array.isArray(value)) return { kind: "array", item: this.#common(value) };
     if (value instanceof Set || isExactly(Set, value)) return { kind: "set", item: this.#common(value) };
     if (value instanceof Map || isExactly(Map, value))
@@ -252,6 +259,6 @@ function sameInference(first: Schema, second: Schema): boolean {
       );
     }
     default:
-      return true;
+      return first.kind !== "custom";
   }
 }

@@ -60,6 +60,8 @@ function copy(value: unknown, type: Schema, walk: Walk): unknown {
   if (schema.kind === "union") return copy(value, memberHolding(schema, value) ?? ANY, walk);
   if (walk.open.has(value)) return walk.open.get(value);
   walk.visit?.(value);
+  if (schema.kind === "custom" && schema.asBytes && ArrayBuffer.isView(value))
+    return Uint8Array.prototype.slice.call(value);
   if (schema.kind === "custom") {
     const stored = copy(convert(schema, "encode", value), schema.inner, { ...walk, open: new Map() });
     return walk.asStored ? stored : convert(schema, "decode", stored);

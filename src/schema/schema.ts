@@ -77,6 +77,9 @@ export interface CustomSchema {
   inner: Schema;
   encode(value: unknown): unknown;
   decode(stored: unknown): unknown;
+  /** For a typed array: its form in a binary format, which in turn reads a list too. */
+  asBytes?: CustomSchema;
+  orList?: CustomSchema;
 }
 
 /** A Standard Schema, such as Zod's, used as a type. It does its own converting. */

@@ -40,9 +40,23 @@ export function writeNumber(value: number): string {
   return value.toExponential().replace("e+", "e");
 }
 
+/** Those that are exact, so that a division by one rounds as reading the decimal would. */
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
 /** The number with the fewest digits that rounds to this `f32`, so that a file says 0.3. */
 export function shortestFloat32(rounded: number): number {
   if (rounded === 0 || !Number.isFinite(rounded)) return rounded;
+  const size = Math.abs(rounded);
+  if (size >= 1e-13 && size < 1e6) {
+    // Arithmetic is ten times as quick as text. If fewer than six digits will do, six give the same number.
+    let power = 0;
+    while (size * (POWERS_OF_TEN[power] as number) < 1e5) power++;
+    for (; ; power++) {
+      const scale = POWERS_OF_TEN[power] as number;
+      const short = Math.round(size * scale) / scale;
+      if (Math.fround(short) === size) return rounded < 0 ? -short : short;
+    }
+  }
   for (let digits = 1; digits < 9; digits++) {
     const short = Number(rounded.toPrecision(digits));
     if (Math.fround(short) === rounded) return short;

@@ -29,6 +29,8 @@ export interface Layout {
   readonly keys?: KeyStyle | undefined;
   /** Fields are known by their place: in a tree, or in `"bytes"` that say nothing of their kind either. */
   readonly positional?: "tree" | "bytes" | undefined;
+  /** A typed array is stored as its bytes. */
+  readonly packsArrays?: boolean;
 }
 
 /** Files of one layout share their schemas, since formats remember things by them. */
@@ -36,7 +38,7 @@ const derived = new Map<string, WeakMap<Schema, Schema>>();
 
 /** Returns the function that gives a schema as it is stored. One that is stored already is given back. */
 export function storedSchemas(layout: Layout): (schema: Schema) => Schema {
-  const name = `${layout.keys} ${layout.positional}`;
+  const name = `${layout.keys} ${layout.positional} ${layout.packsArrays}`;
   const done = derived.get(name) ?? new WeakMap<Schema, Schema>();
   derived.set(name, done);
   return (root) => {
@@ -85,6 +87,8 @@ function derive(schema: Schema, layout: Layout, stored: Stored, start: (made: Sc
       )
         return mapParts(schema, (union) => asVariants(union as UnionSchema, () => {}), start);
       return withStoredParts(schema);
+    case "custom":
+      return withStoredParts((layout.packsArrays && schema.asBytes) || schema);
     case "literal":
       return positional === "bytes" ? withStoredParts(literalByIndex(schema)) : schema;
     case "date":

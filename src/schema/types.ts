@@ -19,6 +19,7 @@ export type Declaration =
   | { kind: "field"; type: unknown; attributes: FieldAttributes; isInferred: boolean }
   | { kind: "newtype"; inner: unknown }
   | { kind: "custom"; inner: unknown; encode(value: unknown): unknown; decode(stored: unknown): unknown }
+  | { kind: "typedArray"; of: unknown }
   | { kind: "lazy"; resolve(): unknown };
 
 /** Describes how values of `T` are stored. Make one with `t`. */
@@ -41,15 +42,19 @@ export type Inferred = Type<never, "field">;
 /** `new Uint8Array()` has a narrower type than `t.bytes`, by the kind of its buffer alone. */
 type WithAnyBuffer<T> = T extends Uint8Array
   ? Uint8Array
-  : T extends Date | ((...args: never[]) => unknown)
-    ? T
-    : T extends ReadonlyMap<infer Key, infer Value>
-      ? ReadonlyMap<WithAnyBuffer<Key>, WithAnyBuffer<Value>>
-      : T extends ReadonlySet<infer Item>
-        ? ReadonlySet<WithAnyBuffer<Item>>
-        : T extends object
-          ? { [Key in keyof T]: WithAnyBuffer<T[Key]> }
-          : T;
+  : T extends ArrayBufferView & { readonly [Symbol.toStringTag]: infer Name extends keyof typeof globalThis }
+    ? (typeof globalThis)[Name] extends { readonly prototype: infer Any }
+      ? Any
+      : T
+    : T extends Date | ((...args: never[]) => unknown)
+      ? T
+      : T extends ReadonlyMap<infer Key, infer Value>
+        ? ReadonlyMap<WithAnyBuffer<Key>, WithAnyBuffer<Value>>
+        : T extends ReadonlySet<infer Item>
+          ? ReadonlySet<WithAnyBuffer<Item>>
+          : T extends object
+            ? { [Key in keyof T]: WithAnyBuffer<T[Key]> }
+            : T;
 
 /** Checks a class's `static types` against its fields: `static types = { ... } satisfies Types<Library>`. */
 export type Types<Class> = {
@@ -182,6 +187,10 @@ export const t = {
   /** An array, of exactly `length` items if that is given. */
   array<T>(item: TypeLike<T>, length?: number): Type<T[]> {
     return declare({ kind: "array", item, length });
+  },
+  /** A typed array of this class: `t.typedArray(Float32Array)`. */
+  typedArray<T extends ArrayBufferView>(of: { readonly prototype: T; readonly BYTES_PER_ELEMENT: number }): Type<T> {
+    return declare({ kind: "typedArray", of });
   },
   /** An array with one type for each position. */
   tuple<Items extends TypeLike[]>(...items: Items): Type<{ [Index in keyof Items]: Infer<Items[Index]> }> {

@@ -87,6 +87,17 @@ export function typedValues({ wild }) {
     leaf("date", date),
     leaf("isoDate", date),
     leaf("bytes", bytes),
+    ...[
+      [Float32Array, fc.float(finite)],
+      [Float64Array, number],
+      [Int16Array, integer(-32768, 32767)],
+      [Uint8ClampedArray, integer(0, 255)],
+      [BigUint64Array, wide(64n, false)],
+    ].map(([Class, item]) => ({
+      label: Class.name,
+      type: t.typedArray(Class),
+      values: fc.array(item, { maxLength: 3 }).map((items) => new Class(items)),
+    })),
     ...["auto", "1", 2.5, true, ...(wild ? [null] : [])].map(literalOf),
     { label: "numeric enum", type: t.enum({ Low: 1, High: 20, Off: "off" }), values: fc.constantFrom(1, 20, "off") },
     {
