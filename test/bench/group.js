@@ -2,7 +2,7 @@
 const [root, part, group] = process.argv.slice(2);
 const groups = await import(`./${part}.js`);
 const rows = [];
-for await (const [work, ours, against, theirs, target] of groups[group](root)) {
-  rows.push({ work, ours, against, theirs, target });
+for await (const [work, ours, against, theirs, target, memory] of groups[group](root)) {
+  rows.push({ work, ours, against, theirs, target, memory });
 }
 console.log(JSON.stringify(rows));

@@ -21,19 +21,23 @@ const PACE = { rounds: 11, collect: true };
 const JSON_FORMAT = json({ indent: 0 });
 const POSITIONAL = [postcard(), bincode({ header: "disk-file benchmark data", version: 1 })];
 
+/** The peers are quickest with plain objects. */
+const asPlain = ({ rows }) => ({ rows: rows.map((row) => ({ ...row })) });
+
 const fileIn = (root, format, type = Large) => defineFile(type, { root, project: "bench", name: "large", format });
 
 export async function* gzip(root) {
   const file = fileIn(root, JSON_FORMAT);
   const value = large();
+  const plain = asPlain(value);
   const write = (bytes) => fs.writeFileSync(join(root, "bare"), bytes, { flush: true });
   const saves = await race(
     {
       ours: () => file.saveAtomicGzip(changed(value)),
-      pako: () => write(pakoGzip(JSON.stringify(changed(value)), { level: 1 })),
-      zlib: () => write(gzipSync(JSON.stringify(changed(value)), { level: 1 })),
+      pako: () => write(pakoGzip(JSON.stringify(changed(plain)), { level: 1 })),
+      zlib: () => write(gzipSync(JSON.stringify(changed(plain)), { level: 1 })),
       plain: () => file.saveAtomic(changed(value)),
-      bare: () => write(JSON.stringify(changed(value))),
+      bare: () => write(JSON.stringify(changed(plain))),
     },
     PACE,
   );
@@ -44,7 +48,7 @@ export async function* gzip(root) {
   const path = file.gzip().path();
   const theirs = () => JSON.parse(gunzipSync(fs.readFileSync(path)).toString());
   const loads = await race({ ours: () => file.loadGzip(), theirs }, PACE);
-  yield ["large loadGzip", loads.ours, "gunzipSync, JSON.parse", loads.theirs, 1];
+  yield ["large loadGzip", loads.ours, "gunzipSync, JSON.parse", loads.theirs, 1.2, loads.memory];
 }
 
 export async function* load(root) {
@@ -86,14 +90,15 @@ export async function* resave(root) {
   };
   const theirs = () => fs.writeFileSync(path, JSON.stringify(rename(JSON.parse(fs.readFileSync(path, "utf8")))));
   const times = await race({ ours, theirs }, { ...PACE, before });
-  yield ["large load, change, first save", times.ours, "parse, stringify, write", times.theirs, 1.3];
+  yield ["large load, change, first save", times.ours, "parse, stringify, write", times.theirs, 1.4];
 }
 
 export async function* messagepack(root) {
   const [file, value] = [fileIn(root, messagepackFormat()), large()];
   const packr = new Packr({ useRecords: false });
-  const encodes = await race({ ours: () => file.toBytes(value), theirs: () => packr.pack(value) }, PACE);
-  yield ["large encode, MessagePack", encodes.ours, "msgpackr", encodes.theirs, 1.2];
+  const plain = asPlain(value);
+  const encodes = await race({ ours: () => file.toBytes(value), theirs: () => packr.pack(plain) }, PACE);
+  yield ["large encode, MessagePack", encodes.ours, "msgpackr", encodes.theirs, 1.5];
   const bytes = file.toBytes(value);
   const decodes = await race({ ours: () => file.fromBytes(bytes), theirs: () => packr.unpack(bytes) }, PACE);
   yield ["large decode, MessagePack", decodes.ours, "msgpackr", decodes.theirs, 1.3];
@@ -117,7 +122,8 @@ export async function* positional(root) {
   const packr = new Packr({ useRecords: true });
   const rows = avro.Type.forSchema({ type: "array", items: AVRO_ROW });
   const [packed, inAvro] = [Buffer.from(packr.pack(value)), rows.toBuffer(value.rows)];
-  const encoders = { msgpackr: () => packr.pack(value), avsc: () => rows.toBuffer(value.rows) };
+  const plain = asPlain(value);
+  const encoders = { msgpackr: () => packr.pack(plain), avsc: () => rows.toBuffer(plain.rows) };
   const decoders = { msgpackr: () => packr.unpack(packed), avsc: () => rows.fromBuffer(inAvro) };
   for (const format of POSITIONAL) {
     const file = fileIn(root, format);

@@ -26,6 +26,7 @@ const FORMATS = [
 const PARTS = {
   small: ["save", "burst", "preferences", "append", "start"],
   large: ["gzip", "load", "blocks", "resave", "messagepack", "positional"],
+  shapes: ["shapes", "saveBlocks"],
   text: ["toml", "edits"],
   folder: ["names", "records"],
 };
@@ -50,13 +51,16 @@ function inProcess(script, ...args) {
 
 function ratios(groups) {
   const results = [];
-  console.log("| Work | Ours | Against | Theirs | Ratio | Target |\n|---|--:|---|--:|--:|--:|");
+  console.log(
+    "| Work | Ours | Against | Theirs | Ratio | Target | Added MB, ours and theirs |\n|---|--:|---|--:|--:|--:|--:|",
+  );
   for (const group of groups) {
-    for (const { work, ours, against, theirs, target } of JSON.parse(inProcess("group.js", ...group))) {
+    for (const { work, ours, against, theirs, target, memory } of JSON.parse(inProcess("group.js", ...group))) {
       const ratio = ours / theirs;
       const verdict = target === undefined ? "" : `${target}${ratio > target ? ", missed" : ""}`;
+      const added = memory?.ours === undefined ? "" : `${Math.round(memory.ours)}, ${Math.round(memory.theirs)}`;
       console.log(
-        `| ${work} | ${duration(ours)} | ${against} | ${duration(theirs)} | ${ratio.toPrecision(ratio < 1 ? 2 : 3)} | ${verdict} |`,
+        `| ${work} | ${duration(ours)} | ${against} | ${duration(theirs)} | ${ratio.toPrecision(ratio < 1 ? 2 : 3)} | ${verdict} | ${added} |`,
       );
       results.push({ work, against, ratio });
     }

@@ -1,26 +1,33 @@
+import { peakKilobytes, resetPeak } from "./peak.js";
+
 export const median = (numbers) => numbers.toSorted((first, second) => first - second)[numbers.length >> 1];
 
 /**
  * Times each contender once a round, in turn, and gives the medians in milliseconds for one call.
  * The order rotates, so that none always inherits another's garbage or dirty pages. `before` is not timed.
+ * With `collect`, `memory` has the median of the megabytes by which each one's turn raised the resident size.
  */
 export async function race(contenders, { rounds, calls = 1, collect = false, before = () => {} }) {
   const names = Object.keys(contenders);
   const times = Object.fromEntries(names.map((name) => [name, []]));
+  const growths = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = -1; round < rounds; round++) {
     for (const index of names.keys()) {
       const name = names[(index + round + 1) % names.length];
       const run = contenders[name];
       before();
       if (collect) globalThis.gc();
+      const resident = collect && resetPeak();
       const start = performance.now();
       if (calls === 1) await run();
       else for (let call = 0; call < calls; call++) run();
       // The first round only warms up.
       if (round >= 0) times[name].push((performance.now() - start) / calls);
+      if (resident) growths[name].push((peakKilobytes() - resident) / 1024);
     }
   }
-  return Object.fromEntries(names.map((name) => [name, median(times[name])]));
+  const medians = (of) => Object.fromEntries(names.map((name) => [name, median(of[name])]));
+  return { ...medians(times), memory: medians(growths) };
 }
 
 /** The medians of the longest time for which `run` kept a timer waiting, and of its whole time. */
