@@ -1,57 +1,106 @@
 /** What the program has changed in a value from `loadConfig`, applied to the user's own layer. */
+import { withPatches } from "../changes/merge.js";
 import { mergesByKey, patchesBetween, type TreePatch, treeAt } from "../changes/patch.js";
+import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import type { Baseline } from "../file/tracking/origin.js";
-import type { Layer } from "../layers/layer.js";
+import { partFor } from "../layers/keys.js";
+import { type Layer, layersAt } from "../layers/layer.js";
 import { overlay, typeUnder } from "../layers/overlay.js";
 import { defaultsOf, hasStandardSchema, partialFile } from "../layers/partial.js";
+import type { ReloadableBaseline, Reloaded } from "../layers/reload.js";
+import { decodeLayers } from "../layers/resolve.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import { type Schema, shapeOf } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
-import { refuseCarriedSecrets } from "./secrets.js";
+import type { Task } from "../storage/tasks/task.js";
+import { withoutPart } from "./parts.js";
+import { withoutSecrets } from "./secrets.js";
 
 /** What `loadConfig` read. It stays in memory. */
 export interface Configuration {
   readonly layers: readonly Layer[];
   /** A copy of the value that they made. */
   readonly loaded: unknown;
+  readonly paths: readonly string[];
+  /** Reads the layers again. `own` is the latest baseline of the user's. */
+  reload(own: Baseline): Task<Reloaded>;
 }
 
 /** What a save was given, and what the user's layer became by it. */
 export interface Saved {
+  readonly value: unknown;
   readonly copy: unknown;
   readonly choices: Tree;
 }
 
-export interface LayeredBaseline extends Baseline {
+export interface LayeredBaseline extends ReloadableBaseline {
   readonly configuration: Configuration;
   /** That of the user's own layer. */
   readonly own: Baseline;
   /** Absent until the first save. */
   readonly saved: Saved | undefined;
+  /** Present where a value is only taken for a copy: true for what it has from a variable or an override. */
+  readonly wasGiven?: (patch: TreePatch) => boolean;
   saveLayered: NonNullable<Baseline["saveLayered"]>;
 }
 
-/** The user's layer as it was `last` saved, or else loaded, with all that the program has changed since. */
-export function choicesIn(file: Definition, { layers, loaded }: Configuration, value: unknown, last?: Saved): Tree {
+/** What a save is measured against. */
+export interface Start {
+  readonly value: unknown;
+  /** The user's layer at that time. Default: as it was loaded. */
+  readonly choices?: Tree | undefined;
+}
+
+/** The user's layer, with all that the program has changed since the `start`. It is for the file at `path`. */
+export function choicesIn(
+  file: Definition,
+  path: string,
+  baseline: LayeredBaseline,
+  value: unknown,
+  start: Start,
+): Tree {
   const { codec } = partialFile(file);
+  const { layers, loaded } = baseline.configuration;
   const own = layers.find(({ layer }) => layer === "file");
   const system = layers.filter(({ layer }) => layer === "system").map(({ tree }) => tree);
-  const [tree, defaults] = [asLayer(file, value), defaultsOf(file)];
-  const before = asLayer(file, last ? last.copy : loaded);
-  const patches = Array.from(patchesBetween(codec.schema, before, tree), (patch) =>
-    forOneLayer(codec.schema, patch, tree, [defaults, ...system]),
-  );
+  const parts = layers.flatMap(({ part }) => part ?? []);
+  const [before, tree] = [start.value, value].map((each) =>
+    parts.reduceRight((whole, part) => withoutPart(asLayer(file, loaded), whole, part), asLayer(file, each)),
+  ) as [Tree, Tree];
+  const defaults = defaultsOf(file);
+  const patches = [...patchesBetween(codec.schema, before, tree)]
+    .filter((patch) => !baseline.wasGiven?.(patch))
+    .map((patch) => forOneLayer(codec.schema, patch, tree, [defaults, ...system]));
   // Only the whole type can tell whether a field with no value would come back as its default.
   const isNone = (part: Tree | undefined): boolean => part === undefined || part === null;
   if (patches.some((patch) => isNone(patch.value) && !isNone(treeAt(defaults, patch.path)))) file.codec.capture(value);
 
   // Without field names, the file must hold the other defaults too.
   const whole = lacksFieldNames(file.plugin) ? defaults : undefined;
-  const start = last?.choices ?? (whole && own ? overlay(whole, own) : (own?.tree ?? whole));
-  const choices = overlay(start, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
-  refuseCarriedSecrets(codec.schema, layers, { before, start, choices });
-  return choices;
+  const held = start.choices ?? (whole && own ? overlay(whole, own) : (own?.tree ?? whole));
+  const choices = overlay(held, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
+  return withoutSecrets(file, path, choices, { held, layers, fits: (fewer) => codec.fromTree(fewer) });
+}
+
+/**
+ * The loaded value, but with other values for the defaults that differ at each load, such as a random ID.
+ * Those then count as changes, so that the first save stores them and a refresh keeps them.
+ */
+export function withOtherDefaults(file: Definition, { layers, loaded }: Configuration): unknown {
+  const { codec } = file;
+  const other = unlessFaulty(() => {
+    const [tree, again, defaults] = [codec.toTree(loaded), codec.toTree(decodeLayers(file, layers)), defaultsOf(file)];
+    const isTheUsers = ({ path }: TreePatch): boolean => {
+      const givers = [path, path.slice(0, -1)].map((place) => layersAt(layers, place.map(partFor)));
+      const [strongest] = givers[0]?.slice(-1) ?? [];
+      if (strongest) return strongest.layer === "file";
+      return treeAt(defaults, path) !== undefined || givers[1]?.some(({ layer }) => layer === "file") === true;
+    };
+    const varying = [...patchesBetween(codec.schema, tree, again)].filter(isTheUsers);
+    return varying.length > 0 ? codec.fromTree(withPatches(tree, varying, again)) : undefined;
+  });
+  return other ?? loaded;
 }
 
 /** Makes a patch to the merged value, `tree`, mean the same in a layer that has the `weaker` ones below it. */

@@ -1,63 +1,50 @@
 /** Knows a copy of a configuration, as `Object.assign` makes, by its holding what only a variable or an override gave. */
-import { isSameTree, treeAt } from "../changes/patch.js";
-import { unlessFaulty, warn } from "../errors.js";
+import { fingerprint } from "../changes/fingerprint.js";
+import { isSameTree, type Path, type TreePatch, treeAt } from "../changes/patch.js";
+import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { recognisers } from "../file/tracking/base.js";
 import { isGiven } from "../layers/layer.js";
 import { defaultsOf } from "../layers/partial.js";
 import type { Tree } from "../schema/tree.js";
-import { asLayer, type Configuration, type LayeredBaseline } from "./choices.js";
-import { secretsIn } from "./secrets.js";
+import { asLayer, type LayeredBaseline } from "./choices.js";
 
-const MOST_KEPT = 16;
+/** What variables and overrides have given for one type in this process. */
+interface Given {
+  readonly paths: Map<string, Path>;
+  /** By place and value: true if neither the defaults nor the user's file had it, so that it is the sign of a copy. */
+  readonly values: Map<string, boolean>;
+  latest: LayeredBaseline;
+}
 
-/** By type: the last baseline of each configuration, the newest first. */
-const recent = new WeakMap<object, LayeredBaseline[]>();
+const byType = new WeakMap<object, Given>();
 
-export function expectCopies({ type }: Definition, baseline: LayeredBaseline): void {
-  if (!baseline.configuration.layers.some(isGiven)) return;
-  const others = recent.get(type)?.filter(({ configuration }) => configuration !== baseline.configuration) ?? [];
-  recent.set(type, [baseline, ...others].slice(0, MOST_KEPT));
-  recognisers.set(type, originalOf);
+export function expectCopies(file: Definition, baseline: LayeredBaseline): void {
+  const { layers, loaded } = baseline.configuration;
+  if (!layers.some(isGiven)) return;
+  const given = byType.get(file.type) ?? { paths: new Map(), values: new Map(), latest: baseline };
+  byType.set(file.type, Object.assign(given, { latest: baseline }));
+  recognisers.set(file.type, originalOf);
+  const tree = !baseline.saved && unlessFaulty(() => asLayer(file, loaded));
+  if (!tree) return;
+  const known = [defaultsOf(file), layers.find(({ layer }) => layer === "file")?.tree];
+  for (const { path, addsEmpty } of layers.filter(isGiven).flatMap(({ patches }) => patches)) {
+    const value = treeAt(tree, path);
+    if (addsEmpty) continue;
+    given.paths.set(fingerprint([...path]), path);
+    given.values.set(idOf(path, value), !known.some((other) => isSameTree(treeAt(other, path), value)));
+  }
 }
 
 function originalOf(file: Definition, value: unknown): LayeredBaseline | undefined {
+  const { paths, values, latest } = byType.get(file.type) as Given;
   // A value that does not fit its type gets its error from the ordinary save.
-  const original = unlessFaulty(() => {
-    const [tree, baselines] = [asLayer(file, value), recent.get(file.type) ?? []];
-    const counts = baselines.map(({ configuration }) => countGiven(file, configuration, tree));
-    return baselines[counts.indexOf(Math.max(1, ...counts))];
-  });
-  return original && warningAtSave(original);
+  const tree = unlessFaulty(() => asLayer(file, value));
+  const isCopy = tree !== undefined && [...paths.values()].some((path) => values.get(idOf(path, treeAt(tree, path))));
+  const wasGiven = (patch: TreePatch): boolean => values.has(idOf(patch.path, patch.value));
+  return isCopy ? { ...latest, wasGiven } : undefined;
 }
 
-/** The likeness may be chance, and then the save leaves out what the program meant to store. */
-function warningAtSave(original: LayeredBaseline): LayeredBaseline {
-  return {
-    ...original,
-    saveLayered(file, path, value, durable) {
-      warn(
-        "TAKEN_FOR_COPY",
-        `The value saved to ${path} holds what a variable or an override gave, so it is taken for a copy, and that part is left out. To store it, set it in update. To copy a configuration, use clone.`,
-      );
-      return original.saveLayered(file, path, value, durable);
-    },
-  };
-}
-
-/** What the defaults or the user's file hold too is no sign of a copy. So a new instance is still a reset. */
-function countGiven(file: Definition, { layers, loaded }: Configuration, tree: Tree): number {
-  const [original, given] = [asLayer(file, loaded), layers.filter(isGiven)];
-  const known = [defaultsOf(file), layers.find(({ layer }) => layer === "file")?.tree];
-  const values = given
-    .flatMap(({ patches }) => patches)
-    .filter(({ path, addsEmpty }) => {
-      const isHeldBy = (other: Tree | undefined): boolean => isSameTree(treeAt(other, path), treeAt(tree, path));
-      return !addsEmpty && isHeldBy(original) && !known.some(isHeldBy);
-    });
-  // A list or a union's member may have been changed around its secret.
-  const secretsOf = (part: Tree | undefined): string[] => [...secretsIn(file.codec.schema, part).keys()];
-  const [held, old] = [new Set(secretsOf(tree)), new Set(known.flatMap(secretsOf))];
-  const secrets = given.flatMap((layer) => secretsOf(layer.tree)).filter((id) => held.has(id) && !old.has(id));
-  return values.length + secrets.length;
+function idOf(path: Path, value: Tree | undefined): string {
+  return fingerprint(value === undefined ? [[...path]] : [[...path], value]);
 }

@@ -78,16 +78,25 @@ export interface FileReading {
 }
 
 /** It is an ordinary load, with migrations, aliases, former files, backups and warnings, unless `isLenient`. */
-export function* readLayer(file: Definition, kind: Layer["layer"], path: string, isLenient = false): Task<FileReading> {
+export function* readLayer(
+  file: Definition,
+  kind: Layer["layer"],
+  path: string,
+  isLenient = false,
+  lastGood?: Baseline,
+): Task<FileReading> {
   const runs = new Map<number, Run>();
   // The user's file means what it does to any load.
   const strict = kind === "file" ? partialFile(file) : withNotedSteps(partialFile(file), runs);
   const partial = isLenient ? forgiving(strict) : strict;
-  const value = yield* (isLenient ? loadQuietly : loadWithLines)(partial, path, function* (): Task<Loaded> {
+  function* whenMissing(): Task<Loaded> {
     // Only to hear of a file that has gzip's other name.
     yield* startFresh(partial, path);
     return { value: {}, reader: partial, stored: undefined, isSaved: false };
-  });
+  }
+  const value = yield* isLenient
+    ? loadQuietly(partial, path, whenMissing)
+    : loadWithLines(partial, path, whenMissing, lastGood);
   const baseline = baseOf(partial, path, value).baseline as Baseline;
   const { reader, stored } = baseline;
   if (!stored) return { layer: undefined, baseline };
@@ -103,9 +112,9 @@ export function* readLayer(file: Definition, kind: Layer["layer"], path: string,
   return { layer: { layer: kind, name, tree, patches, locate: locator(baseline, tree) }, baseline };
 }
 
-function* loadWithLines(file: Definition, path: string, whenMissing: WhenMissing): Task<unknown> {
+function* loadWithLines(file: Definition, path: string, whenMissing: WhenMissing, lastGood?: Baseline): Task<unknown> {
   try {
-    return yield* load(file, path, whenMissing);
+    return yield* load(file, path, whenMissing, lastGood);
   } catch (error) {
     if (!isWrongValue(error) || error.position || error.path) throw error;
     const stored = yield* readFile(path, file.maxStoredBytes);

@@ -2,15 +2,19 @@ import { issueOf, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { twins } from "../file/operation.js";
 import { noteLoad } from "../file/tracking/base.js";
+import { type Baseline, valueAtBaseline } from "../file/tracking/origin.js";
 import { isGiven, type Layer } from "../layers/layer.js";
-import { hasStandardSchema } from "../layers/partial.js";
+import { hasStandardSchema, partialFile } from "../layers/partial.js";
 import { errorOf, type Problem, placeOf } from "../layers/problems.js";
+import { advance, type Reloaded } from "../layers/reload.js";
 import { resolve } from "../layers/resolve.js";
 import { deepCopy } from "../schema/copy.js";
 import type { Task } from "../storage/tasks/task.js";
+import type { Configuration } from "./choices.js";
 import { type ConfigFile, definitionOf, type Layers } from "./options.js";
-import { type AllLayers, placesOf, readLayers } from "./read.js";
+import { type AllLayers, type Places, placesOf, readLayers } from "./read.js";
 import { layeredBaseline } from "./save.js";
+import { noteSecrets } from "./secrets.js";
 
 /**
  * Reads a configuration from its layers: the defaults, the system's file, the user's, a project's, the environment
@@ -29,21 +33,48 @@ export function loadConfigSync<T>(file: ConfigFile<T>, layers: Layers<NoInfer<T>
 }
 
 const loading = twins("load", "load", (file, path, given: Layers) => {
-  const reading = readLayers(placesOf(file, path, given));
-  return { intent: "read", task: () => loadLayers(file, path, reading) };
+  const places = placesOf(file, path, given);
+  const reading = readLayers(places);
+  function* task(): Task<unknown> {
+    const { value, configuration, own } = yield* loadLayers(places, reading);
+    return noteLoad(file, value, layeredBaseline(file, configuration, own));
+  }
+  return { intent: "read", task };
 });
 
-function* loadLayers(file: Definition, path: string, reading: Task<AllLayers>): Task<unknown> {
-  const { layers, problems, own } = yield* reading;
+interface Loaded {
+  readonly value: unknown;
+  readonly configuration: Configuration;
+  readonly own: Baseline;
+}
+
+function* loadLayers(places: Places, reading: Task<AllLayers>): Task<Loaded> {
+  const { file, path } = places;
+  const { layers, problems, baselines, paths } = yield* reading;
   const unforgiven = forgive(file, path, problems);
   const resolved = yield* resolveWithWarnings(file, path, layers);
   const all = [...unforgiven, ...resolved.problems.filter((problem) => isIndependent(problem, unforgiven))];
+  const own = baselines.get(path);
   if (all.length > 0 || !own) throw errorOf(all, path);
 
   const { value } = resolved;
   // A schema whose transform goes one way can load what it cannot save.
   const [loaded] = unlessFaulty(() => [file.codec.clone(value)]) ?? [deepCopy(value, file.codec.schema)];
-  return noteLoad(file, value, layeredBaseline(file, { layers, loaded }, own.baseline));
+  noteSecrets(file, layers);
+  const reload = (latest: Baseline): Task<Reloaded> => loadAgain(places, new Map(baselines).set(path, latest));
+  return { value, configuration: { layers, loaded, paths, reload }, own };
+}
+
+function* loadAgain(places: Places, lastGood: ReadonlyMap<string, Baseline>): Task<Reloaded> {
+  const { file, path } = places;
+  const { value, configuration, own } = yield* loadLayers(places, readLayers(places, { lastGood }));
+  const old = lastGood.get(path) as Baseline;
+  const [before, now] = [yield* valueAtBaseline(old), yield* valueAtBaseline(own)];
+  return {
+    value,
+    baselineWith: (unsaved) =>
+      layeredBaseline(file, configuration, advance(partialFile(file), [old, before], [own, now], unsaved)),
+  };
 }
 
 /** A wrong value is left out of the merge, which must not make it missing, or the whole invalid, as well. */

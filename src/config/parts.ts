@@ -1,11 +1,13 @@
 /** What a variable can reach below a field: an item or an entry that a weaker layer has, and a field of a union's member. */
-import { isKeyed, mergesByKey, type Path, patchesBetween, treeAt } from "../changes/patch.js";
+import { originsOf } from "../changes/origins.js";
+import { isKeyed, isSameTree, mergesByKey, type Path, patchesBetween, treeAt } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
 import type { Field } from "../layers/fields.js";
 import { partFor } from "../layers/keys.js";
 import type { Layer } from "../layers/layer.js";
 import { stack, typeUnder } from "../layers/overlay.js";
 import { defaultsOf, partialOf } from "../layers/partial.js";
+import { REQUIRED, whenMissing } from "../schema/absence.js";
 import {
   childOf,
   type Literal,
@@ -96,9 +98,23 @@ export function layerOfPart(
   const [place, given] = switches ? [path.slice(0, -1), { [path.at(-1) as string]: value }] : [path, value];
   const whole = withPart(givenAt(file, weaker, { path: within }), place.slice(within.length), given);
   const schema = partialOf(file.codec.schema);
-  const tree = wrapped(schema, within, whole);
+  const tree = wrapped(schema, within, whole as Tree);
   const patches = [...patchesBetween(schema, undefined, tree)];
-  return { tree, patches, ...(part.within && { part: { path, value, hidden } }) };
+  const canBeTakenBack = part.within && !switches && (hidden !== undefined || whenMissing(type) !== REQUIRED);
+  return { tree, patches, ...(canBeTakenBack && { part: { path, value, hidden } }) };
+}
+
+/** `tree` with what a variable hid in the `loaded` one, unless the program has changed that part. Its item may have moved. */
+export function withoutPart(loaded: Tree, tree: Tree, { path, value, hidden }: NonNullable<Layer["part"]>): Tree {
+  const place: Tree[] = [];
+  let [before, now]: (Tree | undefined)[] = [loaded, tree];
+  for (const key of path) {
+    const moved =
+      Array.isArray(before) && Array.isArray(now) ? originsOf(before, now, (item) => item).indexOf(key as number) : key;
+    place.push(moved);
+    [before, now] = [partAt(before, key), partAt(now, moved)];
+  }
+  return isSameTree(now, value) ? (withPart(tree, place, hidden) as Tree) : tree;
 }
 
 /** What the layers, or else the defaults, have there. */
@@ -115,12 +131,14 @@ function partAt(holder: Tree | undefined, key: Tree): Tree | undefined {
   return Array.isArray(holder) ? holder[key as number] : treeAt(holder, [key]);
 }
 
-function withPart(holder: Tree | undefined, [key, ...rest]: Path, value: Tree): Tree {
+/** A copy with `value` at the path. `undefined` removes a field. */
+function withPart(holder: Tree | undefined, [key, ...rest]: Path, value: Tree | undefined): Tree | undefined {
   if (key === undefined) return value;
   const part = withPart(partAt(holder, key), rest, value);
-  if (Array.isArray(holder) && typeof key === "number") return holder.with(key, part);
-  if (holder instanceof Map) return new Map(holder).set(key, part);
-  return { ...(isTable(holder) && holder), [key as string]: part };
+  if (Array.isArray(holder) && typeof key === "number") return holder.with(key, part ?? null);
+  if (holder instanceof Map) return new Map(holder).set(key, part ?? null);
+  const entries = Object.entries({ ...(isTable(holder) && holder), [key as string]: part });
+  return Object.fromEntries(entries.filter(([, item]) => item !== undefined)) as Tree;
 }
 
 /** The least tree that has `value` at the path. */

@@ -1,12 +1,15 @@
 /** Finds a configuration's layers, and reads each of them. */
+
 import { isWrongValue } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { unlessUnreadable } from "../file/load/decode.js";
+import type { Baseline } from "../file/tracking/origin.js";
+import { pathsOf } from "../file/watch.js";
 import type { Layer } from "../layers/layer.js";
 import { problemsOf, type Reading } from "../layers/problems.js";
 import { statsOf } from "../storage/read.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
-import { type FileReading, fileAt, firstOwnFile, pathsUpFrom, readLayer, systemFiles } from "./files.js";
+import { fileAt, firstOwnFile, pathsUpFrom, readLayer, systemFiles } from "./files.js";
 import { checkLayers, type Layers } from "./options.js";
 import { readOverrides } from "./overrides.js";
 import { VariableReader } from "./variables.js";
@@ -37,34 +40,38 @@ function workingDirectory(): string | undefined {
 }
 
 export interface AllLayers extends Reading {
-  /** Absent if the user's file has a problem. */
-  readonly own: FileReading | undefined;
-  /** The files that variables name. */
-  readonly secretPaths: readonly string[];
+  /** By path. A file that has a problem has none. */
+  readonly baselines: ReadonlyMap<string, Baseline>;
+  /** Every file that is a layer or holds a secret, or would if it appeared. */
+  readonly paths: readonly string[];
 }
 
-/**
- * The variables and the overrides are taken at the call, and the files are read when the task runs.
- * With `isLenient`, the files' wrong values are passed over in silence.
- */
-export function readLayers({ file, path, given, system, project }: Places, isLenient = false): Task<AllLayers> {
+interface Manner {
+  /** The files' wrong values are passed over in silence. */
+  readonly isLenient?: boolean;
+  /** The baselines of an earlier reading, whose values are still in use. */
+  readonly lastGood?: AllLayers["baselines"];
+}
+
+/** The variables and the overrides are taken at the call, and the files are read when the task runs. */
+export function readLayers({ file, path, given, system, project }: Places, manner: Manner = {}): Task<AllLayers> {
+  const baselines = new Map<string, Baseline>();
   const variables = given.env === undefined ? undefined : new VariableReader(file, given.env, given.variables);
   const overrides = readOverrides(file, given.overrides);
   const { layers, problems }: Reading = { layers: [], problems: [] };
 
-  function* read(from: Definition, layer: Layer["layer"], name: string): Task<FileReading | undefined> {
+  function* read(from: Definition, layer: Layer["layer"], name: string): Task<void> {
     // No file is two layers.
-    if (layer !== "file" && name === path) return undefined;
+    if (layer !== "file" && name === path) return;
     try {
-      const reading = yield* readLayer(from, layer, name, isLenient);
+      const reading = yield* readLayer(from, layer, name, manner.isLenient, manner.lastGood?.get(name));
       if (reading.layer) layers.push(reading.layer);
-      return reading;
+      baselines.set(name, reading.baseline);
     } catch (error) {
       problems.push(...problemsOf(error, { layer, name }));
       // Its other values may be wrong in ways that only the merged value shows.
       const rest = isWrongValue(error) ? yield* unlessUnreadable(readLayer(from, layer, name, true)) : undefined;
       if (rest?.layer) layers.push(rest.layer);
-      return undefined;
     }
   }
 
@@ -73,15 +80,20 @@ export function readLayers({ file, path, given, system, project }: Places, isLen
       const name = from.location.path();
       if (!isOptional || (yield* tolerate(statsOf(name)))) yield* read(from, "system", name);
     }
-    const own = yield* read(file, "file", path);
+    yield* read(file, "file", path);
     const found = yield* firstOwnFile(project);
     if (found) yield* read(fileAt(file, found), "project", found);
     if (variables) problems.push(...(yield* variables.addTo(layers, overrides.layers)));
     return {
-      own,
+      baselines,
       layers: [...layers, ...overrides.layers],
       problems: [...problems, ...overrides.problems],
-      secretPaths: variables?.paths ?? [],
+      paths: [
+        ...system.flatMap(({ from }) => pathsOf(from)),
+        ...pathsOf(file, path),
+        ...project,
+        ...(variables?.paths ?? []),
+      ],
     };
   })();
 }

@@ -38,7 +38,7 @@ export function* loadFrom(file: Definition, path: string): Task<unknown> {
   const bytes = yield* readFile(path, file.maxStoredBytes);
   if (!bytes) throw new Fault("NOT_FOUND", "it does not exist");
   const isOwn = path === unlessFaulty(() => file.location.path()) && isGzip(bytes) === Boolean(file.gzip);
-  if (isOwn && bytes.length > 0) return yield* loadBytes(file, path, bytes);
+  if (isOwn && bytes.length > 0) return yield* loadBytes(file, path, { file, path, stored: bytes });
   return yield* unpackAndDecode(file, bytes, Boolean(file.gzip) || path.endsWith(".gz"));
 }
 

@@ -20,17 +20,21 @@ export interface Resolved {
 
 /** The value that the layers make, over the defaults and validated. Each problem is put down to its layer. */
 export function* resolve(file: Definition, layers: readonly Layer[], how: Partial<Source> = {}): Task<Resolved> {
-  const { codec, options } = file;
   try {
-    const tree = stack(file, layers);
-    const start = options.default ? codec.startingValue() : undefined;
-    const decode = decoders({ ...IN_A_LAYER, rejectUnknownKeys: options.unknownKeys === "reject", ...how });
-    const value = tree === undefined ? startingValueOf(file, decode) : decode(codec.schema)(tree, 0, start);
-    yield* codec.validate(value);
+    const value = decodeLayers(file, layers, how);
+    yield* file.codec.validate(value);
     return { value, problems: [] };
   } catch (error) {
     return { problems: problemsOf(error).map(({ fault }) => blame(layers, fault)) };
   }
+}
+
+export function decodeLayers(file: Definition, layers: readonly Layer[], how: Partial<Source> = {}): unknown {
+  const { codec, options } = file;
+  const tree = stack(file, layers);
+  const start = options.default ? codec.startingValue() : undefined;
+  const decode = decoders({ ...IN_A_LAYER, rejectUnknownKeys: options.unknownKeys === "reject", ...how });
+  return tree === undefined ? startingValueOf(file, decode) : decode(codec.schema)(tree, 0, start);
 }
 
 /** A field with no default is then said to be missing, which a person can mend. */

@@ -3,20 +3,18 @@
 import type { WriteHints } from "../codec/reconcile/policy.js";
 import { type DiskError, Fault, publicError, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { loadBytes, loadOrDefault } from "../file/load/load.js";
+import { findBytes, load, startFresh } from "../file/load/load.js";
 import { underLock, update } from "../file/save/update.js";
 import { historyOf } from "../file/tracking/history.js";
 import { baselineOf } from "../file/tracking/origin.js";
-import type { Revision } from "../file/tracking/revision.js";
+import { pathsOf, watchPaths } from "../file/watch.js";
 import { deepCopy } from "../schema/copy.js";
 import { acquireLock, type Lock, requireNotHeld } from "../storage/lock/lock.js";
-import { endOfTick, identityOf, isSameRead, readFile, statsOf } from "../storage/read.js";
+import { endOfTick, identityOf, isSameRead, statsOf } from "../storage/read.js";
 import { EDITOR_MS } from "../storage/settle.js";
 import { findTarget } from "../storage/target.js";
 import { runInTurnNow, type Turn } from "../storage/tasks/queue.js";
-import { runNow, type Task } from "../storage/tasks/task.js";
-import { watchPath } from "../storage/watch.js";
-import { looksBinary } from "../text/text.js";
+import { runNow, type Task, tolerate } from "../storage/tasks/task.js";
 
 export interface Backing {
   /** The paths that its writes queue on. */
@@ -63,8 +61,6 @@ export class InFile implements Backing {
   onStale?: (error: DiskError) => boolean;
   #lock: Lock | undefined;
   #chosen: unknown;
-  /** A backup may stand in for a file that was damaged at the start, but not for one that a person is typing in. */
-  #atOpening: Revision | undefined;
   #identity = "";
   /** A second change within one tick of the file system's clock leaves the identity as it was, so we look again. */
   #lookAgainAt = Number.POSITIVE_INFINITY;
@@ -103,6 +99,7 @@ export class InFile implements Backing {
         hints = change(chosen);
       },
       hints: () => hints,
+      isLive: true,
       read: () => this.#load(),
     };
     const value = yield* this.#lock
@@ -114,7 +111,7 @@ export class InFile implements Backing {
   }
 
   watch(onChange: () => void): () => void {
-    return watchPath(this.#path, () => {
+    return watchPaths(pathsOf(this.#file, this.#path), () => {
       // On a coarse clock, the event is all that shows a second edit of the same size.
       [this.#checked.at, this.#lookAgainAt] = [0, 0];
       onChange();
@@ -132,7 +129,6 @@ export class InFile implements Backing {
     else yield* requireNotHeld(target);
     try {
       yield* this.#refresh();
-      this.#atOpening = historyOf(this.#file, this.#path).last;
     } catch (error) {
       this.close();
       throw error;
@@ -140,28 +136,31 @@ export class InFile implements Backing {
   }
 
   *#refresh(): Task<void> {
-    const stats = yield* statsOf(this.#path);
+    const [file, path] = [this.#file, this.#path];
+    let stats = yield* statsOf(path);
+    for (const former of file.formers) stats ??= yield* tolerate(statsOf(former.location.path()));
     if (identityOf(stats) === this.#identity && Date.now() < this.#lookAgainAt) return;
     this.#identity = identityOf(stats);
     this.#lookAgainAt = endOfTick(stats) || Number.POSITIVE_INFINITY;
 
-    const baseline = baselineOf(this.#chosen, historyOf(this.#file, this.#path));
-    const stored = yield* readFile(this.#path, this.#file.maxStoredBytes);
-    if (baseline?.isSaved && isSameRead(stored, baseline.stored)) return;
-    if (!baseline?.isSaved && historyOf(this.#file, this.#path).saw(stored) === this.#atOpening) return;
-    // An editor empties a file before it fills it.
-    if (stored?.length === 0 && this.#atOpening && stats && Math.abs(Date.now() - stats.ctimeMs) < EDITOR_MS) {
-      this.#lookAgainAt = 0;
+    const history = historyOf(file, path);
+    const [baseline, found] = [baselineOf(this.#chosen, history), yield* findBytes(file, path)];
+    if (baseline && (found?.file ?? file) === baseline.reader && isSameRead(found?.stored, baseline.stored)) return;
+    if (baseline && !baseline.isSaved && found?.file === file) {
+      // It is still the damaged file that a backup has stood in for.
+      history.saw(found.stored);
+      if (!history.isOwn && history.edits.count === baseline.editsSeen) return;
+    }
+    // An editor empties a file before it fills it, and that is no news unless it lasts.
+    if (found?.stored.length === 0 && baseline && stats && Math.abs(Date.now() - stats.ctimeMs) < EDITOR_MS) {
+      this.#identity = "";
       return;
     }
     this.#chosen = yield* this.#load();
   }
 
-  *#load(): Task<unknown> {
+  #load(): Task<unknown> {
     const [file, path] = [this.#file, this.#path];
-    const stored = file.backups && (yield* readFile(path, file.maxStoredBytes));
-    const mayBeTyped = stored?.length && file.isPlainText && !looksBinary(stored);
-    const isEdited = mayBeTyped && this.#atOpening && historyOf(file, path).saw(stored) !== this.#atOpening;
-    return yield* isEdited ? loadBytes(file, path, stored) : loadOrDefault(file, path);
+    return load(file, path, startFresh, baselineOf(this.#chosen, historyOf(file, path)));
   }
 }

@@ -3,8 +3,8 @@
 import { publicError } from "../errors.js";
 import type { WatchOptions } from "../file/api.js";
 import { deepCopy, isSameValue } from "../schema/copy.js";
+import { callSafely } from "../storage/tasks/callers.js";
 import { beforeTheirTurn } from "../storage/tasks/flush.js";
-import { timers } from "../storage/tasks/host.js";
 import { JOINED } from "./batch.js";
 import type { Binding } from "./bindings.js";
 import type { Path, Reading } from "./place.js";
@@ -173,15 +173,4 @@ function whenReady(
 async function allInTheEnd(promises: Promise<void>[], others: Iterable<unknown>): Promise<void> {
   await Promise.allSettled([...promises, ...others]);
   await Promise.all(promises);
-}
-
-/** A listener's error must not look like a failed write, nor keep the other listeners from hearing. */
-function callSafely(listener: () => void): void {
-  try {
-    listener();
-  } catch (error) {
-    timers.setImmediate(() => {
-      throw error;
-    });
-  }
 }

@@ -50,9 +50,14 @@ function* writeThroughDraft(target: Target, content: Content, durable: boolean, 
 }
 
 /** Like `replace`, but where no rename is possible it writes in place, and returns false. */
-export function* replaceOrOverwrite(target: Target, bytes: Uint8Array, confirm?: () => Task<void>): Task<boolean> {
+export function* replaceOrOverwrite(
+  target: Target,
+  bytes: Uint8Array,
+  confirm?: () => Task<void>,
+  durable = false,
+): Task<boolean> {
   try {
-    yield* replace(target, contentOf(bytes), false, confirm);
+    yield* replace(target, contentOf(bytes), durable, confirm);
     return true;
   } catch (error) {
     if (!forbidsRename(error)) throw error;

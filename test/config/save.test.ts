@@ -335,3 +335,92 @@ it("writes a change back to the value that an override gave", async () => {
     expect(textOf(file)).toBe(`port = ${port}\n`);
   }
 });
+
+describe("a secret that another layer gave", () => {
+  const secret = t.field(t.optional(t.string), { secret: true });
+  const profile = t.object({ url: t.string, token: secret });
+  function ownClass(text, writes = "changes") {
+    class Own extends defineFile({ ...place(toml()), writes, backups: 2 }) {
+      static types = { token: secret, profiles: t.record(profile), peers: t.array(profile) };
+      user = "";
+      profiles = {};
+      peers = [];
+      extra = {};
+    }
+    return plant(Own, text);
+  }
+
+  it.each([
+    ["a new instance", async (Own, config) => Object.assign(new Own(), config)],
+    ["a plain load", async (Own, config) => Object.assign(await Own.load(), config)],
+    ["an earlier configuration", async (Own, config) => Object.assign(await loadConfig(Own), config)],
+    ["untyped data", async (_Own, config) => Object.assign(config, { extra: { old: config.token } })],
+  ])("is left out of %s, and the user's own stays", async (_what, copy) => {
+    for (const writes of ["changes", "whole"]) {
+      const [warnings, Own] = [collectWarnings(), ownClass('token = "own"\n', writes)];
+      const config = await loadConfig(Own, { system: write(join(scratch(), "system.toml"), "\n"), findUp: project() });
+      await Object.assign(await copy(Own, config), { user: "u" }).save();
+      expect(allBytesIn(Own.projectPath())).not.toContain("FOREIGN");
+      expect([await Own.load(), codesOf(warnings)]).toMatchObject([{ token: "own", user: "u" }, ["SECRET_LEFT_OUT"]]);
+    }
+  });
+
+  function project() {
+    enterProject({ ".acme.toml": 'token = "FOREIGN"' });
+    return ".acme.toml";
+  }
+
+  it("is left out under another key, where the one that it hid goes", async () => {
+    collectWarnings();
+    const Own = ownClass('profiles.work = { url = "u", token = "own" }\n');
+    const config = await loadConfig(Own, { overrides: { profiles: { work: { token: "FOREIGN" } } } });
+    config.profiles = { job: config.profiles.work };
+    await config.save();
+    expect((await Own.load()).profiles).toEqual({ job: { url: "u", token: "own" } });
+  });
+
+  it("is stored by update, and is then the user's own", async () => {
+    const [warnings, Own] = [collectWarnings(), ownClass("\n")];
+    const { token } = await loadConfig(Own, { findUp: project() });
+    await Own.update((own) => void Object.assign(own, { token }));
+    await Object.assign(await Own.load(), { user: token }).save();
+    expect([await Own.load(), warnings]).toMatchObject([{ token, user: token }, []]);
+  });
+
+  it("does not reach a list of the user's through a variable for a part, and nor does any other value", async () => {
+    const [warnings, Own] = [collectWarnings(), ownClass('peers = [{ url = "a", token = "own" }, { url = "b" }]\n')];
+    const variables = { ACME_PEERS_0_TOKEN: "FOREIGN", ACME_PEERS_1_TOKEN: "FOREIGN", ACME_PEERS_1_URL: "FOREIGN" };
+    const config = await loadConfig(Own, { env: "ACME_", variables });
+    config.peers.unshift({ url: "new" });
+    await config.save();
+    const peers = [{ url: "new" }, { url: "a", token: "own" }, { url: "b" }];
+    expect([(await Own.load()).peers, warnings]).toEqual([peers, []]);
+  });
+});
+
+it("stores a default that differs at each load, but none inside a project's entry", async () => {
+  class Entry {
+    id = crypto.randomUUID();
+  }
+  class Own {
+    static types = { entries: t.record(Entry), list: t.array(Entry) };
+    id = crypto.randomUUID();
+    port = 1;
+    entries = {};
+    list = [];
+  }
+  enterProject({ ".acme.toml": "list = [{}]\n[entries.a]" });
+  const file = fileOf(Own, toml());
+  const config = await loadConfig(file, { findUp: ".acme.toml" });
+  await file.save(config);
+  expect([textOf(file), (await loadConfig(file)).id]).toEqual([`id = "${config.id}"\n`, config.id]);
+});
+
+it("measures a copy against the base that is named", async () => {
+  const file = plant(fileOf(TYPES[1][1], toml()), "port = 1\n");
+  const config = await loadConfig(file, { overrides: { token: "FOREIGN" } });
+  const next = { ...config, fontSize: 9 };
+  await file.save(next, { base: config });
+  await file.save(config, { base: next });
+  expect(textOf(file)).toBe("port = 1\nfontSize = 14\n");
+});

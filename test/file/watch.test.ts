@@ -19,6 +19,19 @@ function watched(file, options = {}) {
 }
 
 describe("watch", () => {
+  it.each([false, true])("sees the former file until the file itself exists, with ignoreOwn: %s", async (ignoreOwn) => {
+    const file = numberFile({ formerly: [{ name: "old" }] });
+    const former = plant(file.with({ name: "old" }), "1");
+    const heard = watched(file, { ignoreOwn });
+    plant(former, "2");
+    await heard(2);
+    plant(file, "3");
+    await heard(3);
+    plant(former, "4");
+    plant(file, "5");
+    await heard(5);
+  });
+
   it("reports each settled change once, through renames and the loss of its folder", async () => {
     const file = numberFile();
     const heard = watched(file);

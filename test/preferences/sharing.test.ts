@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, closeSync, openSync, readFileSync, writeFileSync, writeSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, it, vi } from "vitest";
 import { json } from "../../formats/json/index.js";
@@ -6,7 +6,7 @@ import { messagepack } from "../../formats/messagepack/index.js";
 import { toml } from "../../formats/toml/index.js";
 import { flush, flushSync, t } from "../../src/index.js";
 import { openPreferences } from "../../src/preferences/index.js";
-import { collectWarnings, errorOf, place } from "../support/files.js";
+import { codesOf, collectWarnings, errorOf, place } from "../support/files.js";
 
 it("a typo in an open store rolls nothing back to a backup, and goes to onError", async () => {
   const warnings = collectWarnings();
@@ -147,4 +147,33 @@ it("flush waits for async batches, and flushSync says that it cannot", async () 
     await finish();
     expect(JSON.parse(readFileSync(prefs.path(), "utf8"))).toEqual({ runs: 3 * (round + 1) });
   }
+});
+
+it.each([json, toml])(
+  "an open store keeps its values for as long as an editor holds the file empty: %o",
+  async (format) => {
+    const warnings = collectWarnings();
+    const prefs = openPreferences(place(format(), { defaults: { size: 1, zoom: 1 } }));
+    await prefs.set("size", 5);
+    const text = readFileSync(prefs.path());
+    const editor = openSync(prefs.path(), "w");
+    await expect(prefs.set("zoom", 2)).rejects.toMatchObject({ code: "CORRUPT" });
+    await setTimeout(300);
+    expect([prefs.get("size"), codesOf(warnings)]).toEqual([5, ["STALE"]]);
+    writeSync(editor, text);
+    closeSync(editor);
+    await prefs.set("zoom", 2);
+    expect(prefs.toObject()).toEqual({ size: 5, zoom: 2 });
+  },
+);
+
+it("an open store follows the former file while that is in use", async () => {
+  const options = place(json(), { name: "old" });
+  const former = openPreferences(options);
+  await former.set("a", 1);
+  const [prefs, heard] = [openPreferences({ ...options, name: "new", formerly: [{ name: "old" }] }), []];
+  const stop = prefs.onChange("a", (value) => heard.push(value));
+  writeFileSync(former.path(), '{ "a": 2 }');
+  await vi.waitFor(() => expect(heard).toEqual([2]), 10_000);
+  stop();
 });

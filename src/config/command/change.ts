@@ -64,7 +64,7 @@ export async function unsetKey(file: Definition, key: string): Promise<boolean> 
 }
 
 const reading = twins("read", "set a key in", (file, path, given: Layers) => {
-  const task = readLayers(placesOf(file, path, given), true);
+  const task = readLayers(placesOf(file, path, given), { isLenient: true });
   return { intent: "read", task: () => task };
 });
 

@@ -7,7 +7,7 @@ import { isPromise, type Task, userCode } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
 import { layeredBaselineOf } from "../tracking/base.js";
-import { identityFor, noteSaveBegun } from "../tracking/origin.js";
+import { identityFor, noteSaveBegun, refreshesOf } from "../tracking/origin.js";
 import { namedBase, saveOptionsIn } from "./options.js";
 import { captureAndPack } from "./render.js";
 import { type SaveRequest, save } from "./save.js";
@@ -23,6 +23,7 @@ export interface SaveCall {
   readonly value: unknown;
   readonly durable: boolean;
   readonly options: unknown;
+  readonly isLive?: boolean;
 }
 
 export function saveNow(file: Definition, path: string, call: SaveCall): Metadata {
@@ -44,13 +45,25 @@ export async function saveLater(file: Definition, path: string, call: SaveCall):
 
 /** Gives the request of an ordinary save, or the whole operation for a value from `loadConfig`. */
 function prepare(file: Definition, path: string, call: SaveCall): Request | [Claim, (turn: Turn) => Task<Metadata>] {
-  const { value, durable } = call;
+  const { value, durable, isLive } = call;
   const options = saveOptionsIn(file, path, call.options);
-  const layered = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, durable, options);
+  const layered = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, durable, {
+    ...options,
+    isLive,
+  });
   if (layered)
     return [claimOf(file, path, { writes: "changes" }), (turn) => underLock(file, path, (lock) => layered(lock, turn))];
   const base = options?.base === undefined ? undefined : namedBase(file, path, options.base);
-  return { value, durable, force: options?.force, base, writes: base ? "changes" : file.options.writes };
+  const writes = base || isLive ? "changes" : file.options.writes;
+  return {
+    value,
+    durable,
+    force: options?.force,
+    base,
+    writes,
+    isLive,
+    refreshes: base ? undefined : refreshesOf(value),
+  };
 }
 
 async function validateAndQueue(file: Definition, path: string, request: Request): Promise<Metadata> {

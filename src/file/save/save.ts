@@ -1,4 +1,5 @@
 import type { WriteHints } from "../../codec/reconcile/policy.js";
+import type { Snapshot } from "../../codec/snapshot.js";
 import { warn } from "../../errors.js";
 import { isSweepDue, sweep } from "../../storage/leftovers.js";
 import type { Lock } from "../../storage/lock/lock.js";
@@ -10,12 +11,15 @@ import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
 import type { Definition } from "../definition.js";
 import { currentMetadata } from "../inspect.js";
+import { decodeStored } from "../load/decode.js";
+import { mayBeHalfTyped } from "../load/load.js";
 import { type Base, baseOf, noteSave } from "../tracking/base.js";
+import { refreshesOf } from "../tracking/origin.js";
 import type { Revision } from "../tracking/revision.js";
 import { CHANGED_MEANWHILE, confirmUnchanged } from "./confirm.js";
 import { type Decision, decideContent, type Written } from "./content.js";
 import { type Existing, findSite, readExisting, type Site } from "./existing-file.js";
-import { type Captured, capture } from "./render.js";
+import { type Captured, capture, snapshotOf } from "./render.js";
 import { retire } from "./retire.js";
 import { backUp, keepExisting, warnOnFailure } from "./safety-copies.js";
 
@@ -25,6 +29,8 @@ export interface SaveRequest {
   readonly value: unknown;
   /** Present if the value was captured and validated at the call, before the save waited for its turn. */
   readonly captured?: Captured | undefined;
+  /** How many refreshes the value had had at the call. */
+  readonly refreshes?: number | undefined;
   readonly durable: boolean;
   readonly force?: boolean | undefined;
   /** Present if the caller knows better than the value's own origin. */
@@ -34,14 +40,24 @@ export interface SaveRequest {
   readonly hints?: WriteHints | undefined;
   /** The file's lock, if the caller holds it. */
   readonly lock?: Lock;
+  /** For a store or a link, which has no other way to write: it refuses a half-typed file, and may write in place. */
+  readonly isLive?: boolean | undefined;
+  /** The program has asked for exactly this value, so no filter applies. */
+  readonly isUnfiltered?: boolean;
 }
+
+/** By type, from `loadConfig`: what takes the secrets of other layers out of a value. */
+export const saveFilters = new WeakMap<object, (file: Definition, path: string, value: Snapshot) => Task<Snapshot>>();
 
 /** How often a save starts again because the file has changed under it. After that, it keeps a copy and goes ahead. */
 const MOST_RESTARTS = 10;
 
 export function* save(file: Definition, path: string, request: SaveRequest, turn: Turn): Task<Metadata> {
   // Capture the value.
-  const captured = request.captured ?? (yield* capture(file, request.value));
+  const isStale = request.refreshes !== undefined && request.refreshes !== refreshesOf(request.value);
+  const whole = (!isStale && request.captured) || (yield* capture(file, request.value));
+  const filter = !request.isUnfiltered && saveFilters.get(file.type);
+  const captured = filter ? yield* filter(file, path, yield* snapshotOf(file, whole)) : whole;
   const base = request.base ?? baseOf(file, path, request.value);
   if (turn.superseded) return yield* currentMetadata(path);
 
@@ -50,6 +66,7 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
     const site = yield* findSite(file, path, request.writes);
     const old = yield* readExisting(site);
     const seen = site.history.last as Revision;
+    if (request.isLive) yield* requireNotHalfTyped(site, old, base);
 
     // Decide the content.
     const content = yield* decideContent(site, old, { captured, base, hints: request.hints });
@@ -60,7 +77,12 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
 
     // Replace.
     const confirm = (): Task<void> => confirmUnchanged(site, seen, request.lock, restarts < MOST_RESTARTS);
-    const safety = { durable: request.durable || turn.overtakes, confirm, minimumKept: backedUp ? 2 : 1 };
+    const safety = {
+      durable: request.durable || turn.overtakes,
+      confirm,
+      minimumKept: backedUp ? 2 : 1,
+      mayOverwrite: request.isLive,
+    };
     try {
       const stored = isLeft ? yield* leaveAsItIs(site, old, safety) : yield* replaceContent(site, content, safety);
       noteResult(site, request.value, content, stored);
@@ -69,6 +91,12 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
       if (error !== CHANGED_MEANWHILE) throw error;
     }
   }
+}
+
+/** Any other save would set such a file aside. */
+function* requireNotHalfTyped({ file, history }: Site, old: Existing | undefined, { baseline }: Base): Task<void> {
+  const stored = old ? old.state === "unparsable" && old.stored : history.last?.size === 0 && new Uint8Array();
+  if (stored && baseline && mayBeHalfTyped({ file, stored }, history, baseline)) yield* decodeStored(file, stored);
 }
 
 function noteResult({ file, path, history }: Site, value: unknown, content: Decision, stored: Uint8Array): void {
@@ -89,6 +117,8 @@ function noteResult({ file, path, history }: Site, value: unknown, content: Deci
 
 export interface Safety {
   readonly durable: boolean;
+  /** Even a durable write may be in place where no rename is possible. */
+  readonly mayOverwrite?: boolean | undefined;
   /** Has the last word before the file is replaced. */
   readonly confirm?: (() => Task<void>) | undefined;
   /** How many of the newest backups no pruning may take. */
@@ -104,9 +134,10 @@ export function* replaceContent(site: Site, { bytes, document, isUnusual }: Writ
     : { size, content: bytes, writer: file, document };
   history.willWrite(revision);
   // A former file may only go once its successor is safe.
-  if (safety.durable || (formers.length > 0 && !target.stats)) {
+  const durable = safety.durable || (formers.length > 0 && !target.stats);
+  if (durable && !(safety.mayOverwrite && target.stats)) {
     yield* replace(target, contentOf(bytes), true, safety.confirm);
-  } else if (!(yield* replaceOrOverwrite(target, bytes, safety.confirm))) {
+  } else if (!(yield* replaceOrOverwrite(target, bytes, safety.confirm, durable))) {
     warn("IN_PLACE", `${path} cannot be replaced by a rename, so it was written in place. A crash could tear it.`);
   }
   history.wrote(revision);

@@ -22,6 +22,7 @@ export interface Update {
   readonly replace?: boolean | undefined;
   /** Asked after `change`. */
   hints?(): WriteHints | undefined;
+  readonly isLive?: boolean;
   /** Default: `loadOrDefault`. */
   read?(file: Definition, path: string): Task<unknown>;
 }
@@ -29,7 +30,7 @@ export interface Update {
 export function* update(
   file: Definition,
   path: string,
-  { change, replace, hints, read = loadOrDefault }: Update,
+  { change, replace, hints, isLive, read = loadOrDefault }: Update,
   lock: Lock,
   turn: Turn,
 ): Task<unknown> {
@@ -45,7 +46,9 @@ export function* update(
     );
   }
   const layered = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, true);
-  yield* layered ? layered(lock, turn) : save(file, path, { value, durable: true, base, lock, hints: hints?.() }, turn);
+  yield* layered
+    ? layered(lock, turn)
+    : save(file, path, { value, durable: true, base, lock, hints: hints?.(), isLive, isUnfiltered: true }, turn);
   return isObject(value) && !fileOf(value) ? adopt(file, value) : value;
 }
 

@@ -16,6 +16,7 @@ interface Origin {
   first?: Baseline;
   last?: Baseline;
   savesUnderWay: number;
+  refreshes?: number;
 }
 
 /** A value as it was at its last load from one file, or save to it. It is kept as bytes, and decoded only if asked for. */
@@ -31,7 +32,13 @@ export interface Baseline {
   readonly editsSeen: number;
   value?: { readonly decoded: unknown } | undefined;
   /** Present for a value from `loadConfig`, parts of which must not reach the disk. It captures the value at once. */
-  saveLayered?(file: Definition, path: string, value: unknown, durable: boolean, options?: SaveOptions): LayeredSave;
+  saveLayered?(
+    file: Definition,
+    path: string,
+    value: unknown,
+    durable: boolean,
+    options?: SaveOptions & { isLive?: boolean | undefined },
+  ): LayeredSave;
 }
 
 export type LayeredSave = (lock: Lock, turn: Turn) => Task<Metadata>;
@@ -104,6 +111,15 @@ export function noteSaveBegun(file: Definition, value: unknown): () => void {
 /** Values that were not loaded may be copies of each other, so a save of one counts for all. */
 export function isBeingSaved(file: Definition, value: unknown): boolean {
   return originOf(file, fileOf(value) && value).savesUnderWay > 0;
+}
+
+/** A save that waits for its turn must capture the value again if this has grown, or it would take the refresh back. */
+export function refreshesOf(value: unknown): number {
+  return (isObject(value) && origins.get(identityOfValue(value))?.refreshes) || 0;
+}
+
+export function noteRefresh(file: Definition, value: object): void {
+  originOf(file, value).refreshes = refreshesOf(value) + 1;
 }
 
 export function* valueAtBaseline(baseline: Baseline): Task<unknown> {

@@ -8,7 +8,8 @@ import { isObject } from "./origin.js";
  */
 export function sharedPartsOf({ codec, options }: Definition, value: unknown): Iterable<object> {
   if (!isObject(value)) return [];
-  if (options.writes !== "changes") return codec.schema.kind === "struct" ? Object.values(value).filter(isObject) : [];
+  if (options.writes !== "changes")
+    return shapeOf(codec.schema).kind === "struct" ? Object.values(value).filter(isObject) : [];
   const parts = new Set<object>();
   visit(codec.schema, value);
   return parts;

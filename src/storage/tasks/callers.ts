@@ -1,7 +1,9 @@
 /** Knows whether a call comes from inside the user's function of another operation, such as `update`. */
+
 import type { AsyncLocalStorage } from "node:async_hooks";
 import { Fault } from "../../errors.js";
 import { type Claim, overlap } from "./claim.js";
+import { timers } from "./host.js";
 import { isPromise } from "./task.js";
 
 export interface Caller {
@@ -69,5 +71,16 @@ export function runUserCode(caller: Caller, run: () => unknown, follow: boolean)
     onStack = outer;
     if (isPromise(result)) result.then(leave, leave);
     else leave();
+  }
+}
+
+/** A listener's error must not look like a failed write, nor keep the other listeners from hearing. */
+export function callSafely(listener: () => void): void {
+  try {
+    listener();
+  } catch (error) {
+    timers.setImmediate(() => {
+      throw error;
+    });
   }
 }
