@@ -9,6 +9,7 @@ const OUTSIDE_FORMATS: Record<string, string> = {
   index: "src/index.ts",
   config: "src/config/index.ts",
   folder: "src/folder/index.ts",
+  live: "src/live/index.ts",
   preferences: "src/preferences/index.ts",
   pako: "src/storage/gzip/pako.ts",
   git: "src/storage/backups/git.ts",

@@ -15,6 +15,7 @@ const ALLOWED = {
   index: ["file", ...ENGINE],
   config: ["layers", "file", ...ENGINE],
   preferences: ["layers", "file", ...ENGINE],
+  live: ["layers", "file", ...ENGINE],
   layers: ["file", ...ENGINE],
   file: ENGINE,
   codec: ["plugin", ...TOOLS, "storage"],

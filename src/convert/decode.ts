@@ -11,6 +11,7 @@ import { structDecoder } from "./decode-struct.js";
 import { unionDecoder } from "./decode-union.js";
 import { deeper } from "./encode-any.js";
 import { claimEntry, claimItem, claimList, mapOf, setOf } from "./heap.js";
+import { inItsAction } from "./observed.js";
 import { type Decoder, type DecoderOf, type Source, tableIn } from "./source.js";
 import { isForgivable } from "./unknown-keys.js";
 
@@ -73,7 +74,7 @@ function decoderFor(schema: Schema, source: Source, compile: DecoderOf): Decoder
     case "map":
       return mapDecoder(schema, source, compile);
     case "struct":
-      return structDecoder(schema, source, compile);
+      return inItsAction(schema, structDecoder(schema, source, compile));
     case "variants":
       return variantsDecoder(schema, source, compile);
     case "union":

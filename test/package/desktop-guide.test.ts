@@ -9,24 +9,29 @@ const guide = readFileSync(join(REPOSITORY, "docs/guides/desktop.md"), "utf8");
 const programs = new Map(
   Array.from(guide.matchAll(/^```js\n\/\/ (\S+)\n(.*?)^```/gms), ([, name, code]) => [name, code]),
 );
-const alias = { "disk-file/json": "./formats/json/index.ts", "disk-file": "./src/index.ts" };
+const alias = {
+  "disk-file/json": "./formats/json/index.ts",
+  "disk-file/live": "./src/live/index.ts",
+  "disk-file": "./src/index.ts",
+};
 
-it.each([
-  ["state.js", ["900", "1000"]],
-  ["store.js", ["1", "2"]],
-])("the guide's %s keeps a change made just before it exits", (name, outputs) => {
-  const folder = scratch();
-  const stdin = { contents: programs.get(name), resolveDir: REPOSITORY };
-  const options = {
-    bundle: true,
-    platform: "node",
-    format: "esm",
-    mainFields: ["module", "main"],
-    conditions: ["browser"],
-  };
-  const { outputFiles } = buildSync({ ...options, stdin, alias, absWorkingDir: REPOSITORY, write: false });
-  writeFileSync(join(folder, "app.mjs"), outputFiles[0].text);
-  vi.stubEnv("DISK_FILE_ROOT", folder);
-  onTestFinished(() => void vi.unstubAllEnvs());
-  for (const output of outputs) expect(node(folder, "app.mjs")).toMatchObject({ status: 0, output });
-});
+it.each(["vue.js", "mobx.js", "zustand.js", "redux.js"])(
+  "the guide's %s keeps a change made just before it exits",
+  (name) => {
+    const folder = scratch();
+    for (const each of ["state.js", name]) writeFileSync(join(folder, each), programs.get(each));
+    const sources = { entryPoints: [join(folder, name)], nodePaths: [join(REPOSITORY, "node_modules")] };
+    const options = {
+      bundle: true,
+      platform: "node",
+      format: "esm",
+      mainFields: ["module", "main"],
+      conditions: ["browser"],
+    };
+    const { outputFiles } = buildSync({ ...options, ...sources, alias, absWorkingDir: REPOSITORY, write: false });
+    writeFileSync(join(folder, "app.mjs"), outputFiles[0].text);
+    vi.stubEnv("DISK_FILE_ROOT", folder);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    for (const output of ["900", "1000"]) expect(node(folder, "app.mjs")).toMatchObject({ status: 0, output });
+  },
+);

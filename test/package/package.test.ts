@@ -160,6 +160,7 @@ describe("the package", () => {
   it.each([
     ["", []],
     ["/preferences", []],
+    ["/live", []],
     ["/json", ["formats/json"]],
     ["/toml", ["formats/toml"]],
     ["/yaml", ["formats/yaml", "yaml"]],
