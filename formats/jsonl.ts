@@ -8,6 +8,7 @@ import {
   type Format,
   type ItemType,
   LONG_BYTES,
+  LongTree,
   lineEnd,
   type NoOptions,
   type OutlineChild,
@@ -23,7 +24,7 @@ import { Cursor, END } from "./json/cursor.js";
 import { isFaithful, parseNatively } from "./json/native.js";
 import { nodeOf } from "./json/outline.js";
 import { parse } from "./json/parse.js";
-import { gather } from "./json/pieces.js";
+import { gather, piecesOf } from "./json/pieces.js";
 import { Records } from "./json/records.js";
 import { isSpace, NEWLINE } from "./json/scanner.js";
 import { JSON_TRAITS } from "./json/traits.js";
@@ -132,14 +133,19 @@ function stringify(tree: Tree): string {
   return [...gather(linesFor(tree))].join("");
 }
 
-function* linesFor(tree: Tree): Iterable<string> {
-  if (!Array.isArray(tree)) {
+function* linesFor(tree: Tree | LongTree): Iterable<string> {
+  if (tree instanceof LongTree ? tree.kind !== "list" : !Array.isArray(tree)) {
     throw valueFault(
       "UNSUPPORTED",
       "is not a list, and JSON Lines holds one item a line. Declare t.array(T), or use json()",
     );
   }
-  for (const item of tree) yield lineFor(item);
+  for (const run of tree instanceof LongTree ? tree.runs : [tree as Tree[]]) {
+    for (const item of run) {
+      if (item instanceof LongTree) yield* piecesOf(item, "");
+      else yield lineFor(item);
+    }
+  }
 }
 
 function lineFor(item: Tree): string {

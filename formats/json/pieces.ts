@@ -1,15 +1,15 @@
 /** Writes a large value a part at a time, each by the same writer as a small one. */
-import type { Table, Tree } from "../../src/plugin/index.js";
-import { nativeLayout, write } from "./write.js";
+import { LongTree, type Table, type Tree } from "../../src/plugin/index.js";
+import { keysOf, nativeLayout, write } from "./write.js";
 
 /** The fewest characters in a piece. V8 gives a string above 128 KiB pages of its own, which doubles the time. */
 const PIECE_LENGTH = 80 * 1024;
 
 /** Roughly how many characters are written by one call, before indentation. */
-const RUN_LENGTH = 16 * 1024;
+const RUN_LENGTH = 64 * 1024;
 
 /** Gives `write`'s text and a final newline. */
-export function piecesOf(tree: Tree, indent: string): Iterable<string> {
+export function piecesOf(tree: Tree | LongTree, indent: string): Iterable<string> {
   return gather(documentParts(tree, indent));
 }
 
@@ -27,40 +27,49 @@ export function* gather(parts: Iterable<string>): Iterable<string> {
   if (length > 0) yield waiting.join("");
 }
 
-function* documentParts(tree: Tree, indent: string): Iterable<string> {
+function* documentParts(tree: Tree | LongTree, indent: string): Iterable<string> {
   yield* partsOf(tree, indent, 0);
   yield "\n";
 }
 
 /** Runs of small items are written together, and a large item is split in its turn. */
-function* partsOf(tree: Tree, indent: string, depth: number): Iterable<string> {
+function* partsOf(tree: Tree | LongTree, indent: string, depth: number): Iterable<string> {
   if (typeof tree !== "object" || tree === null) return yield write(tree, indent);
-  const keys = Array.isArray(tree) ? undefined : Object.keys(tree);
-  const items = keys ? keys.map((key) => (tree as Table)[key] as Tree) : (tree as Tree[]);
+  const { keys, size, runs } = tree instanceof LongTree ? tree : asLong(tree as Table | Tree[]);
   const newLine = (level: number): string => indent && `\n${indent.repeat(level)}`;
-  const ending = (items.length > 0 ? newLine(depth) : "") + (keys ? "}" : "]");
+  const ending = (size > 0 ? newLine(depth) : "") + (keys ? "}" : "]");
 
   yield keys ? "{" : "[";
-  for (let start = 0; start < items.length; ) {
-    if (start > 0) yield ",";
-    const end = endOfRun(items, start);
-    if (end > start) {
-      const run = keys ? tableOf(keys, items, start, end) : items.slice(start, end);
-      yield write(run, indent, depth).slice(1, -ending.length);
-      start = end;
-    } else {
-      yield newLine(depth + 1) + (keys ? JSON.stringify(keys[start]) + nativeLayout(indent).colon : "");
-      yield* partsOf(items[start++] as Tree, indent, depth + 1);
+  let done = 0;
+  for (const items of runs) {
+    for (let start = 0; start < items.length; ) {
+      if (done + start > 0) yield ",";
+      const end = endOfRun(items, start);
+      if (end > start) {
+        const run = items.slice(start, end);
+        yield write(keys ? tableOf(keys, done + start, run) : run, indent, depth).slice(1, -ending.length);
+        start = end;
+      } else {
+        yield newLine(depth + 1) + (keys ? JSON.stringify(keys[done + start]) + nativeLayout(indent).colon : "");
+        yield* partsOf(items[start++] as Tree, indent, depth + 1);
+      }
     }
+    done += items.length;
   }
   yield ending;
+}
+
+function asLong(tree: Table | Tree[]): LongTree {
+  if (Array.isArray(tree)) return new LongTree("list", undefined, tree.length, [tree]);
+  const keys = keysOf(tree);
+  return new LongTree("table", keys, keys.length, [keys.map((key) => tree[key] as Tree)]);
 }
 
 /** The end of the items from `start` on that about fill a run. It stops before one that overfills it alone. */
 function endOfRun(items: Tree[], start: number): number {
   let end = start;
   for (let total = 0; end < items.length && total < RUN_LENGTH; end++) {
-    const length = roughLength(items[end] as Tree);
+    const length = items[end] instanceof LongTree ? Number.POSITIVE_INFINITY : roughLength(items[end] as Tree);
     if (length > RUN_LENGTH) break;
     total += length;
   }
@@ -90,8 +99,8 @@ function scalarLength(scalar: Tree): number {
   return typeof scalar === "string" ? scalar.length + 4 : 8;
 }
 
-function tableOf(keys: string[], items: Tree[], start: number, end: number): Table {
+function tableOf(keys: readonly Tree[], start: number, items: Tree[]): Table {
   const table: Table = Object.create(null);
-  for (let index = start; index < end; index++) table[keys[index] as string] = items[index] as Tree;
+  for (let index = 0; index < items.length; index++) table[keys[start + index] as string] = items[index] as Tree;
   return table;
 }

@@ -1,5 +1,13 @@
 /** JSON's readers refuse comments, so a new file has no docs, and names its schema by a key. */
-import { type Context, childOf, isTable, shapeOf, type TextPlugin, type Tree } from "../../src/plugin/index.js";
+import {
+  type Context,
+  childOf,
+  isTable,
+  LongTree,
+  shapeOf,
+  type TextPlugin,
+  type Tree,
+} from "../../src/plugin/index.js";
 
 /** The key belongs to the file and not to the value, so a load leaves it out, and an edit leaves it alone. */
 export function withSchemaKey<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin<Syntax> {
@@ -13,7 +21,11 @@ export function withSchemaKey<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin<Sy
       return tree;
     },
     stringify: (tree, context) => plugin.stringify(named(tree, context), context),
-    pieces: (tree, context) => plugin.pieces?.(named(tree, context), context) ?? [],
+    pieces(tree, context) {
+      if (!(tree instanceof LongTree)) return plugin.pieces?.(named(tree, context), context) ?? [];
+      const isNamed = namesSchema(context) && tree.keys;
+      return plugin.pieces?.(isNamed ? tree.withFirst("$schema", context.schemaUrl as string) : tree, context) ?? [];
+    },
   };
 }
 

@@ -63,7 +63,7 @@ export function writeExactly(tree: Tree, layout: Layout, margin: string | undefi
   const isList = Array.isArray(tree);
   const items = isList
     ? tree.map((item) => writeExactly(item, layout, inner))
-    : Object.keys(tree).map((key) => writeEntry(key, (tree as Table)[key] as Tree, layout, inner));
+    : keysOf(tree as Table).map((key) => writeEntry(key, (tree as Table)[key] as Tree, layout, inner));
   if (items.length === 0) return isList ? "[]" : "{}";
   if (inner === undefined) {
     const line = items.join(`,${layout.spacing}`);
@@ -71,6 +71,11 @@ export function writeExactly(tree: Tree, layout: Layout, margin: string | undefi
   }
   const lines = `\n${inner}${items.join(`,\n${inner}`)}\n${margin}`;
   return isList ? `[${lines}]` : `{${lines}}`;
+}
+
+/** An instance that stands for a table may have fields that are `undefined`. */
+export function keysOf(table: Table): string[] {
+  return Object.keys(table).filter((key) => table[key] !== undefined);
 }
 
 export function writeEntry(key: string, value: Tree, layout: Layout, margin: string | undefined): string {

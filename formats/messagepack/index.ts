@@ -8,7 +8,7 @@ import { asFormat, BOOLEAN, checkFormatOptions, type Format } from "../../src/pl
 import { isExtension } from "./extensions.js";
 import { readMessagePack } from "./read.js";
 import { slicesOf } from "./slicer.js";
-import { writeMessagePack } from "./write.js";
+import { piecesOf, writeMessagePack } from "./write.js";
 
 /** Options for {@link messagepack}. */
 export interface MessagePackOptions {
@@ -37,11 +37,12 @@ export function messagepack(options: MessagePackOptions = {}): Format {
       integer: (value) => value >= -(2n ** 63n) && value < 2n ** 64n,
       native: isExtension,
       positional: options.compact ? "write" : "read",
+      float32: true,
       wideIntegersAsBytes: true,
     },
     decode: readMessagePack,
     slices: slicesOf,
     encode: (tree, context) => writeMessagePack(tree, context, options.compact === true),
-    takesInstances: true,
+    pieces: (tree, context) => piecesOf(tree, context, options.compact === true),
   });
 }

@@ -1,4 +1,12 @@
-import { ByteWriter, type Context, isTable, narrowInteger, type Table, type Tree } from "../../src/plugin/index.js";
+import {
+  ByteWriter,
+  type Context,
+  isTable,
+  LongTree,
+  narrowInteger,
+  type Table,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { type Extension, toTimestamp } from "./extensions.js";
 import * as Marker from "./markers.js";
 import { type Place, placeOf } from "./places.js";
@@ -8,6 +16,35 @@ export function writeMessagePack(tree: Tree, { schema, maxBytes }: Context, isCo
   const output = new Output(maxBytes, isCompact);
   writeValue(output, tree, placeOf(schema));
   return output.finish();
+}
+
+const PIECE_BYTES = 1 << 16;
+
+export function* piecesOf(
+  tree: Tree | LongTree,
+  { schema, maxBytes }: Context,
+  isCompact: boolean,
+): Iterable<Uint8Array> {
+  const output = new Output(maxBytes, isCompact);
+  if (tree instanceof LongTree) yield* writeLong(output, tree, placeOf(schema));
+  else writeValue(output, tree, placeOf(schema));
+  yield output.finish();
+}
+
+function* writeLong(output: Output, { kind, keys, size, runs }: LongTree, place: Place): Iterable<Uint8Array> {
+  (kind === "list" ? writeArrayHeader : writeMapHeader)(output, size);
+  let index = 0;
+  for (const run of runs) {
+    for (const item of run) {
+      const key = keys?.[index] as string;
+      if (keys) writeValue(output, key, place.key);
+      const child = kind === "list" ? place.itemAt(index) : kind === "map" ? place.value : place.under(key);
+      if (item instanceof LongTree) yield* writeLong(output, item, child);
+      else writeValue(output, item, child);
+      if (output.length >= PIECE_BYTES) yield output.take();
+      index++;
+    }
+  }
 }
 
 class Output extends ByteWriter {
@@ -85,12 +122,12 @@ function writeFields(output: Output, struct: Table, { fields }: Place): void {
 
 function writeTable(output: Output, table: Table, place: Place): void {
   const { fields } = place;
-  writeMapHeader(output, Object.keys(table).length);
+  writeMapHeader(output, sizeOf(table));
   let expected = 0;
   // V8 finds each value at once only in this form of loop, and with this very check.
   for (const key in table) {
     // biome-ignore lint/suspicious/noPrototypeBuiltins: see above
-    if (!Object.prototype.hasOwnProperty.call(table, key)) continue;
+    if (!Object.prototype.hasOwnProperty.call(table, key) || table[key] === undefined) continue;
     const field = fields[expected];
     if (field?.key === key && field.bytes.length > 0) {
       output.append(field.bytes);
@@ -101,6 +138,13 @@ function writeTable(output: Output, table: Table, place: Place): void {
       writeValue(output, table[key] as Tree, place.under(key));
     }
   }
+}
+
+function sizeOf(table: Table): number {
+  let size = 0;
+  // biome-ignore lint/suspicious/noPrototypeBuiltins: as in writeTable
+  for (const key in table) if (Object.prototype.hasOwnProperty.call(table, key) && table[key] !== undefined) size++;
+  return size;
 }
 
 function writeMap(output: Output, map: Map<Tree, Tree>, place: Place): void {

@@ -35,6 +35,13 @@ export class ByteWriter {
     return this.bytes.subarray(0, this.length);
   }
 
+  /** A copy of what was written, after which the writer is empty. */
+  take(): Uint8Array {
+    const taken = Buffer.from(this.finish());
+    this.length = 0;
+    return taken;
+  }
+
   u8(value: number): void {
     const offset = this.claim(1);
     this.bytes[offset] = value;

@@ -7,13 +7,16 @@ import { claimEntry, claimList, HeapFault } from "../convert/heap.js";
 import type { DecoderOf } from "../convert/source.js";
 import { Fault } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
-import { isTable, setKey, type Table, type Tree } from "../schema/tree.js";
+import { isIndex, isTable, setKey, type Table, type Tree } from "../schema/tree.js";
 
 /** About how many bytes of a document a run takes. */
 export const RUN_BYTES = 1 << 16;
 
 /** A shorter document is read whole. */
 export const LONG_BYTES = 8 * RUN_BYTES;
+
+/** About how many items, at any depth, a run has when it is written. */
+export const RUN_ITEMS = 4096;
 
 /** Work that may pause wherever it yields. */
 export type Steps<Result> = Generator<void, Result, void>;
@@ -40,7 +43,7 @@ export class Values {
 
 /** An item that is a long collection itself. Its slices must all be taken before the holder's next. */
 export class LongItem {
-  readonly holder: "list" | "table" | "map";
+  readonly holder: LongKind;
   /** It means nothing in a list. */
   readonly key: Tree;
   readonly slices: Slices;
@@ -55,6 +58,38 @@ export class LongItem {
   runOf(item: unknown): unknown {
     if (this.holder === "list") return [item];
     return this.holder === "map" ? new Map([[this.key, item]]) : { [this.key as string]: item };
+  }
+}
+
+export type LongKind = "list" | "table" | "map";
+
+/**
+ * A long collection that is being written, whose items are encoded as they are asked for. One of them may be a
+ * `LongTree` itself. In any other, an instance stands for a table of its own fields that are not `undefined`.
+ */
+export class LongTree {
+  readonly kind: LongKind;
+  /** Absent for a list. */
+  readonly keys: readonly Tree[] | undefined;
+  readonly size: number;
+  readonly runs: Iterable<Tree[]>;
+
+  constructor(kind: LongKind, keys: LongTree["keys"], size: number, runs: Iterable<Tree[]>) {
+    this.kind = kind;
+    this.keys = keys;
+    this.size = size;
+    this.runs = runs;
+  }
+
+  /** The same table after one more entry. */
+  withFirst(key: string, item: Tree): LongTree {
+    const { kind, keys = [], size, runs } = this;
+    if (kind !== "table" || keys.includes(key) || isIndex(String(keys[0]))) throw doubt();
+    function* withItem(): Iterable<Tree[]> {
+      yield [item];
+      yield* runs;
+    }
+    return new LongTree("table", [key, ...keys], size + 1, withItem());
   }
 }
 

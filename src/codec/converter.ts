@@ -1,10 +1,10 @@
-import { doubt } from "../binary/slices.js";
+import { doubt, type LongTree } from "../binary/slices.js";
 import type { Normalise } from "../changes/diff.js";
 import { decoders } from "../convert/decode.js";
 import { encoders } from "../convert/encode.js";
-import type { EncoderOf } from "../convert/encode-any.js";
+import type { Encoder, EncoderOf } from "../convert/encode-any.js";
+import { longEncoders } from "../convert/encode-long.js";
 import { strayKeys } from "../convert/near-keys.js";
-import { ownTreeTests } from "../convert/own-tree.js";
 import type { DecoderOf, Source } from "../convert/source.js";
 import { startingValue } from "../convert/starting-value.js";
 import { type Fault, isWrongValue, unlessFaulty, warn } from "../errors.js";
@@ -29,11 +29,10 @@ export class Converter {
   readonly #rules: ConverterRules;
   readonly #defaults: unknown;
   readonly #encoderOf: EncoderOf;
-  readonly #borrowerOf: EncoderOf;
+  readonly #longEncoders: { copying?: Encoder; sharing?: Encoder } = {};
   readonly #decoders: Readonly<Record<Input, DecoderOf>>;
   readonly #lenientDecoders: Readonly<Record<Input, DecoderOf>> | undefined;
   #lenientEncoderOf: EncoderOf | undefined;
-  #borrowed = 0;
   /** The code of each warning, by its text. It is set only during a load. */
   #doubts: Map<string, string> | undefined;
   #forgiven: Fault | undefined;
@@ -41,9 +40,6 @@ export class Converter {
   constructor(schema: Schema, rules: ConverterRules) {
     const { stored = (same: Schema): Schema => same } = rules;
     const source: Source = { ...rules, onDoubt: (code, message) => this.#doubts?.set(message, code) };
-    const testOf = ownTreeTests(source);
-    const borrows = (array: Schema, items: unknown[], depth: number): boolean =>
-      testOf(array)(items, rules.maxDepth - depth) && ++this.#borrowed > 0;
     const ofStored =
       <Compiled>(compile: (schema: Schema) => Compiled) =>
       (type: Schema): Compiled =>
@@ -62,7 +58,6 @@ export class Converter {
     this.#rules = rules;
     this.#defaults = rules.start?.();
     this.#encoderOf = ofStored(encoders(source));
-    this.#borrowerOf = ofStored(encoders({ ...source, borrows }));
     this.#decoders = decodersFor(source);
     this.#lenientDecoders = rules.defaultsForInvalid ? decodersFor({ ...source, forgives: true }) : undefined;
   }
@@ -72,11 +67,11 @@ export class Converter {
     return this.#encoderOf(this.#schema)(value, 0, this.#defaults);
   }
 
-  /** Like `toTree`, but a long array that needs no conversion is not copied. The tree must then be used at once. */
-  borrowTree(value: unknown): { tree: Tree; isBorrowed: boolean } {
-    const before = this.#borrowed;
-    const tree = this.#borrowerOf(this.#schema)(value, 0, this.#defaults);
-    return { tree, isBorrowed: this.#borrowed > before };
+  /** Like `toTree`, but a long value is read only as its tree is. One that is `sharing` must be written with no pause. */
+  toLongTree(value: unknown, how: "copying" | "sharing"): Tree | LongTree {
+    const schema = this.#rules.stored?.(this.#schema) ?? this.#schema;
+    this.#longEncoders[how] ??= longEncoders(this.#rules, this.#encoderOf, how === "sharing")(schema);
+    return this.#longEncoders[how](value, 0, this.#defaults);
   }
 
   /** Like `toTree`, for a tree that is only compared. It may hold a default such as `Infinity` that the format cannot. */

@@ -65,7 +65,7 @@ function isOurOwn(coding: Coding, document: Document): boolean {
   if (plugin.tellsFloats && hasUndeclaredFloat(coding.context.schema, tree)) return false;
   // The start of a long text usually settles it.
   const [start = ""] = (tree && text && text.text.length > LONG_TEXT && plugin.pieces?.(tree, coding.context)) || [];
-  if (!text?.text.startsWith(start)) return false;
+  if (!text?.text.startsWith(start as string)) return false;
   return spelledOut(coding, loadedTreeOf(coding, document)) === text.text;
 }
 

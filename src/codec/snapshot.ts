@@ -1,5 +1,6 @@
 /** From a value to the bytes that a new file would hold, in two steps: one at the call, and one at the write. */
 
+import { LongTree } from "../binary/slices.js";
 import type { Change } from "../changes/change.js";
 import { changeBetween, firstDifference } from "../changes/diff.js";
 import { namesFor } from "../convert/trails.js";
@@ -13,24 +14,45 @@ import { explainRange, parse, withinLimit } from "./document.js";
 /** A value as it was when a save was called. A tree becomes bytes only if it is really written. */
 export type Snapshot = { readonly tree: Tree } | { readonly payload: Uint8Array };
 
-/** Writing long arrays out at once costs no more than copying them would. `take` must use up their pieces now. */
+/** Writing a long value out at once costs no more than copying it would. `take` must use up its pieces now. */
 export function capture<Taken>(
   coding: Coding,
   value: unknown,
   take: (pieces: Iterable<Uint8Array>) => Taken,
 ): Snapshot | Taken {
-  const { plugin, converter, direct, versions, context } = coding;
-  let made: { tree: Tree; isBorrowed?: boolean };
+  try {
+    const tree = longTreeOf(coding, value, "sharing");
+    if (tree !== undefined) return tree instanceof LongTree ? take(piecesOf(coding, tree)) : { tree };
+  } catch (error) {
+    if (!callsForCopy(error)) throw explainRange(explainEncoding(error, value));
+  }
+  return copyOf(coding, value);
+}
+
+/** The value's tree with its version, if the format takes a long one. */
+export function longTreeOf(coding: Coding, value: unknown, how: "copying" | "sharing"): Tree | LongTree | undefined {
+  const { plugin, converter, versions, context } = coding;
+  if (!("pieces" in plugin)) return undefined;
+  const tree = converter.toLongTree(value, how);
+  return tree instanceof LongTree
+    ? versions.stampLong(tree, context.versionKey)
+    : versions.stamp(tree, context.versionKey);
+}
+
+/** Only an encoding of the whole value says where it is wrong. */
+export function callsForCopy(error: unknown): boolean {
+  return error instanceof Fault && error.code !== "LIMIT";
+}
+
+export function copyOf({ converter, direct, versions, context }: Coding, value: unknown): Snapshot {
+  let tree: Tree;
   try {
     if (direct) return { payload: direct.encode(value) };
-    const takesInstances = plugin.kind === "text" ? plugin.pieces : plugin.kind === "binary" && plugin.takesInstances;
-    made = takesInstances ? converter.borrowTree(value) : { tree: converter.toTree(value) };
+    tree = converter.toTree(value);
   } catch (error) {
     throw explainRange(explainEncoding(error, value));
   }
-  const tree = versions.stamp(made.tree, context.versionKey);
-  if (!made.isBorrowed) return { tree };
-  return plugin.kind === "text" ? take(piecesOf(coding, plugin, tree)) : { payload: payloadOf(coding, tree) };
+  return { tree: versions.stamp(tree, context.versionKey) };
 }
 
 export function treeOf({ plugin, context }: Coding, snapshot: Snapshot): Tree {
@@ -52,8 +74,8 @@ export function bytesOf(coding: Coding, snapshot: Snapshot): Uint8Array {
 
 export function chunksOf(coding: Coding, snapshot: Snapshot): Iterable<Uint8Array> {
   const { plugin } = coding;
-  const isSplit = plugin.kind === "text" && plugin.pieces && !plugin.envelopes && "tree" in snapshot;
-  return isSplit ? piecesOf(coding, plugin, snapshot.tree) : [bytesOf(coding, snapshot)];
+  const isSplit = "pieces" in plugin && !plugin.envelopes && "tree" in snapshot;
+  return isSplit ? piecesOf(coding, snapshot.tree) : [bytesOf(coding, snapshot)];
 }
 
 export function textOf({ context }: Coding, plugin: TextPlugin, tree: Tree): string {
@@ -61,11 +83,11 @@ export function textOf({ context }: Coding, plugin: TextPlugin, tree: Tree): str
   return plugin.stringify(tree, context) || (plugin.mayBeEmpty ? "" : "\n");
 }
 
-function* piecesOf({ context }: Coding, plugin: TextPlugin, tree: Tree): Iterable<Uint8Array> {
+export function* piecesOf({ plugin, context }: Coding, tree: Tree | LongTree): Iterable<Uint8Array> {
   let size = 0;
   try {
-    for (const piece of plugin.pieces?.(tree, context) ?? []) {
-      const bytes = Buffer.from(piece);
+    for (const piece of (plugin as TextPlugin).pieces?.(tree, context) ?? []) {
+      const bytes = typeof piece === "string" ? Buffer.from(piece) : piece;
       size += bytes.length;
       if (size > context.maxBytes) throw tooLarge(context.maxBytes);
       yield bytes;

@@ -1,3 +1,4 @@
+import { doubt, type LongTree } from "../binary/slices.js";
 import { Fault, invalidOptions, under, valueFault } from "../errors.js";
 import { lacksFieldNames, type Plugin } from "../plugin/contract.js";
 import { type Schema, shapeOf } from "../schema/schema.js";
@@ -83,6 +84,13 @@ export class Versions {
     if (!isTable(tree)) throw valueFault("UNSUPPORTED", "is not an object, so it has no place for its version");
     const isText = this.#plugin.kind === "text" && this.#plugin.traits.untyped;
     return { [key]: isText ? String(this.current) : this.current, ...tree };
+  }
+
+  stampLong(tree: LongTree, key: string | undefined): LongTree {
+    if (key === undefined) return tree;
+    if (this.steps.size > 0) return tree.withFirst(key, this.current);
+    if (tree.keys?.includes(key)) throw doubt();
+    return tree;
   }
 
   unstamp(tree: Tree | undefined, key: string | undefined): Tree | undefined {

@@ -87,6 +87,8 @@ function decoderFor(schema: Schema, source: Source, compile: DecoderOf): Decoder
 function decodeAny(source: Source, stored: unknown, depth: number): unknown {
   if (typeof stored !== "object" || stored === null) return stored;
   if (source.traits.lossless) return deepCopy(stored);
+  // The parser has checked the depth, and only bytes can share memory with the file.
+  if (source.consumesTree && !source.traits.bytes) return stored;
   const item: Decoder = (child, itemDepth) => decodeAny(source, child, itemDepth);
   if (Array.isArray(stored)) return decodeItems(stored, deeper(source, depth), item, source.consumesTree);
   if (isTable(stored)) return decodeEntries(source, stored, {}, depth, item);

@@ -2,7 +2,7 @@ import { type Fault, tooDeep, under, valueFault } from "../errors.js";
 import { isExactly, loneSurrogate } from "../schema/checks.js";
 import { deepCopy, isOpaque } from "../schema/copy.js";
 import { describeValue } from "../schema/describe.js";
-import { ANY, childOf, type Schema, shapeOf } from "../schema/schema.js";
+import { childOf, type Schema, shapeOf } from "../schema/schema.js";
 import { writeNumber } from "../schema/spellings.js";
 import { isTable, narrowInteger, setKey, type Table, type Traits, type Tree } from "../schema/tree.js";
 import { typedArrayName } from "../schema/typed-arrays.js";
@@ -15,8 +15,31 @@ export interface Target {
   readonly rejectUnknownKeys?: boolean;
   /** A property of no declared type is left out if it is `undefined`. */
   readonly omitsUndefined?: boolean;
-  /** Asked of each long array. If it says yes, the array itself goes into the tree, and not a copy. */
-  readonly borrows?: ((schema: Schema, items: unknown[], depth: number) => boolean) | undefined;
+  /** The tree is written at once, so a part of the value that needs no conversion goes into it uncopied. */
+  readonly shares?: boolean | undefined;
+  /** Counts the items that are encoded. */
+  readonly meter?: Meter | undefined;
+  /** Gives the encoder to use in place of the usual one. */
+  interceptEncoder?(schema: Schema, usual: Encoder): Encoder;
+}
+
+export interface Meter {
+  count: number;
+  /** Beyond this count, `TOO_LONG` is thrown. */
+  limit: number;
+}
+
+export const TOO_LONG = Symbol("too long");
+
+export function countItems({ meter }: Target, count: number): void {
+  if (!meter) return;
+  meter.count += count;
+  if (meter.count > meter.limit) throw TOO_LONG;
+}
+
+/** `JSON.stringify` would write what `toJSON` returns in place of the object. */
+export function mayShare({ shares }: Target, value: object): boolean {
+  return shares === true && (value as Table).toJSON === undefined;
 }
 
 /** Checks a value and copies it into a tree. `inherited` is the default that its holder gives this place. */
@@ -39,23 +62,27 @@ export function encodeAny(target: Target, value: unknown, depth: number): Tree {
   throw undeclared(target, value);
 }
 
+let lastAny: { target?: Target; encode: Encoder } = { encode: () => null };
+
+/** A closure for each collection would take a third of the time. */
+export function anyEncoder(target: Target): Encoder {
+  if (lastAny.target !== target) lastAny = { target, encode: (value, depth) => encodeAny(target, value, depth) };
+  return lastAny.encode;
+}
+
 function encodeObject(target: Target, value: object, depth: number): Tree {
   const { traits } = target;
-  if (isExactly(Array, value)) {
-    if (isBorrowed(target, ANY, value, depth)) return value as Tree[];
-    return encodeItems(value, deeper(target, depth), (item, itemDepth) => encodeAny(target, item, itemDepth));
-  }
-  if (isTable(value)) {
-    return encodeEntries(target, withoutOmitted(target, value), deeper(target, depth), (item, itemDepth) =>
-      encodeAny(target, item, itemDepth),
-    );
+  if (Array.isArray(value)) {
+    if (isExactly(Array, value)) return encodeItems(target, value, deeper(target, depth), anyEncoder(target));
+  } else if (isTable(value)) {
+    return encodeEntries(target, withoutOmitted(target, value), deeper(target, depth), anyEncoder(target));
   }
   if (traits.native?.(value)) return value as Tree;
   if (isExactly(Date, value) && !Number.isNaN(value.getTime()) && traits.date(value)) return new Date(value);
   if (traits.bytes && Object.getPrototypeOf(value) === Uint8Array.prototype) return new Uint8Array(value as Uint8Array);
   if (traits.typedKeys && isExactly(Map, value) && [...value.keys()].some((key) => typeof key !== "string")) {
     const encodePair = (pair: unknown): Tree => encodeAny(target, pair, depth);
-    return new Map(encodeItems([...value], depth, encodePair) as [Tree, Tree][]);
+    return new Map(encodeItems(target, [...value], depth, encodePair) as [Tree, Tree][]);
   }
   throw undeclared(target, value);
 }
@@ -79,33 +106,43 @@ export function asParsed(tree: Tree, schema: Schema, traits: Traits): Tree {
   return table;
 }
 
-export function isBorrowed(target: Target, schema: Schema, items: unknown[], depth: number): boolean {
-  return items.length >= 1000 && target.borrows?.(schema, items, depth) === true;
-}
-
 type EncodeItem = (value: unknown, depth: number) => Tree;
 
-export function encodeItems(items: readonly unknown[], depth: number, encodeItem: EncodeItem): Tree[] {
-  const list = new Array<Tree>(items.length);
+export function encodeItems(target: Target, items: readonly unknown[], depth: number, encodeItem: EncodeItem): Tree[] {
+  countItems(target, items.length);
+  let list = mayShare(target, items) ? undefined : new Array<Tree>(items.length);
   let index = 0;
   try {
-    for (; index < items.length; index++) list[index] = encodeItem(items[index], depth);
+    for (; index < items.length; index++) {
+      const item = items[index];
+      const tree = encodeItem(item, depth);
+      if (!list && !Object.is(tree, item)) list = items.slice() as Tree[];
+      if (list) list[index] = tree;
+    }
   } catch (error) {
     throw under(index, error);
   }
-  return list;
+  return list ?? (items as Tree[]);
 }
 
 export function encodeEntries(target: Target, value: Table, depth: number, encodeItem: EncodeItem): Table {
-  const table: Table = {};
-  for (const key of Object.keys(value)) {
+  let table = mayShare(target, value) ? undefined : {};
+  // V8 finds each value at once only in this form of loop, and with this very check.
+  for (const key in value) {
+    // biome-ignore lint/suspicious/noPrototypeBuiltins: see above
+    if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
+    countItems(target, 1);
     try {
-      setKey(table, holdString(target, key), encodeItem(value[key], depth));
+      holdString(target, key);
+      const item = value[key];
+      const tree = encodeItem(item, depth);
+      if (!table && !Object.is(tree, item)) table = { ...value };
+      if (table) setKey(table, key, tree);
     } catch (error) {
       throw under(key, error);
     }
   }
-  return table;
+  return table ?? value;
 }
 
 /** For a table whose values have no declared type. */

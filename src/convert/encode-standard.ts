@@ -21,7 +21,7 @@ export function standardEncoder(schema: StandardType, target: Target): Encoder {
     if (typeof value !== "object" || value === null || traits.native?.(value)) return encodeAny(typed, value, depth);
     if (Array.isArray(value) || isExactly(Set, value)) {
       let index = 0;
-      return encodeItems([...value], deeper(target, depth), (item, itemDepth) =>
+      return encodeItems(typed, [...value], deeper(target, depth), (item, itemDepth) =>
         plain(childOf(shape, index++), item, itemDepth),
       );
     }

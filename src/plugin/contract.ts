@@ -1,4 +1,4 @@
-import type { Slices, Steps } from "../binary/slices.js";
+import type { LongTree, Slices, Steps } from "../binary/slices.js";
 import { invalidOptions } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
 import type { Traits, Tree } from "../schema/tree.js";
@@ -35,6 +35,8 @@ interface TreePlugin extends PluginBase {
   readonly unversioned?: boolean;
   /** A long document, in runs of about `runBytes`. After any fault it is read whole: only that asks for `doubts`. */
   slices?(bytes: Uint8Array, context: Context, runBytes: number): Slices;
+  /** What `stringify` or `encode` gives, a part at a time, so that gzip can start on the first. */
+  pieces?(tree: Tree | LongTree, context: Context): Iterable<string | Uint8Array>;
 }
 
 /** Gets its text decoded, with no byte-order mark and with `\n` for every line end. */
@@ -46,11 +48,6 @@ export interface TextPlugin<Syntax = unknown> extends TreePlugin, Editor<Syntax>
    */
   parse(text: string, context: Context, source?: ParsedText<Syntax>): Tree | undefined;
   stringify(tree: Tree, context: Context): string;
-  /**
-   * The same text as `stringify`, a part at a time, so that gzip can start on the first. Here a table may be
-   * an instance of a class, which stands for its own enumerable fields.
-   */
-  pieces?(tree: Tree, context: Context): Iterable<string>;
   /** A new file that says what `tree` does, and shows every other default in a comment. Not every type has one. */
   template?(tree: Tree, context: Context): string | undefined;
   /** What parses, but is probably not what a person meant. It is asked once for each load, and must be quick. */
@@ -77,8 +74,6 @@ export interface BinaryPlugin extends TreePlugin {
   /** The tree may share memory with `bytes`: the model copies what it keeps. */
   decode(bytes: Uint8Array, context: Context): Tree | undefined;
   encode(tree: Tree, context: Context): Uint8Array;
-  /** `encode` takes an instance of a class for a table of its own enumerable fields, so that it need not be copied. */
-  readonly takesInstances?: boolean;
 }
 
 /** Follows the type from value to bytes with no tree in between, and so does its own checking. */

@@ -11,6 +11,7 @@ export {
   Joiner,
   LONG_BYTES,
   LongItem,
+  LongTree,
   RUN_BYTES,
   type Slice,
   type Slices,

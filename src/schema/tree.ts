@@ -40,6 +40,8 @@ export interface Traits {
   readonly untyped?: boolean;
   /** A struct may be read from a list of its fields; with `"write"` it is written so too. */
   readonly positional?: "read" | "write";
+  /** A declared `f32` is stored in 32 bits, so it needs no decimal spelling. */
+  readonly float32?: boolean;
   /** A 128-bit integer is 16 big-endian bytes. */
   readonly wideIntegersAsBytes?: boolean;
   /** No list appears twice in a parsed tree, as it may through a YAML alias, so a load can reuse the lists. */
@@ -88,6 +90,11 @@ export function setKey<Value>(target: Record<string, Value>, key: string, value:
 /** Reads an own property, so that `constructor` or `toString` is found only where it was stored. */
 export function getKey<Value>(source: Record<string, Value>, key: string): Value | undefined {
   return Object.hasOwn(source, key) ? source[key] : undefined;
+}
+
+/** True for a key such as "10". An object has those before its other keys, in ascending order. */
+export function isIndex(key: string): boolean {
+  return key.charCodeAt(0) <= 0x39 && `${Number(key) >>> 0}` === key && key !== "4294967295";
 }
 
 /** An integer as parsers give it. */
