@@ -13,8 +13,10 @@ import {
   type NoOptions,
   type OutlineChild,
   type OutlineParts,
+  type Pace,
   type ParsedText,
   type Slice,
+  type Trail,
   type Tree,
   under,
   unlessFaulty,
@@ -27,6 +29,7 @@ import { parse } from "./json/parse.js";
 import { gather, piecesOf } from "./json/pieces.js";
 import { Records } from "./json/records.js";
 import { isSpace, NEWLINE } from "./json/scanner.js";
+import { offsetAt } from "./json/slicer.js";
 import { JSON_TRAITS } from "./json/traits.js";
 import { write } from "./json/write.js";
 
@@ -45,7 +48,8 @@ export function jsonl(options: NoOptions = {}): Format {
     unversioned: true,
     streams: "lines",
     parse: parseLines,
-    slices: (bytes, context, runBytes) => (items) => slicesOf(bytes, context, runBytes, items),
+    slices: (bytes, context, pace) => (items) => slicesOf(bytes, context, pace, items),
+    offsetInBytes,
     stringify,
     pieces: (tree) => gather(linesFor(tree)),
     outline,
@@ -56,13 +60,23 @@ function parseLines(text: string, context: Context): Tree[] {
   return readNatively(text, context) ?? readExactly(text, context);
 }
 
-function* slicesOf(bytes: Uint8Array, context: Context, runBytes: number, items?: ItemType): Iterable<Slice> {
-  const cursor = new Cursor(bytes, NEWLINE);
+function* slicesOf(bytes: Uint8Array, context: Context, pace: Pace, items?: ItemType): Iterable<Slice> {
+  const [cursor, { runBytes }] = [new Cursor(bytes, NEWLINE), pace];
+  pace.reader = cursor;
   const records = items && new Records(cursor, items, { maxDepth: context.maxDepth, runBytes });
   do {
     yield records?.run(1) ?? runOfLines(cursor, context, runBytes);
   } while (cursor.take(NEWLINE));
   if (cursor.peek() !== END) throw doubt();
+}
+
+function offsetInBytes(bytes: Uint8Array, [index, ...trail]: Trail): number {
+  const cursor = new Cursor(bytes, NEWLINE);
+  for (let passed = 0; ; passed++) {
+    while (cursor.take(NEWLINE));
+    if (passed === index || cursor.peek() === END) return offsetAt(cursor, trail);
+    cursor.skipValue();
+  }
 }
 
 function runOfLines(cursor: Cursor, context: Context, runBytes: number): Tree[] {

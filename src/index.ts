@@ -19,3 +19,4 @@ export { type Infer, type Type, type TypeLike, type Types, t } from "./schema/ty
 export type { Backup, GitBackups } from "./storage/backups/store.js";
 export type { GzipEngine } from "./storage/gzip/gzip.js";
 export { flush, flushSync } from "./storage/tasks/flush.js";
+export type { LoadOptions } from "./storage/tasks/progress.js";

@@ -84,7 +84,7 @@ it("the codec knows nothing of the disk or of gzip", () => {
     Array.from(text.matchAll(/\{([^{}]*)\} from "\.\.\/storage\//g), ([, names]) => names.match(/\w+/g)).flat(),
   );
   // A migration or a schema may be async, so it is a step of a task, as is a pause in a long read.
-  expect(new Set(taken)).toEqual(new Set(["type", "Task", "userCode", "withPauses"]));
+  expect(new Set(taken)).toEqual(new Set(["type", "Task", "userCode", "Pauses", "reportProgress"]));
 });
 
 it("only the codec sees its own parts", () => {

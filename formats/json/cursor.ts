@@ -68,6 +68,22 @@ export class Cursor {
     return true;
   }
 
+  /** Moves to the separator or the bracket after a sound value. */
+  skipValue(): void {
+    const { bytes } = this;
+    for (let depth = 0; this.offset < bytes.length; this.offset++) {
+      const byte = bytes[this.offset];
+      if (byte === QUOTE) this.offset = endOfString(bytes, this.offset);
+      else if (byte === OPEN_LIST || byte === OPEN_TABLE) depth++;
+      else if (
+        byte === CLOSE_LIST || byte === CLOSE_TABLE
+          ? depth-- === 0
+          : depth === 0 && (byte === COMMA || byte === this.separator)
+      )
+        return;
+    }
+  }
+
   /** The text from here to `end`. Parsing it takes as much again, where it is one long string. */
   textUpTo(end: number): string {
     const bytes = this.bytes.subarray(this.offset, end);

@@ -1,10 +1,11 @@
 import { BOOLEAN, checkFormatOptions, type Format, isWithin } from "../../src/plugin/index.js";
+import { COMMA, Cursor } from "./cursor.js";
 import { edit } from "./edit.js";
 import { type Entry, outline, rootOf } from "./outline.js";
 import { parse } from "./parse.js";
 import { piecesOf } from "./pieces.js";
 import { resave } from "./resave.js";
-import { slicesOf } from "./slicer.js";
+import { offsetAt, slicesOf } from "./slicer.js";
 import { withSchemaKey } from "./template.js";
 import { JSON_TRAITS } from "./traits.js";
 import { write } from "./write.js";
@@ -38,6 +39,7 @@ export function json(options: JsonOptions = {}): Format {
     traits: JSON_TRAITS,
     parse: (text, { maxDepth }) => parse(text, { strict, maxDepth }),
     slices: slicesOf,
+    offsetInBytes: (bytes, trail) => offsetAt(new Cursor(bytes, COMMA), trail),
     stringify: (tree) => `${write(tree, indent)}\n`,
     pieces: (tree) => piecesOf(tree, indent),
     syntaxOf: rootOf,

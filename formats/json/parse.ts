@@ -19,7 +19,7 @@ function parseLong(text: string, rules: Rules): Tree | undefined {
   // The slicer would take this for a byte-order mark, but that has been removed.
   if (text.charCodeAt(0) === 0xfeff) return undefined;
   try {
-    return treeOf(slicesOf(Buffer.from(text), rules, RUN_BYTES, rules.depth));
+    return treeOf(slicesOf(Buffer.from(text), rules, { runBytes: RUN_BYTES }, rules.depth));
   } catch (error) {
     if (callsForWhole(error)) return undefined;
     throw error;

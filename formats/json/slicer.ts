@@ -2,7 +2,17 @@
  * Cuts strict JSON at commas, so that `JSON.parse` gets a run of items at a time. A run that starts at an item and
  * parses between brackets can only be whole items, so a cut needs no other check.
  */
-import { deeper, doubt, type ItemType, LongItem, type Slice, type Slices, type Tree } from "../../src/plugin/index.js";
+import {
+  deeper,
+  doubt,
+  type ItemType,
+  LongItem,
+  type Pace,
+  type Slice,
+  type Slices,
+  type Trail,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { CLOSE_LIST, CLOSE_TABLE, COLON, COMMA, Cursor, END, endOfString, OPEN_LIST, OPEN_TABLE } from "./cursor.js";
 import { isFaithful, parseNatively } from "./native.js";
 import { parseExactly } from "./parser.js";
@@ -12,8 +22,36 @@ import { QUOTE, SLASH } from "./scanner.js";
 const LONGEST_KEY = 100;
 
 /** `depth` is how many collections already lie around the value. */
-export function slicesOf(bytes: Uint8Array, { maxDepth }: { maxDepth: number }, runBytes: number, depth = 0): Slices {
-  return (items) => new Slicer(new Cursor(bytes, COMMA), { maxDepth, runBytes }).document(depth, items);
+export function slicesOf(bytes: Uint8Array, { maxDepth }: { maxDepth: number }, pace: Pace, depth = 0): Slices {
+  const cursor = new Cursor(bytes, COMMA);
+  pace.reader = cursor;
+  return (items) => new Slicer(cursor, { maxDepth, runBytes: pace.runBytes }).document(depth, items);
+}
+
+/** The offset of the value at `trail` in sound, strict JSON, or of the nearest one that holds it. */
+export function offsetAt(cursor: Cursor, trail: Trail): number {
+  for (const step of trail) {
+    const first = cursor.peek();
+    const holder = cursor.offset++;
+    if (first !== OPEN_LIST && first !== OPEN_TABLE) return holder;
+    for (let index = 0; ; index++) {
+      if (cursor.peek() === CLOSE_LIST || cursor.peek() === CLOSE_TABLE) return holder;
+      if (step === (first === OPEN_LIST ? index : takeKey(cursor))) break;
+      cursor.skipValue();
+      cursor.take(COMMA);
+    }
+  }
+  cursor.peek();
+  return cursor.offset;
+}
+
+function takeKey(cursor: Cursor): string {
+  if (cursor.peek() !== QUOTE) throw doubt();
+  const end = endOfString(cursor.bytes, cursor.offset) + 1;
+  const key = parseNatively(cursor.textUpTo(end));
+  cursor.offset = end;
+  if (typeof key !== "string" || !cursor.take(COLON)) throw doubt();
+  return key;
 }
 
 class Slicer {
@@ -77,7 +115,8 @@ class Slicer {
   private nextSlice(isList: boolean, depth: number): Tree | LongItem {
     const end = this.endOfRun(depth + 1);
     const slices: Slices = (items) => this.collection(depth + 1, items);
-    if (end < 0) return isList ? new LongItem("list", null, slices) : new LongItem("table", this.key(), slices);
+    if (end < 0)
+      return isList ? new LongItem("list", null, slices) : new LongItem("table", takeKey(this.cursor), slices);
     const run = this.runUpTo(end, isList, depth);
     if (run === undefined) throw doubt();
     return run;
@@ -122,15 +161,5 @@ class Slicer {
     const { maxDepth } = this.limits;
     this.cursor.offset = end;
     return isFaithful(tree, text, maxDepth - depth) ? tree : parseExactly(text, { strict: true, maxDepth, depth });
-  }
-
-  private key(): string {
-    const { cursor } = this;
-    if (cursor.peek() !== QUOTE) throw doubt();
-    const end = endOfString(cursor.bytes, cursor.offset) + 1;
-    const key = parseNatively(cursor.textUpTo(end));
-    cursor.offset = end;
-    if (typeof key !== "string" || !cursor.take(COLON)) throw doubt();
-    return key;
   }
 }

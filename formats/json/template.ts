@@ -15,11 +15,11 @@ export function withSchemaKey<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin<Sy
     namesSchema(context) && isTable(tree) ? { $schema: context.schemaUrl as string, ...tree } : tree;
   return {
     ...plugin,
-    parse(text, context) {
-      const tree = plugin.parse(text, context);
-      if (namesSchema(context) && isTable(tree) && tree.$schema === context.schemaUrl) delete tree.$schema;
-      return tree;
-    },
+    parse: (text, context) => unnamed(plugin.parse(text, context), context),
+    slices: (bytes, context, pace) =>
+      function* (items) {
+        for (const slice of plugin.slices?.(bytes, context, pace)(items) ?? []) yield unnamed(slice, context);
+      },
     stringify: (tree, context) => plugin.stringify(named(tree, context), context),
     pieces(tree, context) {
       if (!(tree instanceof LongTree)) return plugin.pieces?.(named(tree, context), context) ?? [];
@@ -27,6 +27,11 @@ export function withSchemaKey<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin<Sy
       return plugin.pieces?.(isNamed ? tree.withFirst("$schema", context.schemaUrl as string) : tree, context) ?? [];
     },
   };
+}
+
+function unnamed<Part>(part: Part, context: Context): Part {
+  if (namesSchema(context) && isTable(part) && part.$schema === context.schemaUrl) delete part.$schema;
+  return part;
 }
 
 /** In a dictionary the key would be an entry, which fails to load once the URL has changed. */

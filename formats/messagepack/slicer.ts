@@ -4,6 +4,7 @@ import {
   doubt,
   isLikelyLong,
   LongItem,
+  type Pace,
   type Slice,
   type Slices,
   setKey,
@@ -14,8 +15,10 @@ import * as Marker from "./markers.js";
 import { type Place, placeOf } from "./places.js";
 import { MessagePackReader } from "./read.js";
 
-export function slicesOf(bytes: Uint8Array, context: Context, runBytes: number): Slices {
-  return () => new Slicer(bytes, context, runBytes).document();
+export function slicesOf(bytes: Uint8Array, context: Context, pace: Pace): Slices {
+  const slicer = new Slicer(bytes, context, pace.runBytes);
+  pace.reader = slicer.input;
+  return () => slicer.document();
 }
 
 class Slicer extends MessagePackReader {
@@ -35,10 +38,9 @@ class Slicer extends MessagePackReader {
   private *collection(place: Place, depth: number, share: number): Iterable<Slice> {
     const marker = this.input.u8();
     const size = this.sizeAfter(marker);
-    if (size === undefined) throw doubt();
+    // A union is read whole, as only then is its member known.
+    if (size === undefined || place.union) throw doubt();
     const isList = (marker & 0xf0) === Marker.FIXARRAY || marker === Marker.ARRAY16 || marker === Marker.ARRAY32;
-    // Only the whole reader tells which member of a union a list of fields is.
-    if (isList && place.union && (place.union.tag !== undefined || place.shape.kind === "struct")) throw doubt();
     const holder = isList ? "list" : place.shape.kind === "map" ? "map" : "table";
     const itemDepth = deeper(this.context, depth);
     const cursor: Cursor = { holder, place, depth: itemDepth, size, share: share / size, index: 0, long: undefined };
@@ -60,7 +62,7 @@ class Slicer extends MessagePackReader {
       if (key === undefined) throw doubt();
       const child =
         holder === "list" ? place.itemAt(index) : holder === "map" ? place.value : place.under(key as string);
-      if (this.isLongNext(share)) {
+      if (!child.union && this.isLongNext(share)) {
         cursor.long = new LongItem(holder, key, () => this.collection(child, depth, share));
         break;
       }

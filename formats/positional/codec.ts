@@ -1,5 +1,12 @@
 /** What bincode and postcard share: values follow one another in the order of their type, with no names or tags. */
-import { ByteReader, ByteWriter, type Context, type DirectCodec, type Steps } from "../../src/plugin/index.js";
+import {
+  ByteReader,
+  ByteWriter,
+  type Context,
+  type DirectCodec,
+  type Pace,
+  type Steps,
+} from "../../src/plugin/index.js";
 import { readers } from "./read.js";
 import { LongReader } from "./read-long.js";
 import { refuseUndeclared } from "./undeclared.js";
@@ -25,9 +32,10 @@ export function positionalCodec(wire: Wire, context: Context): DirectCodec {
       reader.finish();
       return value;
     },
-    *decodeInSteps(bytes: Uint8Array, start: unknown, runBytes: number): Steps<unknown> {
+    *decodeInSteps(bytes: Uint8Array, start: unknown, pace: Pace): Steps<unknown> {
       const reader = new ByteReader(bytes);
-      const long = new LongReader(reader, { wire, context, readerOf }, runBytes);
+      pace.reader = reader;
+      const long = new LongReader(reader, { wire, context, readerOf }, pace.runBytes);
       const value = yield* long.value(context.schema, 0, bytes.length, start);
       reader.finish();
       return value;

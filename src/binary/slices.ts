@@ -15,8 +15,17 @@ export const RUN_BYTES = 1 << 16;
 /** A shorter document is read whole. */
 export const LONG_BYTES = 8 * RUN_BYTES;
 
+/** A longer text may not fit in a string, and so can only be read in slices. */
+export const LONGEST_TEXT = 2 ** 29 - 24;
+
 /** About how many items, at any depth, a run has when it is written. */
 export const RUN_ITEMS = 4096;
+
+/** How a document is cut. Its format sets `reader`, which tells how far it has come. */
+export interface Pace {
+  readonly runBytes: number;
+  reader?: { readonly offset: number };
+}
 
 /** Work that may pause wherever it yields. */
 export type Steps<Result> = Generator<void, Result, void>;

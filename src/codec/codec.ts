@@ -20,7 +20,7 @@ import { readLong } from "./read-long.js";
 import { choicesByTrial, choicesIn, fillsIn } from "./reconcile/choices.js";
 import { policyFor, type WriteHints } from "./reconcile/policy.js";
 import { needsRespelling } from "./reconcile/respell.js";
-import { bytesOf, capture, chunksOf, type Snapshot, treeOf } from "./snapshot.js";
+import { bytesOf, capture, captureInSlices, chunksOf, type Snapshot, treeOf } from "./snapshot.js";
 import { withStableCustoms } from "./stable-custom.js";
 import { validate } from "./validation.js";
 import type { Versions } from "./versions.js";
@@ -87,6 +87,11 @@ export class Codec {
       if (isIndexed && isWrongValue(error)) this.toTree(value);
       throw error;
     }
+  }
+
+  /** Like `captureInto`, for a value that stays as it is while `take` pauses. */
+  captureInSlices<Taken>(value: unknown, take: (parts: Iterable<Uint8Array>) => Task<Taken>): Task<Snapshot | Taken> {
+    return captureInSlices(this.#coding, value, take);
   }
 
   validate(value: unknown): Task<void> {

@@ -3,13 +3,13 @@ import type { Normalise } from "../changes/diff.js";
 import { decoders } from "../convert/decode.js";
 import { encoders } from "../convert/encode.js";
 import type { Encoder, EncoderOf } from "../convert/encode-any.js";
-import { longEncoders } from "../convert/encode-long.js";
 import { strayKeys } from "../convert/near-keys.js";
 import type { DecoderOf, Source } from "../convert/source.js";
 import { startingValue } from "../convert/starting-value.js";
 import { type Fault, isWrongValue, unlessFaulty, warn } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
 import { IN_MEMORY, type Tree } from "../schema/tree.js";
+import { longEncoders } from "./write-long.js";
 
 /** What a decoder is given: a tree that is needed afterwards, one that it may use up, or a value of another type. */
 export type Input = "tree" | "consumable" | "value";

@@ -1,9 +1,10 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 
+import { callsForWhole, LONGEST_TEXT, RUN_BYTES, treeOf } from "../binary/slices.js";
 import { chargeTo, HeapAccount } from "../convert/heap.js";
-import { corrupt, Fault, tooLarge, unlessFaulty } from "../errors.js";
+import { corrupt, Fault, type Trail, tooLarge, unlessFaulty } from "../errors.js";
 import type { Context } from "../plugin/context.js";
-import type { Plugin, Unwrapped } from "../plugin/contract.js";
+import type { Plugin, TextPlugin, Unwrapped } from "../plugin/contract.js";
 import type { Schema } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
 import type { Coding } from "./coding.js";
@@ -13,6 +14,8 @@ import { SourceText } from "./source-text.js";
 export interface Document {
   readonly payload: Uint8Array;
   readonly text: SourceText | undefined;
+  /** In the place of a text that no string can hold: the offset in `payload` of the value at a trail. */
+  readonly offsetOf?: ((trail: Trail) => number) | undefined;
   /** It is `undefined` for an empty document, and for a format that has no tree. */
   readonly tree: Tree | undefined;
   readonly version: number;
@@ -28,9 +31,16 @@ export function openDocument({ plugin, context, versions }: Coding, bytes: Uint8
   // What a newer program wrote need not parse, and must not pass for damage.
   if (version !== undefined && version > versions.current)
     return { payload, version, checkType, text: undefined, tree: undefined };
-  const { text, tree } = parse(plugin, payload, context);
+  const { text, offsetOf, tree } = parse(plugin, payload, context);
   const stated = context.versionKey === undefined ? undefined : versions.statedIn(tree, context.versionKey);
-  return { payload, checkType, text, tree, version: version ?? stated ?? (tree === undefined ? versions.current : 1) };
+  return {
+    payload,
+    checkType,
+    text,
+    offsetOf,
+    tree,
+    version: version ?? stated ?? (tree === undefined ? versions.current : 1),
+  };
 }
 
 /** The value of a document of the current version, for the program. It may use the document's tree up. */
@@ -85,7 +95,11 @@ export function openEnvelopes(plugin: Plugin, bytes: Uint8Array): Required<Pick<
   };
 }
 
-export function parse(plugin: Plugin, payload: Uint8Array, context: Context): Pick<Document, "text" | "tree"> {
+export function parse(
+  plugin: Plugin,
+  payload: Uint8Array,
+  context: Context,
+): Pick<Document, "text" | "offsetOf" | "tree"> {
   let text: SourceText | undefined;
   chargeTo(new HeapAccount(context.maxBytes));
   try {
@@ -94,10 +108,21 @@ export function parse(plugin: Plugin, payload: Uint8Array, context: Context): Pi
       if (payload.length === 0 && !plugin.mayBeEmpty) throw emptyFile();
       return { text, tree: plugin.decode(payload, context) };
     }
+    const tree = payload.length > LONGEST_TEXT ? treeInSlices(plugin, payload, context) : undefined;
+    if (tree) return { text, tree, offsetOf: (trail) => plugin.offsetInBytes?.(payload, trail) ?? 0 };
     text = new SourceText(plugin, payload, context);
     return { text, tree: text.parse() };
   } catch (error) {
     throw explain(error, text);
+  }
+}
+
+function treeInSlices(plugin: TextPlugin, payload: Uint8Array, context: Context): Tree | undefined {
+  try {
+    return plugin.slices && treeOf(plugin.slices(payload, context, { runBytes: RUN_BYTES }));
+  } catch (error) {
+    if (callsForWhole(error)) return undefined;
+    throw error;
   }
 }
 

@@ -8,11 +8,24 @@ import { type Document, parse } from "./document.js";
 /** Finding a line may parse the whole text, so in a large file only the first few issues get theirs. */
 const MOST_SEARCHED = 2 ** 24;
 
-export function withLines(error: unknown, { text }: Document): unknown {
+export function withLines(error: unknown, { text, offsetOf, payload }: Document): unknown {
+  if (error instanceof Fault && error.trail && offsetOf)
+    error.position ??= positionInBytes(payload, offsetOf(error.trail));
   if (!(error instanceof Fault) || !text) return error;
   const others = error.others?.slice(0, MOST_SEARCHED / text.text.length) ?? [];
   for (const fault of [error, ...others]) text.locate(fault);
   return error;
+}
+
+function positionInBytes(bytes: Uint8Array, offset: number): { line: number; column: number } {
+  let [line, column] = [1, 1];
+  for (let index = 0; index < offset; index++) {
+    const byte = bytes[index] as number;
+    if (byte === 0x0a) [line, column] = [line + 1, 1];
+    // Only the first byte of a character counts.
+    else if ((byte & 0xc0) !== 0x80) column++;
+  }
+  return { line, column };
 }
 
 /** For what `validate` found in a document's value, and so by the program's names. */

@@ -9,6 +9,7 @@ import {
   Joiner,
   LONG_BYTES,
   LongItem,
+  type Pace,
   RUN_BYTES,
   type Slice,
   type Slices,
@@ -22,7 +23,8 @@ import type { Wrapper } from "../schema/schema.js";
 import { childOf, type Schema, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { asBuffer } from "../schema/spellings.js";
 import { isTable, type Tree } from "../schema/tree.js";
-import { withPauses } from "../storage/tasks/pauses.js";
+import { Pauses } from "../storage/tasks/pauses.js";
+import { reportProgress } from "../storage/tasks/progress.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Coding } from "./coding.js";
 import { openEnvelopes, withinLimit } from "./document.js";
@@ -37,28 +39,28 @@ export function* readLong(coding: Coding, bytes: Uint8Array): Task<{ value: unkn
     if (version !== versions.current) return undefined;
     checkType(context.schema);
     if (plugin.kind === "text" && mayHaveWindowsPath(asBuffer(payload))) return undefined;
-    return { value: yield* withPauses(chargedTo(new HeapAccount(context.maxBytes), stepsOf(coding, payload))) };
+    const pace: Pace = { runBytes: RUN_BYTES };
+    const [steps, account, pauses] = [stepsOf(coding, payload, pace), new HeapAccount(context.maxBytes), new Pauses()];
+    for (;;) {
+      // Other files may be read during a pause.
+      chargeTo(account);
+      const step = steps.next();
+      if (step.done) return { value: step.value };
+      yield* reportProgress(pace.reader?.offset ?? 0, bytes.length);
+      yield* pauses.takeIfDue();
+    }
   } catch (error) {
     if (callsForWhole(error)) return undefined;
     throw error;
   }
 }
 
-/** Other files may be read during a pause. */
-function* chargedTo<Result>(account: HeapAccount, steps: Steps<Result>): Steps<Result> {
-  for (; ; yield) {
-    chargeTo(account);
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
-}
-
-function* stepsOf(coding: Coding, payload: Uint8Array): Steps<unknown> {
+function* stepsOf(coding: Coding, payload: Uint8Array, pace: Pace): Steps<unknown> {
   const { plugin, context, converter, direct, start } = coding;
-  if (direct?.decodeInSteps) return yield* direct.decodeInSteps(payload, start?.(), RUN_BYTES);
+  if (direct?.decodeInSteps) return yield* direct.decodeInSteps(payload, start?.(), pace);
   if (plugin.kind === "direct" || !plugin.slices) throw doubt();
   const decoders = { ofRun: converter.quietDecoders(), ofHolder: converter.quietDecoders(takeDecoded) };
-  const slices = plugin.slices(payload, context, RUN_BYTES);
+  const slices = plugin.slices(payload, context, pace);
   const tree = yield* join((items) => unstamped(coding, slices(items)), context.schema, 0, decoders);
   if (strayKeys(context.schema, tree, () => true).length > 0) throw doubt();
   return decoders.ofHolder(context.schema)(tree, 0, start?.());

@@ -8,6 +8,7 @@ import { Fault, tooLarge, unlessFaulty } from "../errors.js";
 import type { Plugin, TextPlugin } from "../plugin/contract.js";
 import { explainEncoding } from "../schema/checks.js";
 import type { Tree } from "../schema/tree.js";
+import type { Task } from "../storage/tasks/task.js";
 import { type Coding, resaved } from "./coding.js";
 import { explainRange, parse, withinLimit } from "./document.js";
 
@@ -24,13 +25,28 @@ export function capture<Taken>(
     const tree = longTreeOf(coding, value, "sharing");
     if (tree !== undefined) return tree instanceof LongTree ? take(piecesOf(coding, tree)) : { tree };
   } catch (error) {
-    if (!callsForCopy(error)) throw explainRange(explainEncoding(error, value));
+    requireCopyMayHelp(error, value);
+  }
+  return copyOf(coding, value);
+}
+
+/** The same for a value that stays as it is, whose pieces `take` may ask for with pauses. */
+export function* captureInSlices<Taken>(
+  coding: Coding,
+  value: unknown,
+  take: (pieces: Iterable<Uint8Array>) => Task<Taken>,
+): Task<Snapshot | Taken> {
+  try {
+    const tree = longTreeOf(coding, value, "copying");
+    if (tree !== undefined) return tree instanceof LongTree ? yield* take(piecesOf(coding, tree)) : { tree };
+  } catch (error) {
+    requireCopyMayHelp(error, value);
   }
   return copyOf(coding, value);
 }
 
 /** The value's tree with its version, if the format takes a long one. */
-export function longTreeOf(coding: Coding, value: unknown, how: "copying" | "sharing"): Tree | LongTree | undefined {
+function longTreeOf(coding: Coding, value: unknown, how: "copying" | "sharing"): Tree | LongTree | undefined {
   const { plugin, converter, versions, context } = coding;
   if (!("pieces" in plugin)) return undefined;
   const tree = converter.toLongTree(value, how);
@@ -40,11 +56,11 @@ export function longTreeOf(coding: Coding, value: unknown, how: "copying" | "sha
 }
 
 /** Only an encoding of the whole value says where it is wrong. */
-export function callsForCopy(error: unknown): boolean {
-  return error instanceof Fault && error.code !== "LIMIT";
+function requireCopyMayHelp(error: unknown, value: unknown): void {
+  if (!(error instanceof Fault) || error.code === "LIMIT") throw explainRange(explainEncoding(error, value));
 }
 
-export function copyOf({ converter, direct, versions, context }: Coding, value: unknown): Snapshot {
+function copyOf({ converter, direct, versions, context }: Coding, value: unknown): Snapshot {
   let tree: Tree;
   try {
     if (direct) return { payload: direct.encode(value) };
@@ -83,7 +99,7 @@ export function textOf({ context }: Coding, plugin: TextPlugin, tree: Tree): str
   return plugin.stringify(tree, context) || (plugin.mayBeEmpty ? "" : "\n");
 }
 
-export function* piecesOf({ plugin, context }: Coding, tree: Tree | LongTree): Iterable<Uint8Array> {
+function* piecesOf({ plugin, context }: Coding, tree: Tree | LongTree): Iterable<Uint8Array> {
   let size = 0;
   try {
     for (const piece of (plugin as TextPlugin).pieces?.(tree, context) ?? []) {

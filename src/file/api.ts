@@ -2,6 +2,7 @@
 
 import type { DiskError } from "../errors.js";
 import type { Backup } from "../storage/backups/store.js";
+import type { LoadOptions } from "../storage/tasks/progress.js";
 import type { FileOptions } from "./options.js";
 
 /** What a save or a removal did. */
@@ -29,11 +30,13 @@ export interface StreamOptions {
 }
 
 /** The options of a save. Each save also has a signature without them, so that it can be passed to `forEach` or `subscribe`. */
-export interface SaveOptions<T = unknown> {
+export interface SaveOptions<T = unknown> extends LoadOptions {
   /** The value that this one is a change to. Only the differences are written, into the file as it is now. */
   base?: T | undefined;
   /** Writes even if the file holds this already, so that its time is new. */
   force?: boolean | undefined;
+  /** With `false`, you promise not to change the value until an async save settles. It is then read in slices. */
+  snapshot?: boolean | undefined;
 }
 
 /** The options of `watch`. */
@@ -151,21 +154,31 @@ export interface FileMethods {
 /** A file that holds one `T`. Each method that touches the disk returns a promise, and has a `Sync` twin. */
 export interface DiskFile<T> extends FileMethods {
   /** Reads the value. It throws `NOT_FOUND` if there is no file. */
+  load(options: LoadOptions | undefined): Promise<T>;
+  /** Reads the value. It throws `NOT_FOUND` if there is no file. */
   load(): Promise<T>;
   /** Reads the value. It throws `NOT_FOUND` if there is no file. */
   loadSync(): T;
+  /** Reads the value, or gives the defaults if there is no file. It writes nothing. */
+  loadOrDefault(options: LoadOptions | undefined): Promise<T>;
   /** Reads the value, or gives the defaults if there is no file. It writes nothing. */
   loadOrDefault(): Promise<T>;
   /** Reads the value, or gives the defaults if there is no file. It writes nothing. */
   loadOrDefaultSync(): T;
   /** Reads the value, or creates the file from the defaults if there is none. */
+  loadOrCreate(options: LoadOptions | undefined): Promise<T>;
+  /** Reads the value, or creates the file from the defaults if there is none. */
   loadOrCreate(): Promise<T>;
   /** Reads the value, or creates the file from the defaults if there is none. */
   loadOrCreateSync(): T;
   /** Reads the value from the `.gz` twin. */
+  loadGzip(options: LoadOptions | undefined): Promise<T>;
+  /** Reads the value from the `.gz` twin. */
   loadGzip(): Promise<T>;
   /** Reads the value from the `.gz` twin. */
   loadGzipSync(): T;
+  /** Reads a value of this type and format from any path. */
+  loadFrom(path: string, options: LoadOptions | undefined): Promise<T>;
   /** Reads a value of this type and format from any path. */
   loadFrom(path: string): Promise<T>;
   /** Reads a value of this type and format from any path. */

@@ -1,3 +1,4 @@
+import type { LoadOptions } from "../storage/tasks/progress.js";
 import type {
   DiskFile,
   FileMethods,
@@ -53,21 +54,31 @@ export interface FileClass extends FileMethods {
   new (): FileInstance;
 
   /** Reads the value. It throws `NOT_FOUND` if there is no file. */
+  load<T>(this: new () => T, options: LoadOptions | undefined): Promise<T>;
+  /** Reads the value. It throws `NOT_FOUND` if there is no file. */
   load<T>(this: new () => T): Promise<T>;
   /** Reads the value. It throws `NOT_FOUND` if there is no file. */
   loadSync<T>(this: new () => T): T;
+  /** Reads the value, or gives the defaults if there is no file. It writes nothing. */
+  loadOrDefault<T>(this: new () => T, options: LoadOptions | undefined): Promise<T>;
   /** Reads the value, or gives the defaults if there is no file. It writes nothing. */
   loadOrDefault<T>(this: new () => T): Promise<T>;
   /** Reads the value, or gives the defaults if there is no file. It writes nothing. */
   loadOrDefaultSync<T>(this: new () => T): T;
   /** Reads the value, or creates the file from the defaults if there is none. */
+  loadOrCreate<T>(this: new () => T, options: LoadOptions | undefined): Promise<T>;
+  /** Reads the value, or creates the file from the defaults if there is none. */
   loadOrCreate<T>(this: new () => T): Promise<T>;
   /** Reads the value, or creates the file from the defaults if there is none. */
   loadOrCreateSync<T>(this: new () => T): T;
   /** Reads the value from the `.gz` twin. */
+  loadGzip<T>(this: new () => T, options: LoadOptions | undefined): Promise<T>;
+  /** Reads the value from the `.gz` twin. */
   loadGzip<T>(this: new () => T): Promise<T>;
   /** Reads the value from the `.gz` twin. */
   loadGzipSync<T>(this: new () => T): T;
+  /** Reads a value of this type and format from any path. */
+  loadFrom<T>(this: new () => T, path: string, options: LoadOptions | undefined): Promise<T>;
   /** Reads a value of this type and format from any path. */
   loadFrom<T>(this: new () => T, path: string): Promise<T>;
   /** Reads a value of this type and format from any path. */

@@ -4,6 +4,7 @@ import { Fault, unlessFaulty } from "../errors.js";
 import { BOOLEAN, checkOptions } from "../rules.js";
 import type { Backup } from "../storage/backups/store.js";
 import { treeSize } from "../storage/remove.js";
+import { monitored } from "../storage/tasks/progress.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { DiskFile, Metadata, UpdateOptions } from "./api.js";
 import { listBackups, removeBackups, restore } from "./backups.js";
@@ -27,6 +28,7 @@ import {
 import type { FileOptions } from "./options.js";
 import { removeFile, removeFolder, removeLeftovers, requireProject, requireSubdirs } from "./remove.js";
 import { loadOrCreate, mkdir, touch } from "./save/create.js";
+import { loadOptionsIn } from "./save/options.js";
 import { saveLater, saveNow } from "./save/queue.js";
 import { underLock, update } from "./save/update.js";
 import { appendLater, appendNow } from "./stream/append.js";
@@ -80,10 +82,10 @@ const METHODS: { [Name in keyof Api]: Method<Parameters<Api[Name]>, ReturnType<A
   // It never replaces anything, so it need not wait as a write does.
   ...twins("loadOrCreate", "load", loader(loadOrCreate)),
   ...twins("shared", "load", (file, path) => reading(loadShared(file, path))),
-  ...twins("loadFrom", "load", (file, _path, given: string) => {
+  ...twins("loadFrom", "load", (file, _path, given: string, options?: unknown) => {
     if (typeof given !== "string" || given.includes("\0")) throw new Fault("INVALID_OPTIONS", "loadFrom needs a path");
     const other = resolve(given);
-    return { ...reading(withPath(other, loadFrom(file, other))), paths: [other] };
+    return { ...reading(withPath(other, monitored(loadFrom(file, other), loadOptionsIn(options)))), paths: [other] };
   }),
   loadEach: now("load", loadEach),
   watch: now("watch", watch),
@@ -171,11 +173,11 @@ function measuring(folder: string): Operation<number> {
   return { ...reading(withPath(folder, treeSize(folder))), folder };
 }
 
-export function loader(read: AtPath<[], Task<unknown>>): AtPath<[], Operation<unknown>> {
-  return (file, path) => {
+export function loader(read: AtPath<[], Task<unknown>>): AtPath<[unknown?], Operation<unknown>> {
+  return (file, path, options) => {
     // A former place may need a variable that is not set, which matters only if the file is missing.
     const formers = file.formers.flatMap(({ location }) => unlessFaulty(() => location.path()) ?? []);
-    return { ...reading(read(file, path)), paths: [path, ...formers] };
+    return { ...reading(monitored(read(file, path), loadOptionsIn(options))), paths: [path, ...formers] };
   };
 }
 

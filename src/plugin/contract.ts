@@ -1,5 +1,5 @@
-import type { LongTree, Slices, Steps } from "../binary/slices.js";
-import { invalidOptions } from "../errors.js";
+import type { LongTree, Pace, Slices, Steps } from "../binary/slices.js";
+import { invalidOptions, type Trail } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
 import type { Traits, Tree } from "../schema/tree.js";
 import type { Context } from "./context.js";
@@ -33,8 +33,8 @@ interface TreePlugin extends PluginBase {
   readonly readBack?: boolean;
   /** There is no place for a version key, even when the value is an object. */
   readonly unversioned?: boolean;
-  /** A long document, in runs of about `runBytes`. After any fault it is read whole: only that asks for `doubts`. */
-  slices?(bytes: Uint8Array, context: Context, runBytes: number): Slices;
+  /** A long document, in runs. After any fault it is read whole: only that asks for `doubts`. */
+  slices?(bytes: Uint8Array, context: Context, pace: Pace): Slices;
   /** What `stringify` or `encode` gives, a part at a time, so that gzip can start on the first. */
   pieces?(tree: Tree | LongTree, context: Context): Iterable<string | Uint8Array>;
 }
@@ -57,6 +57,8 @@ export interface TextPlugin<Syntax = unknown> extends TreePlugin, Editor<Syntax>
    * gives `undefined` if the old file may hold something of a person's.
    */
   resave?(old: Uint8Array, fresh: Uint8Array): Uint8Array | undefined;
+  /** For a text that is too long to be anything but `slices`: the offset of the value at `trail`, or of its holder. */
+  offsetInBytes?(bytes: Uint8Array, trail: Trail): number;
   /** Repairs, before they are decoded, bytes that the format's own writers leave as invalid text. */
   mend?(bytes: Uint8Array): Uint8Array;
   /** Line ends and NUL characters are data, and stay as they are. */
@@ -87,8 +89,8 @@ export interface DirectCodec {
   encode(value: unknown): Uint8Array;
   /** `start` is a new starting value to fill in, which gives skipped fields their defaults. */
   decode(bytes: Uint8Array, start?: unknown): unknown;
-  /** The same for a long document, with a pause after about every `runBytes`. After any fault, `decode` is asked. */
-  decodeInSteps?(bytes: Uint8Array, start: unknown, runBytes: number): Steps<unknown>;
+  /** The same for a long document, with a pause after each run. After any fault, `decode` is asked. */
+  decodeInSteps?(bytes: Uint8Array, start: unknown, pace: Pace): Steps<unknown>;
 }
 
 /** A header, a checksum or a cipher around a format's bytes. */

@@ -12,6 +12,7 @@ export {
   LONG_BYTES,
   LongItem,
   LongTree,
+  type Pace,
   RUN_BYTES,
   type Slice,
   type Slices,

@@ -55,9 +55,10 @@ export function* replaceOrOverwrite(
   bytes: Uint8Array,
   confirm?: () => Task<void>,
   durable = false,
+  content = contentOf(bytes),
 ): Task<boolean> {
   try {
-    yield* replace(target, contentOf(bytes), durable, confirm);
+    yield* replace(target, content, durable, confirm);
     return true;
   } catch (error) {
     if (!forbidsRename(error)) throw error;

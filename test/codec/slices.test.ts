@@ -18,12 +18,18 @@ import { collectWarnings, fileOf, place } from "../support/files.js";
 import { mutantsOf } from "../support/fuzz.js";
 import { Album, album, Track, tracks } from "../support/samples.js";
 
-const sizes = vi.hoisted(() => ({ long: 0, run: 0 }));
+const sizes = vi.hoisted(() => ({ long: 0, run: 0, text: Number.POSITIVE_INFINITY, items: Number.POSITIVE_INFINITY }));
 
 vi.mock("../../src/binary/slices.js", async (original) => ({
   ...(await original()),
   get LONG_BYTES() {
     return sizes.long;
+  },
+  get LONGEST_TEXT() {
+    return sizes.text;
+  },
+  get RUN_ITEMS() {
+    return sizes.items;
   },
   get RUN_BYTES() {
     return sizes.run;
@@ -256,5 +262,88 @@ describe.each([json(), json({ indent: 0 }), jsonl()])("records that $name reads 
       compare(file, format.streams ? records.join("\n") : `[${records}]`, 1000);
     });
     fc.assert(property, seeded(1500));
+  });
+});
+
+const FILE_OPTIONS = fc.record(
+  {
+    keys: fc.constantFrom("snake_case", "kebab-case"),
+    schemaUrl: fc.constant("https://example.test/schema.json"),
+    migrations: fc.constant({ 2: { from: t.any, up: (old) => old } }),
+    unknownKeys: fc.constant("reject"),
+    invalidValues: fc.constant("default"),
+    undefinedValues: fc.constant("omit"),
+    limits: fc.record({ maxDepth: fc.integer({ min: 2, max: 6 }) }),
+    gzip: fc.constant(true),
+  },
+  { requiredKeys: [] },
+);
+
+/** A random type inside each kind of collection, as the whole value or as a field. */
+const ROOTS = fc.tuple(documents({ wild: true }), fc.nat(4)).map(([{ type, first, second }, kind]) => {
+  const pairs = [first, second, first].map((item, index) => [["b", "10", "9"][index], item]);
+  const [list, record, map] = [[first, second], Object.fromEntries(pairs.slice(0, kind % 3)), new Map(pairs)];
+  const types = { list: t.array(type), record: t.record(type), map: t.map(t.string, type), any: t.any };
+  const values = { list, record, map, any: { list, one: first.field } };
+  const [name] = Object.keys(types).slice(kind);
+  return name ? [types[name], values[name]] : [t.object(types), { ...values, any: { a: [1, { b: null }] } }];
+});
+
+describe.each([
+  ["JSON", json()],
+  ["compact JSON", json({ indent: 0 })],
+  ["JSON Lines", jsonl()],
+  ["MessagePack", messagepack()],
+  ["compact MessagePack", messagepack({ compact: true })],
+])("%s, with any type and options,", (_, format) => {
+  async function attempt(action) {
+    try {
+      return { bytes: Buffer.from(await action()) };
+    } catch (error) {
+      if (!(error instanceof DiskError)) throw error;
+      return { code: error.code, field: error.field };
+    }
+  }
+
+  it("writes in runs what it writes whole, and reads that alike in slices", async () => {
+    const where = place(format);
+    const items = fc.integer({ min: 0, max: 12 });
+    const property = fc.asyncProperty(ROOTS, FILE_OPTIONS, items, runs, async ([type, value], options, count, run) => {
+      const toBytes = () => defineFile(type, { ...where, ...options }).toBytes(value);
+      sizes.items = Number.POSITIVE_INFINITY;
+      const whole = await attempt(toBytes);
+      sizes.items = count + 1;
+      expect(await attempt(toBytes)).toEqual(whole);
+      if (!whole.bytes) return;
+      const file = defineFile(type, { ...where, ...options });
+      await file.save(value, { snapshot: count % 2 === 0 });
+      expect(Buffer.from(file.readBytesSync())).toEqual(whole.bytes);
+      await file.rm();
+      compare(file, whole.bytes, run);
+    });
+    await fc.assert(property, seeded(200));
+  });
+});
+
+describe.each([json(), jsonl()])("a $name text that is too long for a string", (format) => {
+  const text = fileOf(t.array(Track), format).toText(tracks(4));
+
+  function expectAsWhole(file, content) {
+    const whole = outcomeOf(file, Buffer.from(content));
+    sizes.text = 1;
+    onTestFinished(() => Object.assign(sizes, { text: Number.POSITIVE_INFINITY }));
+    expect(outcomeOf(file, Buffer.from(content), 40)).toEqual(whole);
+    expect(opened.mock.results.at(-1).value.text).toBeUndefined();
+    return whole;
+  }
+
+  it("names the line of a wrong value", () => {
+    const wrong = text.replace(/(.*"id": ?)\d+/s, '$1"é"');
+    expect(expectAsWhole(fileOf(t.array(Track), format), wrong).error.line).toBeGreaterThan(3);
+  });
+
+  it.runIf(format.name === "JSON")("is migrated", () => {
+    const file = fileOf(t.object({ list: t.array(Track) }), format, { migrations: { 2: (list) => ({ list }) } });
+    expect(expectAsWhole(file, text).value.list).toHaveLength(4);
   });
 });

@@ -3,6 +3,7 @@
 import { type Document, emptyFile } from "../../codec/document.js";
 import { Fault, isDamage } from "../../errors.js";
 import { gunzip, isGzip } from "../../storage/gzip/gunzip.js";
+import { reportProgress } from "../../storage/tasks/progress.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 
@@ -28,12 +29,10 @@ export function* decodeStored(file: Definition, stored: Uint8Array): Task<Loaded
 
 export function* decodeContent(file: Definition, content: Uint8Array): Task<{ value: unknown; isCurrent: boolean }> {
   const long = yield* file.codec.readLong(content);
-  if (long) return { value: long.value, isCurrent: true };
-  const document = file.codec.open(content);
-  return {
-    value: yield* file.codec.read(document, () => file.location.path()),
-    isCurrent: document.version === file.versions.current,
-  };
+  const document = long ? undefined : file.codec.open(content);
+  const value = document ? yield* file.codec.read(document, () => file.location.path()) : long?.value;
+  yield* reportProgress(content.length, content.length);
+  return { value, isCurrent: !document || document.version === file.versions.current };
 }
 
 export function defaultsOf(file: Definition): Loaded {

@@ -2,6 +2,7 @@
 
 import type { Lock } from "../../storage/lock/lock.js";
 import { contentAt, identityOf, readFile, statsOf } from "../../storage/read.js";
+import { reportProgress } from "../../storage/tasks/progress.js";
 import { runNow, type Task } from "../../storage/tasks/task.js";
 import { isSameRevision, type Revision, revisionOf } from "../tracking/revision.js";
 import type { Site } from "./existing-file.js";
@@ -11,6 +12,7 @@ import { keepUndone } from "./safety-copies.js";
 export const CHANGED_MEANWHILE = Symbol("changed meanwhile");
 
 export function* confirmUnchanged(site: Site, seen: Revision, lock: Lock | undefined, mayRestart: boolean): Task<void> {
+  yield* reportProgress();
   if (lock) yield* lock.confirm();
   // On this thread, so that no turn of the event loop comes between the look and the rename.
   if (!site.guardsEdits || !runNow(hasChanged(site, seen))) return;

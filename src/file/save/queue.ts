@@ -2,9 +2,10 @@
 
 import { requireValid } from "../../schema/standard-schema.js";
 import type { Claim } from "../../storage/tasks/claim.js";
+import { monitored } from "../../storage/tasks/progress.js";
 import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../../storage/tasks/queue.js";
 import { isPromise, type Task, userCode } from "../../storage/tasks/task.js";
-import type { Metadata } from "../api.js";
+import type { Metadata, SaveOptions } from "../api.js";
 import type { Definition } from "../definition.js";
 import { layeredBaselineOf } from "../tracking/base.js";
 import { identityFor, noteSaveBegun, refreshesOf } from "../tracking/origin.js";
@@ -15,6 +16,8 @@ import { settle, underLock } from "./update.js";
 
 interface Request extends SaveRequest {
   captured?: SaveRequest["captured"];
+  /** Those of an async save. */
+  readonly options?: SaveOptions | undefined;
   outcome?: { metadata: Metadata } | { error: unknown };
 }
 
@@ -27,14 +30,18 @@ export interface SaveCall {
 }
 
 export function saveNow(file: Definition, path: string, call: SaveCall): Metadata {
-  const request = prepare(file, path, call);
+  const { base, force } = saveOptionsIn(file, path, call.options) ?? {};
+  const request = prepare(file, path, call, { base, force });
   if (Array.isArray(request)) return runInTurnNow(...request);
   return runInTurnNow(claimOf(file, path, request), (turn) => saveInTurn(file, path, request, turn));
 }
 
 export async function saveLater(file: Definition, path: string, call: SaveCall): Promise<Metadata> {
-  const request = prepare(file, path, call);
-  if (!Array.isArray(request)) request.captured = captureAndPack(file, call.value, request.writes === "changes");
+  const options = saveOptionsIn(file, path, call.options);
+  if (options?.signal?.aborted) throw options.signal.reason;
+  const request = prepare(file, path, call, options);
+  if (!Array.isArray(request) && !request.readsInSlices)
+    request.captured = captureAndPack(file, call.value, request.writes === "changes");
   const noteEnded = noteSaveBegun(file, call.value);
   try {
     return await (Array.isArray(request) ? runInTurn(...request) : validateAndQueue(file, path, request));
@@ -44,15 +51,26 @@ export async function saveLater(file: Definition, path: string, call: SaveCall):
 }
 
 /** Gives the request of an ordinary save, or the whole operation for a value from `loadConfig`. */
-function prepare(file: Definition, path: string, call: SaveCall): Request | [Claim, (turn: Turn) => Task<Metadata>] {
+function prepare(
+  file: Definition,
+  path: string,
+  call: SaveCall,
+  options: SaveOptions | undefined,
+): Request | [Claim, (turn: Turn) => Task<Metadata>] {
   const { value, durable, isLive } = call;
-  const options = saveOptionsIn(file, path, call.options);
   const layered = layeredBaselineOf(file, path, value)?.saveLayered?.(file, path, value, durable, {
     ...options,
     isLive,
   });
   if (layered)
-    return [claimOf(file, path, { writes: "changes" }), (turn) => underLock(file, path, (lock) => layered(lock, turn))];
+    return [
+      claimOf(file, path, { writes: "changes" }),
+      (turn) =>
+        monitored(
+          underLock(file, path, (lock) => layered(lock, turn)),
+          options,
+        ),
+    ];
   const base = options?.base === undefined ? undefined : namedBase(file, path, options.base);
   const writes = base || isLive ? "changes" : file.options.writes;
   return {
@@ -63,14 +81,17 @@ function prepare(file: Definition, path: string, call: SaveCall): Request | [Cla
     writes,
     isLive,
     refreshes: base ? undefined : refreshesOf(value),
+    options,
+    readsInSlices: options?.snapshot === false,
   };
 }
 
 async function validateAndQueue(file: Definition, path: string, request: Request): Promise<Metadata> {
   const { value } = request;
   // An async schema may look at the value after the caller has changed it.
-  const copy = file.options.validate && file.codec.clone(value);
-  const verdict = file.options.validate?.["~standard"].validate(copy);
+  const validate = request.captured && file.options.validate;
+  const copy = validate && file.codec.clone(value);
+  const verdict = validate?.["~standard"].validate(copy);
   if (isPromise(verdict)) {
     // It may fail before its turn comes.
     verdict.then(undefined, () => {});
@@ -82,7 +103,8 @@ async function validateAndQueue(file: Definition, path: string, request: Request
   if (verdict) requireValid(verdict, copy);
   // A whole value answers for those before it. Changes answer only for the earlier ones of their own value.
   const usualKey = request.writes === "changes" ? batchKey(file, value) : file;
-  const key = request.base || request.force ? request : usualKey;
+  const { signal, onProgress } = request.options ?? {};
+  const key = request.base || request.force || request.readsInSlices || signal || onProgress ? request : usualKey;
   await runInBatch(claimOf(file, path, request), key, request, (requests, turn) =>
     writeLast(file, path, requests, turn),
   );
@@ -91,12 +113,13 @@ async function validateAndQueue(file: Definition, path: string, request: Request
   return outcome.metadata;
 }
 
-function saveInTurn(file: Definition, path: string, request: SaveRequest, turn: Turn): Task<Metadata> {
-  if (request.writes !== "changes") return save(file, path, request, turn);
-  return underLock(file, path, function* (lock) {
+function saveInTurn(file: Definition, path: string, request: Request, turn: Turn): Task<Metadata> {
+  if (request.writes !== "changes") return monitored(save(file, path, request, turn), request.options);
+  const task = underLock(file, path, function* (lock) {
     yield* settle(file, path);
     return yield* save(file, path, { ...request, lock }, turn);
   });
+  return monitored(task, request.options);
 }
 
 function claimOf({ lockTimeout }: Definition, path: string, { writes }: Pick<SaveRequest, "writes">): Claim {

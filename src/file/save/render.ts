@@ -5,8 +5,10 @@ import type { Edited } from "../../codec/edit-text.js";
 import type { WriteHints } from "../../codec/reconcile/policy.js";
 import type { Snapshot } from "../../codec/snapshot.js";
 import { gunzip } from "../../storage/gzip/gunzip.js";
-import { gzipAtOnce, gzipped } from "../../storage/gzip/gzip.js";
-import { type Content, collect } from "../../storage/read.js";
+import { type GzipOptions, gzipAtOnce, gzipped } from "../../storage/gzip/gzip.js";
+import { type Content, collect, contentOf } from "../../storage/read.js";
+import { Pauses } from "../../storage/tasks/pauses.js";
+import { reportProgress } from "../../storage/tasks/progress.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { keepsText } from "./existing-file.js";
@@ -20,10 +22,53 @@ export function* capture({ codec, options }: Definition, value: unknown): Task<S
   return snapshot;
 }
 
-/** For an async save, where the thread pool can compress long arrays while they are written out. It does not validate. */
-export function captureAndPack({ codec, gzip, plugin }: Definition, value: unknown, merges: boolean): Captured {
-  if (!gzip || plugin.envelopes || merges || codec.mayPassOver) return codec.capture(value);
-  return codec.captureInto(value, (parts) => ({ packed: gzipAtOnce(parts, gzip) }));
+/** For an async save, where the thread pool can compress a long value while it is written out. It does not validate. */
+export function captureAndPack(file: Definition, value: unknown, merges: boolean): Captured {
+  const gzip = earlyGzip(file, merges);
+  return gzip
+    ? file.codec.captureInto(value, (parts) => ({ packed: gzipAtOnce(parts, gzip) }))
+    : file.codec.capture(value);
+}
+
+/** For a value that stays as it is, so that the event loop may turn while it is read. */
+export function* captureInSlices(file: Definition, value: unknown, merges: boolean): Task<Captured> {
+  const gzip = earlyGzip(file, merges);
+  yield* file.codec.validate(value);
+  return yield* file.codec.captureInSlices(value, function* (parts): Task<Captured> {
+    if (!gzip) return { payload: yield* collect(reporting(parts)) };
+    return { packed: contentOf(yield* collect(gzipped(reporting(parts), gzip))) };
+  });
+}
+
+/** The options of gzip, if the value's bytes go to it as they are. */
+function earlyGzip({ codec, gzip, plugin }: Definition, merges: boolean): GzipOptions | undefined {
+  return plugin.envelopes || merges || codec.mayPassOver ? undefined : gzip;
+}
+
+const REPORTED_BYTES = 1 << 20;
+
+/** The parts as content, with progress between them. */
+export function reporting(parts: Iterable<Uint8Array>, total?: number): Content {
+  return (write) => writeReporting(parts, total, write);
+}
+
+function* writeReporting(
+  parts: Iterable<Uint8Array>,
+  total: number | undefined,
+  write: Parameters<Content>[0],
+): Task<void> {
+  // Parts of a known total are ready, and the disk or gzip makes the pauses.
+  const pauses = total === undefined ? new Pauses() : undefined;
+  let bytes = 0;
+  for (const part of parts) {
+    for (let start = 0; start < part.length; start += REPORTED_BYTES) {
+      const slice = part.length > REPORTED_BYTES ? part.subarray(start, start + REPORTED_BYTES) : part;
+      yield* write(slice);
+      bytes += slice.length;
+      yield* reportProgress(bytes, total);
+      if (pauses) yield* pauses.takeIfDue();
+    }
+  }
 }
 
 export function* snapshotOf({ maxBytes }: Definition, captured: Captured): Task<Snapshot> {
@@ -40,8 +85,7 @@ export function* render(file: Definition, captured: Captured, layout?: Document,
       : { bytes: yield* collect(captured.packed) };
   const edited = edits ? codec.edit(layout, captured, hints) : undefined;
   if (!gzip) return edited ?? { bytes: codec.write(captured) };
-  const content: Content = function* (write) {
-    for (const part of edited ? [edited.bytes] : codec.writeInParts(captured)) yield* write(part);
-  };
+  const parts = edited ? [edited.bytes] : codec.writeInParts(captured);
+  const content = reporting(parts, Array.isArray(parts) ? parts[0].length : undefined);
   return { ...edited, bytes: yield* collect(gzipped(content, gzip)) };
 }

@@ -6,6 +6,7 @@ import type { Lock } from "../../storage/lock/lock.js";
 import { type Content, contentOf } from "../../storage/read.js";
 import { replace, replaceOrOverwrite } from "../../storage/replace.js";
 import { syncFile } from "../../storage/settle.js";
+import { reportProgress } from "../../storage/tasks/progress.js";
 import type { Turn } from "../../storage/tasks/queue.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
@@ -19,7 +20,7 @@ import type { Revision } from "../tracking/revision.js";
 import { CHANGED_MEANWHILE, confirmUnchanged } from "./confirm.js";
 import { type Decision, decideContent, type Written } from "./content.js";
 import { type Existing, findSite, readExisting, type Site } from "./existing-file.js";
-import { type Captured, capture, snapshotOf } from "./render.js";
+import { type Captured, capture, captureInSlices, reporting, snapshotOf } from "./render.js";
 import { retire } from "./retire.js";
 import { backUp, keepExisting, warnOnFailure } from "./safety-copies.js";
 
@@ -31,6 +32,8 @@ export interface SaveRequest {
   readonly captured?: Captured | undefined;
   /** How many refreshes the value had had at the call. */
   readonly refreshes?: number | undefined;
+  /** The value stays as it is, so it may be read with pauses. */
+  readonly readsInSlices?: boolean;
   readonly durable: boolean;
   readonly force?: boolean | undefined;
   /** Present if the caller knows better than the value's own origin. */
@@ -55,7 +58,11 @@ const MOST_RESTARTS = 10;
 export function* save(file: Definition, path: string, request: SaveRequest, turn: Turn): Task<Metadata> {
   // Capture the value.
   const isStale = request.refreshes !== undefined && request.refreshes !== refreshesOf(request.value);
-  const whole = (!isStale && request.captured) || (yield* capture(file, request.value));
+  const whole =
+    (!isStale && request.captured) ||
+    (yield* request.readsInSlices
+      ? captureInSlices(file, request.value, request.writes === "changes")
+      : capture(file, request.value));
   const filter = !request.isUnfiltered && saveFilters.get(file.type);
   const captured = filter ? yield* filter(file, path, yield* snapshotOf(file, whole)) : whole;
   const base = request.base ?? baseOf(file, path, request.value);
@@ -71,6 +78,8 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
     // Decide the content.
     const content = yield* decideContent(site, old, { captured, base, hints: request.hints });
     const isLeft = old && content.isUnchanged && !request.force;
+    if (isLeft && !file.gzip) yield* reportProgress(old.stored.length);
+    if (isLeft) yield* reportProgress();
 
     // Keep what would be lost.
     const backedUp = old && !content.isUnchanged && (yield* keepExisting(site, old, content));
@@ -133,11 +142,13 @@ export function* replaceContent(site: Site, { bytes, document, isUnusual }: Writ
     ? { size, content: bytes, reader: file }
     : { size, content: bytes, writer: file, document };
   history.willWrite(revision);
+  // Under gzip, it was compressing that took the time.
+  const content = file.gzip ? contentOf(bytes) : reporting([bytes], size);
   // A former file may only go once its successor is safe.
   const durable = safety.durable || (formers.length > 0 && !target.stats);
   if (durable && !(safety.mayOverwrite && target.stats)) {
-    yield* replace(target, contentOf(bytes), true, safety.confirm);
-  } else if (!(yield* replaceOrOverwrite(target, bytes, safety.confirm, durable))) {
+    yield* replace(target, content, true, safety.confirm);
+  } else if (!(yield* replaceOrOverwrite(target, bytes, safety.confirm, durable, content))) {
     warn("IN_PLACE", `${path} cannot be replaced by a rename, so it was written in place. A crash could tear it.`);
   }
   history.wrote(revision);

@@ -2,6 +2,7 @@
 
 import type { Content } from "../read.js";
 import { timers } from "../tasks/host.js";
+import { reportProgress } from "../tasks/progress.js";
 import { type Task, work } from "../tasks/task.js";
 
 /** What compresses a gzip file, such as `pako()` from `disk-file/pako`. */
@@ -109,7 +110,12 @@ class Packer {
   /** Writes the rest and the trailer. It can be repeated. */
   *end(write: Sink): Task<void> {
     this.#seal();
-    for (const block of this.#full) yield* write(yield* this.#deflated(block));
+    let done = this.#full.reduce((size, { bytes }) => size - bytes.length, this.#size);
+    for (const block of this.#full) {
+      yield* write(yield* this.#deflated(block));
+      done += block.bytes.length;
+      yield* reportProgress(done, this.#size);
+    }
     const end = Buffer.alloc(10);
     end.set(LAST_BLOCK);
     end.writeUInt32LE(this.#checksum, 2);

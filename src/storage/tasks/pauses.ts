@@ -4,16 +4,16 @@ import { type Task, work } from "./task.js";
 /** Well within a frame of an animation. */
 const PAUSE_EVERY_MS = 5;
 
-/** Does long work on this thread. An async method lets the event loop turn at some of the places where it yields. */
-export function* withPauses<Result>(steps: Generator<void, Result, void>): Task<Result> {
-  for (let since = uptime(); ; ) {
-    const step = steps.next();
-    if (step.done) return step.value;
-    if (uptime() - since < PAUSE_EVERY_MS) continue;
+/** For long work on this thread. Each time that it has gone on for a while, an async method lets the event loop turn. */
+export class Pauses {
+  #since = uptime();
+
+  *takeIfDue(): Task<void> {
+    if (uptime() - this.#since < PAUSE_EVERY_MS) return;
     yield* work<unknown>(
       () => undefined,
       () => new Promise(timers.setImmediate),
     );
-    since = uptime();
+    this.#since = uptime();
   }
 }

@@ -17,7 +17,13 @@ export type Outcome = { value: unknown } | { error: unknown };
 export type Step =
   | { kind: "call"; name: keyof Calls; args: unknown[] }
   /** `now` may be called while `later` is under way, when a `Sync` method takes the task over. */
-  | { kind: "work"; now(): unknown; later(): unknown; isSleep?: boolean }
+  | {
+      kind: "work";
+      now(): unknown;
+      later(): unknown;
+      isSleep?: boolean;
+      progress?: { bytes: number | undefined; total: number | undefined };
+    }
   /** The user's code, which may return a promise. `mayUseFile` if it may well call back into disk-file. */
   | { kind: "user"; what: string; run(): unknown; mayUseFile: boolean };
 

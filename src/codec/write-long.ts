@@ -4,10 +4,7 @@
  * value is encoded again whole.
  */
 import { type LongKind, LongTree, RUN_ITEMS } from "../binary/slices.js";
-import { checkArray, isExactly } from "../schema/checks.js";
-import { ANY, type MapSchema, type Schema } from "../schema/schema.js";
-import { isIndex, isTable, type Table, type Tree } from "../schema/tree.js";
-import { encoders } from "./encode.js";
+import { encoders } from "../convert/encode.js";
 import {
   deeper,
   type Encoder,
@@ -17,7 +14,10 @@ import {
   type Target,
   TOO_LONG,
   withoutOmitted,
-} from "./encode-any.js";
+} from "../convert/encode-any.js";
+import { checkArray, isExactly } from "../schema/checks.js";
+import { ANY, type MapSchema, type Schema } from "../schema/schema.js";
+import { isIndex, isTable, type Table, type Tree } from "../schema/tree.js";
 
 /** Its encoders give a copy of a short value, and a `LongTree` for a long one. Only the runs of that share, if `shares`. */
 export function longEncoders(target: Target, wholeEncoderOf: EncoderOf, shares: boolean): EncoderOf {
