@@ -2,7 +2,7 @@ import { Codec } from "../codec/codec.js";
 import { Versions } from "../codec/versions.js";
 import { invalidOptions } from "../errors.js";
 import { absolutePath, endingFor, locationAt } from "../location/given-path.js";
-import { expand, type Location, ProjectLocation } from "../location/location.js";
+import { expand, type Location, projectLocation } from "../location/location.js";
 import { checkName } from "../location/names.js";
 import type { Format, Plugin } from "../plugin/contract.js";
 import { analyse } from "../schema/analyse.js";
@@ -37,13 +37,16 @@ export class Definition {
   readonly #heir: Definition;
   readonly maxBytes: number;
   readonly lockTimeout: number;
+  /** What `handleOf` has made of it. */
+  handle: object | undefined;
   #codec: Codec | undefined;
   /** A definition that differs only in its place, and whose codec this one uses. */
   #codecOwner: Definition | undefined;
   #gzipTwin: Definition | undefined;
 
-  constructor(type: object, given: FileOptions, heir?: Definition) {
-    checkFileOptions(given);
+  /** `original` has the same options but for the name, so it has checked them, and its parts serve here too. */
+  constructor(type: object, given: FileOptions, heir?: Definition, original?: Definition) {
+    if (!original) checkFileOptions(given);
     const added = addsGzipSuffix(given) ? ".gz" : "";
     const path = given.path === undefined ? undefined : absolutePath(given.path).replace(/(?<!\.gz)$/, added);
     const options = path === undefined ? { ...given } : { ...given, path, gzip: given.gzip || path.endsWith(".gz") };
@@ -54,15 +57,17 @@ export class Definition {
     this.gzip = gzip === true ? {} : gzip || undefined;
     const { extension } = this.plugin;
     this.location =
-      path === undefined ? new ProjectLocation(options, extension, added !== "") : locationAt(path, extension);
-    this.versions = new Versions(this.plugin, migrations, versionKey);
+      original?.location.renamed?.(options.name) ??
+      (path === undefined ? projectLocation(options, extension, added !== "") : locationAt(path, extension));
+    this.versions = original?.versions ?? new Versions(this.plugin, migrations, versionKey);
     this.versions.requirePlaceIn(
       typeof type === "function" || isStandardSchema(type) ? { kind: "struct" } : (type as Schema),
     );
-    this.backups = backupStore(options.backups);
+    this.backups = original?.backups ?? backupStore(options.backups);
     this.maxBytes = limits?.maxBytes ?? 256 * 2 ** 20;
     this.lockTimeout = lockTimeout;
     this.#heir = heir ?? this;
+    if (original) this.#codecOwner = original.#codecOwner ?? original;
     const mayBeMisnamed = extension === "yml" && options.extension === undefined && path === undefined;
     this.misnamed = mayBeMisnamed ? this.with({ extension: "yaml", formerly: undefined }) : undefined;
     const formers = formerly.map((changes) => this.with({ ...changes, formerly: undefined }));
@@ -142,7 +147,11 @@ export class Definition {
   with(changes: Partial<FileOptions>, type = this.type): Definition {
     if (typeof changes !== "object" || changes === null)
       throw invalidOptions('the changes must be an object, such as { name: "slot-1" }');
-    const { formerly, extension, ...kept } = this.options;
+    const { formerly, extension } = this.options;
+    const changed = Object.keys(changes);
+    const isRenamed = changed.length === 1 && changes.name !== undefined && changes.name !== this.options.name;
+    if (isRenamed && type === this.type && this.options.path === undefined)
+      return this.#renamed(changes.name as string);
     const isMoved = PLACE.some(
       (option) => changes[option] !== this.options[option] && (option === "path" ? changes.path : option in changes),
     );
@@ -154,12 +163,20 @@ export class Definition {
     };
     const derived = new Definition(
       type,
-      { ...kept, ...inherited, ...changes, ...this.#placeWith(changes) },
+      { ...this.options, ...inherited, ...changes, ...this.#placeWith(changes) },
       "formerly" in changes ? undefined : this.#heir,
     );
-    if (type === this.type && derived.plugin === this.plugin && Object.keys(changes).every((key) => NAMING.has(key)))
+    if (type === this.type && derived.plugin === this.plugin && changed.every((key) => NAMING.has(key)))
       derived.#codecOwner = this.#codecOwner ?? this;
     return derived;
+  }
+
+  /** What `with({ name })` gives, at a cost that a loop over many files can bear. */
+  #renamed(name: string): Definition {
+    const options = { ...this.options };
+    options.name = name;
+    if (options.formerly) options.formerly = this.formerlyAnywhere;
+    return new Definition(this.type, options, this.#heir, this);
   }
 
   /** A given path follows a change of name, format or gzip, as a path that is put together does. */

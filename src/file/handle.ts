@@ -157,12 +157,9 @@ class Handle {
   }
 }
 
-const handles = new WeakMap<Definition, Handle>();
-
 export function handleOf(file: Definition): DiskFile<unknown> {
-  const handle = handles.get(file) ?? new Handle(file);
-  handles.set(file, handle);
-  return handle as unknown as DiskFile<unknown>;
+  file.handle ??= new Handle(file);
+  return file.handle as DiskFile<unknown>;
 }
 
 function reading<Result>(task: Task<Result>): Operation<Result> {

@@ -58,7 +58,7 @@ export class Records {
       ...entry,
       ...placeOf(this.template.formers[index] as Definition),
     }));
-    return this.template.with({ ...placeOf(this.template), formerly });
+    return this.template.with({ ...placeOf(this.template), ...(formerly && { formerly }) });
   }
 
   /** Each file's path, with its key. A key may have a former file too. */

@@ -35,54 +35,40 @@ export interface Location {
   basePath(): string;
   subDirPath(): string;
   projectPath(): string;
+  /** The same place under another name, where that needs no more than a check of the name. */
+  renamed?(name: string): Location;
 }
 
 /** A place in a project's folder, with its names checked. The environment is read at each call, so tests can move it. */
-export class ProjectLocation implements Location {
-  readonly name: string;
-  readonly subdirs: readonly string[];
-  readonly suffix: string;
-  readonly #options: LocationOptions;
-  readonly #belowProject: string;
-  /** The path, if no variable and no working directory can move it. */
-  readonly #fixed: string | undefined;
+export function projectLocation(options: LocationOptions, formatExtension: string, gzip: boolean): Location {
+  const { project, dir = Dir.Data, subdirs: below = "", author, root, extension = formatExtension } = options;
+  checkName("project", project, linuxName, macName);
+  if (author !== undefined) checkName("author", author, (vendor) => macName(`${vendor}.${project}`));
+  if (!Object.values(Dir).includes(dir)) throw invalidOptions("dir must be one of Dir's values, such as Dir.Config");
+  if (root !== undefined) checkDirectory("root", root);
+  if (typeof below !== "string") throw invalidOptions('subdirs must be a string such as "a/b"');
+  if (typeof extension !== "string") throw invalidOptions("extension must be a string");
+  const subdirs = below === "" ? [] : below.split(/[/\\]/).map((part) => checkName("a part of subdirs", part));
+  const suffix = (extension === "" ? "" : extension.replace(/^\.?/, ".")) + (gzip ? ".gz" : "");
 
-  constructor(options: LocationOptions, formatExtension: string, gzip: boolean) {
-    const { project, name, dir = Dir.Data, subdirs = "", author, root, extension = formatExtension } = options;
-    checkName("project", project, linuxName, macName);
-    if (author !== undefined) checkName("author", author, (vendor) => macName(`${vendor}.${project}`));
-    if (!Object.values(Dir).includes(dir)) throw invalidOptions("dir must be one of Dir's values, such as Dir.Config");
-    if (root !== undefined) checkDirectory("root", root);
-    if (typeof subdirs !== "string") throw invalidOptions('subdirs must be a string such as "a/b"');
-    if (typeof extension !== "string") throw invalidOptions("extension must be a string");
-
-    this.subdirs = subdirs === "" ? [] : subdirs.split(/[/\\]/).map((part) => checkName("a part of subdirs", part));
-    this.suffix = (extension === "" ? "" : extension.replace(/^\.?/, ".")) + (gzip ? ".gz" : "");
-    checkName("name", name, (stem) => stem + this.suffix);
-    this.name = name;
-    this.#options = options;
-    this.#belowProject = sep + join(...this.subdirs, name + this.suffix);
-    if (root && (sep === "/" ? /^\// : /^[a-z]:[/\\]/i).test(root)) this.#fixed = resolve(this.path());
-  }
-
-  path(): string {
-    return this.#fixed ?? this.projectPath() + this.#belowProject;
-  }
-
-  basePath(): string {
-    return join(this.projectPath(), ...this.subdirs);
-  }
-
-  subDirPath(): string {
-    return join(this.projectPath(), this.subdirs[0] ?? "");
-  }
-
-  projectPath(): string {
-    const { project, dir = Dir.Data, author, root } = this.#options;
+  function projectPath(): string {
     if (root !== undefined) return resolve(expand(root), project);
     const everyRoot = process.env.DISK_FILE_ROOT;
     return everyRoot ? resolve(expand(everyRoot), dir, project) : projectFolder(dir, project, author);
   }
+  // No variable and no working directory can move an absolute root.
+  const fixed = root && (sep === "/" ? /^\// : /^[a-z]:[/\\]/i).test(root) ? projectPath() : undefined;
+  const basePath = (): string => join(projectPath(), ...subdirs);
+  const subDirPath = (): string => join(projectPath(), subdirs[0] ?? "");
+  const between = ["", ...subdirs, ""].join(sep);
+
+  function renamed(name: string): Location {
+    checkName("name", name, (stem) => stem + suffix);
+    const fixedPath = fixed && fixed + between + name + suffix;
+    const path = (): string => fixedPath ?? projectPath() + between + name + suffix;
+    return { name, suffix, subdirs, path, basePath, subDirPath, projectPath, renamed };
+  }
+  return renamed(options.name);
 }
 
 export function checkDirectory(option: string, directory: unknown): void {

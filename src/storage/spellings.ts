@@ -2,6 +2,7 @@
 import { follow } from "./links.js";
 import { namesIn, statsOf } from "./read.js";
 import { inside } from "./siblings.js";
+import { uptime } from "./tasks/host.js";
 import { call, failedWith, type Task, tolerate } from "./tasks/task.js";
 
 const { basename, dirname, isAbsolute } = process.getBuiltinModule("node:path");
@@ -15,7 +16,7 @@ export function* spellingsOf(path: string): Task<string[]> {
   const isLink = real !== path && (yield* tolerate(statsOf(path, "lstat")))?.isSymbolicLink();
   const spellings = [path, real, ...(isLink ? [yield* inRealFolder(path)] : [])];
   // Where nothing shows whether case counts, waiting for another file does less harm than overtaking this one.
-  const folded = (yield* ignoresCaseAt(existing)) === false ? [] : spellings.map(foldCase);
+  const folded = (yield* ignoresCaseBeside(real, existing)) === false ? [] : spellings.map(foldCase);
   return [...new Set([...spellings, ...folded])];
 }
 
@@ -29,7 +30,7 @@ export function* isSameName(first: string, second: string): Task<boolean> {
 /** One string for all the paths that lead to a file. */
 export function* canonicalPath(path: string): Task<string> {
   const { real, existing } = yield* resolveLinks(path);
-  return (yield* ignoresCaseAt(existing)) ? foldCase(real) : real;
+  return (yield* ignoresCaseBeside(real, existing)) ? foldCase(real) : real;
 }
 
 /** Whether the file system at `path` is known to take names in any case. */
@@ -62,6 +63,18 @@ export function* resolveLinks(path: string): Task<{ real: string; existing: stri
 /** The path of the name itself, even if that is a link. */
 export function* inRealFolder(path: string): Task<string> {
   return inside((yield* resolveLinks(dirname(path))).real, basename(path));
+}
+
+/** The answer holds for a whole folder. It is kept only briefly, as another disk may be mounted there. */
+let lastAsked: { folder: string; answer: boolean; until: number } | undefined;
+const ANSWER_MS = 1000;
+
+function* ignoresCaseBeside(real: string, existing: string): Task<boolean | undefined> {
+  const folder = dirname(real);
+  if (lastAsked?.folder === folder && uptime() < lastAsked.until) return lastAsked.answer;
+  const answer = yield* ignoresCaseAt(existing);
+  if (answer !== undefined && real === existing) lastAsked = { folder, answer, until: uptime() + ANSWER_MS };
+  return answer;
 }
 
 /** Tries the nearest name in another case. It gives `undefined` if the file system has no name to try. */

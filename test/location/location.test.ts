@@ -29,8 +29,8 @@ async function on(platform, environment) {
   vi.doMock("node:path", () => ({ default: path }));
   vi.doMock("node:os", () => ({ default: os }));
   vi.resetModules();
-  const { ProjectLocation } = await import("../../src/location/location.js");
-  return { path, locate: (options, gzip = false) => new ProjectLocation({ name: "state", ...options }, "toml", gzip) };
+  const { projectLocation } = await import("../../src/location/location.js");
+  return { path, locate: (options, gzip = false) => projectLocation({ name: "state", ...options }, "toml", gzip) };
 }
 
 const WINDOWS = {

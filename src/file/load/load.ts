@@ -35,9 +35,9 @@ export function* load(
   if (!loaded) return yield* load(file, path, whenMissing, lastGood);
 
   // Note the value's origin.
-  const { value, ...source } = loaded;
-  if (found && source.isSaved) revision.reader = file;
-  return noteLoad(file, value, { ...source, history, editsSeen });
+  const { value, reader, stored, isSaved } = loaded;
+  if (found && isSaved) revision.reader = file;
+  return noteLoad(file, value, { reader, stored, isSaved, history, editsSeen });
 }
 
 /** False for damage that is no person's work in progress: it was there at the `lastGood` load, or is no text. */
