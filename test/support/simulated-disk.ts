@@ -134,8 +134,9 @@ export class SimulatedDisk {
   realpath(path) {
     return this.#existing(path) && path;
   }
-  readdir(path) {
-    return [...this.#existing(path).entries.keys()];
+  readdir(path, options) {
+    const names = [...this.#existing(path).entries.keys()];
+    return options?.withFileTypes ? names.map((name) => ({ name, ...this.lstat(`${path}/${name}`) })) : names;
   }
   open(path, flags, mode = 0o666) {
     if (flags & constants.O_EXCL && this.#find(path)) fail("EEXIST");
