@@ -12,6 +12,7 @@ import {
   claimItem,
   deeper,
   Fault,
+  floatIn,
   narrowInteger,
   repeatedKey,
   setKey,
@@ -88,7 +89,7 @@ class BsonReader {
       case BSONType.int:
         return input.i32(LITTLE_ENDIAN);
       case BSONType.double:
-        return input.f64(LITTLE_ENDIAN);
+        return floatIn(this.context, input.f64(LITTLE_ENDIAN));
       case BSONType.long:
         return narrowInteger(input.i64(LITTLE_ENDIAN));
       case BSONType.bool:

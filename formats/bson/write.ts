@@ -10,6 +10,7 @@ import {
   tooLarge,
   under,
   valueFault,
+  WholeFloat,
 } from "../../src/plugin/index.js";
 
 /** A document states its size as a signed 32-bit integer. */
@@ -49,6 +50,7 @@ function toValue(tree: Tree, schema: Schema): unknown {
   if (typeof tree === "number") return toNumber(tree, shapeOf(schema));
   if (typeof tree !== "object") return tree;
   if (Array.isArray(tree)) return toArray(tree, schema);
+  if (tree instanceof WholeFloat) return new Double(tree.value);
   return isTable(tree) ? toDocument(tree, schema) : tree;
 }
 

@@ -7,6 +7,7 @@ import {
   claimItem,
   deeper,
   Fault,
+  floatIn,
   isDamage,
   mapOf,
   narrowInteger,
@@ -66,9 +67,9 @@ export class MessagePackReader {
       case Marker.TRUE:
         return true;
       case Marker.FLOAT64:
-        return input.f64();
+        return floatIn(this.context, input.f64());
       case Marker.FLOAT32:
-        return input.f32();
+        return floatIn(this.context, input.f32());
       case Marker.UINT8:
         return input.u8();
       case Marker.UINT16:

@@ -6,6 +6,7 @@ import {
   narrowInteger,
   type Table,
   type Tree,
+  WholeFloat,
 } from "../../src/plugin/index.js";
 import { type Extension, toTimestamp } from "./extensions.js";
 import * as Marker from "./markers.js";
@@ -61,7 +62,7 @@ class Output extends ByteWriter {
 function writeValue(output: Output, tree: Tree, declared: Place): void {
   const place = declared.union && output.isCompact ? declared.memberFor(tree) : declared;
   if (typeof tree === "string") output.string(tree, writeStringHeader);
-  else if (typeof tree === "number") writeNumber(output, tree, place);
+  else if (typeof tree === "number") writeNumber(output, tree, place.floatBits);
   else if (typeof tree === "boolean") output.u8(tree ? Marker.TRUE : Marker.FALSE);
   else if (typeof tree === "bigint") writeInteger(output, narrowInteger(tree));
   else if (tree === null) output.u8(Marker.NIL);
@@ -70,6 +71,7 @@ function writeValue(output: Output, tree: Tree, declared: Place): void {
   else if (isStruct(tree, place) || isTable(tree)) writeTable(output, tree as Table, place);
   else if (tree instanceof Map) writeMap(output, tree, place);
   else if (tree instanceof Uint8Array) writeBytes(output, tree);
+  else if (tree instanceof WholeFloat) writeNumber(output, tree.value, 64);
   else writeExtension(output, tree instanceof Date ? toTimestamp(tree) : tree);
 }
 
@@ -78,7 +80,7 @@ function isStruct(value: object, { shape }: Place): boolean {
   return shape.kind === "struct" && Object.getPrototypeOf(value) === shape.prototype;
 }
 
-function writeNumber(output: ByteWriter, value: number, { floatBits }: Place): void {
+function writeNumber(output: ByteWriter, value: number, floatBits: number): void {
   if (floatBits === 32) {
     output.u8(Marker.FLOAT32);
     output.f32(value);

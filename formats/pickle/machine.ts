@@ -1,5 +1,5 @@
 /** Runs a pickle's instructions, of any protocol from 0 to 5. Only those that build plain data are obeyed. */
-import { ByteReader, type Context, claimEntry, Fault, tooLarge } from "../../src/plugin/index.js";
+import { ByteReader, type Context, claimEntry, Fault, floatIn, tooLarge } from "../../src/plugin/index.js";
 import { construct, findGlobal } from "./globals.js";
 import * as op from "./opcodes.js";
 import {
@@ -24,16 +24,16 @@ export function unpickle(bytes: Uint8Array, context: Context): Value {
 
 class Machine {
   private readonly reader: ByteReader;
-  private readonly maxBytes: number;
+  private readonly context: Context;
   private readonly stack: Stack;
   private readonly memo: Value[] = [];
   private memoCount = 0;
   private encodedBytes = 0;
 
-  constructor(bytes: Uint8Array, { maxBytes, maxDepth }: Context) {
+  constructor(bytes: Uint8Array, context: Context) {
     this.reader = new ByteReader(bytes);
-    this.stack = new Stack(maxDepth);
-    this.maxBytes = maxBytes;
+    this.stack = new Stack(context.maxDepth);
+    this.context = context;
   }
 
   run(): Value {
@@ -59,7 +59,7 @@ class Machine {
       case op.BININT1: return reader.u8();
       case op.BININT2: return reader.u16(LITTLE_ENDIAN);
       case op.BININT: return reader.i32(LITTLE_ENDIAN);
-      case op.BINFLOAT: return reader.f64();
+      case op.BINFLOAT: return floatIn(this.context, reader.f64());
       case op.NONE: return null;
       case op.NEWTRUE: return true;
       case op.NEWFALSE: return false;
@@ -86,7 +86,7 @@ class Machine {
 
       case op.INT: return parseIntegerOrBoolean(readLine(reader));
       case op.LONG: return parseInteger(readLine(reader));
-      case op.FLOAT: return parseDecimal(readLine(reader));
+      case op.FLOAT: return floatIn(this.context, parseDecimal(readLine(reader)));
       case op.STRING: return parseOldString(readLine(reader));
       case op.UNICODE: return parseUnicode(readLine(reader));
       case op.GET: return this.recall(this.textIndex());
@@ -145,7 +145,7 @@ class Machine {
     const made = construct(callee, args);
     // One remembered string could be encoded over and over. Bytes that are only passed on cost nothing.
     if (Buffer.isBuffer(made) && (args as Collection).items.length > 1) this.encodedBytes += made.length;
-    if (this.encodedBytes > this.maxBytes) throw tooLarge(this.maxBytes);
+    if (this.encodedBytes > this.context.maxBytes) throw tooLarge(this.context.maxBytes);
     return made;
   }
 

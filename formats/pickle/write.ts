@@ -9,6 +9,7 @@ import {
   type Table,
   type Tree,
   under,
+  WholeFloat,
 } from "../../src/plugin/index.js";
 import { checkKeysDiffer, tupleItems } from "./keys.js";
 import * as op from "./opcodes.js";
@@ -34,6 +35,7 @@ function writeValue(writer: ByteWriter, tree: Tree, schema: Schema): void {
   else if (Array.isArray(tree)) writeSequence(writer, tree, shapeOf(schema));
   else if (tree instanceof Uint8Array) writeBytes(writer, tree);
   else if (tree instanceof Map) writeMap(writer, tree, shapeOf(schema));
+  else if (tree instanceof WholeFloat) writeNumber(writer, tree.value, { kind: "float", bits: 64 });
   else writeTable(writer, tree as Table, shapeOf(schema));
 }
 

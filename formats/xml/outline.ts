@@ -43,10 +43,12 @@ export function outline({ text, syntax: root }: ParsedText<XmlElement | undefine
     const content = contentOf(part, schema);
     const isKept = (name: string): boolean =>
       name !== NIL && name !== "xmlns:xsi" && (content.form === "text" || !holdsData(part, name));
+    const kept = Object.entries(part.attributes).filter(([name]) => isKept(name));
     return {
       offset: part.start,
       spans: () => [part],
-      mark: JSON.stringify([part.name, Object.entries(part.attributes).filter(([name]) => isKept(name))]),
+      mark: JSON.stringify([part.name, kept]),
+      isMeaningful: kept.some(([name]) => !/^(?:key$|xmlns|xml:space$|xsi:\w*schemaLocation$)/i.test(name)),
       children: () => childrenOf(content, schema, part),
     };
   }

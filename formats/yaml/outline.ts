@@ -28,6 +28,9 @@ import {
 } from "./nodes.js";
 import { mergedEntries, variantOf } from "./read.js";
 
+/** The value itself shows what these say. */
+const CORE_TAG = /^!$|(?:^!!|:)(?:str|int|float|bool|null|map|seq)$/;
+
 export function outline({ text, syntax: { root } }: ParsedText<Document>, context: Context): OutlineParts {
   const schema = (context.migrating && context.currentSchema) || context.schema;
   return {
@@ -52,7 +55,9 @@ export function outline({ text, syntax: { root } }: ParsedText<Document>, contex
         isCollection(content) ? childrenOf(content, variant === undefined ? schema : childOf(schema, variant)) : [],
     };
     if (variant !== undefined) return { ...node, children: () => [[variant, node]] };
-    return content.tag ? { ...node, mark: content.tag.name, isOwnMark: localTag(content) !== undefined } : node;
+    if (!content.tag) return node;
+    const [mark, isOwnMark] = [content.tag.name, localTag(content) !== undefined];
+    return { ...node, mark, isOwnMark, isMeaningful: isOwnMark || (schema.kind === "any" && !CORE_TAG.test(mark)) };
   }
 
   function childrenOf(holder: Collection, schema: Schema): OutlineChild[] {

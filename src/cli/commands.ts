@@ -2,7 +2,8 @@
 
 import type { Document } from "../codec/document.js";
 import { emptyFile } from "../codec/document.js";
-import { Fault, fieldName, isDamage, publicError, warn } from "../errors.js";
+import { Fault, isDamage, publicError, warn } from "../errors.js";
+import { convert as convertValue, warnOfLosses } from "../file/conversion/convert.js";
 import { fit, type Misfit } from "../file/conversion/fit.js";
 import type { Definition } from "../file/definition.js";
 import type { TextPlugin } from "../plugin/contract.js";
@@ -32,10 +33,11 @@ interface Source extends Unpacked {
 }
 
 export async function show(path: string, options: Options): Promise<void> {
-  const output = untypedFile(options.as ?? "json", path);
+  const output = untypedFile(options.as ?? "json");
   if (output.plugin.kind !== "text")
     throw new Fault("INVALID_OPTIONS", "--as must be a text format. Use convert for the others");
-  const printTree = (tree: Tree): void => print(asBuffer(bytesOf(output, tree, [])).toString());
+  const printTree = (tree: Tree): void =>
+    print(asBuffer(output.codec.write({ tree: fitted(output, tree, []) })).toString());
   const source = await read(path, options);
   if (needsType(source.format)) printTree(headerOf(source));
   try {
@@ -62,24 +64,19 @@ export async function check(path: string, options: Options): Promise<void> {
 export async function convert(from: string, to: string, options: Options): Promise<void> {
   const source = await read(from, options);
   if (source.damage) throw source.damage;
-  const { document } = open(source);
-  const misfits: Misfit[] = [];
+  const { file: reader, document } = open(source);
   try {
-    const file = untypedFile(options.as ?? formatOfPath(to, "--as"), to);
-    const bytes = pack(
-      bytesOf(file, document.tree === undefined ? {} : document.tree, misfits),
-      to,
-      source,
-      options.key,
-    );
-    write(bytes, to, source, options.force);
+    const [file, misfits] = [untypedFile(options.as ?? formatOfPath(to, "--as")), [] as Misfit[]];
+    const value = fitted(file, document.tree === undefined ? {} : document.tree, misfits);
+    const { bytes, losses } = runNow(convertValue(file, value, { reader, stored: source.payload, misfits }));
+    write(pack(bytes, to, source, options.key), to, source, options.force);
+    warnOfLosses(to, losses, `See ${from}`);
   } catch (error) {
     throw publicError(error, "write", to);
   }
-  for (const { trail } of misfits) warn("CONVERTED", fieldName(trail));
   if (source.seal && source.seal.version > 1 && !endingsOf(to).includes("sealed"))
     warn(
-      "CONVERTED",
+      "REWRITTEN",
       `${to} does not say that its data has version ${source.seal.version}, as the seal of ${from} did.`,
     );
 }
@@ -93,17 +90,17 @@ async function read(path: string, { format, key }: Options): Promise<Source> {
   return { path, format: format ?? formatOfPath(path, "--format"), ...unpack(stored, path, key) };
 }
 
-function open({ path, format, payload }: Source): { file: Definition; document: Document } {
-  const file = untypedFile(format, path);
+function open({ format, payload }: Source): { file: Definition; document: Document } {
+  const file = untypedFile(format);
   if (payload.length === 0 && !file.plugin.mayBeEmpty) throw emptyFile();
   return { file, document: file.codec.open(payload) };
 }
 
-function bytesOf({ codec, plugin }: Definition, tree: Tree, misfits: Misfit[]): Uint8Array {
+function fitted({ plugin }: Definition, tree: Tree, misfits: Misfit[]): Tree {
   const { name, traits } = plugin as TextPlugin;
-  const fitted = fit({ name, traits, maxDepth: Number.POSITIVE_INFINITY }, tree, [], misfits);
-  if (fitted === undefined) throw new Fault("UNSUPPORTED", `${name} has no null`);
-  return codec.write({ tree: fitted });
+  const result = fit({ name, traits, maxDepth: Number.POSITIVE_INFINITY }, tree, [], misfits);
+  if (result === undefined) throw new Fault("UNSUPPORTED", `${name} has no null`);
+  return result;
 }
 
 function write(bytes: Uint8Array, path: string, source: Source, force: boolean): void {
@@ -137,8 +134,8 @@ function headerOf({ format, payload, seal }: Source): Tree {
 }
 
 /** Text up to the line of the fault, or the words in binary data. */
-function readablePartOf({ path, format, payload }: Source, { position }: Fault): string {
+function readablePartOf({ format, payload }: Source, { position }: Fault): string {
   const text = payload.toString();
-  if (untypedFile(format, path).plugin.kind === "text") return text.split(/\r?\n/, position?.line).join("\n");
+  if (untypedFile(format).plugin.kind === "text") return text.split(/\r?\n/, position?.line).join("\n");
   return text.match(/[^\p{Cc}\ufffd]{4,}/gu)?.join("\n") ?? "";
 }

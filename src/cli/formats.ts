@@ -55,8 +55,8 @@ export function needsType(format: string): boolean {
   return !SELF_DESCRIBING.has(format);
 }
 
-/** Any data in this format. The key of a version is data too, as the command has no migrations. */
-export function untypedFile(format: string, path: string): Definition {
+/** Any data in this format, at no place. The key of a version is data too, as the command has no migrations. */
+export function untypedFile(format: string): Definition {
   const plugin = SELF_DESCRIBING.get(format)?.();
   if (!plugin) {
     const advice = "Use a program that declares it";
@@ -66,5 +66,10 @@ export function untypedFile(format: string, path: string): Definition {
     );
   }
   const unversioned = { ...plugin, unversioned: true } as Plugin;
-  return new Definition(t.any, { project: "", name: "", path, format: unversioned, limits: { maxBytes: MAX_BYTES } });
+  return new Definition(t.any, {
+    project: "unused",
+    name: "unused",
+    format: unversioned,
+    limits: { maxBytes: MAX_BYTES },
+  });
 }

@@ -1,6 +1,6 @@
 import { differ, isSameTree } from "../changes/patch.js";
 import { chargeTo, HeapAccount } from "../convert/heap.js";
-import { isWrongValue, unlessFaulty } from "../errors.js";
+import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import { explainEncoding } from "../schema/checks.js";
 import { someSchema } from "../schema/parts.js";
@@ -9,11 +9,13 @@ import type { StandardSchema } from "../schema/standard-schema.js";
 import { type KeyStyle, storedSchemas } from "../schema/stored-schema.js";
 import { IN_MEMORY, type Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
+import { type BeyondValue, beyondValue } from "./beyond-value.js";
 import { type Coding, resaved } from "./coding.js";
 import { Converter } from "./converter.js";
 import { type Document, openDocument, openEnvelopes, peekValue, takeValue } from "./document.js";
 import { explainByDoubt, warnOfDoubts } from "./doubts.js";
-import { type Edited, editText, isBare } from "./edit-text.js";
+import { type Edited, editText } from "./edit-text.js";
+import { type Floats, floatsIn, withFloats } from "./floats.js";
 import { inDocument, warnOfForgiven, withLines } from "./issues.js";
 import { migrate } from "./migrate.js";
 import { readLong } from "./read-long.js";
@@ -49,6 +51,7 @@ export class Codec {
   readonly #rules: CodecRules;
   #memoryConverter: Converter | undefined;
   #hasDefaults: boolean | undefined;
+  #hasMetUnknownKeys = false;
   #needsReconcile: boolean | undefined;
 
   constructor(plugin: Plugin, schema: Schema, rules: CodecRules) {
@@ -65,7 +68,10 @@ export class Codec {
       resaved: (tree: Tree | undefined) => resaved(this.#coding, tree),
     };
     const traits = plugin.kind === "direct" ? IN_MEMORY : plugin.traits;
-    const converter = new Converter(schema, { ...rules, name: plugin.name, traits, stored });
+    const onUnknownKey = (): void => {
+      this.#hasMetUnknownKeys = true;
+    };
+    const converter = new Converter(schema, { ...rules, name: plugin.name, traits, stored, onUnknownKey });
     const direct = plugin.kind === "direct" ? plugin.compile(context) : undefined;
     this.schema = schema;
     this.#coding = { plugin, context, versions, converter, direct, start, stored };
@@ -126,9 +132,21 @@ export class Codec {
     return editText(this.#coding, old, snapshot, policyFor(this.storedSchema, this.needsReconcile, hints));
   }
 
-  /** True if the text has no comments or spellings of its own, so that writing it afresh loses only spaces. */
-  isBare(document: Document): boolean {
-    return isBare(this.#coding, document);
+  /** True if a binary file may have floats that only `floatsIn` finds. Until a value has an unknown key, none matter. */
+  get mayLoseFloats(): boolean {
+    return this.#hasMetUnknownKeys && this.#coding.plugin.kind === "binary";
+  }
+
+  floatsIn(document: Document, scope: "unknown keys" | "untyped"): Floats {
+    return floatsIn(this.#coding, document, scope);
+  }
+
+  withFloats(document: Document, floats: Floats): { payload: Uint8Array; lost: Trail[] } {
+    return withFloats(this.#coding, document, floats);
+  }
+
+  beyondValue(document: Document): BeyondValue {
+    return beyondValue(this.#coding, document, this.mayPassOver);
   }
 
   open(bytes: Uint8Array): Document {

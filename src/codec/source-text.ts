@@ -5,12 +5,15 @@ import type { Context } from "../plugin/context.js";
 import type { Doubt, TextPlugin } from "../plugin/contract.js";
 import { type Edit, ParsedText } from "../plugin/editing.js";
 import type { Tree } from "../schema/tree.js";
+import type { OutlineNode } from "../text/outline.js";
 import type { DecodedText } from "../text/text.js";
 import { decodeText, encodeLike, positionAt } from "../text/text.js";
 import { keepsMarks } from "./form.js";
 
 /** The syntax of a longer text takes too much memory to be kept beside its tree, or between saves. */
 const LONGEST_KEPT = 2 ** 16;
+
+const NUMBER = /(?:[!&]\S*\s+|\w*\(\s*)*([-+.\d][-+.\w]*)/y;
 
 /** A document's text, and what its format knows of it beyond the tree: places, comments and marks. */
 export class SourceText {
@@ -56,6 +59,26 @@ export class SourceText {
 
   get commentCount(): number {
     return this.#source.outline.comments.length;
+  }
+
+  get comments(): string[] {
+    return this.#source.outline.comments.map(({ start, end }) => this.text.slice(start, end).trim());
+  }
+
+  /** The number at `trail` as it is written, and where that ends. A tag, an anchor or a wrapper may come before it. */
+  numberAt(trail: Trail): { literal: string; end: number } | undefined {
+    NUMBER.lastIndex = this.#source.outline.nodeAt(trail)?.offset ?? this.text.length;
+    const literal = NUMBER.exec(this.text)?.[1];
+    return literal === undefined ? undefined : { literal, end: NUMBER.lastIndex };
+  }
+
+  placesOfMeaningfulMarks(): Trail[] {
+    function* within(node: OutlineNode, trail: Trail): Iterable<Trail> {
+      if (node.isMeaningful) yield trail;
+      for (const [key, child] of node.children()) yield* within(child, [...trail, key]);
+    }
+    const root = this.mayHaveMarks ? this.#source.outline.root : undefined;
+    return root ? [...within(root, [])] : [];
   }
 
   /** False if the text surely says nothing beyond its tree, such as a tag. */

@@ -15,6 +15,7 @@ export interface Target {
   readonly rejectUnknownKeys?: boolean;
   /** A property of no declared type is left out if it is `undefined`. */
   readonly omitsUndefined?: boolean;
+  readonly onUnknownKey?: () => void;
   /** The tree is written at once, so a part of the value that needs no conversion goes into it uncopied. */
   readonly shares?: boolean | undefined;
   /** Counts the items that are encoded. */

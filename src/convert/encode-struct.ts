@@ -123,6 +123,7 @@ function addUnknown(
   target: Target,
   depth: number,
 ): void {
+  target.onUnknownKey?.();
   for (const [key, item] of entries) {
     if (isRejected(target, key, depth)) throw under(key, rejectedKey());
     if (target.traits.positional === "write") throw namelessKey(key, target.name);

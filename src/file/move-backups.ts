@@ -1,6 +1,5 @@
 /** Takes a file's backups along when it moves, and converts them if its format changes. */
 
-import type { Document } from "../codec/document.js";
 import { warn } from "../errors.js";
 import { addBackup, type Backup, type BackupStore } from "../storage/backups/store.js";
 import { syncDirectory } from "../storage/directories.js";
@@ -10,9 +9,9 @@ import { rename } from "../storage/replace.js";
 import { siblingOf } from "../storage/siblings.js";
 import { isSameName } from "../storage/spellings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
+import { convert } from "./conversion/convert.js";
 import type { Definition } from "./definition.js";
 import { decodeStored, unlessUnreadable } from "./load/decode.js";
-import { render } from "./save/render.js";
 import { cipherOf, encryptBackups, type Handover } from "./save/retire.js";
 import { warnOnFailure } from "./save/safety-copies.js";
 
@@ -90,7 +89,8 @@ function* isAmong({ path, time }: Backup, backups: readonly Backup[]): Task<bool
 function* contentsOf(backups: Backup[], store: BackupStore, { from, to }: Handover): Task<Map<Backup, Content>> {
   const contents = new Map<Backup, Content>();
   function* converted(content: Content): Task<Content> {
-    return contentOf(yield* convert(to.file, (yield* decodeStored(from.file, yield* collect(content))).value));
+    const loaded = yield* decodeStored(from.file, yield* collect(content));
+    return contentOf((yield* convert(to.file, loaded.value, loaded)).bytes);
   }
   for (const backup of backups.toReversed()) {
     const content = store.contentOf(from.path, backup);
@@ -116,13 +116,4 @@ export function storesAlike(from: Definition, to: Definition): boolean {
   const isSameText = from.isPlainText && to.isPlainText && from.plugin.name === to.plugin.name;
   const isSameFormat = isSameText || (from.plugin === to.plugin && Boolean(from.gzip) === Boolean(to.gzip));
   return isSameFormat && from.options.versionKey === to.options.versionKey && from.options.keys === to.options.keys;
-}
-
-/** `document` shows which defaults someone has chosen. */
-export function* convert(to: Definition, value: unknown, document?: Document): Task<Uint8Array> {
-  const snapshot = to.codec.capture(value);
-  return (yield* render(
-    to,
-    to.options.writes === "changes" ? to.codec.withoutDefaults(snapshot, { document }) : snapshot,
-  )).bytes;
 }

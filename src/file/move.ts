@@ -8,13 +8,14 @@ import { siblingOf } from "../storage/siblings.js";
 import { isSameName } from "../storage/spellings.js";
 import { findTarget } from "../storage/target.js";
 import { call, type Task, tolerate } from "../storage/tasks/task.js";
+import { type Converted, convert, warnOfLosses } from "./conversion/convert.js";
+import { fitUnknownKeys } from "./conversion/fit.js";
 import type { Definition } from "./definition.js";
-import { openStored } from "./load/decode.js";
 import { findFormers } from "./load/formerly.js";
 import { load } from "./load/load.js";
 import { throwNotFound } from "./load/other-files.js";
-import { convert, moveBackups, storesAlike } from "./move-backups.js";
-import { keepsText, readExisting, type Site, siteOf } from "./save/existing-file.js";
+import { moveBackups, storesAlike } from "./move-backups.js";
+import { readExisting, type Site, siteOf } from "./save/existing-file.js";
 import {
   cipherOf,
   encryptCopies,
@@ -28,6 +29,7 @@ import { reasonToSetAside, warnOfCopy, warnOnFailure } from "./save/safety-copie
 import { underLock } from "./save/update.js";
 import { baseOf } from "./tracking/base.js";
 import { historyOf } from "./tracking/history.js";
+import type { Baseline } from "./tracking/origin.js";
 import { revisionOf } from "./tracking/revision.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
@@ -52,7 +54,8 @@ function* moveLocked(from: Place, to: Place): Task<void> {
     target.stats || !formers[0] ? target.access : (yield* findTarget(formers[0].path, to.file.options)).access;
   const converts = !storesAlike(from.file, to.file) || !target.stats;
   const encrypts = converts && cipherOf(to.file) !== undefined;
-  const bytes = converts ? yield* convertFile(from, to.file) : undefined;
+  const converted = converts ? yield* convertFile(from, to.file) : undefined;
+  const bytes = converted?.bytes;
   const content = bytes ? contentOf(bytes) : contentAt(from.path);
   const staysPut = from.path === to.path;
   const exposed = encrypts
@@ -66,7 +69,7 @@ function* moveLocked(from: Place, to: Place): Task<void> {
     }
   }
   const earlierCopies = encrypts || staysPut ? [] : yield* copiesBeside(from.path);
-  if (converts) yield* keepWhatConvertingLoses(source, to);
+  if (converted) yield* keepWhatConvertingLoses(source, to, converted);
   yield* moveBackups({ from, to, access }, converts, staysPut ? replace(target, content, true) : undefined);
   const moved = bytes ? revisionOf(bytes) : source.history.last;
   if (moved && moved.size >= 0) historyOf(to.file, to.path).wrote({ size: moved.size, content: moved.content });
@@ -84,22 +87,24 @@ function* moveLocked(from: Place, to: Place): Task<void> {
   yield* staysPut ? warnOnFailure("FORMER_KEPT", "tidy up beside", from.path, tidy()) : tidy();
 }
 
-function* convertFile({ file, path }: Place, to: Definition): Task<Uint8Array> {
-  const value = yield* load(file, path);
-  const { baseline } = baseOf(file, path, value);
-  const stored = to.options.writes === "changes" && baseline?.stored;
-  return yield* convert(to, value, stored ? yield* openStored(baseline.reader, stored) : undefined);
+function* convertFile({ file, path }: Place, to: Definition): Task<Converted> {
+  const loaded = yield* load(file, path);
+  const { reader, stored, misfits: earlier = [] } = baseOf(file, path, loaded).baseline as Baseline;
+  const { value, misfits } = fitUnknownKeys(to, loaded);
+  return yield* convert(to, value, { reader, stored, misfits: [...earlier, ...misfits] });
 }
 
-function* keepWhatConvertingLoses(source: Site, to: Place): Task<void> {
+/** A former file that stood in for a missing one is renamed aside in any case. */
+function* keepWhatConvertingLoses(source: Site, to: Place, { losses }: Converted): Task<void> {
   const { file, path, target } = source;
   const old = yield* readExisting(source);
-  const document = old?.isUnopened ? yield* openStored(file, old.stored) : old?.document;
-  const hasComments = document && keepsText(file) && (file.codec.mayPassOver || !file.codec.isBare(document));
-  const label = old && (reasonToSetAside(file, old) ?? (hasComments ? "edited" : undefined));
-  if (!old || !label) return;
-  const copy = cipherOf(to.file)
-    ? yield* keepEncrypted(old.stored, label, { from: source, to, access: target.access })
-    : yield* keepCopy(path, label, contentOf(old.stored), target.access);
-  if (copy) warnOfCopy(label, path, copy);
+  const label = old && (reasonToSetAside(file, old) ?? (losses.length > 0 ? "edited" : undefined));
+  let copy: string | undefined;
+  if (old && label) {
+    copy = cipherOf(to.file)
+      ? yield* keepEncrypted(old.stored, label, { from: source, to, access: target.access })
+      : yield* keepCopy(path, label, contentOf(old.stored), target.access);
+  }
+  if (copy && label === "corrupt") warnOfCopy(label, path, copy);
+  else warnOfLosses(to.path, losses, copy ? `That is kept in ${copy}` : "The former file is kept");
 }

@@ -1,5 +1,5 @@
 import type { Schema } from "../schema/schema.js";
-import type { Tree } from "../schema/tree.js";
+import { type Tree, WholeFloat } from "../schema/tree.js";
 
 /** What a format is told of the file at hand. */
 export interface Context {
@@ -11,6 +11,8 @@ export interface Context {
   readonly currentSchema?: Schema;
   /** The top-level key that may hold the file's version, whatever the schema says of it. */
   readonly versionKey?: string | undefined;
+  /** A binary format's reader must give each float through `floatIn`, which then marks the whole ones. */
+  readonly marksFloats?: boolean;
   /** The most collections that may lie one inside another. */
   readonly maxDepth: number;
   readonly maxBytes: number;
@@ -18,4 +20,8 @@ export interface Context {
   readonly schemaUrl?: string | undefined;
   /** What a tree would become by being loaded and saved, or `undefined` if it does not load. No tree gives the defaults. */
   resaved?(tree: Tree | undefined): Tree | undefined;
+}
+
+export function floatIn({ marksFloats }: Context, value: number): number {
+  return marksFloats && Number.isSafeInteger(value) ? (new WholeFloat(value) as unknown as number) : value;
 }

@@ -90,6 +90,7 @@ export {
   type Table,
   type Traits,
   type Tree,
+  WholeFloat,
 } from "../schema/tree.js";
 export { mayHoldKey, memberNamed, payloadOf, variantName } from "../schema/union.js";
 export { type Block, type BlockEdit, climb, removalTops, spliceBlocks, withCaptions } from "../text/blocks.js";
@@ -99,7 +100,7 @@ export type { ListEdit } from "../text/list-edit.js";
 export type { OutlineChild, OutlineNode, OutlineParts } from "../text/outline.js";
 export { applySplices, gather, lineEnd, lineStart, type Span, type Splice } from "../text/splice.js";
 export { isCollection, scalarText } from "../text/untyped.js";
-export type { Context } from "./context.js";
+export { type Context, floatIn } from "./context.js";
 export {
   asFormat,
   type DirectCodec,

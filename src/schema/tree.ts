@@ -12,6 +12,18 @@ export type Tree = null | boolean | number | bigint | string | Date | Uint8Array
  */
 export const ABSENT = Symbol("absent") as unknown as Tree;
 
+/**
+ * A float such as `1.0`, which as a number would pass for an integer. A binary format reads one only when it is asked
+ * to, and writes one wherever it stands. Like `ABSENT`, it is left out of `Tree`.
+ */
+export class WholeFloat {
+  readonly value: number;
+
+  constructor(value: number) {
+    this.value = value;
+  }
+}
+
 export interface Table {
   [key: string]: Tree;
 }

@@ -15,6 +15,8 @@ export interface OutlineNode {
   readonly mark?: string;
   /** The mark belongs to the value and not to its place, so it is lost if the value moves elsewhere without it. */
   readonly isOwnMark?: boolean;
+  /** The mark says something of the data, and not just how this format spells it. No other format can keep that. */
+  readonly isMeaningful?: boolean;
   /** By the keys or indexes of the tree. An entry of a `Map` whose key is not text goes by its position. */
   children(): Iterable<OutlineChild>;
 }
@@ -40,6 +42,10 @@ export class Outline {
   readonly #text: string;
   readonly #parts: OutlineParts;
   readonly #tables = new WeakMap<OutlineNode, Map<string, OutlineNode>>();
+  readonly #cursors = new WeakMap<
+    OutlineNode,
+    { items: Iterator<OutlineChild>; index: number; item: OutlineChild | undefined }
+  >();
   #comments: readonly Span[] | undefined;
 
   constructor(text: string, parts: OutlineParts) {
@@ -122,12 +128,23 @@ export class Outline {
     return nodes;
   }
 
+  /** It goes on from the last item that was asked for, so that asking for each in order takes one pass. */
+  #itemOf(list: OutlineNode, index: number): OutlineNode | undefined {
+    let cursor = this.#cursors.get(list);
+    if (!cursor || index < cursor.index) cursor = { items: list.children()[Symbol.iterator](), index, item: undefined };
+    this.#cursors.set(list, cursor);
+    cursor.index = index;
+    while (String(cursor.item?.[0]) !== String(index)) {
+      cursor.item = cursor.items.next().value;
+      if (!cursor.item) break;
+    }
+    if (!cursor.item) this.#cursors.delete(list);
+    return cursor.item?.[1];
+  }
+
   #childOf(holder: OutlineNode, key: string | number): OutlineNode | undefined {
     // A list may have millions of items, so only a table's children are kept.
-    if (typeof key === "number") {
-      for (const [own, child] of holder.children()) if (String(own) === String(key)) return child;
-      return undefined;
-    }
+    if (typeof key === "number") return this.#itemOf(holder, key);
     let table = this.#tables.get(holder);
     if (!table) {
       table = new Map();

@@ -1,14 +1,32 @@
 /** Untyped data from one format, in the nearest form that another can hold. */
 
 import { encodeAny, type Target } from "../../convert/encode-any.js";
+import { untypedParts } from "../../convert/untyped.js";
 import { type Trail, unlessFaulty } from "../../errors.js";
+import { lacksFieldNames } from "../../plugin/contract.js";
 import { asBuffer, writeNumber } from "../../schema/spellings.js";
 import { isTable, setKey, type Table, type Tree } from "../../schema/tree.js";
+import type { Definition } from "../definition.js";
 
 /** A place whose value is gone, or has become another kind of value. */
 export interface Misfit {
   readonly trail: Trail;
   readonly isLeftOut: boolean;
+}
+
+/** The value itself if `file` can hold it, or else a copy whose unknown keys are made to fit. */
+export function fitUnknownKeys({ codec, plugin }: Definition, value: unknown): { value: unknown; misfits: Misfit[] } {
+  const misfits: Misfit[] = [];
+  const whole = unlessFaulty(() => codec.capture(value)) ? undefined : unlessFaulty(() => codec.toTree(value));
+  for (const { tree, trail, holder } of whole === undefined ? [] : untypedParts(codec.schema, whole)) {
+    if (!holder) continue;
+    const hasPlace = plugin.kind !== "direct" && !lacksFieldNames(plugin);
+    const fitted = hasPlace ? fit({ ...plugin, maxDepth: Number.POSITIVE_INFINITY }, tree, trail, misfits) : undefined;
+    if (!hasPlace) misfits.push({ trail, isLeftOut: true });
+    if (fitted === undefined) delete holder[trail.at(-1) as string];
+    else setKey(holder, trail.at(-1) as string, fitted);
+  }
+  return { value: misfits.length > 0 ? codec.fromTree(whole as Tree) : value, misfits };
 }
 
 /**

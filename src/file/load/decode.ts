@@ -5,6 +5,7 @@ import { Fault, isDamage } from "../../errors.js";
 import { gunzip, isGzip } from "../../storage/gzip/gunzip.js";
 import { reportProgress } from "../../storage/tasks/progress.js";
 import type { Task } from "../../storage/tasks/task.js";
+import type { Misfit } from "../conversion/fit.js";
 import type { Definition } from "../definition.js";
 
 /** A value, and the bytes that it came from. */
@@ -16,6 +17,8 @@ export interface Loaded {
   readonly stored: Uint8Array | undefined;
   /** The value is simply what the file says: not migrated, recovered, former or default. */
   readonly isSaved: boolean;
+  /** For a former file's value: the unknown keys that the new format cannot hold as they were. */
+  readonly misfits?: readonly Misfit[];
 }
 
 export function* decodeStored(file: Definition, stored: Uint8Array): Task<Loaded> {

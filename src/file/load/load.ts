@@ -4,6 +4,7 @@ import { warn } from "../../errors.js";
 import { readFile } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
 import { looksBinary } from "../../text/text.js";
+import { fitUnknownKeys } from "../conversion/fit.js";
 import type { Definition } from "../definition.js";
 import { noteLoad } from "../tracking/base.js";
 import { type History, historyOf } from "../tracking/history.js";
@@ -35,9 +36,9 @@ export function* load(
   if (!loaded) return yield* load(file, path, whenMissing, lastGood);
 
   // Note the value's origin.
-  const { value, reader, stored, isSaved } = loaded;
+  const { value, reader, stored, isSaved, misfits } = loaded;
   if (found && isSaved) revision.reader = file;
-  return noteLoad(file, value, { reader, stored, isSaved, history, editsSeen });
+  return noteLoad(file, value, { reader, stored, isSaved, misfits, history, editsSeen });
 }
 
 /** False for damage that is no person's work in progress: it was there at the `lastGood` load, or is no text. */
@@ -92,7 +93,9 @@ function* decodeFound(file: Definition, found: Found, isStrict = false): Task<Lo
     const advice = `It is loaded instead, and the first save renames it aside. To use that name, set extension`;
     warn("OTHER_EXTENSION", `${file.location.path()} does not exist, but ${found.path} does. ${advice}.`);
   }
-  return { ...(yield* withPath(found.path, decoding)), isSaved: false };
+  const loaded = yield* withPath(found.path, decoding);
+  // Otherwise a key that the program does not know could stop it from ever saving.
+  return { ...loaded, ...fitUnknownKeys(file, loaded.value), isSaved: false };
 }
 
 /** The defaults, unless the data is only under gzip's other name, which starting afresh would hide. */

@@ -11,11 +11,12 @@ import { gzipped } from "../../storage/gzip/gzip.js";
 import { collect, contentOf, isSameRead } from "../../storage/read.js";
 import { findTarget } from "../../storage/target.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
+import { type Converted, completeConversion, documentOf, type Source } from "../conversion/convert.js";
 import type { Definition } from "../definition.js";
 import { openStored, peekStored, unlessUnreadable, withPath } from "../load/decode.js";
 import type { Former } from "../load/formerly.js";
 import type { Base } from "../tracking/base.js";
-import { type Existing, readExisting, type Site, siteOf } from "./existing-file.js";
+import { type Existing, keepsText, readExisting, type Site, siteOf } from "./existing-file.js";
 import { type Merged, mergeChanges, mergeWhole } from "./merge.js";
 import { type Captured, render } from "./render.js";
 
@@ -27,6 +28,7 @@ export interface Written extends Edited {
 export interface Decision extends Written, Omit<Merged, "captured" | "own"> {
   /** The file holds this already. */
   readonly isUnchanged: boolean;
+  readonly losses: Converted["losses"] | undefined;
   /** The value in hand as a file of its own, if that is not what the file will hold. */
   readonly own?: { readonly decoded: unknown; readonly stored: Uint8Array } | undefined;
 }
@@ -36,10 +38,12 @@ export interface Wanted {
   readonly captured: Captured;
   readonly base: Base;
   readonly hints: WriteHints | undefined;
+  /** Present if the save is a conversion. */
+  readonly source: Source | undefined;
 }
 
 export function* decideContent(site: Site, old: Existing | undefined, wanted: Wanted): Task<Decision> {
-  const { captured, base, hints } = wanted;
+  const { captured, base, hints, source } = wanted;
   const { file, writes } = site;
   if (
     old?.state === "invalid" &&
@@ -54,14 +58,19 @@ export function* decideContent(site: Site, old: Existing | undefined, wanted: Wa
     return mended ?? (yield* decideContent(site, old, { ...wanted, base: { kind: "reset" } }));
   }
   const layout = old && old.state !== "unparsable" ? old.document : yield* fallbackDocument(site);
+  const sourceDocument = source && (yield* documentOf(source));
   const merged =
     writes === "changes"
-      ? yield* mergeChanges(site, old, captured as Snapshot, base, layout)
+      ? yield* mergeChanges(site, old, captured as Snapshot, base, layout, sourceDocument)
       : yield* mergeWhole(site, old, captured, base);
-  const edited: Written = old?.isUnopened
+  const rendered: Written = old?.isUnopened
     ? yield* resave(file, old, merged.captured)
     : yield* render(file, merged.captured, layout, hints);
-  const { bytes, document, isUnusual } = edited;
+  const isEdit = layout !== undefined && source?.reader.plugin.name === file.plugin.name && keepsText(file);
+  const edited: Written & Partial<Converted> = source
+    ? yield* completeConversion(file, rendered, { ...source, document: sourceDocument, isEdit })
+    : rendered;
+  const { bytes, document, isUnusual, losses } = edited;
   // A reset removes each line that holds a default, though the program has not asked to remove that key.
   const isLossy = edited.isLossy || (writes === "changes" && base.kind === "reset" && losesComments(layout, document));
   const isUnchanged = old !== undefined && hasWantedMode(site) && (yield* holdsAlready(file, old, bytes));
@@ -74,6 +83,7 @@ export function* decideContent(site: Site, old: Existing | undefined, wanted: Wa
     isLossy,
     isUnusual,
     isUnchanged,
+    losses,
     base: merged.base,
     own,
     overwrites,

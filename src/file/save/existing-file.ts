@@ -113,6 +113,7 @@ const SMALL_BYTES = 1 << 16;
 
 /** Nobody edits a large payload inside gzip or an envelope, and editing it would take many times as long as writing it. */
 function isWrittenAfresh(file: Definition, stored: Uint8Array): boolean {
+  if (file.codec.mayLoseFloats) return false;
   return (
     !keepsText(file) ||
     (!file.isPlainText && "pieces" in file.plugin && stored.length > SMALL_BYTES && !file.codec.needsReconcile)

@@ -50,13 +50,17 @@ export function* mergeWhole(site: Site, old: Existing | undefined, captured: Cap
   return { captured: codec.capture(codec.fromTree(merged)), base, own, overwrites, keepsOthers: true };
 }
 
-/** Only what the program changed, on the file as it is now. `layout` shows the fields of a file that is not current. */
+/**
+ * Only what the program changed, on the file as it is now. `layout` shows the fields of a file that is not current,
+ * and `source` those of a file in another format.
+ */
 export function* mergeChanges(
   site: Site,
   old: Existing | undefined,
   snapshot: Snapshot,
   given: Base,
   layout: Document | undefined,
+  source: Document | undefined,
 ): Task<Merged> {
   const { file } = site;
   const { codec } = file;
@@ -70,7 +74,7 @@ export function* mergeChanges(
   const current = base.kind === "reset" ? undefined : yield* currentValue(site, old);
   if (!current) {
     const { overwrites } = yield* mergeWhole(site, old, snapshot, { kind: "reset" });
-    const held = base.kind === "reset" ? undefined : { document: layout };
+    const held = { document: source ?? (base.kind === "reset" ? undefined : layout) };
     return { captured: codec.withoutDefaults(snapshot, held), base, overwrites };
   }
   const held = current.document ? current : { document: current.formerDocument ?? layout };

@@ -6,6 +6,7 @@ import { monitored } from "../../storage/tasks/progress.js";
 import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../../storage/tasks/queue.js";
 import { isPromise, type Task, userCode } from "../../storage/tasks/task.js";
 import type { Metadata, SaveOptions } from "../api.js";
+import { exportOf } from "../conversion/convert.js";
 import type { Definition } from "../definition.js";
 import { layeredBaselineOf } from "../tracking/base.js";
 import { identityFor, noteSaveBegun, refreshesOf } from "../tracking/origin.js";
@@ -41,7 +42,7 @@ export async function saveLater(file: Definition, path: string, call: SaveCall):
   if (options?.signal?.aborted) throw options.signal.reason;
   const request = prepare(file, path, call, options);
   if (!Array.isArray(request) && !request.readsInSlices)
-    request.captured = captureAndPack(file, call.value, request.writes === "changes");
+    request.captured = captureAndPack(file, request.exported?.fitted ?? call.value, request.writes === "changes");
   const noteEnded = noteSaveBegun(file, call.value);
   try {
     return await (Array.isArray(request) ? runInTurn(...request) : validateAndQueue(file, path, request));
@@ -80,6 +81,7 @@ function prepare(
     base,
     writes,
     isLive,
+    exported: exportOf(file, path, value),
     refreshes: base ? undefined : refreshesOf(value),
     options,
     readsInSlices: options?.snapshot === false,

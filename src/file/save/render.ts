@@ -2,8 +2,10 @@
 
 import type { Document } from "../../codec/document.js";
 import type { Edited } from "../../codec/edit-text.js";
+import type { Floats } from "../../codec/floats.js";
 import type { WriteHints } from "../../codec/reconcile/policy.js";
 import type { Snapshot } from "../../codec/snapshot.js";
+import type { Trail } from "../../errors.js";
 import { gunzip } from "../../storage/gzip/gunzip.js";
 import { type GzipOptions, gzipAtOnce, gzipped } from "../../storage/gzip/gzip.js";
 import { type Content, collect, contentOf } from "../../storage/read.js";
@@ -11,6 +13,7 @@ import { Pauses } from "../../storage/tasks/pauses.js";
 import { reportProgress } from "../../storage/tasks/progress.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
+import { openStored } from "../load/decode.js";
 import { keepsText } from "./existing-file.js";
 
 /** A snapshot, or the content of a `.gz` file that is already being compressed. */
@@ -78,6 +81,8 @@ export function* snapshotOf({ maxBytes }: Definition, captured: Captured): Task<
 /** `layout` is the text whose comments and layout the new bytes must have. */
 export function* render(file: Definition, captured: Captured, layout?: Document, hints?: WriteHints): Task<Edited> {
   const { codec, gzip } = file;
+  if (layout && codec.mayLoseFloats)
+    return yield* renderFloats(file, yield* render(file, captured), codec.floatsIn(layout, "unknown keys"));
   const edits = layout?.text && keepsText(file);
   if ("packed" in captured)
     return edits
@@ -88,4 +93,13 @@ export function* render(file: Definition, captured: Captured, layout?: Document,
   const parts = edited ? [edited.bytes] : codec.writeInParts(captured);
   const content = reporting(parts, Array.isArray(parts) ? parts[0].length : undefined);
   return { ...edited, bytes: yield* collect(gzipped(content, gzip)) };
+}
+
+/** The same content with floats at these places. `lost` has those where the format cannot show one. */
+export function* renderFloats(file: Definition, edited: Edited, floats: Floats): Task<Edited & { lost: Trail[] }> {
+  if (floats.size === 0) return { ...edited, lost: [] };
+  const { payload, lost } = file.codec.withFloats(yield* openStored(file, edited.bytes), floats);
+  const { bytes } = yield* render(file, { payload });
+  // With a document, the next save looks for them again.
+  return { ...edited, bytes, document: yield* openStored(file, bytes), lost };
 }

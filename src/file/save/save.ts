@@ -10,6 +10,7 @@ import { reportProgress } from "../../storage/tasks/progress.js";
 import type { Turn } from "../../storage/tasks/queue.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Metadata } from "../api.js";
+import { type Export, exportOf, type Source, warnOfLosses } from "../conversion/convert.js";
 import type { Definition } from "../definition.js";
 import { currentMetadata } from "../inspect.js";
 import { decodeStored } from "../load/decode.js";
@@ -41,6 +42,8 @@ export interface SaveRequest {
   /** Present if it is not the file's own option. */
   readonly writes?: Site["writes"];
   readonly hints?: WriteHints | undefined;
+  /** Present if the value was loaded in another format. */
+  readonly exported?: Export | undefined;
   /** The file's lock, if the caller holds it. */
   readonly lock?: Lock;
   /** For a store or a link, which has no other way to write: it refuses a half-typed file, and may write in place. */
@@ -58,11 +61,11 @@ const MOST_RESTARTS = 10;
 export function* save(file: Definition, path: string, request: SaveRequest, turn: Turn): Task<Metadata> {
   // Capture the value.
   const isStale = request.refreshes !== undefined && request.refreshes !== refreshesOf(request.value);
+  const exported = isStale ? exportOf(file, path, request.value) : request.exported;
+  const value = exported?.fitted ?? request.value;
   const whole =
     (!isStale && request.captured) ||
-    (yield* request.readsInSlices
-      ? captureInSlices(file, request.value, request.writes === "changes")
-      : capture(file, request.value));
+    (yield* request.readsInSlices ? captureInSlices(file, value, request.writes === "changes") : capture(file, value));
   const filter = !request.isUnfiltered && saveFilters.get(file.type);
   const captured = filter ? yield* filter(file, path, yield* snapshotOf(file, whole)) : whole;
   const base = request.base ?? baseOf(file, path, request.value);
@@ -76,7 +79,8 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
     if (request.isLive) yield* requireNotHalfTyped(site, old, base);
 
     // Decide the content.
-    const content = yield* decideContent(site, old, { captured, base, hints: request.hints });
+    const source = exported?.source ?? formerSourceOf(site, base);
+    const content = yield* decideContent(site, old, { captured, base, hints: request.hints, source });
     const isLeft = old && content.isUnchanged && !request.force;
     if (isLeft && !file.gzip) yield* reportProgress(old.stored.length);
     if (isLeft) yield* reportProgress();
@@ -95,6 +99,7 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
     try {
       const stored = isLeft ? yield* leaveAsItIs(site, old, safety) : yield* replaceContent(site, content, safety);
       noteResult(site, request.value, content, stored);
+      if (source) warnOfLosses(path, content.losses, whereKept(source, request));
       return { path, size: stored.length };
     } catch (error) {
       if (error !== CHANGED_MEANWHILE) throw error;
@@ -106,6 +111,16 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
 function* requireNotHalfTyped({ file, history }: Site, old: Existing | undefined, { baseline }: Base): Task<void> {
   const stored = old ? old.state === "unparsable" && old.stored : history.last?.size === 0 && new Uint8Array();
   if (stored && baseline && mayBeHalfTyped({ file, stored }, history, baseline)) yield* decodeStored(file, stored);
+}
+
+/** The former file that the value was loaded from, if this save is the first to take its place. */
+function formerSourceOf({ target, formers }: Site, { baseline }: Base): Source | undefined {
+  return !target.stats && formers.length > 0 && !baseline?.isSaved ? baseline : undefined;
+}
+
+function whereKept({ reader }: Source, { exported }: SaveRequest): string {
+  const path = reader.location.path();
+  return exported?.source ? `That is still in ${path}` : `That is kept, in a file named like ${path}.former-*`;
 }
 
 function noteResult({ file, path, history }: Site, value: unknown, content: Decision, stored: Uint8Array): void {

@@ -5,7 +5,7 @@ import type { Turn } from "../../storage/tasks/queue.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Metadata, SaveOptions } from "../api.js";
 import type { Definition } from "../definition.js";
-import { peekStored } from "../load/decode.js";
+import { type Loaded, peekStored } from "../load/decode.js";
 import type { History } from "./history.js";
 
 interface Origin {
@@ -30,6 +30,7 @@ export interface Baseline {
   readonly history: History;
   /** How many of the history's outside edits the value has taken in. With -1, nothing in the file is known to be ours. */
   readonly editsSeen: number;
+  readonly misfits?: Loaded["misfits"];
   value?: { readonly decoded: unknown } | undefined;
   /** Present for a value from `loadConfig`, parts of which must not reach the disk. It captures the value at once. */
   saveLayered?(
