@@ -42,6 +42,7 @@ export function fltk(options: FltkOptions = {}): Format {
     stringify: (tree, { schema }) => header + writePrefs(tree, schema),
     syntaxOf: (text, { maxDepth }) => scan(text, maxDepth),
     outline,
+    notes: /^[;#](?! (?:disk-file|FLTK|vendor|application)\b)/m,
     edit: (source, { change }, { schema }) => editPrefs(source, change, schema, header),
   });
 }

@@ -44,6 +44,7 @@ export function json(options: JsonOptions = {}): Format {
     pieces: (tree) => piecesOf(tree, indent),
     syntaxOf: rootOf,
     outline,
+    notes: /(?<!:)\/\/|\/\*/,
     resave,
     edit: (source, changes) => edit(source, changes, indent),
   });

@@ -41,6 +41,7 @@ export function ron(options: NoOptions = {}): Format {
     stringify: (tree, { schema }) => new Writer({ unknownFields }).value(tree, schema, "\n"),
     syntaxOf,
     outline,
+    notes: /(?<!:)\/\/|\/\*|\w(?<!\bSome) ?\(/,
     mayHaveMarks: () => true,
     edit: (source, request, context) => edit(source, request, context, unknownFields),
     tellsFloats: true,

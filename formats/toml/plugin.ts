@@ -27,6 +27,7 @@ export function tomlPlugin(stringify: TextPlugin["stringify"]): TextPlugin {
     stringify,
     syntaxOf,
     outline,
+    notes: /(?<!["'])#/,
     edit: editDocument,
     tellsFloats: true,
   });

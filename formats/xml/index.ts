@@ -43,6 +43,7 @@ export function xml(options: XmlOptions = {}): Format {
     stringify: (tree, { schema }) => writeXml(root, tree, guideToNewFile(schema)),
     syntaxOf: (text, { maxDepth }) => parseRoot(text, { withLayout: true, maxDepth }),
     outline,
+    notes: /<!--|(?<!<\?xml version|encoding)=["']/,
     mayHaveMarks,
     edit: (source, edit, context) => editXml(source, edit, context, root),
   });

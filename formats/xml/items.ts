@@ -7,6 +7,7 @@ import {
   type ListChange,
   removalTops,
   spliceBlocks,
+  survivorsOf,
 } from "../../src/plugin/index.js";
 import type { Layout } from "./layout.js";
 import type { Field } from "./structure.js";
@@ -77,12 +78,7 @@ function rearrangeLines(layout: Layout, { items, change, render }: ItemList, blo
 /** Each place keeps the text and the other elements around it, and gets the item that now has its index. */
 function fillSlots(layout: Layout, list: ItemList): void {
   const { items, change } = list;
-  const sequence: Insertion[] = [];
-  for (let index = 0; index <= items.length; index++) {
-    for (const item of change.inserted.get(index) ?? []) sequence.push(item);
-    if (index === items.length || change.removed.has(index)) continue;
-    sequence.push({ value: change.value[sequence.length] ?? null, from: index, change: change.changed.get(index) });
-  }
+  const sequence = survivorsOf(change);
   for (const [index, slot] of items.entries()) {
     const { top, end } = layout.blockOf(slot);
     layout.add([

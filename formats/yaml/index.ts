@@ -33,6 +33,7 @@ export function yaml(options: NoOptions = {}): Format {
     stringify,
     syntaxOf: (text, { maxDepth }) => parseDocument(text, maxDepth),
     outline,
+    notes: /(?<![^\s,[{])[#!]/,
     doubts,
     edit,
     tellsFloats: true,

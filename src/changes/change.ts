@@ -31,6 +31,8 @@ export interface ListChange {
   readonly removed: ReadonlySet<number>;
   /** Items to insert before an index, in order. The old length stands for the end. */
   readonly inserted: ReadonlyMap<number, readonly Insertion[]>;
+  /** The items that were known by their identity. The others were told by their content, which may be wrong. */
+  readonly known?: ReadonlySet<number> | undefined;
 }
 
 export interface Insertion {
@@ -39,4 +41,15 @@ export interface Insertion {
   readonly from?: number | undefined;
   /** How it differs from what it was there. */
   readonly change?: Change | undefined;
+}
+
+/** Each item of the new list, with the index that it had and what changed in it. */
+export function survivorsOf({ before, value, changed, removed, inserted }: ListChange): Insertion[] {
+  const items: Insertion[] = [];
+  for (let from = 0; from <= before.length; from++) {
+    for (const item of inserted.get(from) ?? []) items.push(item);
+    if (from < before.length && !removed.has(from))
+      items.push({ value: value[items.length] as Tree, from, change: changed.get(from) });
+  }
+  return items;
 }

@@ -7,6 +7,7 @@ import { addTo, type IndexPair, longestRising } from "./align.js";
 import type { Change, Insertion, ListChange } from "./change.js";
 import { fingerprint } from "./fingerprint.js";
 import { commonEnds, type Origins, originsOf } from "./origins.js";
+import { knownOrigins, type Rosters, rostersAt } from "./roster.js";
 
 /** What a stored tree becomes by being loaded and saved, or `undefined` if it does not fit the type. */
 export type Normalise = (schema: Schema, stored: Tree) => Tree | undefined;
@@ -15,12 +16,18 @@ export type Normalise = (schema: Schema, stored: Tree) => Tree | undefined;
  * How `after` differs in meaning from `before`, which was parsed from a file. Another spelling of the
  * same value, such as `"8080"` for a number, is no change.
  */
-export function changeBetween(schema: Schema, before: Tree, after: Tree, normalise: Normalise): Change | undefined {
+export function changeBetween(
+  schema: Schema,
+  before: Tree,
+  after: Tree,
+  normalise: Normalise,
+  rosters?: Rosters,
+): Change | undefined {
   if (Object.is(before, after)) return undefined;
   if (isTable(before) && isTable(after) && !switchesVariant(schema, before, after)) {
-    return tableChange(schema, before, after, normalise);
+    return tableChange(schema, before, after, normalise, rosters);
   }
-  if (Array.isArray(before) && Array.isArray(after)) return listChange(schema, before, after, normalise);
+  if (Array.isArray(before) && Array.isArray(after)) return listChange(schema, before, after, normalise, rosters);
   const wanted = fingerprint(after);
   if (fingerprint(before) === wanted) return undefined;
   const normal = normalise(schema, before);
@@ -31,15 +38,23 @@ function switchesVariant(schema: Schema, before: Table, after: Table): boolean {
   return shapeOf(schema).kind === "variants" && Object.keys(before).join() !== Object.keys(after).join();
 }
 
-function tableChange(schema: Schema, before: Table, after: Table, normalise: Normalise): Change | undefined {
-  const { kind } = shapeOf(schema);
+function tableChange(
+  schema: Schema,
+  before: Table,
+  after: Table,
+  normalise: Normalise,
+  rosters?: Rosters,
+): Change | undefined {
+  const shape = shapeOf(schema);
+  const { kind } = shape;
   const removed = kind === "map" ? movedKeys(before, after) : new Set<string>();
   const changed = new Map<string, Change>();
   const moved = new Map<string, Change | undefined>();
   for (const [key, item] of Object.entries(before)) {
     const child = childOf(schema, key);
     if (Object.hasOwn(after, key)) {
-      const change = changeBetween(child, item, after[key] as Tree, normalise);
+      const own = rosters && rostersAt(rosters, (shape.kind === "struct" && shape.aliases?.get(key)) || key);
+      const change = changeBetween(child, item, after[key] as Tree, normalise, own);
       if (removed.has(key)) moved.set(key, change);
       else if (change) changed.set(key, change);
     } else if (kind !== "struct" || (item !== ABSENT && (item !== null || whenNull(child) !== undefined))) {
@@ -64,19 +79,33 @@ function movedKeys(before: Table, after: Table): Set<string> {
   return new Set(firstMoved < 0 ? [] : keys.slice(firstMoved).filter((key) => places.has(key)));
 }
 
-function listChange(schema: Schema, before: Tree[], after: Tree[], normalise: Normalise): Change | undefined {
+function listChange(
+  schema: Schema,
+  before: Tree[],
+  after: Tree[],
+  normalise: Normalise,
+  rosters?: Rosters,
+): Change | undefined {
   const ends = commonEnds(before, after);
-  if (ends.head === before.length && ends.head === after.length) return undefined;
+  if (!rosters && ends.head === before.length && ends.head === after.length) return undefined;
   const { kind } = shapeOf(schema);
   const isPositional = kind === "tuple" || kind === "struct";
+  const known = knownOrigins(rosters, before.length, after.length);
   const origins = isPositional
     ? after.map((_, index) => (index < before.length ? index : undefined))
-    : originsOf(before, after, (item, index) => normalise(childOf(schema, index), item) ?? item, ends);
-  const change = arrange(before, after, origins, (from, value) => {
-    const isKnown = from < ends.head || (!isPositional && from >= before.length - ends.tail);
-    return isKnown ? undefined : changeBetween(childOf(schema, from), before[from] as Tree, value, normalise);
+    : originsOf(before, after, (item, index) => normalise(childOf(schema, index), item) ?? item, known, ends);
+  const change = arrange(before, after, origins, (from, value, index) => {
+    const isAtEqualEnd =
+      from < ends.head
+        ? index === from
+        : from >= before.length - ends.tail && before.length - from === after.length - index;
+    const own = rostersAt(rosters, from, index);
+    return isAtEqualEnd && !own
+      ? undefined
+      : changeBetween(childOf(schema, from), before[from] as Tree, value, normalise, own);
   });
-  return change.changed.size + change.removed.size + change.inserted.size > 0 ? change : undefined;
+  if (change.changed.size + change.removed.size + change.inserted.size === 0) return undefined;
+  return known.size > 0 ? { ...change, known: new Set(known.values()) } : change;
 }
 
 /** The change that gives each item of `after` the text of its origin, and moves as few as it can. */
@@ -84,7 +113,7 @@ export function arrange(
   before: readonly Tree[],
   after: Tree[],
   origins: Readonly<Origins>,
-  compare: (from: number, value: Tree) => Change | undefined,
+  compare: (from: number, value: Tree, index: number) => Change | undefined,
 ): ListChange {
   const changed = new Map<number, Change>();
   const removed = new Set<number>();
@@ -99,9 +128,9 @@ export function arrange(
     while (old < oldStayer) removed.add(old++);
     for (; next < nextStayer; next++) {
       const [value, from] = [after[next] as Tree, origins[next]];
-      addTo(inserted, old, from === undefined ? { value } : { value, from, change: compare(from, value) });
+      addTo(inserted, old, from === undefined ? { value } : { value, from, change: compare(from, value, next) });
     }
-    const change = old < before.length && compare(old, after[next++] as Tree);
+    const change = old < before.length && compare(old, after[next] as Tree, next++);
     if (change) changed.set(old, change);
     old++;
   }

@@ -1,4 +1,4 @@
-/** Items are told apart by their content. Where their text holds more than that, a wrong guess loses it. */
+/** Items that are not known by their identity are told apart by their content. Where their text holds more than that, a wrong guess loses it. */
 import { isTable, type Tree } from "../schema/tree.js";
 import { addTo } from "./align.js";
 import { fingerprint } from "./fingerprint.js";
@@ -8,10 +8,15 @@ import type { Origins } from "./origins.js";
 export type Extra = (index: number) => string;
 
 /** True if an item that is gone or has moved may as well have been an equal one, whose extra is another. */
-export function mayBeWrongTwin(before: readonly Tree[], origins: Origins, extraOf: Extra): boolean {
+export function mayBeWrongTwin(
+  before: readonly Tree[],
+  origins: Origins,
+  extraOf: Extra,
+  known?: ReadonlySet<number>,
+): boolean {
   const survivors = new Set(origins);
   const isInOrder = keepsOrder(origins);
-  if (!isInOrder && mayBeOtherReversal(before, origins, extraOf)) return true;
+  if (!isInOrder && !known?.size && mayBeOtherReversal(before, origins, extraOf)) return true;
   // While the order holds, only neighbours can be taken for each other.
   const groups = new Map<string, number[]>();
   for (const [gap, gone] of goneByGap(before.length, survivors)) {
@@ -25,6 +30,7 @@ export function mayBeWrongTwin(before: readonly Tree[], origins: Origins, extraO
   );
 
   function groupOf(gap: number, index: number): string {
+    if (known?.has(index)) return String(index);
     return `${isInOrder ? gap : ""} ${fingerprint(before[index] as Tree)}`;
   }
 }
@@ -38,7 +44,7 @@ function mayBeOtherReversal(before: readonly Tree[], origins: Origins, extraOf: 
 }
 
 /** True if an item with an extra is gone, and one that passes for new stands where it could have come to be. */
-export function mayBeUnrecognised(oldLength: number, origins: Origins, extraOf: Extra): boolean {
+export function mayBeUnrecognised(oldLength: number, origins: Origins, extraOf: Extra, mayBeReversed = false): boolean {
   const entered = new Set<number>();
   let gap = 0;
   for (const from of origins) {
@@ -46,12 +52,16 @@ export function mayBeUnrecognised(oldLength: number, origins: Origins, extraOf: 
     else gap = from + 1;
   }
   if (entered.size === 0) return false;
-  const mayBeReversed =
-    origins.length === oldLength &&
-    origins.every((from, index) => from === undefined || from === oldLength - 1 - index);
   const isInOrder = keepsOrder(origins) && !mayBeReversed;
   return [...goneByGap(oldLength, new Set(origins))].some(
     ([start, gone]) => (!isInOrder || entered.has(start)) && gone.some(extraOf),
+  );
+}
+
+/** True if each item that is left stands where a reversal would put it. */
+export function fitsReversal(oldLength: number, origins: Origins): boolean {
+  return (
+    origins.length === oldLength && origins.every((from, index) => from === undefined || from === oldLength - 1 - index)
   );
 }
 

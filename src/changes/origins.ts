@@ -1,4 +1,4 @@
-/** Tells which item of an old list each item of a new one was. It goes by content alone, since a program may hold copies. */
+/** Tells which item of an old list each item of a new one was: by identity where that is known, and else by content. */
 
 import { claimHeap } from "../convert/heap.js";
 import { unlessFaulty } from "../errors.js";
@@ -19,28 +19,33 @@ export interface Ends {
 /** About what the pairing holds for each item that may have changed, apart from its fingerprint. */
 const COMPARED_ITEM_BYTES = 200;
 
-/** `normal` gives an old item as the program would write it. */
+/**
+ * `normal` gives an old item as the program would write it. `known` has the old indexes of the items that are still
+ * the same objects, by their new ones.
+ */
 export function originsOf(
   before: Tree[],
   after: Tree[],
   normal: (item: Tree, index: number) => Tree,
-  { head, tail } = commonEnds(before, after),
+  known: ReadonlyMap<number, number> = new Map(),
+  ends = commonEnds(before, after),
 ): Origins {
   const shift = before.length - after.length;
+  // Equal content says nothing against identity, as when the items of a list are numbered again.
+  const { head, tail } = known.size > 0 ? { head: 0, tail: 0 } : ends;
   const origins: Origins = after.map((_, index) =>
-    index < head ? index : index >= after.length - tail ? index + shift : undefined,
+    index < head ? index : index >= after.length - tail ? index + shift : known.get(index),
   );
-  if (head + tail === Math.min(before.length, after.length)) return origins;
+  if (head + tail + known.size === Math.min(before.length, after.length)) return origins;
   if (shift === 0 && head + tail + 1 === after.length) return origins.with(head, head);
 
   claimHeap((before.length + after.length - 2 * (head + tail)) * COMPARED_ITEM_BYTES);
-  const olds = before.map((item, index) =>
-    index < head || index >= before.length - tail ? item : normal(item, index),
-  );
-  // Three items or fewer may as well have had a swap.
-  const mayBeReversed = shift === 0 && after.length - head - tail > 3;
-  if (mayBeReversed && isReversal(olds, after)) return after.map((_, index) => after.length - 1 - index);
   const unclaimed = new Set(Array.from({ length: before.length - head - tail }, (_, step) => head + step));
+  for (const from of known.values()) unclaimed.delete(from);
+  const olds = before.map((item, index) => (unclaimed.has(index) ? normal(item, index) : item));
+  // Three items or fewer may as well have had a swap.
+  const mayBeReversed = shift === 0 && known.size === 0 && after.length - head - tail > 3;
+  if (mayBeReversed && isReversal(olds, after)) return after.map((_, index) => after.length - 1 - index);
   // Each way of pairing gets the items that the surer ones before it have left.
   const claim = (pair: (olds: Tree[], news: Tree[]) => IndexPair[]): void => {
     const [sources, targets] = [[...unclaimed], [...origins.keys()].filter((index) => origins[index] === undefined)];

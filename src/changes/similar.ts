@@ -32,6 +32,33 @@ export function pairSimilar(olds: Tree[], news: Tree[], others: Tree[]): IndexPa
   return pairs;
 }
 
+/**
+ * Gives a test of whether a changed item is surely the old one at `from`: they share a name that no other old item has,
+ * and it has taken no such name from another. A scalar is only ever paired with one that it resembles or has replaced.
+ */
+export function sureMatchTest(olds: readonly Tree[]): (item: Tree, from: number) => boolean {
+  const owners = new Map<string, number[]>();
+  for (const [index, old] of olds.entries()) for (const name of namesIn(old)) addTo(owners, name, index);
+  return (item, from) => {
+    if (!isTable(item) && !Array.isArray(item)) return true;
+    const sole = Array.from(namesIn(item), (name) => owners.get(name) ?? []).filter((indexes) => indexes.length === 1);
+    return sole.length > 0 && sole.every(([index]) => index === from);
+  };
+}
+
+/** Numbers are left out, as items take over each other's places and counts. In XML and FLTK they are text too. */
+function namesIn(item: Tree): Set<string> {
+  const names = new Set<string>();
+  visitScalars(item, "", (key, value) => {
+    if (typeof value === "string" && Number.isNaN(Number(value))) names.add(featureOf(key, value));
+  });
+  return names;
+}
+
+function featureOf(key: string, value: Tree): string {
+  return `${key}=${fingerprint(value)}`;
+}
+
 interface Candidate {
   readonly old: number;
   readonly next: number;
@@ -78,7 +105,7 @@ function valuesIn(item: Tree): Features {
   const features: Features = new Map();
   visitScalars(item, "", (key, value) => {
     const weight = typeof value === "string" ? 1.5 : typeof value === "boolean" || value === null ? 0.2 : 1;
-    features.set(`${key}=${fingerprint(value)}`, features.size === 0 ? weight * 1.5 : weight);
+    features.set(featureOf(key, value), features.size === 0 ? weight * 1.5 : weight);
   });
   return features;
 }

@@ -1,4 +1,5 @@
 import { differ, isSameTree } from "../changes/patch.js";
+import { type Roster, type Rosters, rosterOver } from "../changes/roster.js";
 import { chargeTo, HeapAccount } from "../convert/heap.js";
 import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
@@ -127,9 +128,17 @@ export class Codec {
   }
 
   /** The bytes of a text that has the snapshot's value, and all else of `old`. */
-  edit(old: Document, snapshot: Snapshot, hints?: WriteHints): Edited {
+  edit(old: Document, snapshot: Snapshot, hints?: WriteHints, rosters?: Rosters): Edited {
     chargeTo(new HeapAccount(this.#rules.maxBytes));
-    return editText(this.#coding, old, snapshot, policyFor(this.storedSchema, this.needsReconcile, hints));
+    return editText(this.#coding, old, snapshot, policyFor(this.storedSchema, this.needsReconcile, hints, rosters));
+  }
+
+  /** What still holds of a roster of the value `base` in a file that now has the value `current`. */
+  rosterOver(roster: Roster | undefined, base: unknown, current: unknown, otherwise?: Roster): Roster {
+    const [before, now] = [base, current].map((value) =>
+      unlessFaulty(() => this.#coding.converter.toLenientTree(value)),
+    );
+    return rosterOver(roster, before, now, otherwise);
   }
 
   /** True if a binary file may have floats that only `floatsIn` finds. Until a value has an unknown key, none matter. */

@@ -1,6 +1,7 @@
 /** Between a file's bytes and its tree: envelopes, text encodings and the format's parser. */
 
 import { callsForWhole, LONGEST_TEXT, RUN_BYTES, treeOf } from "../binary/slices.js";
+import type { Roster } from "../changes/roster.js";
 import { chargeTo, HeapAccount } from "../convert/heap.js";
 import { corrupt, Fault, type Trail, tooLarge, unlessFaulty } from "../errors.js";
 import type { Context } from "../plugin/context.js";
@@ -22,6 +23,8 @@ export interface Document {
   checkType(schema: Schema): void;
   /** For a text that an edit made: the one that the person left. */
   original?: Document;
+  /** For such an original: which objects its lists stood for. */
+  roster?: Roster | undefined;
   /** What `peekValue` has made of it. Two codecs may read one document, as a lenient one does after a strict one. */
   decoded?: { readonly by: Coding; readonly value: unknown; tree?: Tree | undefined };
 }

@@ -3,6 +3,7 @@
 import type { Change } from "../changes/change.js";
 import { changeBetween } from "../changes/diff.js";
 import { fingerprint } from "../changes/fingerprint.js";
+import type { Rosters } from "../changes/roster.js";
 import { Fault, type Trail, unlessFaulty } from "../errors.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { RefusedEdit } from "../plugin/editing.js";
@@ -42,9 +43,11 @@ function writeOver(coding: Coding, old: Document, snapshot: Snapshot, policy: Po
   if (!plugin.edit) return { ...afresh(), isLossy: !isBare(coding, old) };
   try {
     const original = old.original;
-    const edited = (original && restored(coding, original, tree, policy)) ?? editedInPlace(coding, old, change, tree);
+    const edited =
+      (original && restored(coding, original, tree, policy)) ?? editedInPlace(coding, old, change, tree, policy);
     if (edited) {
       edited.document.original = original ?? old;
+      if (!original) old.roster = policy.rosters?.before;
       return edited;
     }
   } catch (error) {
@@ -80,18 +83,19 @@ function changeIn(
   coding: Coding,
   { text, tree: before }: Document,
   tree: Tree,
-  { mayStayEmpty }: Policy,
+  { mayStayEmpty, rosters }: Policy,
 ): Change | undefined {
-  const change = changeTo(coding, before, tree);
+  const change = changeTo(coding, before, tree, rosters);
   if (!change) return undefined;
   const hasComments = (trail: Trail): boolean => (text as SourceText).hasComments(trail);
   const kept = withEmptyTables(coding.context.schema, before as Tree, change, { hasComments, mayStayEmpty });
-  return kept === tree ? change : changeTo(coding, before, kept);
+  return kept === tree ? change : changeTo(coding, before, kept, rosters);
 }
 
 /** `before` is `undefined` for a text with no value. */
-function changeTo(coding: Coding, before: Tree | undefined, after: Tree): Change | undefined {
-  if (before !== undefined) return changeBetween(coding.context.schema, before, after, coding.converter.normalise);
+function changeTo(coding: Coding, before: Tree | undefined, after: Tree, rosters?: Rosters): Change | undefined {
+  if (before !== undefined)
+    return changeBetween(coding.context.schema, before, after, coding.converter.normalise, rosters);
   return needsNoText(coding, after) ? undefined : { kind: "replace", value: after };
 }
 
@@ -103,7 +107,11 @@ function needsNoText(coding: Coding, tree: Tree): boolean {
 }
 
 /** A value that comes back to what the person left gets their text back, which no edit could work out. */
-function restored(coding: Coding, original: Document, tree: Tree, policy: Policy): Checked | undefined {
+function restored(coding: Coding, original: Document, tree: Tree, given: Policy): Checked | undefined {
+  const policy = {
+    ...given,
+    rosters: given.rosters && original.roster && { ...given.rosters, before: original.roster },
+  };
   if (changeIn(coding, original, tree, policy)) return undefined;
   // A load may have used the first tree up.
   const bytes = bytesOf(coding, { payload: original.payload });
@@ -112,7 +120,13 @@ function restored(coding: Coding, original: Document, tree: Tree, policy: Policy
 }
 
 /** Gives `undefined` if the edited text does not read back as the value. */
-function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree): Checked | undefined {
+function editedInPlace(
+  coding: Coding,
+  old: Document,
+  change: Change,
+  tree: Tree,
+  { rosters }: Policy,
+): Checked | undefined {
   const text = old.text as SourceText;
   const after = change.value;
   const edit = {
@@ -123,10 +137,18 @@ function editedInPlace(coding: Coding, old: Document, change: Change, tree: Tree
     mayBeBlank: isTable(after) && needsNoText(coding, after),
   };
   const bytes = bytesOf(coding, { payload: text.edit(edit) });
+  const isInDoubt = text.mayMistakeItems(
+    change,
+    rosters !== undefined && rosters.before.identity === rosters.after.identity,
+  );
   const document = openDocument(coding, bytes);
   const read = document.tree && withoutEmptyTables(document.tree, after, tree);
   if (changeTo(coding, read, tree)) return undefined;
-  return { bytes, document, isLossy: !text.keepsMarksIn(document.text as SourceText, old.tree as Tree, change) };
+  return {
+    bytes,
+    document,
+    isLossy: isInDoubt || !text.keepsMarksIn(document.text as SourceText, old.tree as Tree, change),
+  };
 }
 
 /** Keeps the old file's encoding and line ends. */

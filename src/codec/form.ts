@@ -1,7 +1,7 @@
 /** Checks that an edit has kept what other readers see in a text, and its tree does not show. */
-import type { Change, ListChange } from "../changes/change.js";
+import { type Change, survivorsOf } from "../changes/change.js";
 import { fingerprint } from "../changes/fingerprint.js";
-import { childrenOf, mayBeWrongTwin } from "../changes/guesses.js";
+import { childrenOf } from "../changes/guesses.js";
 import { getKey, type Table, type Tree } from "../schema/tree.js";
 import type { OutlineNode } from "../text/outline.js";
 
@@ -31,20 +31,19 @@ export function keepsMarks(old: Tree, oldRoot: Node, newRoot: Node, whole: Chang
     const table = change?.kind === "table" ? change : undefined;
     const survivors = change?.kind === "list" ? survivorsOf(change) : undefined;
     if (change) {
-      const origins = survivors?.map(([from]) => from) ?? [];
+      const origins = survivors?.map(({ from }) => from) ?? [];
       const kept = new Set<unknown>(table ? table.moved.keys() : origins);
       for (const key of change.removed) if (!kept.has(key)) departed.push([at(tree, key), olds.get(key)]);
       for (const key of table?.added ?? []) if (!kept.has(key)) arriveByKey(at(change.value, key), news.get(key));
       for (const [index, from] of origins.entries()) {
         if (from === undefined) arrived.push([at(change.value, index), news.get(index)]);
       }
-      if (survivors && mayBeWrongTwin(tree as Tree[], origins, (index) => marksIn(olds.get(index)))) return false;
     }
     for (const [key, node] of news) {
-      const [from, inner] = survivors?.[key as number] ?? [
-        key,
-        table?.changed.get(key as string) ?? table?.moved.get(key as string),
-      ];
+      const { from, change: inner } = survivors?.[key as number] ?? {
+        from: key,
+        change: table?.changed.get(key as string) ?? table?.moved.get(key as string),
+      };
       if (from !== undefined && !keeps(inner && at(tree, from), olds.get(from), node, inner)) return false;
     }
     return true;
@@ -76,22 +75,4 @@ function* partsOf(wholes: Marked[]): Iterable<Marked> {
 
 function at(holder: Tree | undefined, key: string | number): Tree {
   return getKey(holder as Table, String(key)) as Tree;
-}
-
-/** Text that is equal for nodes that have equal marks, at every depth. */
-function marksIn(node: Node): string {
-  const inner = Array.from(node?.children() ?? [], ([key, each]) => `${key}:${marksIn(each)}`);
-  return `${node?.mark ?? ""}(${inner.sort()})`;
-}
-
-type Survivor = [from: number | undefined, change: Change | undefined];
-
-/** For each item of the new list, the index that it had and what changed in it. */
-function survivorsOf({ before, changed, removed, inserted }: ListChange): Survivor[] {
-  const survivors: Survivor[] = [];
-  for (let index = 0; index <= before.length; index++) {
-    for (const { from, change } of inserted.get(index) ?? []) survivors.push([from, change]);
-    if (index < before.length && !removed.has(index)) survivors.push([index, changed.get(index)]);
-  }
-  return survivors;
 }

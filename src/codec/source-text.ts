@@ -8,6 +8,7 @@ import type { Tree } from "../schema/tree.js";
 import type { OutlineNode } from "../text/outline.js";
 import type { DecodedText } from "../text/text.js";
 import { decodeText, encodeLike, positionAt } from "../text/text.js";
+import { hasDoubtfulItem } from "./doubtful-items.js";
 import { keepsMarks } from "./form.js";
 
 /** The syntax of a longer text takes too much memory to be kept beside its tree, or between saves. */
@@ -84,6 +85,19 @@ export class SourceText {
   /** False if the text surely says nothing beyond its tree, such as a tag. */
   get mayHaveMarks(): boolean {
     return this.#plugin.mayHaveMarks?.(this.text) ?? false;
+  }
+
+  /** False if the text has no comment or mark that could hang on which item of a list is which. */
+  get mayHaveNotes(): boolean {
+    return this.#plugin.notes?.test(this.text) ?? false;
+  }
+
+  /** True if the change may have given an item's comments or marks to another, or dropped them. */
+  mayMistakeItems(change: Change, isLoadedValue: boolean): boolean {
+    return (
+      (this.mayHaveMarks || this.mayHaveNotes) &&
+      this.#lastUse((source) => hasDoubtfulItem(change, () => source.outline, isLoadedValue))
+    );
   }
 
   /** True if each value that outlives the change has in `edited` the marks that it has here. */

@@ -1,5 +1,6 @@
 import { merge } from "../changes/merge.js";
 import { patchesBetween } from "../changes/patch.js";
+import { type Roster, rosterOf } from "../changes/roster.js";
 import { Fault, invalidOptions, unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { load, startFresh } from "../file/load/load.js";
@@ -65,7 +66,7 @@ function* refreshInTurn(file: Definition, path: string, value: object, around: A
   // The value is read only now, and changed in the same step, so no change of the program's falls in between.
   let keys: string[] = [];
   const change = (): string[] => {
-    keys = takeIn(file, value, base, reloaded);
+    keys = takeIn(file, value, base, baseline.roster, reloaded);
     return keys;
   };
   // A setter or a framework's listener may use the file.
@@ -83,7 +84,13 @@ function* reload(file: Definition, path: string, old: Baseline): Task<Reloaded> 
   return { value, baselineWith: (unsaved) => advance(file, [old, before], [fresh, value], unsaved) };
 }
 
-function takeIn(file: Definition, value: object, before: unknown, { value: now, baselineWith }: Reloaded): string[] {
+function takeIn(
+  file: Definition,
+  value: object,
+  before: unknown,
+  oldRoster: Roster | undefined,
+  { value: now, baselineWith }: Reloaded,
+): string[] {
   const { codec } = file;
   const [base, theirs] = unlessFaulty(() => [codec.toTree(before), codec.toTree(now)]) ?? [];
   if (base === undefined || theirs === undefined) {
@@ -95,7 +102,9 @@ function takeIn(file: Definition, value: object, before: unknown, { value: now, 
   const merged = merge(codec.schema, { base, ours, theirs });
   const baseline = baselineWith([...patchesBetween(codec.schema, base, ours)]);
   changeInPlace(codec.schema, { value, tree: ours }, { value: codec.fromTree(merged), tree: merged });
-  noteLoad(file, value, baseline);
+  // The new roster must know this value's objects, and not those of the load. A list may also have unsaved changes.
+  const taken = baseline.roster && codec.rosterOver(rosterOf(codec.storedSchema, value, false), value, now);
+  noteLoad(file, value, taken ? { ...baseline, roster: codec.rosterOver(oldRoster, before, now, taken) } : baseline);
   const keys = new Set(Array.from(patchesBetween(codec.schema, ours, merged), ({ path }) => joinKey(path)));
   if (keys.size > 0) noteRefresh(file, value);
   return [...keys];

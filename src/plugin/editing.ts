@@ -13,6 +13,8 @@ export interface Editor<Syntax = unknown> {
   outline?(source: ParsedText<Syntax>, context: Context): OutlineParts;
   /** A quick test for marks in the outline. An edit must leave each value that it keeps with its mark. */
   mayHaveMarks?(text: string): boolean;
+  /** Finds what may be a comment, or a mark that tells items apart. Only then does a load note its items' identities. */
+  readonly notes?: RegExp;
   /** Applies the changes and touches nothing else. The result is read back, and may be wrong or throw. */
   edit?(source: ParsedText<Syntax>, edit: Edit, context: Context): string;
   /** Its readers tell `2.0` from `2`, so a float of no declared type must stay one. */

@@ -35,6 +35,7 @@ export interface OutlineParts {
 
 /** What may lie between a value and the comment beside it. */
 const BEFORE_COMMENT = /[ \t,]*/y;
+const GAP_BELOW_COMMENT = /[ \t]*\n?[ \t]*/y;
 
 /** Answers the questions that are the same in every format. */
 export class Outline {
@@ -76,14 +77,19 @@ export class Outline {
     return table.spans().some((span) => this.commentsIn(this.#withBeside(span)).some((each) => !ofKeys.has(each)));
   }
 
+  /** The text of each comment in an item, beside it, and right above it. */
+  commentsOf(item: OutlineNode): string[] {
+    const spans = this.comments.length > 0 ? [...item.spans(), ...spansOfKeys(item)] : [];
+    const found = new Set(spans.flatMap((span) => this.commentsIn(this.#withAbove(this.#withBeside(span)))));
+    return Array.from(found, ({ start, end }) => this.#text.slice(start, end));
+  }
+
   /** The comments that have a line to themselves among the keys of the table at `trail`. */
   commentLinesIn(trail: Trail): Span[] {
     const table = this.nodeAt(trail);
     const body = table ? (table.body ?? table.spans()[0]) : { start: 0, end: trail.length > 0 ? 0 : this.#text.length };
     const inner = new Set(table && spansOfKeys(table).flatMap((span) => this.commentsIn(span)));
-    const startsLine = ({ start }: Span): boolean =>
-      this.#text.slice(lineStart(this.#text, start), start).trim() === "";
-    return body ? this.commentsIn(body).filter((comment) => !inner.has(comment) && startsLine(comment)) : [];
+    return body ? this.commentsIn(body).filter((comment) => !inner.has(comment) && this.#startsLine(comment)) : [];
   }
 
   /** True for a value such as a save puts below a text of only comments: it has none itself, and ends the text. */
@@ -109,6 +115,22 @@ export class Outline {
 
   #ofKey(span: Span): Span {
     return this.#parts.keysLeaveComments ? span : this.#withBeside(span);
+  }
+
+  #startsLine({ start }: Span): boolean {
+    return this.#text.slice(lineStart(this.#text, start), start).trim() === "";
+  }
+
+  #withAbove(span: Span): Span {
+    let { start } = span;
+    for (let index = this.#countBefore(start) - 1; index >= 0; index--) {
+      const comment = this.comments[index] as Span;
+      GAP_BELOW_COMMENT.lastIndex = comment.end;
+      GAP_BELOW_COMMENT.test(this.#text);
+      if (GAP_BELOW_COMMENT.lastIndex !== start || !this.#startsLine(comment)) break;
+      start = comment.start;
+    }
+    return { start, end: span.end };
   }
 
   #withBeside({ start, end }: Span): Span {

@@ -208,12 +208,15 @@ describe("t.union", () => {
   it("warns only of the chosen member's keys", () => {
     const warnings = collectWarnings();
     const file = fileOf(
-      t.union(t.object({ fontSize: t.u8, id: t.u8 }), t.object({ font_size: t.u8, id: t.string })),
+      t.union(
+        t.object({ fontSize: t.u8, id: t.u8, theme: t.optional(t.string) }),
+        t.object({ font_size: t.u8, id: t.string }),
+      ),
       json(),
     );
     file.fromText('{ "font_size": 1, "id": "a" }');
     expect(warnings).toEqual([]);
-    file.fromText('{ "fontSize": 1, "id": 1, "fontSzie": 2 }');
+    file.fromText('{ "fontSize": 1, "id": 1, "them": "dark" }');
     expect(warnings).toMatchObject([{ code: "DISK_FILE_MISSPELT_KEY" }]);
   });
 

@@ -256,7 +256,9 @@ describe("saving over FLTK preferences that a person edited", () => {
       const value = file.fromText(second);
       plant(file, first).saveSync(value);
       expect(file.loadSync()).toEqual(value);
-      expect(warnings).toEqual([]);
+      // It may be in doubt which of a list's commented items is gone.
+      const allowed = holdsItems(file.fromText(first)) && notes(first) > 1 ? "DISK_FILE_REWRITTEN" : undefined;
+      expect(warnings.filter(({ code }) => code !== allowed)).toEqual([]);
       // A list's item takes its comments along when it goes.
       const kept = notes(readFileSync(file.path(), "utf8"));
       expect(kept).toBeLessThanOrEqual(notes(first));

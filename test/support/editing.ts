@@ -123,21 +123,34 @@ export function changesOnlyValue(before, after, old) {
 }
 
 /**
- * Sorts, reverses, inserts, removes and changes the items of a list at random, and asserts that each keeps its text.
+ * Sorts, reverses, inserts, removes, renumbers and changes the items of a list at random, and asserts that each keeps
+ * its text: in the loaded value, and in copies of it.
  * `document(items)` writes `{ list: items }`, giving each item comments, a tag or a form that hold its name.
  * `itemsIn(text)` cuts a document into the items' texts, each from the comments above it to those beside it.
  * `marksOf(name)` lists what that item's text must still hold. An item is `{ name, port }`, or with `scalars` a
  * string that starts with its name.
  */
-export function expectItemsKeepTheirText(format, { document, itemsIn, marksOf, scalars = false, type = t.any }) {
+export function expectItemsKeepTheirText(format, options) {
+  expectCopiesKeepTheirText(format, options);
+  if (!options.scalars) expectLoadedItemsKeepTheirText(format, options);
+}
+
+const stepsOf = (actions) =>
+  fc.array(
+    fc.array(fc.record({ action: fc.constantFrom(...actions), at: fc.nat(99), to: fc.nat(99) }), {
+      minLength: 1,
+      maxLength: 4,
+    }),
+    { minLength: 1, maxLength: 3 },
+  );
+
+function expectCopiesKeepTheirText(format, { document, scalars = false, type = t.any, ...texts }) {
   const warnings = collectWarnings();
   const file = fileOf(type, format);
   const itemOf = (name) => (scalars ? name : { name, port: `80${NAMES.indexOf(name)}` });
   const nameOf = (item) => (scalars ? item.split("-")[0] : item.name);
-  const step = fc.record({ action: fc.constantFrom(...Object.keys(ACTIONS)), at: fc.nat(99), to: fc.nat(99) });
-  const saves = fc.array(fc.array(step, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 3 });
 
-  const property = fc.property(fc.shuffledSubarray(NAMES.slice(0, 6), { minLength: 2 }), saves, (names, rounds) => {
+  const property = fc.property(someNames(), stepsOf(Object.keys(ACTIONS)), (names, rounds) => {
     plant(file, document(names.map(itemOf)));
     const spare = NAMES.slice(6).map(itemOf);
     for (const steps of rounds) {
@@ -150,19 +163,58 @@ export function expectItemsKeepTheirText(format, { document, itemsIn, marksOf, s
       file.saveSync(value);
       expect(warnings.splice(0)).toEqual([]);
       expect(file.loadSync()).toEqual(value);
-
-      const texts = itemsIn(textOf(file));
-      const marks = names.flatMap(marksOf);
-      const wanted = list.map(nameOf).map((name) => (names.includes(name) ? marksOf(name) : []));
-      expect(
-        texts.map((text) => marks.filter((mark) => text.includes(mark))),
-        textOf(file),
-      ).toEqual(wanted);
-      expect(marks.filter((mark) => textOf(file).includes(mark)).sort()).toEqual(wanted.flat().sort());
+      expectMarks(textOf(file), names, list.map(nameOf), texts);
     }
   });
   fc.assert(property, seeded(60));
 }
+
+/** Once the first save has made the items alike but for a number, only their identity tells them apart. */
+function expectLoadedItemsKeepTheirText(format, { document, type = t.any, ...texts }) {
+  const warnings = collectWarnings();
+  const actions = {
+    reverse: ACTIONS.reverse,
+    move: ACTIONS.move,
+    remove: ACTIONS.remove,
+    renumber: (list) => list.map((item, index) => Object.assign(item, { port: `${index}` })),
+    change: (list, at, { to }) => Object.assign(list[at], { port: `${to % 3}` }),
+    removeAndChangeNext: (list, at) => at + 1 < list.length && Object.assign(list[at + 1], list.splice(at, 1)[0]),
+  };
+  const modes = fc.constantFrom({}, { writes: "changes" });
+  const property = fc.property(someNames(), stepsOf(Object.keys(actions)), modes, (names, rounds, mode) => {
+    const file = plant(fileOf(type, format, mode), document(names.map((name, index) => ({ name, port: `${index}` }))));
+    const value = file.loadSync();
+    const firstNames = new Map(value.list.map((item) => [item, item.name]));
+    for (const item of value.list) item.name = "same";
+    for (const steps of [[], ...rounds]) {
+      for (const { action, at, to } of steps) actions[action](value.list, at % value.list.length, { to });
+      file.saveSync(value);
+      expect(warnings.splice(0)).toEqual([]);
+      expect(file.fromText(textOf(file))).toEqual(value);
+      expectMarks(
+        textOf(file),
+        names,
+        value.list.map((item) => firstNames.get(item)),
+        texts,
+      );
+    }
+  });
+  fc.assert(property, seeded(40));
+}
+
+/** `names` are those of the items that the document first had, and `current` those that it has now. */
+function expectMarks(text, names, current, { itemsIn, marksOf }) {
+  const marks = names.flatMap(marksOf);
+  const wanted = current.map((name) => (names.includes(name) ? marksOf(name) : []));
+  // The comment above a removed item stays if the next one has none, as a new one has not.
+  const mayHead = (mark) =>
+    mark.includes("above") && !wanted.flat().includes(mark) && wanted.some((own) => own.length === 0);
+  const marksIn = (part) => marks.filter((mark) => part.includes(mark) && !mayHead(mark));
+  expect(itemsIn(text).map(marksIn), text).toEqual(wanted);
+  expect(marksIn(text).sort()).toEqual(wanted.flat().sort());
+}
+
+const someNames = () => fc.shuffledSubarray(NAMES.slice(0, 6), { minLength: 2 });
 
 const NAMES =
   "alder birch cedar dogwood elder ficus ginkgo hazel ironbark juniper kapok larch maple nutmeg olive poplar quince rowan".split(

@@ -1,3 +1,4 @@
+import type { Rosters } from "../../changes/roster.js";
 import { namesFor } from "../../convert/trails.js";
 import type { Trail } from "../../errors.js";
 import type { Schema } from "../../schema/schema.js";
@@ -14,13 +15,21 @@ export interface WriteHints {
 export interface Policy extends Partial<WriteHints> {
   /** The text may have other spellings of keys, or parts that a load passed over. */
   readonly keepsUnread: boolean;
+  /** Present if the items of its lists can be known by their identity. */
+  readonly rosters?: Rosters | undefined;
 }
 
 /** `hints` take trails with the program's names. */
-export function policyFor(stored: Schema, keepsUnread: boolean, hints: WriteHints | undefined): Policy {
-  if (!hints) return { keepsUnread };
+export function policyFor(
+  stored: Schema,
+  keepsUnread: boolean,
+  hints: WriteHints | undefined,
+  rosters?: Rosters,
+): Policy {
+  if (!hints) return { keepsUnread, rosters };
   return {
     keepsUnread,
+    rosters,
     isWrittenTo: (trail) => hints.isWrittenTo(namesFor(stored, trail)),
     mayStayEmpty: (trail) => hints.mayStayEmpty(namesFor(stored, trail)),
   };

@@ -3,9 +3,10 @@
  * spellings, and what the load passed over. The diff then finds only what the program changed.
  */
 import { fingerprint } from "../../changes/fingerprint.js";
-import { childrenOf, mayBeUnrecognised, mayBeWrongTwin } from "../../changes/guesses.js";
+import { childrenOf, fitsReversal, mayBeUnrecognised, mayBeWrongTwin } from "../../changes/guesses.js";
 import { originsOf } from "../../changes/origins.js";
 import { isSameTree } from "../../changes/patch.js";
+import { knownOrigins, type Rosters, rostersAt } from "../../changes/roster.js";
 import type { TextPlugin } from "../../plugin/contract.js";
 import { someSchema } from "../../schema/parts.js";
 import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../../schema/schema.js";
@@ -33,9 +34,10 @@ interface Sides<Part = Tree> {
   readonly stored: Part;
   readonly loaded: Part;
   readonly wanted: Part;
+  readonly rosters?: Rosters | undefined;
 }
 
-export function respell(coding: Coding, document: Document, wanted: Tree, { isWrittenTo }: Policy): Respelt {
+export function respell(coding: Coding, document: Document, wanted: Tree, { isWrittenTo, rosters }: Policy): Respelt {
   const { converter, context } = coding;
   const { traits } = coding.plugin as TextPlugin;
   const [stored, loaded] = [document.tree as Tree, loadedTreeOf(coding, document)];
@@ -47,7 +49,7 @@ export function respell(coding: Coding, document: Document, wanted: Tree, { isWr
   // An item that has moved out of its list is new where it arrives, and lacks there what the load passed over.
   const departed = new Set<string>();
   const arrived: Tree[] = [];
-  const tree = part(context.schema, { stored, loaded, wanted });
+  const tree = part(context.schema, { stored, loaded, wanted, rosters });
   isLossy ||= departed.size > 0 && arrived.some((whole) => holdsOneOf(departed, whole));
   // A schema's transform can make one key depend on another, and a key can decide a union's member.
   const mayInterfere = someSchema(
@@ -81,7 +83,7 @@ export function respell(coding: Coding, document: Document, wanted: Tree, { isWr
     return wanted;
   }
 
-  function table(schema: Schema, { stored, loaded, wanted }: Sides<Table>): Table {
+  function table(schema: Schema, { stored, loaded, wanted, rosters }: Sides<Table>): Table {
     const shape = shapeOf(schema);
     const struct = shape.kind === "struct" ? shape : undefined;
     const made: Table = {};
@@ -89,7 +91,7 @@ export function respell(coding: Coding, document: Document, wanted: Tree, { isWr
       const spelling = (struct && spellingIn(stored, struct, key)) ?? key;
       const [old, read] = [getKey(stored, spelling), getKey(loaded, key)];
       if (old === undefined && struct && meansNone(struct, key) && isSameTree(read, item)) continue;
-      setKey(made, spelling, below(shape, key, old, read, item));
+      setKey(made, spelling, below(shape, key, old, read, item, rostersAt(rosters, key)));
     }
     for (const [key, old] of Object.entries(stored)) {
       if (Object.hasOwn(made, key)) continue;
@@ -115,10 +117,11 @@ export function respell(coding: Coding, document: Document, wanted: Tree, { isWr
     stored: Tree | undefined,
     loaded: Tree | undefined,
     wanted: Tree,
+    rosters?: Rosters,
   ): Tree {
     if (stored === undefined || loaded === undefined) return asNew(wanted);
     trail.push(key);
-    const made = part(childOf(holder, key), { stored, loaded, wanted });
+    const made = part(childOf(holder, key), { stored, loaded, wanted, rosters });
     trail.pop();
     return made;
   }
@@ -155,18 +158,24 @@ export function respell(coding: Coding, document: Document, wanted: Tree, { isWr
     return made;
   }
 
-  function list(schema: Schema, { stored, loaded, wanted }: Sides<Tree[]>): Tree[] {
-    const origins = shapeOf(schema).kind === "tuple" ? [...stored.keys()] : originsOf(loaded, wanted, (item) => item);
+  function list(schema: Schema, { stored, loaded, wanted, rosters }: Sides<Tree[]>): Tree[] {
+    const known = knownOrigins(rosters, loaded.length, wanted.length);
+    const origins =
+      shapeOf(schema).kind === "tuple" ? [...stored.keys()] : originsOf(loaded, wanted, (item) => item, known);
     const unreadAt = (index: number): string =>
       unread(childOf(schema, index), stored[index] as Tree, loaded[index] as Tree);
     const survivors = new Set(origins);
     for (const [index, item] of loaded.entries()) {
       if (!survivors.has(index) && unreadAt(index)) departed.add(fingerprint(item));
     }
-    isLossy ||= mayBeWrongTwin(loaded, origins, unreadAt) || mayBeUnrecognised(loaded.length, origins, unreadAt);
+    isLossy ||=
+      mayBeWrongTwin(loaded, origins, unreadAt, new Set(known.values())) ||
+      mayBeUnrecognised(loaded.length, origins, unreadAt, fitsReversal(loaded.length, origins));
     return wanted.map((item, index) => {
       const from = origins[index];
-      return from === undefined ? asNew(item) : below(schema, from, stored[from], loaded[from], item);
+      return from === undefined
+        ? asNew(item)
+        : below(schema, from, stored[from], loaded[from], item, rostersAt(rosters, from, index));
     });
   }
 

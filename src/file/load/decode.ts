@@ -1,5 +1,6 @@
 /** From a file's bytes to its value: gunzip, and then the codec. */
 
+import { type Roster, rosterOf } from "../../changes/roster.js";
 import { type Document, emptyFile } from "../../codec/document.js";
 import { Fault, isDamage } from "../../errors.js";
 import { gunzip, isGzip } from "../../storage/gzip/gunzip.js";
@@ -19,23 +20,32 @@ export interface Loaded {
   readonly isSaved: boolean;
   /** For a former file's value: the unknown keys that the new format cannot hold as they were. */
   readonly misfits?: readonly Misfit[];
+  readonly roster?: Roster | undefined;
 }
 
 export function* decodeStored(file: Definition, stored: Uint8Array): Task<Loaded> {
   try {
-    const { value, isCurrent } = yield* decodeContent(file, yield* unpack(file, stored));
-    return { value, reader: file, stored, isSaved: isCurrent };
+    const { value, isCurrent, mayHaveNotes } = yield* decodeContent(file, yield* unpack(file, stored));
+    const roster = mayHaveNotes ? rosterOf(file.codec.storedSchema, value, true) : undefined;
+    return { value, reader: file, stored, isSaved: isCurrent, roster: roster?.inner && roster };
   } catch (error) {
     throw file.gzip ? error : explainGzip(error, stored);
   }
 }
 
-export function* decodeContent(file: Definition, content: Uint8Array): Task<{ value: unknown; isCurrent: boolean }> {
+export function* decodeContent(
+  file: Definition,
+  content: Uint8Array,
+): Task<{ value: unknown; isCurrent: boolean; mayHaveNotes?: boolean | undefined }> {
   const long = yield* file.codec.readLong(content);
   const document = long ? undefined : file.codec.open(content);
   const value = document ? yield* file.codec.read(document, () => file.location.path()) : long?.value;
   yield* reportProgress(content.length, content.length);
-  return { value, isCurrent: !document || document.version === file.versions.current };
+  return {
+    value,
+    isCurrent: !document || document.version === file.versions.current,
+    mayHaveNotes: document?.text?.mayHaveNotes,
+  };
 }
 
 export function defaultsOf(file: Definition): Loaded {

@@ -1,5 +1,6 @@
 /** The bytes that a save writes. */
 
+import type { Roster, Rosters } from "../../changes/roster.js";
 import type { Document } from "../../codec/document.js";
 import type { Edited } from "../../codec/edit-text.js";
 import type { WriteHints } from "../../codec/reconcile/policy.js";
@@ -16,6 +17,7 @@ import type { Definition } from "../definition.js";
 import { openStored, peekStored, unlessUnreadable, withPath } from "../load/decode.js";
 import type { Former } from "../load/formerly.js";
 import type { Base } from "../tracking/base.js";
+import { valueAtBaseline } from "../tracking/origin.js";
 import { type Existing, keepsText, readExisting, type Site, siteOf } from "./existing-file.js";
 import { type Merged, mergeChanges, mergeWhole } from "./merge.js";
 import { type Captured, render } from "./render.js";
@@ -40,6 +42,7 @@ export interface Wanted {
   readonly hints: WriteHints | undefined;
   /** Present if the save is a conversion. */
   readonly source: Source | undefined;
+  readonly roster: Roster | undefined;
 }
 
 export function* decideContent(site: Site, old: Existing | undefined, wanted: Wanted): Task<Decision> {
@@ -63,9 +66,10 @@ export function* decideContent(site: Site, old: Existing | undefined, wanted: Wa
     writes === "changes"
       ? yield* mergeChanges(site, old, captured as Snapshot, base, layout, sourceDocument)
       : yield* mergeWhole(site, old, captured, base);
+  const rosters = wanted.roster && (yield* rostersFor(file, old, merged.base, wanted.roster));
   const rendered: Written = old?.isUnopened
     ? yield* resave(file, old, merged.captured)
-    : yield* render(file, merged.captured, layout, hints);
+    : yield* render(file, merged.captured, layout, hints, rosters);
   const isEdit = layout !== undefined && source?.reader.plugin.name === file.plugin.name && keepsText(file);
   const edited: Written & Partial<Converted> = source
     ? yield* completeConversion(file, rendered, { ...source, document: sourceDocument, isEdit })
@@ -98,6 +102,21 @@ function* mendInvalid(site: Site, old: Existing, wanted: Wanted): Task<Decision>
   const decision = yield* decideContent(lenient, old, wanted);
   yield* peekStored(site.file, decision.bytes);
   return decision;
+}
+
+/** The base's roster describes the file's lists, but for those that have changed since. */
+function* rostersFor(
+  file: Definition,
+  old: Existing | undefined,
+  { baseline }: Base,
+  after: Roster,
+): Task<Rosters | undefined> {
+  // A migration may have put the items in another order than the text has.
+  if (!baseline?.roster || old?.document?.version !== file.versions.current) return undefined;
+  if (baseline.isSaved && isSameRead(old.stored, baseline.stored)) return { before: baseline.roster, after };
+  const base = yield* unlessUnreadable(valueAtBaseline(baseline));
+  const current = yield* unlessUnreadable(file.codec.peek(old.document));
+  return { before: file.codec.rosterOver(baseline.roster, base, current), after };
 }
 
 function losesComments(before: Document | undefined, after: Document | undefined): boolean {

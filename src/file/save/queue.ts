@@ -8,10 +8,10 @@ import { isPromise, type Task, userCode } from "../../storage/tasks/task.js";
 import type { Metadata, SaveOptions } from "../api.js";
 import { exportOf } from "../conversion/convert.js";
 import type { Definition } from "../definition.js";
-import { layeredBaselineOf } from "../tracking/base.js";
+import { baseOf, layeredBaselineOf } from "../tracking/base.js";
 import { identityFor, noteSaveBegun, refreshesOf } from "../tracking/origin.js";
 import { namedBase, saveOptionsIn } from "./options.js";
-import { captureAndPack } from "./render.js";
+import { captureAndPack, captureRoster } from "./render.js";
 import { type SaveRequest, save } from "./save.js";
 import { settle, underLock } from "./update.js";
 
@@ -19,6 +19,7 @@ interface Request extends SaveRequest {
   captured?: SaveRequest["captured"];
   /** Those of an async save. */
   readonly options?: SaveOptions | undefined;
+  roster?: SaveRequest["roster"];
   outcome?: { metadata: Metadata } | { error: unknown };
 }
 
@@ -41,8 +42,10 @@ export async function saveLater(file: Definition, path: string, call: SaveCall):
   const options = saveOptionsIn(file, path, call.options);
   if (options?.signal?.aborted) throw options.signal.reason;
   const request = prepare(file, path, call, options);
-  if (!Array.isArray(request) && !request.readsInSlices)
+  if (!Array.isArray(request) && !request.readsInSlices) {
     request.captured = captureAndPack(file, request.exported?.fitted ?? call.value, request.writes === "changes");
+    request.roster = captureRoster(file, call.value, request.base ?? baseOf(file, path, call.value));
+  }
   const noteEnded = noteSaveBegun(file, call.value);
   try {
     return await (Array.isArray(request) ? runInTurn(...request) : validateAndQueue(file, path, request));

@@ -1,5 +1,6 @@
 /** From a value to a file's bytes, in two steps: one at the call of a save, and one in its turn. */
 
+import { type Roster, type Rosters, rosterOf } from "../../changes/roster.js";
 import type { Document } from "../../codec/document.js";
 import type { Edited } from "../../codec/edit-text.js";
 import type { Floats } from "../../codec/floats.js";
@@ -14,6 +15,7 @@ import { reportProgress } from "../../storage/tasks/progress.js";
 import type { Task } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
 import { openStored } from "../load/decode.js";
+import type { Base } from "../tracking/base.js";
 import { keepsText } from "./existing-file.js";
 
 /** A snapshot, or the content of a `.gz` file that is already being compressed. */
@@ -74,21 +76,32 @@ function* writeReporting(
   }
 }
 
+/** Which objects the value's lists hold now, if its base knows which they held. Take it when the value is captured. */
+export function captureRoster({ codec }: Definition, value: unknown, { baseline }: Base): Roster | undefined {
+  return baseline?.roster && rosterOf(codec.storedSchema, value, false);
+}
+
 export function* snapshotOf({ maxBytes }: Definition, captured: Captured): Task<Snapshot> {
   return "packed" in captured ? { payload: yield* gunzip(yield* collect(captured.packed), maxBytes) } : captured;
 }
 
 /** `layout` is the text whose comments and layout the new bytes must have. */
-export function* render(file: Definition, captured: Captured, layout?: Document, hints?: WriteHints): Task<Edited> {
+export function* render(
+  file: Definition,
+  captured: Captured,
+  layout?: Document,
+  hints?: WriteHints,
+  rosters?: Rosters,
+): Task<Edited> {
   const { codec, gzip } = file;
   if (layout && codec.mayLoseFloats)
     return yield* renderFloats(file, yield* render(file, captured), codec.floatsIn(layout, "unknown keys"));
   const edits = layout?.text && keepsText(file);
   if ("packed" in captured)
     return edits
-      ? yield* render(file, yield* snapshotOf(file, captured), layout)
+      ? yield* render(file, yield* snapshotOf(file, captured), layout, hints, rosters)
       : { bytes: yield* collect(captured.packed) };
-  const edited = edits ? codec.edit(layout, captured, hints) : undefined;
+  const edited = edits ? codec.edit(layout, captured, hints, rosters) : undefined;
   if (!gzip) return edited ?? { bytes: codec.write(captured) };
   const parts = edited ? [edited.bytes] : codec.writeInParts(captured);
   const content = reporting(parts, Array.isArray(parts) ? parts[0].length : undefined);

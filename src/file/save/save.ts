@@ -1,3 +1,4 @@
+import type { Roster } from "../../changes/roster.js";
 import type { WriteHints } from "../../codec/reconcile/policy.js";
 import type { Snapshot } from "../../codec/snapshot.js";
 import { warn } from "../../errors.js";
@@ -21,7 +22,7 @@ import type { Revision } from "../tracking/revision.js";
 import { CHANGED_MEANWHILE, confirmUnchanged } from "./confirm.js";
 import { type Decision, decideContent, type Written } from "./content.js";
 import { type Existing, findSite, readExisting, type Site } from "./existing-file.js";
-import { type Captured, capture, captureInSlices, reporting, snapshotOf } from "./render.js";
+import { type Captured, capture, captureInSlices, captureRoster, reporting, snapshotOf } from "./render.js";
 import { retire } from "./retire.js";
 import { backUp, keepExisting, warnOnFailure } from "./safety-copies.js";
 
@@ -31,6 +32,8 @@ export interface SaveRequest {
   readonly value: unknown;
   /** Present if the value was captured and validated at the call, before the save waited for its turn. */
   readonly captured?: Captured | undefined;
+  /** It was taken with `captured`. */
+  readonly roster?: Roster | undefined;
   /** How many refreshes the value had had at the call. */
   readonly refreshes?: number | undefined;
   /** The value stays as it is, so it may be read with pauses. */
@@ -69,6 +72,7 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
   const filter = !request.isUnfiltered && saveFilters.get(file.type);
   const captured = filter ? yield* filter(file, path, yield* snapshotOf(file, whole)) : whole;
   const base = request.base ?? baseOf(file, path, request.value);
+  const roster = whole === request.captured ? request.roster : captureRoster(file, request.value, base);
   if (turn.superseded) return yield* currentMetadata(path);
 
   for (let restarts = 0; ; restarts++) {
@@ -80,7 +84,7 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
 
     // Decide the content.
     const source = exported?.source ?? formerSourceOf(site, base);
-    const content = yield* decideContent(site, old, { captured, base, hints: request.hints, source });
+    const content = yield* decideContent(site, old, { captured, base, roster, hints: request.hints, source });
     const isLeft = old && content.isUnchanged && !request.force;
     if (isLeft && !file.gzip) yield* reportProgress(old.stored.length);
     if (isLeft) yield* reportProgress();
@@ -98,7 +102,7 @@ export function* save(file: Definition, path: string, request: SaveRequest, turn
     };
     try {
       const stored = isLeft ? yield* leaveAsItIs(site, old, safety) : yield* replaceContent(site, content, safety);
-      noteResult(site, request.value, content, stored);
+      noteResult(site, request.value, content, stored, roster);
       if (source) warnOfLosses(path, content.losses, whereKept(source, request));
       return { path, size: stored.length };
     } catch (error) {
@@ -123,12 +127,26 @@ function whereKept({ reader }: Source, { exported }: SaveRequest): string {
   return exported?.source ? `That is still in ${path}` : `That is kept, in a file named like ${path}.former-*`;
 }
 
-function noteResult({ file, path, history }: Site, value: unknown, content: Decision, stored: Uint8Array): void {
+function noteResult(
+  { file, path, history }: Site,
+  value: unknown,
+  content: Decision,
+  stored: Uint8Array,
+  roster: Roster | undefined,
+): void {
   const { base, own, keepsOthers, looksLikeUndo } = content;
   // A change that the value lacks must still count as someone else's at its next save.
   const editsSeen = keepsOthers ? (base.baseline?.editsSeen ?? 0) : history.edits.count;
   if (!looksLikeUndo) {
-    const baseline = { reader: file, stored: own?.stored ?? stored, value: own, isSaved: true, history, editsSeen };
+    const baseline = {
+      reader: file,
+      stored: own?.stored ?? stored,
+      value: own,
+      isSaved: true,
+      history,
+      editsSeen,
+      roster,
+    };
     noteSave(file, value, baseline, base);
     return;
   }

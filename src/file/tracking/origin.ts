@@ -1,5 +1,6 @@
 /** What is known of a value: the file that it came from, and what it was when it was last loaded or saved. */
 
+import type { Roster } from "../../changes/roster.js";
 import type { Lock } from "../../storage/lock/lock.js";
 import type { Turn } from "../../storage/tasks/queue.js";
 import type { Task } from "../../storage/tasks/task.js";
@@ -31,6 +32,8 @@ export interface Baseline {
   /** How many of the history's outside edits the value has taken in. With -1, nothing in the file is known to be ours. */
   readonly editsSeen: number;
   readonly misfits?: Loaded["misfits"];
+  /** Which objects its lists held. Only a text with comments or marks needs to know. */
+  readonly roster?: Roster | undefined;
   value?: { readonly decoded: unknown } | undefined;
   /** Present for a value from `loadConfig`, parts of which must not reach the disk. It captures the value at once. */
   saveLayered?(

@@ -1,12 +1,13 @@
 /** Random edits of documents in random layouts: dotted keys, braces, and implied and scattered sections. */
 import { deepStrictEqual } from "node:assert";
+import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { parse } from "smol-toml";
 import { expect, it } from "vitest";
 import { toml } from "../../../formats/toml/index.js";
 import { t } from "../../../src/index.js";
 import { seeded } from "../../support/conformance.js";
-import { collectWarnings, fileOf, plant, textOf } from "../../support/files.js";
+import { codesOf, collectWarnings, fileOf, plant, textOf } from "../../support/files.js";
 
 // So few keys and values make two documents share much of their shape.
 const { table: tables } = fc.letrec((tie) => ({
@@ -80,6 +81,16 @@ function isValid(text) {
   }
 }
 
+function rearrangesItems(before, after) {
+  if (Array.isArray(before) && Array.isArray(after) && after.length > 0 && before.length > 1)
+    return !isDeepStrictEqual(before, after);
+  return (
+    typeof before === "object" &&
+    typeof after === "object" &&
+    Object.keys(before).some((key) => rearrangesItems(before[key], after[key]))
+  );
+}
+
 it("turns a document of any layout into any other value, and keeps each comment on a line of its own outside lists", () => {
   const warnings = collectWarnings();
   const property = fc.property(tables, tables, fc.infiniteStream(fc.nat(11)), (before, after, choices) => {
@@ -90,7 +101,12 @@ it("turns a document of any layout into any other value, and keeps each comment 
     const file = plant(fileOf(t.any, toml()), text);
     deepStrictEqual(file.loadSync(), before);
     file.saveSync(after);
-    expect(warnings.splice(0), text).toEqual([]);
+    // `after` shares no object with the load, so it may not tell which of a list's commented items is gone.
+    const allowed = rearrangesItems(before, after) ? "REWRITTEN" : undefined;
+    expect(
+      codesOf(warnings.splice(0)).filter((code) => code !== allowed),
+      text,
+    ).toEqual([]);
     deepStrictEqual(file.loadSync(), after);
     expect(textOf(file).match(/note \d+;/g)).toEqual(text.match(/note \d+;/g));
   });

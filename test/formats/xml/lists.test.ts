@@ -160,10 +160,12 @@ describe("a property list", () => {
       (next, between, type) => {
         const wanted = plist(next, PAIRS, between);
         expect(savedOver(plist(FIRST, PAIRS, between), wanted, type)).toBe(wanted);
+        // Otherwise Icon's text may be Owner's with all of it changed, and a comment hangs on that.
+        if (next.includes("Owner") || !next.includes("Icon")) expect(warnings).toEqual([]);
+        warnings.length = 0;
       },
     );
     fc.assert(property, seeded(200));
-    expect(warnings).toEqual([]);
   });
 
   it("turns true into false where it stands", () => {

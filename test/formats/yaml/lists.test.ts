@@ -3,7 +3,7 @@ import { yaml } from "../../../formats/yaml/index.js";
 import { defineFile, t } from "../../../src/index.js";
 import { openPreferences } from "../../../src/preferences/index.js";
 import { editorOf, expectItemsKeepTheirText } from "../../support/editing.js";
-import { collectWarnings, place, plant, resave, textOf } from "../../support/files.js";
+import { codesOf, collectWarnings, place, plant, resave, textOf } from "../../support/files.js";
 
 const edited = editorOf(yaml());
 const reverse = (value) => value.a.reverse();
@@ -20,11 +20,6 @@ describe("yaml: items that move", () => {
   const tagged = "a:\n  - !Ref Bucket\n  - --verbose\n  - !secret token\n";
   edits({
     "takes a tag along": [tagged, reverse, "a:\n  - !secret token\n  - --verbose\n  - !Ref Bucket\n"],
-    "gives a survivor no tag of a removed item": [
-      tagged,
-      (v) => v.a.splice(0, 2, "--quiet"),
-      "a:\n  - --quiet\n  - !secret token\n",
-    ],
     "gives a survivor no comment of a removed item": [
       "a:\n  - host: old # wipe\n    port: 21\n  - host: live # keep\n    port: 22\n",
       (v) => v.a.splice(0, 2, { host: "live", port: 23 }),
@@ -72,6 +67,14 @@ describe("yaml: items that move", () => {
     },
     t.object({ a: t.map(t.string, t.any) }),
   );
+
+  it("gives a survivor no tag of a removed item, and warns that it may have lost its own", () => {
+    const warnings = collectWarnings();
+    expect(resave(t.any, yaml(), tagged, ({ a }) => a.splice(0, 2, "--quiet"))).toBe(
+      "a:\n  - --quiet\n  - !secret token\n",
+    );
+    expect(codesOf(warnings)).toEqual(["REWRITTEN"]);
+  });
 
   it("leaves the comment that heads a file below its ---", () => {
     expect(edited(t.any, "---\n# tasks\n- a\n- b\n", (v) => v.reverse())).toBe("---\n# tasks\n- b\n- a\n");
