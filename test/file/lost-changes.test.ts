@@ -160,3 +160,13 @@ describe.each([
     );
   });
 });
+
+it("plain data replaces a file that fails to migrate, which is kept", () => {
+  collectWarnings();
+  const options = { writes: "changes", migrations: { 2: (old) => old } };
+  const file = plant(fileOf(t.object({ port: t.u16 }), json(), options), '{ "port": "auto" }');
+  expect(errorOf(() => file.loadSync()).code).toBe("TYPE");
+  file.saveSync({ port: 1 });
+  expect(file.loadSync()).toEqual({ port: 1 });
+  expect(copiesOf(file)).toContainEqual(["v1", '{ "port": "auto" }']);
+});

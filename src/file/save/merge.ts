@@ -71,7 +71,10 @@ export function* mergeChanges(
     old && baseline?.reader === file && isSameRead(old.stored, baseline.stored) && !mayMeetEdits(site, old, base);
   // A store of preferences holds only choices.
   if (isAtBaseline && !codec.hasDefaults) return { captured: snapshot, base };
-  const current = base.kind === "reset" ? undefined : yield* currentValue(site, old);
+  // With nothing to measure against, all of the value is written, so it may replace a file that fails to migrate.
+  const reading =
+    base.kind === "assumed" && !baseline ? unlessUnreadable(currentValue(site, old)) : currentValue(site, old);
+  const current = base.kind === "reset" ? undefined : yield* reading;
   if (!current) {
     const { overwrites } = yield* mergeWhole(site, old, snapshot, { kind: "reset" });
     const held = { document: source ?? (base.kind === "reset" ? undefined : layout) };
