@@ -24,6 +24,14 @@ export function keepUnknownKey(schema: StructSchema, target: Fields, key: string
   }
 }
 
+/** Gives `target` what `source` has under a key that cannot sit on them. False if it is no such key. */
+export function copyShadowingKey(schema: StructSchema, target: Fields, source: Fields, key: string): boolean {
+  const given = shadowingKeysOf(source);
+  if (!given?.has(key)) return shadowingKeysOf(target)?.delete(key) ?? false;
+  keepUnknownKey(schema, target, key, given.get(key));
+  return true;
+}
+
 export function hasShadowingKeys(value: object): boolean {
   return shadowingKeysOf(value) !== undefined;
 }

@@ -30,8 +30,8 @@ interface FollowOptions<State> {
   delay?: number | undefined;
 }
 
-/** What `follow` gives. Its functions are bound. */
-interface Link {
+/** What `follow` gives. Its functions are bound. It is an alias, so that a user's declarations can spell it out. */
+type Link = {
   /** Saves the value's changes durably, after `delay`. While the file is half typed or empty, it waits. */
   readonly saveSoon: () => void;
   /** Saves the value's changes now. */
@@ -40,7 +40,7 @@ interface Link {
   readonly stop: () => Promise<void>;
   /** `stop`, for `await using`. */
   [Symbol.asyncDispose](): Promise<void>;
-}
+};
 
 const MOST_DELAYS = 10;
 /** A lock or a full disk sends no event when it clears. */
@@ -138,8 +138,14 @@ class Follower {
     // A timer that is set anew at each change would never come due.
     if (this.#waiting && milliseconds < 1) return;
     timers.clearTimeout(this.#waiting?.timer);
-    this.#waiting = { timer: timers.setTimeout(() => this.#saveInBackground(), milliseconds), since };
+    this.#waiting = { timer: timers.setTimeout(() => this.#saveAfterLast(), milliseconds), since };
     delayedWrites.add(this.#write);
+  }
+
+  /** On a slow disk, saves would otherwise pile up, and refreshes wait behind them. */
+  async #saveAfterLast(): Promise<void> {
+    await this.#lastSave?.catch(() => {});
+    if (this.#waiting) await this.#saveInBackground();
   }
 
   #saveInBackground(): Promise<void> {

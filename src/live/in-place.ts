@@ -1,7 +1,9 @@
 /** Makes one value equal to another by changing only what differs, so that a framework sees only that. */
+
 import { fingerprint } from "../changes/fingerprint.js";
 import { originsOf } from "../changes/origins.js";
 import { isSameTree, type Path } from "../changes/patch.js";
+import { copyShadowingKey } from "../convert/unknown-keys.js";
 import { Fault } from "../errors.js";
 import { isObject } from "../file/tracking/origin.js";
 import { isOpaque, isSameValue } from "../schema/copy.js";
@@ -49,6 +51,7 @@ type Entries = Side<Map<unknown, unknown>, Map<Tree, Tree>>;
 
 function updateFields(schema: Schema, held: Group, wanted: Group): void {
   for (const key of new Set([...Object.keys(held.tree), ...Object.keys(wanted.tree)])) {
+    if (schema.kind === "struct" && copyShadowingKey(schema, held.value, wanted.value, key)) continue;
     const [old, now] = [held, wanted].map(({ value, tree }) => ({
       value: Object.hasOwn(tree, key) ? value[key] : undefined,
       tree: getKey(tree, key),

@@ -1,5 +1,7 @@
 /** A store of immutable state, such as zustand's, which holds a value's fields in the value's stead. */
+
 import { decoders } from "../convert/decode.js";
+import { unknownEntries } from "../convert/unknown-keys.js";
 import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { isObject } from "../file/tracking/origin.js";
@@ -64,12 +66,14 @@ function plainData(type: Schema, value: unknown): unknown {
     case "union":
       return plainData(memberHolding(schema, value) ?? ANY, value);
     case "struct": {
-      const keys = [...new Set([...schema.fields.keys(), ...Object.keys(value)])];
-      const entries = keys.map((key): [string, unknown] => [key, (value as Fields)[key]]);
-      if (schema.hasImpliedTag) entries[0] = [keys[0] as string, tagOf(schema)];
-      const isSaved = ([key, item]: [string, unknown]): boolean =>
-        item !== undefined && typeof item !== "function" && !schema.skipped.has(key);
-      return Object.fromEntries(entries.filter(isSaved).map(part));
+      const fields = Array.from(schema.fields.keys(), (key, index): [string, unknown] => [
+        key,
+        index === 0 && schema.hasImpliedTag ? tagOf(schema) : (value as Fields)[key],
+      ]);
+      const entries = [...fields, ...unknownEntries(schema)(value as Fields)];
+      return Object.fromEntries(
+        entries.filter(([, item]) => item !== undefined && typeof item !== "function").map(part),
+      );
     }
     case "record":
       return Object.fromEntries(Object.entries(value).map(part));

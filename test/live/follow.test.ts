@@ -159,7 +159,7 @@ describe("with a framework", () => {
     recent = [];
     seen = new Map();
   }
-  const EDIT = '{ "theme": "light", "recent": ["a"], "seen": { "a": 1 }, "other": 1 }';
+  const EDIT = '{ "theme": "light", "recent": ["a"], "seen": { "a": 1 }, "other": 1, "toString": 2 }';
   const saved = (file) => JSON.parse(textOf(file));
   const stateFile = (Type = State) => plant(fileOf(Type, json()), '{ "proxy": "p" }');
 

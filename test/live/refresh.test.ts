@@ -161,6 +161,16 @@ it("gives what a load does, for random types", () => {
   );
 });
 
+it("takes in an unknown key that has a method's name, and lets it go", async () => {
+  const file = fileWith("port = 1\n");
+  const value = await file.load();
+  for (const text of ["toString = 1\n", "toString = 2\n", "\n"]) {
+    plant(file, text);
+    await refresh(value);
+    expect([typeof value.toString, file.isDirty(value)]).toEqual(["function", false]);
+  }
+});
+
 it("refuses a copy, and a value that is frozen", async () => {
   const warnings = collectWarnings();
   const file = fileWith("port = 1\n");

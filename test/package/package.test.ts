@@ -216,6 +216,7 @@ describe("under strict and declaration", () => {
       ...{ rootDir: "source", outDir: "built", types: ["node"], typeRoots: [join(REPOSITORY, "node_modules/@types")] },
       paths: {
         zod: [join(REPOSITORY, "node_modules/zod/index.d.ts")],
+        "zustand/vanilla": [join(REPOSITORY, "node_modules/zustand/vanilla.d.ts")],
         valibot: [join(REPOSITORY, "node_modules/valibot/dist/index.d.mts")],
       },
     };
