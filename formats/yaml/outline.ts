@@ -51,6 +51,11 @@ export function outline({ text, syntax: { root } }: ParsedText<Document>, contex
       offset: isBlock ? start : value.start,
       spans: () => [{ start, end: hasLinesBelow ? endOfLines(text, entry, columnOf(text, start)) - 1 : value.end }],
       mark: "",
+      get isFloat() {
+        return (
+          !isCollection(content) && (/float$/.test(content.tag?.name ?? "") || /^[-+]?\d*[.e]/i.test(content.text))
+        );
+      },
       children: () =>
         isCollection(content) ? childrenOf(content, variant === undefined ? schema : childOf(schema, variant)) : [],
     };

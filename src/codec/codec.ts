@@ -146,6 +146,11 @@ export class Codec {
     return this.#hasMetUnknownKeys && this.#coding.plugin.kind === "binary";
   }
 
+  /** False if no value that it has encoded had untyped data. */
+  get mayHaveUntyped(): boolean {
+    return this.#hasMetUnknownKeys || someSchema(this.schema, ({ kind }) => kind === "any" || kind === "standard");
+  }
+
   floatsIn(document: Document, scope: "unknown keys" | "untyped"): Floats {
     return floatsIn(this.#coding, document, scope);
   }

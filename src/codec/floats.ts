@@ -25,7 +25,7 @@ export function floatsIn(coding: Coding, document: Document, scope: "unknown key
   const tree = plugin.kind === "binary" ? markedTreeOf(coding, document) : document.tree;
   const numbers = tree === undefined ? [] : [...wholeNumbersIn(coding, tree, scope)];
   const isFloat = ({ trail, value }: WholeNumber): boolean =>
-    value instanceof WholeFloat || /^[-+]?[\d_]*[.e]/i.test(document.text?.numberAt(trail)?.literal ?? "");
+    value instanceof WholeFloat || document.text?.isFloatAt(trail) === true;
   const floats = new Set(numbers.filter(isFloat));
   const mixed = new Set(numbers.flatMap((number) => (floats.has(number) ? [] : anyIndex(number.names))));
   return new Set(Array.from(floats, ({ names }) => (mixed.has(anyIndex(names)) ? exactly(names) : anyIndex(names))));
@@ -47,7 +47,7 @@ export function withFloats(coding: Coding, document: Document, floats: Floats): 
   }
   const found = wanted.map(({ trail }) => text?.numberAt(trail));
   const splices = found.flatMap((number) =>
-    number && /^[-+]?\d+$/.test(number.literal) ? { start: number.end, end: number.end, text: ".0" } : [],
+    number && /^[-+]?[\d_]+$/.test(number.literal) ? { start: number.end, end: number.end, text: ".0" } : [],
   );
   const payload =
     text && splices.length > 0 ? encodeLike(text.decoded, applySplices(text.text, splices)) : document.payload;

@@ -73,6 +73,11 @@ export class SourceText {
     return literal === undefined ? undefined : { literal, end: NUMBER.lastIndex };
   }
 
+  /** For a place that holds a number. */
+  isFloatAt(trail: Trail): boolean {
+    return this.#source.outline.nodeAt(trail)?.isFloat ?? /^[-+]?[\d_]*[.e]/i.test(this.numberAt(trail)?.literal ?? "");
+  }
+
   placesOfMeaningfulMarks(): Trail[] {
     function* within(node: OutlineNode, trail: Trail): Iterable<Trail> {
       if (node.isMeaningful) yield trail;

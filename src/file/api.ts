@@ -93,9 +93,9 @@ export interface FileMethods {
   fileVersion(): Promise<number>;
   /** The version that the file was saved with. A file that states none has version 1. */
   fileVersionSync(): number;
-  /** The `name`s of the files of this format in this folder, in natural order. */
+  /** The `name`s of the files of this format, or a former one, in this folder, in natural order. */
   list(glob?: string): Promise<string[]>;
-  /** The `name`s of the files of this format in this folder, in natural order. */
+  /** The `name`s of the files of this format, or a former one, in this folder, in natural order. */
   listSync(glob?: string): string[];
   /** The file's bytes from `start` up to `end`, after gunzip if this is the `.gz` file. */
   readBytes(start?: number, end?: number): Promise<Uint8Array>;

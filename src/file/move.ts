@@ -13,7 +13,7 @@ import { fitUnknownKeys } from "./conversion/fit.js";
 import type { Definition } from "./definition.js";
 import { findFormers } from "./load/formerly.js";
 import { load } from "./load/load.js";
-import { throwNotFound } from "./load/other-files.js";
+import { throwNotFound, warnOfCompressedName } from "./load/other-files.js";
 import { moveBackups, storesAlike } from "./move-backups.js";
 import { readExisting, type Site, siteOf } from "./save/existing-file.js";
 import {
@@ -63,6 +63,7 @@ function* moveLocked(from: Place, to: Place): Task<void> {
     : [];
 
   if (!staysPut) {
+    warnOfCompressedName(to.file, to.path);
     const taken = yield* statsOf(to.path, "lstat");
     if (!(yield* create({ path: to.path, stats: taken, access }, content, to.file.lockTimeout))) {
       throw new Fault("EXISTS", `${to.path} already exists. Remove that, or choose another name`);

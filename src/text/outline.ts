@@ -17,6 +17,8 @@ export interface OutlineNode {
   readonly isOwnMark?: boolean;
   /** The mark says something of the data, and not just how this format spells it. No other format can keep that. */
   readonly isMeaningful?: boolean;
+  /** It is a float, though the text at its offset need not show that, as an alias does not. */
+  readonly isFloat?: boolean;
   /** By the keys or indexes of the tree. An entry of a `Map` whose key is not text goes by its position. */
   children(): Iterable<OutlineChild>;
 }

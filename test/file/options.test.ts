@@ -56,7 +56,8 @@ describe("a name that promises another compression", () => {
     file.saveSync({});
     file.saveSync({ a: 1 });
     file.with({ path: join(scratch(), `b.${ending}`) }).loadOrCreateSync();
-    expect(codesOf(warnings)).toEqual(["NOT_COMPRESSED", "NOT_COMPRESSED"]);
+    file.moveToSync({ name: "c" });
+    expect(codesOf(warnings)).toEqual(["NOT_COMPRESSED", "NOT_COMPRESSED", "NOT_COMPRESSED"]);
   });
 
   it("is the program's own business where it gives the bytes", () => {

@@ -45,13 +45,19 @@ export function* documentOf({ reader, stored }: Source): Task<Document | undefin
   return stored && (yield* openStored(reader, stored));
 }
 
-/** A new file with the value. One in the source's own format is an edit of its text. */
+/** A new file with the value. */
 export function* convert(to: Definition, value: unknown, source: Source): Task<Converted> {
   const [document, whole] = [yield* documentOf(source), to.codec.capture(value)];
   const snapshot = to.options.writes === "changes" ? to.codec.withoutDefaults(whole, { document }) : whole;
-  const isEdit = source.reader.plugin.name === to.plugin.name && keepsText(to);
+  const isEdit = editsTextOf(source, to);
   const edited = yield* render(to, snapshot, isEdit ? document : undefined);
   return yield* completeConversion(to, edited, { ...source, document, isEdit });
+}
+
+/** Whether the new file can be an edit of the source's text, which then loses nothing. */
+function editsTextOf({ reader: { plugin, options } }: Source, to: Definition): boolean {
+  const hasSameKeys = options.keys === to.options.keys && options.versionKey === to.options.versionKey;
+  return plugin.name === to.plugin.name && hasSameKeys && keepsText(to);
 }
 
 /** Gives the new content the floats of the old, and finds what it still lacks. */
@@ -72,7 +78,8 @@ export function* completeConversion(
   ];
   if (!document || (isEdit && !edited.isLossy)) return { ...edited, losses };
   const { comments, marks, digits, unread } = reader.codec.beyondValue(document);
-  const { lost, ...written } = yield* renderFloats(to, edited, reader.codec.floatsIn(document, "untyped"));
+  const floats = to.codec.mayHaveUntyped ? reader.codec.floatsIn(document, "untyped") : new Set<string>();
+  const { lost, ...written } = yield* renderFloats(to, edited, floats);
   if (comments) losses.push("its comments");
   losses.push(
     ...named("the tag or attributes of ", marks),

@@ -6,6 +6,7 @@ import { z } from "zod";
 import { bson } from "../../../formats/bson/index.js";
 import { encrypted } from "../../../formats/encrypted.js";
 import { fltk } from "../../../formats/fltk/index.js";
+import { iarnaToml } from "../../../formats/iarna-toml.js";
 import { json } from "../../../formats/json/index.js";
 import { messagepack } from "../../../formats/messagepack/index.js";
 import { pickle } from "../../../formats/pickle/index.js";
@@ -131,6 +132,11 @@ describe.each(Object.keys(WAYS))("a conversion by %s", (way) => {
     expect([told, textOf(file).match(/^\w.*/gm)]).toEqual([[], ["size: 1", "window: {}"]]);
   });
 
+  it("keeps a float that YAML gives by an alias or a tag", () => {
+    const { file, told } = convert(yaml(), "a: &x 1000.0\nb: *x\nc: !!float 3\nd: 0x1e\n", iarnaToml());
+    expect([told, textOf(file).match(/^\w =.*/gm)]).toEqual([[], ["a = 1_000.0", "b = 1_000.0", "c = 3.0", "d = 30"]]);
+  });
+
   it("warns only if the load has passed something over", () => {
     for (const [options, text] of [
       [{ invalidValues: "default" }, '{ "size": "large" }'],
@@ -186,6 +192,11 @@ it("moveTo keeps the text itself where only gzip or a key is added", () => {
     .moveToSync({ format: encrypted(yaml(), { key: new Uint8Array(32) }) })
     .moveToSync({ format: yaml(), gzip: false });
   expect([textOf(back), warnings, copiesOf(back)]).toEqual([text, [], []]);
+});
+
+it("moveTo spells the keys anew in the same format", () => {
+  const file = plant(fileOf(t.object({ fontSize: t.u8 }), toml()), "fontSize = 2\n");
+  expect(textOf(file.moveToSync({ keys: "snake_case" }))).toBe("font_size = 2\n");
 });
 
 it("a store of preferences takes over a file with keys that its format cannot hold", async () => {
