@@ -7,7 +7,8 @@ import { describe, expect, it } from "vitest";
 import { messagepack } from "../../formats/messagepack/index.js";
 import { t } from "../../src/index.js";
 import { describeConformance, expectSurvivesMutation, seeded } from "../support/conformance.js";
-import { errorOf, fileOf, plant } from "../support/files.js";
+import { errorOf, fileOf, place, plant } from "../support/files.js";
+import { program, start } from "../support/programs.js";
 import { describeRustFiles } from "../support/rust.js";
 import { hasSuites, suite } from "../support/suites.js";
 
@@ -245,11 +246,22 @@ describe("damage and limits", () => {
     expect(errorOf(() => read(t.any, hex(257))).code).toBe("LIMIT");
   });
 
-  it.each(["91", "81 a161", "81 01", "81"])("gives LIMIT for endless nesting of %s, whatever the limit", (level) => {
-    for (const maxDepth of [256, 1e9]) {
-      const file = fileOf(t.any, messagepack(), { limits: { maxDepth } });
-      expect(errorOf(() => file.fromBytes(bytesOf(level.repeat(100_000)))).code).toBe("LIMIT");
-    }
+  // Vitest reads an import through a getter, which swallows a stack overflow, so this needs a process of its own.
+  it("gives LIMIT for endless nesting, whatever the limit", async () => {
+    const source = `
+      import { messagepack } from "../../formats/messagepack/index.js";
+      for (const level of args) {
+        for (const maxDepth of [256, 1e9]) {
+          const file = defineFile(t.any, { ...options, format: messagepack(), limits: { maxDepth } });
+          try {
+            file.fromBytes(Buffer.from(level.repeat(100_000), "hex"));
+          } catch (error) {
+            say(error.code);
+          }
+        }
+      }`;
+    const said = await start(program(source), place(), ["91", "81a161", "8101", "81"]).ended;
+    expect(said).toEqual(Array(8).fill("LIMIT"));
   });
 
   it("holds a 40 MB document, and 100,000 keys", () => {
