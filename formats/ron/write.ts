@@ -5,7 +5,7 @@ import {
   ANY,
   childOf,
   Fault,
-  fingerprint,
+  isSameTree,
   isTable,
   type OptionSchema,
   plainStruct,
@@ -88,7 +88,7 @@ export class Writer {
       // What the text showed is what its extensions had left of the type.
       const text = new Writer({ indent: this.indent }).value(tree, learnt, newline);
       const node = parseDocument(text, Number.POSITIVE_INFINITY).root as Node;
-      return fingerprint(read({ node, schema: ANY }, {})) === fingerprint(tree) ? text : undefined;
+      return isSameTree(read({ node, schema: ANY }, {}), tree) ? text : undefined;
     } catch (error) {
       if (error instanceof Fault) return undefined;
       throw error;

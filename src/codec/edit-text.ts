@@ -2,7 +2,7 @@
 
 import type { Change } from "../changes/change.js";
 import { changeBetween } from "../changes/diff.js";
-import { fingerprint } from "../changes/fingerprint.js";
+import { isSameTree } from "../changes/patch.js";
 import type { Rosters } from "../changes/roster.js";
 import { Fault, type Trail, unlessFaulty } from "../errors.js";
 import type { TextPlugin } from "../plugin/contract.js";
@@ -103,7 +103,7 @@ function changeTo(coding: Coding, before: Tree | undefined, after: Tree, rosters
 function needsNoText(coding: Coding, tree: Tree): boolean {
   if (!(isTable(tree) || Array.isArray(tree)) || Object.keys(tree).length > 0) return false;
   const [blank, empty] = [resaved(coding, undefined), resaved(coding, tree)];
-  return blank !== undefined && empty !== undefined && fingerprint(blank) === fingerprint(empty);
+  return blank !== undefined && isSameTree(blank, empty);
 }
 
 /** A value that comes back to what the person left gets their text back, which no edit could work out. */

@@ -3,6 +3,7 @@ import {
   type Context,
   childOf,
   fingerprint,
+  isSameTree,
   isTable,
   type Schema,
   shapeOf,
@@ -91,7 +92,7 @@ export class NodeExample implements Example {
 
   private holds(value: Tree): boolean {
     const node = this.variant === undefined ? this.node : { ...this.node, tag: undefined };
-    return fingerprint(read(node, this.schema, this.context)) === fingerprint(value);
+    return isSameTree(read(node, this.schema, this.context), value);
   }
 
   private sibling({ entries }: Collection, value: Tree): Example | undefined {

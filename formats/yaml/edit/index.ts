@@ -7,6 +7,7 @@ import {
   childOf,
   type Edit,
   getKey,
+  isSameTree,
   isTable,
   type ListChange,
   type ParsedText,
@@ -34,7 +35,7 @@ import { ROOT, stringify, writeKey } from "../write.js";
 import { Anchors } from "./anchors.js";
 import { copyAnchor } from "./copy.js";
 import { arePairs } from "./example.js";
-import { isSame, planMerge } from "./merges.js";
+import { planMerge } from "./merges.js";
 import { type Addition, canRearrange, type MovedEntry, type Rearrangement, rearrange } from "./rearrange.js";
 import { replace } from "./replace.js";
 import { type Place, Source } from "./source.js";
@@ -125,7 +126,7 @@ class Editor {
   private visitAlias(place: Place, target: Scalar | Collection, change: Change | undefined): void {
     if (!change && !this.anchors.altered.has(target)) return;
     const wanted = change ? change.value : read(target, place.schema, this.context);
-    if (isSame(this.anchors.altered.get(target), wanted)) return;
+    if (isSameTree(this.anchors.altered.get(target), wanted)) return;
     const copy = change?.kind === "replace" ? undefined : copyAnchor(this.source, place, target);
     if (copy) this.copies.push(...copy);
     else replace(this.source, place, wanted);

@@ -1,7 +1,7 @@
 import {
   type Context,
-  fingerprint,
   getKey,
+  isSameTree,
   isTable,
   type Schema,
   type Table,
@@ -43,9 +43,5 @@ export function planMerge(
   if (!sources.every(givesOnlyWanted)) return { keepsMerge: false, overrides: inherited };
 
   const given = (key: string): Tree | undefined => getKey(sources.find((it) => Object.hasOwn(it, key)) ?? {}, key);
-  return { keepsMerge: true, overrides: inherited.filter(({ key, value }) => !isSame(given(key), value)) };
-}
-
-export function isSame(found: Tree | undefined, wanted: Tree): boolean {
-  return found !== undefined && fingerprint(found) === fingerprint(wanted);
+  return { keepsMerge: true, overrides: inherited.filter(({ key, value }) => !isSameTree(given(key), value)) };
 }
