@@ -142,6 +142,24 @@ it("keeps the items of a list and the entries of a map that remain", async () =>
   ]);
 });
 
+it("still knows a list's items by their identity, so that comments follow them", async () => {
+  const file = fileOf(t.object({ n: t.u8, list: t.array(t.object({ a: t.u8 })) }), toml());
+  const text = (n, ...items) => `n = ${n}\n${items.map(([a, note]) => `\n[[list]]\na = ${a} # ${note}\n`).join("")}`;
+  const value = await plant(file, text(1, [1, "x"], [2, "y"])).load();
+  for (const [edit, left] of [
+    [text(2, [1, "x"], [2, "y"], [3, "z"]), text(2, [12, "y"], [13, "z"])],
+    [text(3, [12, "y"], [13, "z"]), text(3, [23, "z"])],
+  ]) {
+    plant(file, edit);
+    await refresh(value);
+    value.list.shift();
+    for (const item of value.list) item.a += 10;
+    await refresh(value);
+    await file.save(value);
+    expect(textOf(file)).toBe(left);
+  }
+});
+
 it("gives what a load does, for random types", () => {
   const formats = fc.constantFrom(json, toml, ron, postcard);
   fc.assert(
