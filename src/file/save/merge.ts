@@ -8,7 +8,7 @@ import type { Tree } from "../../schema/tree.js";
 import { isSameRead, readFile } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
 import { openStored, peekStored, unlessUnreadable } from "../load/decode.js";
-import type { Base } from "../tracking/base.js";
+import { type Base, minEditsSeen } from "../tracking/base.js";
 import { type Baseline, valueAtBaseline } from "../tracking/origin.js";
 import { isSameRevision, type Revision, revisionOf } from "../tracking/revision.js";
 import type { Existing, Site } from "./existing-file.js";
@@ -117,8 +117,8 @@ function* currentValue(
 }
 
 /** False if the file holds nothing of anyone else's that the value could lack. */
-function mayMeetEdits({ history }: Site, old: Existing, { kind, baseline }: Base): boolean {
-  if (kind !== "known" && history.edits.mayRemain) return true;
+function mayMeetEdits({ file, history, writes }: Site, old: Existing, { kind, baseline }: Base): boolean {
+  if (kind !== "known" && history.edits.mayRemain && history.edits.count > minEditsSeen(file, writes)) return true;
   if (!baseline) return false;
   return baseline.history === history
     ? history.edits.count > baseline.editsSeen
@@ -170,6 +170,12 @@ function takesBack(
   if (kind === "known") return false;
   // A copy may be older than its base, and may then lack an edit that the base has.
   const mayKnowEdits = baseline && (kind === "traced" || site.writes !== "changes");
-  const { edits } = site.history;
-  return edits.areReplaced(site.file.codec.schema, sides.theirs, merged, mayKnowEdits ? "earlier value" : "anything");
+  const { file, history, writes } = site;
+  return history.edits.areReplaced(
+    minEditsSeen(file, writes),
+    file.codec.schema,
+    sides.theirs,
+    merged,
+    mayKnowEdits ? "earlier value" : "anything",
+  );
 }

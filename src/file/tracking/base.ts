@@ -5,6 +5,7 @@ import { isOpaque } from "../../schema/copy.js";
 import { isTable } from "../../schema/tree.js";
 import { runNow } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
+import type { FileOptions } from "../options.js";
 import { CACHED_BYTES, type History, historyOf } from "./history.js";
 import {
   adopt,
@@ -43,6 +44,14 @@ interface Family {
 const families = new WeakMap<object, Family>();
 /** The last load or save of each file, by its history's epoch. */
 const lastUses = new WeakMap<object, Pick<Base, "baseline" | "family">>();
+
+/** How many outside edits the first value of each handle had taken in. */
+const editsAtFirstUse = new WeakMap<Definition, number>();
+
+/** How many outside edits a copy or a reset surely knows of. With no `writes`, it is taken to come from its own handle. */
+export function minEditsSeen(file: Definition, writes: FileOptions["writes"]): number {
+  return writes === "changes" ? 0 : (editsAtFirstUse.get(file) ?? 0);
+}
 
 export function baseOf(file: Definition, path: string, value: unknown): Base {
   const history = historyOf(file, path);
@@ -120,6 +129,7 @@ function startFamily(file: Definition, value: unknown, latest: Baseline): Family
 function noteUse(file: Definition, value: unknown, baseline: Baseline, family: Family | undefined): void {
   const { history, stored } = baseline;
   if (isObject(value)) setBaseline(file, value, baseline);
+  if (!editsAtFirstUse.has(file)) editsAtFirstUse.set(file, baseline.editsSeen);
   // Where no save looks for edits, a handle must not keep a large payload in memory.
   if (file.guardsEdits || (stored?.length ?? 0) <= CACHED_BYTES) lastUses.set(history.epoch, { baseline, family });
   else {

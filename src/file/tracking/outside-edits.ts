@@ -112,12 +112,13 @@ export class OutsideEdits {
     return differences.filter(({ path }) => touched.has(idOf(path)) || idsDownTo(path).some((id) => replaced.has(id)));
   }
 
-  /** True if going from `current` to `next` replaces what someone else wrote: with anything, or with an earlier value. */
-  areReplaced(schema: Schema, current: Tree, next: Tree, by: "anything" | "earlier value"): boolean {
-    if (this.#unknownUntil > this.#copiedUntil) {
+  /** True if going from `current` to `next` replaces an edit after the first `seen`: with anything, or with an earlier value. */
+  areReplaced(seen: number, schema: Schema, current: Tree, next: Tree, by: "anything" | "earlier value"): boolean {
+    if (this.#unknownUntil > Math.max(seen, this.#copiedUntil)) {
       return [...patchesBetween(schema, current, next)].some(({ path }) => treeAt(current, path) !== undefined);
     }
     return [...this.#places.values()].some(({ number, patch, earlier }) => {
+      if (number <= seen) return false;
       const isReplaced = survivesIn(current, patch)
         ? !survivesIn(next, patch)
         : number > this.#copiedUntil && !isSameTree(treeAt(current, patch.path), treeAt(next, patch.path));
