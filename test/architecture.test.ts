@@ -67,6 +67,16 @@ it("no module imports itself by way of others, not even for types", () => {
   expect(cycles).toEqual([]);
 });
 
+it("no folder has more than 20 files", () => {
+  const folders = [...modules.keys()].map((path) => posix.dirname(path));
+  const crowded = [...new Set(folders)].filter((folder) => folders.filter((each) => each === folder).length > 20);
+  expect(crowded).toEqual([]);
+});
+
+it("the formats' entry names each export", () => {
+  expect(modules.get("src/plugin/index.ts").text).not.toContain("export *");
+});
+
 it("only storage touches the disk or starts a process", () => {
   const touching = [...modules].filter(([, { text }]) => /"node:(fs|child_process)/.test(text));
   expect([...new Set(touching.map(([path]) => layerOf(path)))]).toEqual(["storage"]);

@@ -35,6 +35,9 @@ export function rosterOf(storedSchema: Schema, root: unknown, isJustLoaded: bool
 
   function visit(schema: Schema, value: unknown, needsIdentity: boolean): Roster | undefined {
     if (typeof value !== "object" || value === null || holders.has(value)) return undefined;
+    // Most items hold only scalars, and need no closer look.
+    const isFlat = needsIdentity && isTable(value) && Object.values(value).every((part) => typeof part !== "object");
+    if (isFlat) return { identity: identityOf(value), inner: undefined };
     holders.add(value);
     let inner: Map<string | number, Roster> | undefined;
     for (const [key, part] of partsOf(schema, value)) {

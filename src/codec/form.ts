@@ -27,7 +27,10 @@ export function keepsMarks(old: Tree, oldRoot: Node, newRoot: Node, whole: Chang
       return true;
     }
     if (before.mark !== after.mark) return false;
-    const [olds, news] = [new Map(before.children()), new Map(after.children())];
+    const children = [...after.children()];
+    // Most values are scalars that have not changed.
+    if (!change && children.length === 0) return true;
+    const [olds, news] = [new Map(before.children()), new Map(children)];
     const table = change?.kind === "table" ? change : undefined;
     const survivors = change?.kind === "list" ? survivorsOf(change) : undefined;
     if (change) {

@@ -99,10 +99,10 @@ export class SourceText {
 
   /** True if the change may have given an item's comments or marks to another, or dropped them. */
   mayMistakeItems(change: Change, isLoadedValue: boolean): boolean {
-    return (
-      (this.mayHaveMarks || this.mayHaveNotes) &&
-      this.#lastUse((source) => hasDoubtfulItem(change, () => source.outline, isLoadedValue))
-    );
+    const isInDoubt = (source: ParsedText): boolean => hasDoubtfulItem(change, () => source.outline, isLoadedValue);
+    // `keepsMarksIn` will need the outline too.
+    if (this.mayHaveMarks) return isInDoubt(this.#source);
+    return this.#lastUse((source) => this.mayHaveNotes && isInDoubt(source));
   }
 
   /** True if each value that outlives the change has in `edited` the marks that it has here. */
@@ -114,10 +114,7 @@ export class SourceText {
 
   /** The edited text, in this text's encoding and line ends. The format must have an editor. */
   edit(edit: Edit): Uint8Array {
-    return encodeLike(
-      this.decoded,
-      this.#lastUse((source) => this.#plugin.edit?.(source, edit, this.#context) as string),
-    );
+    return encodeLike(this.decoded, this.#plugin.edit?.(this.#source, edit, this.#context) as string);
   }
 
   get #source(): ParsedText {
