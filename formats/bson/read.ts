@@ -180,7 +180,7 @@ class BsonReader {
     const { input } = this;
     const length = input.i32(LITTLE_ENDIAN);
     const subtype = input.u8();
-    if (subtype === Binary.SUBTYPE_DEFAULT) return input.take(length);
+    if (subtype === Binary.SUBTYPE_DEFAULT) return new Uint8Array(input.take(length));
     if (subtype !== Binary.SUBTYPE_BYTE_ARRAY) return binaryOf(subtype, input.take(length));
     // This old subtype states its length a second time.
     if (input.i32(LITTLE_ENDIAN) !== length - 4) throw wrongLength();

@@ -1,6 +1,6 @@
 /** Writes a large value a part at a time, each by the same writer as a small one. */
 import { LongTree, type Table, type Tree } from "../../src/plugin/index.js";
-import { keysOf, nativeLayout, write } from "./write.js";
+import { keysOf, nativeLayout, roughLength, write } from "./write.js";
 
 /** The fewest characters in a piece. V8 gives a string above 128 KiB pages of its own, which doubles the time. */
 const PIECE_LENGTH = 80 * 1024;
@@ -44,10 +44,10 @@ function* partsOf(tree: Tree | LongTree, indent: string, depth: number): Iterabl
   for (const items of runs) {
     for (let start = 0; start < items.length; ) {
       if (done + start > 0) yield ",";
-      const end = endOfRun(items, start);
+      const { end, isNative } = runFrom(items, start);
       if (end > start) {
         const run = items.slice(start, end);
-        yield write(keys ? tableOf(keys, done + start, run) : run, indent, depth).slice(1, -ending.length);
+        yield write(keys ? tableOf(keys, done + start, run) : run, indent, depth, isNative).slice(1, -ending.length);
         start = end;
       } else {
         yield newLine(depth + 1) + (keys ? JSON.stringify(keys[done + start]) + nativeLayout(indent).colon : "");
@@ -66,37 +66,15 @@ function asLong(tree: Table | Tree[]): LongTree {
 }
 
 /** The end of the items from `start` on that about fill a run. It stops before one that overfills it alone. */
-function endOfRun(items: Tree[], start: number): number {
+function runFrom(items: Tree[], start: number): { end: number; isNative: boolean } {
+  const survey = { isNative: true };
   let end = start;
-  for (let total = 0; end < items.length && total < RUN_LENGTH; end++) {
-    const length = items[end] instanceof LongTree ? Number.POSITIVE_INFINITY : roughLength(items[end] as Tree);
+  for (let total = 0; end < items.length && total < RUN_LENGTH && !(items[end] instanceof LongTree); end++) {
+    const length = roughLength(items[end] as Tree, RUN_LENGTH, survey);
     if (length > RUN_LENGTH) break;
     total += length;
   }
-  return end;
-}
-
-/** Stops counting once the value is known to overfill a run. */
-function roughLength(tree: Tree): number {
-  if (typeof tree !== "object" || tree === null) return scalarLength(tree);
-  let length = 2;
-  if (Array.isArray(tree)) {
-    for (let index = 0; index < tree.length && length <= RUN_LENGTH; index++) {
-      const item = tree[index] as Tree;
-      length += typeof item === "object" ? roughLength(item) : scalarLength(item);
-    }
-    return length;
-  }
-  for (const key in tree) {
-    const item = (tree as Table)[key] as Tree;
-    length += key.length + (typeof item === "object" ? roughLength(item) : scalarLength(item));
-    if (length > RUN_LENGTH) break;
-  }
-  return length;
-}
-
-function scalarLength(scalar: Tree): number {
-  return typeof scalar === "string" ? scalar.length + 4 : 8;
+  return { end, isNative: survey.isNative };
 }
 
 function tableOf(keys: readonly Tree[], start: number, items: Tree[]): Table {

@@ -13,8 +13,8 @@ export interface Layout {
 }
 
 /** The text of a value that lies inside `depth` collections, laid out as `JSON.stringify` does. */
-export function write(tree: Tree, indent: string, depth = 0): string {
-  if (!suitsNative([tree])) return writeExactly(tree, nativeLayout(indent), indent.repeat(depth));
+export function write(tree: Tree, indent: string, depth = 0, isNative = suitsNative(tree)): string {
+  if (!isNative) return writeExactly(tree, nativeLayout(indent), indent.repeat(depth));
   if (depth === 0 || indent === "") return JSON.stringify(tree, null, indent);
 
   // To wrap the value in lists and cut those off again is cheaper than to indent its lines afterwards.
@@ -32,25 +32,38 @@ export function nativeLayout(indent: string): Layout {
 }
 
 /** True if `JSON.stringify` writes every item as `writeExactly` does. */
-function suitsNative(collection: Tree[] | Table): boolean {
-  if (Array.isArray(collection)) {
-    for (let index = 0; index < collection.length; index++) {
-      const item = collection[index];
-      if (typeof item === "object" ? item !== null && !suitsNative(item as Table) : needsCare(item)) return false;
-    }
-    return true;
-  }
-  for (const key in collection) {
-    const item = collection[key];
-    if (typeof item === "object" ? item !== null && !suitsNative(item as Table) : needsCare(item)) return false;
-  }
-  return true;
+function suitsNative(tree: Tree): boolean {
+  const survey = { isNative: true };
+  roughLength(tree, Number.POSITIVE_INFINITY, survey);
+  return survey.isNative;
 }
 
-/** `JSON.stringify` drops the sign of `-0`, spells 1e16 like a bigint, and refuses a bigint. */
-function needsCare(scalar: unknown): boolean {
-  if (typeof scalar !== "number") return typeof scalar === "bigint";
-  return Math.abs(scalar) > Number.MAX_SAFE_INTEGER || Object.is(scalar, -0);
+/** About how long the text is. It stops counting beyond `most`, and notes on the way what is not for `JSON.stringify`. */
+export function roughLength(tree: Tree, most: number, survey: { isNative: boolean }): number {
+  if (typeof tree !== "object" || tree === null) return scalarLength(tree, survey);
+  let length = 2;
+  // A call for each scalar would triple the time.
+  if (Array.isArray(tree)) {
+    for (let index = 0; index < tree.length && length <= most; index++) {
+      const item = tree[index] as Tree;
+      length += typeof item === "object" ? roughLength(item, most, survey) : scalarLength(item, survey);
+    }
+    return length;
+  }
+  for (const key in tree) {
+    const item = (tree as Table)[key] as Tree;
+    length += 8 + (typeof item === "object" ? roughLength(item, most, survey) : scalarLength(item, survey));
+    if (length > most) break;
+  }
+  return length;
+}
+
+function scalarLength(scalar: Tree, survey: { isNative: boolean }): number {
+  if (typeof scalar === "string") return scalar.length + 4;
+  // `JSON.stringify` drops the sign of `-0`, spells 1e16 like a bigint, and refuses a bigint.
+  const isOdd = typeof scalar === "number" && (Math.abs(scalar) > Number.MAX_SAFE_INTEGER || Object.is(scalar, -0));
+  if (isOdd || typeof scalar === "bigint") survey.isNative = false;
+  return 8;
 }
 
 /** `margin` is the indentation of the line on which the value starts. Without one, it stays on that line. */

@@ -24,6 +24,8 @@ export const INT64 = 0xd3;
 /** The markers from here to `FIXEXT16` stand for 1, 2, 4, 8 and 16 bytes. */
 export const FIXEXT1 = 0xd4;
 export const FIXEXT16 = 0xd8;
+/** The marker for 8 bytes, and then the type -1. */
+export const TIMESTAMP64 = 0xd7ff;
 export const STR8 = 0xd9;
 export const STR16 = 0xda;
 export const STR32 = 0xdb;

@@ -23,7 +23,7 @@ import * as Marker from "./markers.js";
 import { type Field, type Place, placeOf } from "./places.js";
 
 /** A longer array grows as its items arrive, so that a false length allocates nothing. */
-const TRUSTED_LENGTH = 16;
+const TRUSTED_LENGTH = 1024;
 
 /** msgpackr writes an object as an extension of this type, which its keys and its values then follow. */
 const MSGPACKR_RECORD = 0x72;
@@ -101,14 +101,19 @@ export class MessagePackReader {
       case Marker.MAP32:
         return this.map(input.u32(), place, depth);
       case Marker.BIN8:
-        return input.take(input.u8());
+        return this.bytes(input.u8(), place);
       case Marker.BIN16:
-        return input.take(input.u16());
+        return this.bytes(input.u16(), place);
       case Marker.BIN32:
-        return input.take(input.u32());
+        return this.bytes(input.u32(), place);
       default:
         return this.extension(this.extensionLength(marker));
     }
+  }
+
+  private bytes(length: number, { shape }: Place): Uint8Array {
+    const view = this.input.take(length);
+    return shape.kind === "bytes" ? view : new Uint8Array(view);
   }
 
   private array(length: number, declared: Place, depth: number): Tree[] | Table {

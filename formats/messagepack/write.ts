@@ -1,6 +1,7 @@
 import {
   ByteWriter,
   type Context,
+  isPlainDate,
   isTable,
   LongTree,
   narrowInteger,
@@ -67,12 +68,13 @@ function writeValue(output: Output, tree: Tree, declared: Place): void {
   else if (typeof tree === "bigint") writeInteger(output, narrowInteger(tree));
   else if (tree === null) output.u8(Marker.NIL);
   else if (Array.isArray(tree)) writeArray(output, tree, place);
-  else if (isStruct(tree, place) && output.isCompact) writeFields(output, tree as Table, place);
+  else if (output.isCompact && isStruct(tree, place)) writeFields(output, tree as Table, place);
+  else if (tree instanceof Date) writeDate(output, tree);
   else if (isStruct(tree, place) || isTable(tree)) writeTable(output, tree as Table, place);
   else if (tree instanceof Map) writeMap(output, tree, place);
   else if (tree instanceof Uint8Array) writeBytes(output, tree);
   else if (tree instanceof WholeFloat) writeNumber(output, tree.value, 64);
-  else writeExtension(output, tree instanceof Date ? toTimestamp(tree) : tree);
+  else writeExtension(output, tree);
 }
 
 /** In a long array, a struct may come as the program holds it, and not as its tree. */
@@ -160,6 +162,20 @@ function writeMap(output: Output, map: Map<Tree, Tree>, place: Place): void {
 function writeBytes(output: ByteWriter, bytes: Uint8Array): void {
   writeUnsigned(output, bytes.length, Marker.BIN8, Marker.BIN16, Marker.BIN32);
   output.append(bytes);
+}
+
+/** Most dates take the 64-bit form: 30 bits of nanoseconds, and 34 of seconds. The package makes three objects for each. */
+function writeDate(output: ByteWriter, date: Date): void {
+  const time = date.getTime();
+  const seconds = Math.floor(time / 1000);
+  const nanoseconds = (time - seconds * 1000) * 1e6;
+  if (nanoseconds === 0 || seconds < 0 || seconds >= 2 ** 32 || !isPlainDate(date)) {
+    writeExtension(output, toTimestamp(date));
+    return;
+  }
+  output.u16(Marker.TIMESTAMP64);
+  output.u32(nanoseconds * 4);
+  output.u32(seconds);
 }
 
 function writeExtension(output: ByteWriter, { type, data }: Extension): void {

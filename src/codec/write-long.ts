@@ -22,10 +22,16 @@ import { isIndex, isTable, type Table, type Tree } from "../schema/tree.js";
 /** Its encoders give a copy of a short value, and a `LongTree` for a long one. Only the runs of that share, if `shares`. */
 export function longEncoders(target: Target, wholeEncoderOf: EncoderOf, shares: boolean): EncoderOf {
   const meter: Meter = { count: 0, limit: 0 };
+  /** The next collection is split with no try in one piece, as after a long sibling. A wrong guess costs only time. */
+  let expectsLong = false;
   const copierOf = encoders({ ...target, meter });
   const runEncoderOf = shares ? encoders({ ...target, meter, shares }) : copierOf;
   const encoderOf = encoders({ ...target, interceptEncoder });
-  return (schema) => unlessLong(copierOf(schema), encoderOf(schema));
+  return (schema) =>
+    unlessLong(copierOf(schema), (value, depth, inherited) => {
+      expectsLong = true;
+      return encoderOf(schema)(value, depth, inherited);
+    });
 
   function interceptEncoder(schema: Schema, usual: Encoder): Encoder {
     if (schema.kind !== "standard" && "inner" in schema) return usual;
@@ -38,7 +44,8 @@ export function longEncoders(target: Target, wholeEncoderOf: EncoderOf, shares: 
 
   function unlessLong(encode: Encoder, otherwise: Encoder): Encoder {
     return (value, depth, inherited) => {
-      meter.limit = meter.count + RUN_ITEMS;
+      meter.limit = expectsLong ? 0 : meter.count + RUN_ITEMS;
+      expectsLong = false;
       try {
         return encode(value, depth, inherited);
       } catch (error) {
@@ -87,17 +94,25 @@ export function longEncoders(target: Target, wholeEncoderOf: EncoderOf, shares: 
 
   /** The list may change between runs, but its length has been written. */
   function* runsOf(items: readonly unknown[], length: number, encode: Encoder, depth: number): Iterable<Tree[]> {
-    for (let start = 0; start < length; ) {
+    for (let [start, wasLong] = [0, false]; start < length; ) {
+      expectsLong = wasLong;
       const run = runOf(items, start, length, encode, depth);
+      const before = meter.count;
       start += run.length;
       yield run;
+      wasLong = meter.count - before > RUN_ITEMS;
     }
   }
 
   function runOf(items: readonly unknown[], start: number, end: number, encode: Encoder, depth: number): Tree[] {
     const run: Tree[] = [];
-    meter.count = 0;
-    for (let index = start; index < end && meter.count++ < RUN_ITEMS; index++) run.push(encode(items[index], depth));
+    const enough = meter.count + RUN_ITEMS;
+    for (let index = start; index < end && meter.count++ < enough; index++) {
+      const tree = encode(items[index], depth);
+      run.push(tree);
+      if (tree instanceof LongTree) break;
+    }
+    expectsLong = false;
     return run;
   }
 }

@@ -88,7 +88,7 @@ function lenientDecoder(schema: ScalarSchema | LiteralSchema, traits: Traits): (
         if (typeof stored === "string") return sure(readDate(stored));
         if (!(stored instanceof Date) || Number.isNaN(stored.getTime())) return check(stored);
         // A format's own subclass may stand for less than an instant, as a TOML time of day does.
-        return stored.constructor === RealDate ? new Date(stored) : sure(readDate(stored.toISOString()));
+        return stored.constructor === RealDate ? new Date(stored.getTime()) : sure(readDate(stored.toISOString()));
       };
     case "bytes":
       return (stored) => {

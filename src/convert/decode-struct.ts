@@ -16,12 +16,20 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
   const isRenamed = schema.names !== undefined;
   const pairs = keys.filter((key) => schema.observed?.includes(nameOf(schema, key)));
   const mixesPairs = pairs.length > 0 && pairs.length < keys.length;
+  const mayReuse = source.consumesTree && !source.forgives && schema.prototype === Object.prototype && !isRenamed;
   const decodeUnknown = compile(ANY);
 
   function fieldsIn(stored: unknown): Fields {
     if (!Array.isArray(stored) || !source.traits.positional || stored.length > keys.length)
       return tableIn(source, schema, stored);
     return Object.fromEntries(stored.map((item, index) => [keys[index], item]));
+  }
+
+  /** A plain object has no defaults of its own, so such a table can be the value. */
+  function hasOnlyFields(stored: Fields): boolean {
+    let index = 0;
+    for (const key in stored) if (key !== keys[index++] && !indexes.has(key)) return false;
+    return true;
   }
 
   /** A setter may assign other fields, so the data fields come after it, and win. */
@@ -68,7 +76,8 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
   return (input, depth, inherited) => {
     const stored = mixesPairs ? withPairsFirst(fieldsIn(input)) : fieldsIn(input);
     const itemDepth = deeper(source, depth);
-    const value = suppliesDefaults(schema, inherited) ? inherited : schema.create();
+    const isReused = mayReuse && inherited === undefined && hasOnlyFields(stored);
+    const value = isReused ? stored : suppliesDefaults(schema, inherited) ? inherited : schema.create();
     let found = 0;
     let faults: Fault | undefined;
     for (const key in stored) {
@@ -81,7 +90,9 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
         if (index === undefined) continue;
         const decode = fields[index] as Decoder;
         if (isRenamed) name = names[index] as string;
-        value[name] = typeof item === "object" ? decode(item, itemDepth, value[name]) : decode(item, itemDepth);
+        const made =
+          typeof item === "object" && !isReused ? decode(item, itemDepth, value[name]) : decode(item, itemDepth);
+        if (!isReused || !Object.is(made, item)) value[name] = made;
         found++;
       } catch (error) {
         if (!isForgivable(source, error)) faults = addIssue(faults, under(key, error, name));

@@ -87,10 +87,10 @@ function decoderFor(schema: Schema, source: Source, compile: DecoderOf): Decoder
 function decodeAny(source: Source, stored: unknown, depth: number): unknown {
   if (typeof stored !== "object" || stored === null) return stored;
   if (source.traits.lossless) return deepCopy(stored);
-  // The parser has checked the depth, and only bytes can share memory with the file.
-  if (source.consumesTree && !source.traits.bytes) return stored;
+  // The parser has checked the depth.
+  if (source.consumesTree) return stored;
   const item: Decoder = (child, itemDepth) => decodeAny(source, child, itemDepth);
-  if (Array.isArray(stored)) return decodeItems(stored, deeper(source, depth), item, source.consumesTree);
+  if (Array.isArray(stored)) return decodeItems(stored, deeper(source, depth), item);
   if (isTable(stored)) return decodeEntries(source, stored, {}, depth, item);
   if (stored instanceof Map) return mapOf(decodeItems([...stored], depth, item) as [unknown, unknown][]);
   return stored instanceof Uint8Array ? new Uint8Array(stored) : deepCopy(stored);

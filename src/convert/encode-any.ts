@@ -63,27 +63,44 @@ export function encodeAny(target: Target, value: unknown, depth: number): Tree {
   throw undeclared(target, value);
 }
 
-let lastAny: { target?: Target; encode: Encoder } = { encode: () => null };
-
-/** A closure for each collection would take a third of the time. */
 export function anyEncoder(target: Target): Encoder {
-  if (lastAny.target !== target) lastAny = { target, encode: (value, depth) => encodeAny(target, value, depth) };
-  return lastAny.encode;
+  if (!target.shares) return (value, depth) => encodeAny(target, value, depth);
+  return (value, depth) =>
+    typeof value === "object" && isOwnTree(target, value, depth) ? (value as Tree) : encodeAny(target, value, depth);
+}
+
+/** Most untyped data needs no conversion, and this finds that out in a fifth of the time. Writers check the strings. */
+function isOwnTree(target: Target, value: unknown, depth: number): boolean {
+  if (typeof value !== "object") return typeof value === "boolean" || Number.isFinite(value);
+  if (value === null) return target.traits.null;
+  if (depth >= target.maxDepth || (value as Table).toJSON !== undefined) return false;
+  if (Array.isArray(value)) {
+    countItems(target, value.length);
+    for (let index = 0; index < value.length; index++) {
+      const item: unknown = value[index];
+      if (typeof item !== "string" && !isOwnTree(target, item, depth + 1)) return false;
+    }
+    return Object.getPrototypeOf(value) === Array.prototype;
+  }
+  if (Object.getPrototypeOf(value) !== Object.prototype) return false;
+  for (const key in value) {
+    countItems(target, 1);
+    const item = (value as Table)[key];
+    if (typeof item !== "string" && !isOwnTree(target, item, depth + 1)) return false;
+  }
+  return true;
 }
 
 function encodeObject(target: Target, value: object, depth: number): Tree {
   const { traits } = target;
-  if (Array.isArray(value)) {
-    if (isExactly(Array, value)) return encodeItems(target, value, deeper(target, depth), anyEncoder(target));
-  } else if (isTable(value)) {
-    return encodeEntries(target, withoutOmitted(target, value), deeper(target, depth), anyEncoder(target));
-  }
+  const encodeItem: EncodeItem = (item, itemDepth) => encodeAny(target, item, itemDepth);
+  if (isExactly(Array, value)) return encodeItems(target, value, deeper(target, depth), encodeItem);
+  if (isTable(value)) return encodeEntries(target, withoutOmitted(target, value), deeper(target, depth), encodeItem);
   if (traits.native?.(value)) return value as Tree;
   if (isExactly(Date, value) && !Number.isNaN(value.getTime()) && traits.date(value)) return new Date(value);
   if (traits.bytes && Object.getPrototypeOf(value) === Uint8Array.prototype) return new Uint8Array(value as Uint8Array);
   if (traits.typedKeys && isExactly(Map, value) && [...value.keys()].some((key) => typeof key !== "string")) {
-    const encodePair = (pair: unknown): Tree => encodeAny(target, pair, depth);
-    return new Map(encodeItems(target, [...value], depth, encodePair) as [Tree, Tree][]);
+    return new Map(encodeItems(target, [...value], depth, encodeItem) as [Tree, Tree][]);
   }
   throw undeclared(target, value);
 }
@@ -127,12 +144,10 @@ export function encodeItems(target: Target, items: readonly unknown[], depth: nu
 }
 
 export function encodeEntries(target: Target, value: Table, depth: number, encodeItem: EncodeItem): Table {
+  const keys = Object.keys(value);
+  countItems(target, keys.length);
   let table = mayShare(target, value) ? undefined : {};
-  // V8 finds each value at once only in this form of loop, and with this very check.
-  for (const key in value) {
-    // biome-ignore lint/suspicious/noPrototypeBuiltins: see above
-    if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
-    countItems(target, 1);
+  for (const key of keys) {
     try {
       holdString(target, key);
       const item = value[key];

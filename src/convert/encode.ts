@@ -111,6 +111,8 @@ function scalarEncoder(schema: ScalarSchema | LiteralSchema, target: Target): En
   const check = scalarCheck(schema);
   switch (schema.kind) {
     case "string":
+      // A writer checks the strings that it is given at once.
+      if (target.shares) return (value) => (typeof value === "string" ? value : (check(value) as string));
       return (value) => holdString(target, typeof value === "string" ? value : (check(value) as string));
     case "number":
       return (value) => holdNumber(target, typeof value === "number" ? value : (check(value) as number));

@@ -20,7 +20,7 @@ export interface Source extends Target {
   readonly onDoubt?: ((code: string, message: string) => void) | undefined;
   /** The input is not a tree but a value of another type, as a typed migration returns it. */
   readonly live?: boolean;
-  /** Nothing needs the tree afterwards, so its lists become the value's arrays. */
+  /** Nothing needs the tree afterwards, so its lists and plain tables become the value's. */
   readonly consumesTree?: boolean;
   /** A wrong value is passed over wherever a default can stand in for it. */
   readonly forgives?: boolean;

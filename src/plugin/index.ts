@@ -83,6 +83,7 @@ export {
   ABSENT,
   getKey,
   IN_MEMORY,
+  isPlainDate,
   isTable,
   narrowInteger,
   RealDate,

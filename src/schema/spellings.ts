@@ -67,16 +67,22 @@ export function shortestFloat32(rounded: number): number {
 const ISO_DATE =
   /^(\d{4}|[+-]\d{4,6})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:Z|([+-]\d\d)(?::?(\d\d))?)?)?$/i;
 
+/** What a save writes, for a day that is sure to exist. `Date` reads that in a quarter of the time. */
+const WRITTEN_DATE =
+  /^\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30))T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}Z$/;
+
 /** Reads ISO 8601. With no offset the time is UTC, so that a file means the same on every machine. */
 export function readDate(text: string): Date | undefined {
+  if (WRITTEN_DATE.test(text)) return new Date(text);
   const match = ISO_DATE.exec(text.trim());
   if (!match) return undefined;
-  const [, year, month, day, hour = "00", minute = "00", second = "00", fraction = "", zone, zoneMinute = "00"] = match;
+  const [, year = "", month, day, hour = "00", minute = "00", second = "00", fraction = "", zone, zoneMinute = "00"] =
+    match;
   // `Date` alone would turn February 30 into March 2.
   if (Number(day) > daysInMonth(Number(year), Number(month))) return undefined;
   const time = `${hour}:${minute}:${second}.${fraction.padEnd(3, "0").slice(0, 3)}`;
   // Rust's chrono gives a signed year no more digits than it needs, and `Date` wants six.
-  const fullYear = year?.replace(/(?<=[+-])\d+/, (digits) => digits.padStart(6, "0"));
+  const fullYear = year.length === 4 ? year : year.charAt(0) + year.slice(1).padStart(6, "0");
   const date = new Date(`${fullYear}-${month}-${day}T${time}${zone ? `${zone}:${zoneMinute}` : "Z"}`);
   return Number.isNaN(date.getTime()) ? undefined : date;
 }

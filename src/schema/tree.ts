@@ -56,7 +56,7 @@ export interface Traits {
   readonly float32?: boolean;
   /** A 128-bit integer is 16 big-endian bytes. */
   readonly wideIntegersAsBytes?: boolean;
-  /** No list appears twice in a parsed tree, as it may through a YAML alias, so a load can reuse the lists. */
+  /** A load can reuse a parsed tree: no part appears twice, as through a YAML alias, and only declared bytes are views. */
   readonly unshared?: boolean;
   /** A variant's name is a tag before its content, and other readers see only the content. */
   readonly variantTags?: boolean;
