@@ -55,6 +55,12 @@ function takeKey(cursor: Cursor): string {
 }
 
 class Slicer {
+  /** Never used. V8 throws away the optimised code for a class once its last instance is collected. */
+  static readonly keepsCodeWarm: unknown = new Slicer(new Cursor(new Uint8Array(), COMMA), {
+    maxDepth: 0,
+    runBytes: 0,
+  });
+
   private readonly cursor: Cursor;
   private readonly limits: Limits;
   /** By depth, the brackets that were open when an item proved long. They need not be followed again. */
@@ -95,21 +101,23 @@ class Slicer {
     }
   }
 
-  /** The last comma, and as much of the next item as its siblings probably share: `,{"id":`. */
-  private joint(comma: number): Buffer {
+  /** The last comma, and as much of the items around it as their siblings probably share: `]},{"id":`. */
+  private joint(comma: number): { text: Buffer; commaAt: number } {
     const { bytes, offset } = this.cursor;
     const first = bytes[offset];
     const colon = first === OPEN_TABLE ? bytes.subarray(offset, offset + LONGEST_KEY).indexOf(COLON) : 0;
     const hasMark = first === OPEN_TABLE || first === OPEN_LIST || first === QUOTE;
-    return bytes.subarray(comma, offset + (hasMark ? Math.max(colon, 0) + 1 : 0));
+    let start = comma;
+    while (bytes[start - 1] === CLOSE_LIST || bytes[start - 1] === CLOSE_TABLE) start--;
+    return { text: bytes.subarray(start, offset + (hasMark ? Math.max(colon, 0) + 1 : 0)), commaAt: comma - start };
   }
 
   /** A guess at the end of a run, or -1. It spares a look at every byte, and a wrong one does not parse. */
-  private find(joint: Buffer): number {
+  private find({ text, commaAt }: { text: Buffer; commaAt: number }): number {
     const { runBytes } = this.limits;
     const start = this.cursor.offset + runBytes;
-    const found = this.cursor.bytes.subarray(start, start + runBytes).indexOf(joint);
-    return found < 0 ? -1 : start + found;
+    const found = this.cursor.bytes.subarray(start, start + runBytes).indexOf(text);
+    return found < 0 ? -1 : start + found + commaAt;
   }
 
   private nextSlice(isList: boolean, depth: number): Tree | LongItem {

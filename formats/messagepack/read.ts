@@ -5,6 +5,7 @@ import {
   type Context,
   claimEntry,
   claimItem,
+  claimList,
   deeper,
   Fault,
   floatIn,
@@ -122,6 +123,8 @@ export class MessagePackReader {
     if (isStruct && !declared.union && length === declared.fields.length) return this.fields(declared, itemDepth);
     const place =
       declared.union && (isStruct || declared.union.tag !== undefined) ? this.member(declared, length) : declared;
+    const floats = place.itemAt(0).floatBits === 32 ? this.floats(length) : undefined;
+    if (floats) return floats;
     const list = newList<Tree>(Math.min(length, TRUSTED_LENGTH));
     let index = 0;
     try {
@@ -131,6 +134,20 @@ export class MessagePackReader {
       }
     } catch (error) {
       throw brokenOff(list, index, error);
+    }
+    return list;
+  }
+
+  /** A list of nothing but `f32`, from a loop of its own, in which V8 need not box them. */
+  private floats(length: number): number[] | undefined {
+    const { input } = this;
+    const { bytes, offset } = input;
+    for (let index = 0; index < length; index++) if (bytes[offset + index * 5] !== Marker.FLOAT32) return undefined;
+    claimList(length);
+    const list = new Array<number>(length);
+    for (let index = 0; index < length; index++) {
+      input.offset++;
+      list[index] = input.f32();
     }
     return list;
   }
@@ -227,6 +244,14 @@ export class MessagePackReader {
 
   private extension(length: number): Tree {
     const type = this.input.i8();
+    if (type === -1 && length === 8) {
+      // The usual timestamp, of whole milliseconds, without the package's three objects.
+      const high = this.input.u32();
+      const seconds = (high & 3) * 2 ** 32 + this.input.u32();
+      const milliseconds = (high >>> 2) / 1e6;
+      if (Number.isInteger(milliseconds) && milliseconds < 1000) return new Date(seconds * 1000 + milliseconds);
+      this.input.offset -= length;
+    }
     if (type === MSGPACKR_RECORD && length <= 2) this.hasMetRecord = true;
     return fromExtension(type, this.input.take(length)) as Tree;
   }

@@ -22,6 +22,9 @@ export function slicesOf(bytes: Uint8Array, context: Context, pace: Pace): Slice
 }
 
 class Slicer extends MessagePackReader {
+  /** Never used. V8 throws away the optimised code for a class once its last instance is collected. */
+  static readonly keepsCodeWarm: unknown = new Slicer(new Uint8Array(), {} as Context, 0);
+
   private readonly runBytes: number;
 
   constructor(bytes: Uint8Array, context: Context, runBytes: number) {

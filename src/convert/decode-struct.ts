@@ -12,6 +12,7 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
   const names = keys.map((key) => nameOf(schema, key));
   const types = keys.map((key) => schema.fields.get(key) as Schema);
   const fields = types.map(compile);
+  const ifMissing = types.map(whenMissing);
   const indexes = new Map(keys.map((key, index) => [key, index]));
   const isRenamed = schema.names !== undefined;
   const pairs = keys.filter((key) => schema.observed?.includes(nameOf(schema, key)));
@@ -57,15 +58,17 @@ export function structDecoder(schema: StructSchema, source: Source, compile: Dec
   function fillMissing(stored: Fields, value: Fields, earlier: Fault | undefined): Fault | undefined {
     let faults = earlier;
     for (let index = 0; index < keys.length; index++) {
-      const [key, name, type] = [keys[index] as string, names[index] as string, types[index] as Schema];
+      const missing = ifMissing[index];
+      if (missing === undefined) continue;
+      const key = keys[index] as string;
+      const name = names[index] as string;
       if (defaultOf(value, name) !== undefined) continue;
       const isGiven = defaultOf(stored, spellingIn(stored, schema, key) ?? key) !== undefined;
       // A wrong value has been reported, unless it was passed over in the hope of a default.
       if (isGiven && !source.forgives) continue;
-      const missing = whenMissing(type);
       if (missing === null) value[name] = null;
       if (missing !== REQUIRED) continue;
-      const fault = mismatch(type, undefined);
+      const fault = mismatch(types[index] as Schema, undefined);
       const misspelt = Object.keys(stored).find((other) => nearKey(schema, stored, other) === key);
       if (misspelt) fault.message += `. ${misspelt} may be a misspelling of it`;
       faults = addIssue(faults, under(key, fault, name));

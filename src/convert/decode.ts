@@ -51,8 +51,12 @@ function decoderFor(schema: Schema, source: Source, compile: DecoderOf): Decoder
     }
     case "array": {
       const item = compile(schema.item);
-      return (stored, depth) =>
-        decodeItems(listIn(schema, stored, schema.length), deeper(source, depth), item, source.consumesTree);
+      const floatBits = source.consumesTree && schema.item.kind === "float" ? schema.item.bits : undefined;
+      return (stored, depth) => {
+        const list = listIn(schema, stored, schema.length);
+        const itemDepth = deeper(source, depth);
+        return floatBits && areFloats(list, floatBits) ? list : decodeItems(list, itemDepth, item, source.consumesTree);
+      };
     }
     case "set": {
       const item = compile(schema.item);
@@ -106,6 +110,15 @@ function listIn(schema: Schema, stored: unknown, length?: number): readonly unkn
       : undefined;
   if (list && (length === undefined || list.length === length)) return list;
   throw mismatch(schema, stored);
+}
+
+/** V8 boxes each number of a list that passes through a loop for items of all kinds. */
+function areFloats(list: readonly unknown[], bits: 32 | 64): boolean {
+  for (let index = 0; index < list.length; index++) {
+    const item = list[index];
+    if (typeof item !== "number" || (bits === 32 && Math.fround(item) !== item)) return false;
+  }
+  return true;
 }
 
 function decodeItems(stored: readonly unknown[], depth: number, decodeItem: Decoder, inPlace = false): unknown[] {

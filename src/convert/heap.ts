@@ -49,6 +49,7 @@ export class HeapAccount {
 }
 
 let youngLimit = 0;
+let stated: number | undefined;
 /** In a heap that the program keeps full, a collection must not be repeated soon. Until then, the last verdict stands. */
 let rest = { until: 0, refuses: false };
 let account = new HeapAccount();
@@ -142,7 +143,7 @@ function measure(): { old: number; young: number; room: number } {
   youngLimit = Math.max(youngLimit, (newSpace?.space_size ?? 0) * 1.5);
   account.floor = Math.min(account.floor, used);
   // A program may have set NODE_OPTIONS for its children. Unasked, no young generation takes more than 192 MiB.
-  const stated = statedRoom();
+  stated ??= statedRoom();
   const isCredible = stated < limit && stated >= limit - 192 * MEBIBYTE;
   return { old: used - young, young, room: isCredible ? stated : limit - youngLimit };
 }
