@@ -65,6 +65,8 @@ class Slicer {
   private readonly limits: Limits;
   /** By depth, the brackets that were open when an item proved long. They need not be followed again. */
   private readonly opened: number[] = [];
+  /** By depth, the right guesses at a run's end, less the wrong ones. */
+  private readonly credits: number[] = [];
 
   constructor(cursor: Cursor, limits: Limits) {
     this.cursor = cursor;
@@ -83,19 +85,25 @@ class Slicer {
     const closer = isList ? CLOSE_LIST : CLOSE_TABLE;
     const itemDepth = deeper(this.limits, depth);
     const records = isList && items ? new Records(cursor, items, this.limits) : undefined;
-    // Right guesses, less wrong ones.
-    let credit = 0;
+    let wasLong = false;
     for (let isFirst = true; ; isFirst = false) {
       const comma = cursor.offset - 1;
       const next = cursor.peek();
       // A run with no item would parse, and hide a comma too many.
       if (next === COMMA || (next === closer && !isFirst)) throw doubt();
-      let slice: Slice | undefined = records?.run(itemDepth);
+      const { offset } = cursor;
+      // The sibling of a long item is probably long too, and finding that out would be a second pass over it.
+      let slice: Slice | undefined = wasLong ? this.longItem(isList, depth) : undefined;
+      slice ??= records?.run(itemDepth);
+      const credit = this.credits[depth] ?? 0;
       if (!slice && !isFirst && credit >= 0) {
         slice = this.runUpTo(this.find(this.joint(comma)), isList, depth);
-        credit += slice ? 1 : -1;
+        this.credits[depth] = credit + (slice ? 1 : -1);
       }
-      yield slice ?? this.nextSlice(isList, depth);
+      slice ??= this.runUpTo(this.endOfRun(itemDepth), isList, depth) ?? this.longItem(isList, depth);
+      if (!slice) throw doubt();
+      yield slice;
+      wasLong = slice instanceof LongItem && cursor.offset - offset > this.limits.runBytes;
       if (cursor.take(closer)) return;
       if (!cursor.take(COMMA)) throw doubt();
     }
@@ -120,14 +128,15 @@ class Slicer {
     return found < 0 ? -1 : start + found + commaAt;
   }
 
-  private nextSlice(isList: boolean, depth: number): Tree | LongItem {
-    const end = this.endOfRun(depth + 1);
-    const slices: Slices = (items) => this.collection(depth + 1, items);
-    if (end < 0)
-      return isList ? new LongItem("list", null, slices) : new LongItem("table", takeKey(this.cursor), slices);
-    const run = this.runUpTo(end, isList, depth);
-    if (run === undefined) throw doubt();
-    return run;
+  /** The next item, to be sliced in its turn, if it is a collection. */
+  private longItem(isList: boolean, depth: number): LongItem | undefined {
+    const { cursor } = this;
+    const { offset } = cursor;
+    const key = isList ? null : takeKey(cursor);
+    if (cursor.peek() === OPEN_LIST || cursor.peek() === OPEN_TABLE)
+      return new LongItem(isList ? "list" : "table", key, (items) => this.collection(depth + 1, items));
+    cursor.offset = offset;
+    return undefined;
   }
 
   /** The offset of the comma or bracket after about a run of items, or -1 if the first is a long collection. */
