@@ -4,7 +4,7 @@ import { edit } from "./edit.js";
 import { type Entry, outline, rootOf } from "./outline.js";
 import { parse } from "./parse.js";
 import { piecesOf } from "./pieces.js";
-import { resave } from "./resave.js";
+import { resave, undoesEdit } from "./resave.js";
 import { offsetAt, slicesOf } from "./slicer.js";
 import { withSchemaKey } from "./template.js";
 import { JSON_TRAITS } from "./traits.js";
@@ -46,6 +46,7 @@ export function json(options: JsonOptions = {}): Format {
     outline,
     notes: /(?<!:)\/\/|\/\*/,
     resave,
+    undoesEdit,
     edit: (source, changes) => edit(source, changes, indent),
   });
 }

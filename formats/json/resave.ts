@@ -17,6 +17,22 @@ const ENDS_WORD = new Set(Buffer.from('{}[],:"/ \t\r\n'));
  */
 export function resave(oldBytes: Uint8Array, freshBytes: Uint8Array): Uint8Array | undefined {
   const [old, fresh] = [trimmed(oldBytes), trimmed(freshBytes)];
+  if (!differences(old, fresh)) return undefined;
+  const ending = oldBytes.subarray(old.length);
+  return Buffer.compare(ending, freshBytes.subarray(fresh.length)) === 0 ? freshBytes : Buffer.concat([fresh, ending]);
+}
+
+/** True if `edited` differs from `before` only in the values of scalars, none of which `fresh` has. */
+export function undoesEdit(before: Uint8Array, edited: Uint8Array, fresh: Uint8Array): boolean {
+  const edit = differences(trimmed(edited), trimmed(before));
+  if (!edit || edit.hasStretch || edit.scalars.length === 0) return false;
+  const replaced = new Set(differences(trimmed(edited), trimmed(fresh))?.scalars);
+  return edit.scalars.every((offset) => replaced.has(offset));
+}
+
+/** `scalars` has the offsets in `old` of those that change. Gives `undefined` for any other kind of difference. */
+function differences(old: Buffer, fresh: Buffer): { scalars: number[]; hasStretch: boolean } | undefined {
+  const scalars: number[] = [];
   const commonEnd = commonLength(old, old.length, fresh, fresh.length, -1);
   for (let [at, freshAt] = [0, 0]; ; ) {
     const differsAt = at + commonLength(old, at, fresh, freshAt, 1);
@@ -29,11 +45,9 @@ export function resave(oldBytes: Uint8Array, freshBytes: Uint8Array): Uint8Array
         ? old.subarray(start, -freshLeft || undefined)
         : fresh.subarray(freshStart, fresh.length - left);
       if (!isData(stretch) || (isRemoval && mayHoldNeighbour(old, at, start, stretch))) return undefined;
-      const ending = oldBytes.subarray(old.length);
-      return Buffer.compare(ending, freshBytes.subarray(fresh.length)) === 0
-        ? freshBytes
-        : Buffer.concat([fresh, ending]);
+      return { scalars, hasStretch: stretch.length > 0 };
     }
+    scalars.push(start);
     [at, freshAt] = [tokenEnd(old, start), tokenEnd(fresh, freshStart)];
     const [before, after] = [scalarIn(old, start, at), scalarIn(fresh, freshStart, freshAt)];
     if (before === undefined || after === undefined || mayBeRespelt(before, after)) return undefined;

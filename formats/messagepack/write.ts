@@ -69,11 +69,11 @@ function writeValue(output: Output, tree: Tree, declared: Place): void {
   else if (tree === null) output.u8(Marker.NIL);
   else if (Array.isArray(tree)) writeArray(output, tree, place);
   else if (output.isCompact && isStruct(tree, place)) writeFields(output, tree as Table, place);
+  else if (tree instanceof WholeFloat) writeNumber(output, tree.value, 64);
   else if (tree instanceof Date) writeDate(output, tree);
   else if (isStruct(tree, place) || isTable(tree)) writeTable(output, tree as Table, place);
   else if (tree instanceof Map) writeMap(output, tree, place);
   else if (tree instanceof Uint8Array) writeBytes(output, tree);
-  else if (tree instanceof WholeFloat) writeNumber(output, tree.value, 64);
   else writeExtension(output, tree);
 }
 

@@ -197,13 +197,18 @@ export class Codec {
 
   /** What `open` and `read` give, without blocking for long. With `undefined`, the bytes are left to them. */
   *readLong(bytes: Uint8Array): Task<{ value: unknown } | undefined> {
-    const read = yield* readLong(this.#coding, bytes);
+    const read = yield* readLong(this.#coding, bytes, true);
     try {
       if (read) yield* this.validate(read.value);
     } catch (error) {
       throw inDocument(error, this.#coding, this.open(bytes));
     }
     return read;
+  }
+
+  /** True if the bytes are long, and load with no error, warning or migration. */
+  *loadsInSlices(bytes: Uint8Array): Task<boolean> {
+    return this.#rules.validate === undefined && (yield* readLong(this.#coding, bytes, false)) !== undefined;
   }
 
   /** The value that `read` gives, to compare with. It runs no `validate`, and leaves the document whole. */

@@ -30,7 +30,11 @@ import type { Coding } from "./coding.js";
 import { openEnvelopes, withinLimit } from "./document.js";
 
 /** Gives `undefined` if the document is to be read whole. */
-export function* readLong(coding: Coding, bytes: Uint8Array): Task<{ value: unknown } | undefined> {
+export function* readLong(
+  coding: Coding,
+  bytes: Uint8Array,
+  reportsProgress: boolean,
+): Task<{ value: unknown } | undefined> {
   const { plugin, context, versions, direct } = coding;
   if (bytes.length < LONG_BYTES || !(plugin.kind === "direct" ? direct?.decodeInSteps : plugin.slices))
     return undefined;
@@ -46,7 +50,7 @@ export function* readLong(coding: Coding, bytes: Uint8Array): Task<{ value: unkn
       chargeTo(account);
       const step = steps.next();
       if (step.done) return { value: step.value };
-      yield* reportProgress(pace.reader?.offset ?? 0, bytes.length);
+      if (reportsProgress) yield* reportProgress(pace.reader?.offset ?? 0, bytes.length);
       yield* pauses.takeIfDue();
     }
   } catch (error) {

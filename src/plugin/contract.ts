@@ -57,6 +57,8 @@ export interface TextPlugin<Syntax = unknown> extends TreePlugin, Editor<Syntax>
    * gives `undefined` if the old file may hold something of a person's.
    */
   resave?(old: Uint8Array, fresh: Uint8Array): Uint8Array | undefined;
+  /** As quickly: true if someone has only changed values in `before`, and `fresh` takes each back. In doubt, false. */
+  undoesEdit?(before: Uint8Array, edited: Uint8Array, fresh: Uint8Array): boolean;
   /** For a text that is too long to be anything but `slices`: the offset of the value at `trail`, or of its holder. */
   offsetInBytes?(bytes: Uint8Array, trail: Trail): number;
   /** Repairs, before they are decoded, bytes that the format's own writers leave as invalid text. */

@@ -93,6 +93,26 @@ export async function* resave(root) {
   yield ["large load, change, first save", times.ours, "parse, stringify, write", times.theirs, 1.4];
 }
 
+/** The edit is not timed. The save undoes it, and so keeps a copy and warns. */
+export async function* outsideEdit(root) {
+  process.removeAllListeners("warning");
+  const file = fileIn(root, JSON_FORMAT);
+  const { path } = await file.save(large(80_000));
+  const text = fs.readFileSync(path, "utf8");
+  const [usual, edited] = [Buffer.from(text), Buffer.from(text.replace(/"\w+ \w+ 40000"/, '"edited"'))];
+  const loadAndSave = (bytes) => async () => {
+    const value = await file.load();
+    const start = performance.now();
+    fs.writeFileSync(path, bytes);
+    const untimed = performance.now() - start;
+    await file.save(changed(value));
+    return { untimed };
+  };
+  const before = () => fs.writeFileSync(path, usual);
+  const times = await race({ edited: loadAndSave(edited), usual: loadAndSave(usual) }, { ...PACE, before });
+  yield ["load, outside edit, save 10 MB", times.edited, "the same with no edit", times.usual, 2];
+}
+
 export async function* messagepack(root) {
   const [file, value] = [fileIn(root, messagepackFormat()), large()];
   const packr = new Packr({ useRecords: false });

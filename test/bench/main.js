@@ -25,7 +25,7 @@ const FORMATS = [
 /** The groups of rows, by the module that exports them. */
 const PARTS = {
   small: ["save", "burst", "preferences", "append", "start"],
-  large: ["gzip", "load", "blocks", "resave", "messagepack", "positional"],
+  large: ["gzip", "load", "blocks", "resave", "outsideEdit", "messagepack", "positional"],
   shapes: ["shapes", "saveBlocks"],
   text: ["toml", "edits"],
   folder: ["names", "records"],

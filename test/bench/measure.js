@@ -4,7 +4,8 @@ export const median = (numbers) => numbers.toSorted((first, second) => first - s
 
 /**
  * Times each contender once a round, in turn, and gives the medians in milliseconds for one call.
- * The order rotates, so that none always inherits another's garbage or dirty pages. `before` is not timed.
+ * The order rotates, so that none always inherits another's garbage or dirty pages. `before` is not timed,
+ * nor is what a contender returns as `untimed`.
  * With `collect`, `memory` has the median of the megabytes by which each one's turn raised the resident size.
  */
 export async function race(contenders, { rounds, calls = 1, collect = false, before = () => {} }) {
@@ -19,10 +20,10 @@ export async function race(contenders, { rounds, calls = 1, collect = false, bef
       if (collect) globalThis.gc();
       const resident = collect && resetPeak();
       const start = performance.now();
-      if (calls === 1) await run();
-      else for (let call = 0; call < calls; call++) run();
+      const untimed = (calls === 1 && (await run())?.untimed) || 0;
+      if (calls > 1) for (let call = 0; call < calls; call++) run();
       // The first round only warms up.
-      if (round >= 0) times[name].push((performance.now() - start) / calls);
+      if (round >= 0) times[name].push((performance.now() - start - untimed) / calls);
       if (resident) growths[name].push((peakKilobytes() - resident) / 1024);
     }
   }

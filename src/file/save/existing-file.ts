@@ -38,7 +38,7 @@ export interface Existing {
   readonly state: "ours" | "good" | "invalid" | "unparsable" | "unread";
   /** Absent if it is unparsable or unread, or if it has nothing of a person's in it. */
   readonly document?: Document | undefined;
-  /** It is large and has just been loaded, so its document is made only if the format's `resave` does not do. */
+  /** It is large and is known to load, so its document is made only if the format's `resave` does not do. */
   readonly isUnopened?: boolean;
 }
 
@@ -85,7 +85,7 @@ export function* readExisting({ file, target, history, writes }: Site): Task<Exi
   // Only an edit keeps the wrong values that a load passed over. Otherwise the file that has them is set aside.
   const losesInvalid = file.options.invalidValues === "default" && !keepsText(file);
   if (revision.reader === file && isWrittenAfresh(file, stored) && !losesInvalid) return { stored, state: "good" };
-  if (revision.reader === file && !merges && mayResave(file, stored))
+  if (!merges && mayResave(file, stored) && (revision.reader === file || (yield* file.codec.loadsInSlices(stored))))
     return { stored, state: "good", isUnopened: true };
   const isNeeded = guardsItsFile(file) || file.plugin.envelopes || merges;
   if (isFirstAccess && !isNeeded) return { stored, state: "unread" };

@@ -4,6 +4,7 @@ import { addsUnknownKey, merge, type Sides, survivesIn, withPatches } from "../.
 import { differ, patchesBetween, type TreePatch } from "../../changes/patch.js";
 import type { Document } from "../../codec/document.js";
 import type { Snapshot } from "../../codec/snapshot.js";
+import type { TextPlugin } from "../../plugin/contract.js";
 import type { Tree } from "../../schema/tree.js";
 import { isSameRead, readFile } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
@@ -37,6 +38,7 @@ export function* mergeWhole(site: Site, old: Existing | undefined, captured: Cap
   const isReadable = old?.state === "good" || old?.state === "ours";
   if (!isReadable || writes === "whole" || !(guardsEdits || base.baseline) || !mayMeetEdits(site, old, base))
     return { captured, base };
+  if (undoesEditOfLargeFile(site, old, captured, base)) return { captured, base, overwrites: guardsEdits };
 
   const own = { decoded: codec.decodeSnapshot(yield* snapshotOf(file, captured)) };
   const current = yield* unlessUnreadable(currentValue(site, old));
@@ -48,6 +50,22 @@ export function* mergeWhole(site: Site, old: Existing | undefined, captured: Cap
   const overwrites = guardsEdits && takesBack(site, base, others, sides, merged);
   if (added.length === 0) return { captured, base, overwrites };
   return { captured: codec.capture(codec.fromTree(merged)), base, own, overwrites, keepsOthers: true };
+}
+
+/** Tells from the bytes alone, where the file has had one edit since the value's own base, and that added no key. */
+function undoesEditOfLargeFile(
+  { file, history }: Site,
+  old: Existing,
+  captured: Captured,
+  { kind, baseline }: Base,
+): boolean {
+  if (!old.isUnopened || !("payload" in captured) || kind !== "known" || !baseline?.stored || !baseline.isSaved)
+    return false;
+  const isOnlyEdit = baseline.history === history && history.edits.count === baseline.editsSeen + 1;
+  const wasAtBaseline = isOnlyEdit && history.edits.lastFollowed(revisionOf(baseline.stored));
+  return (
+    wasAtBaseline && (file.plugin as TextPlugin).undoesEdit?.(baseline.stored, old.stored, captured.payload) === true
+  );
 }
 
 /**

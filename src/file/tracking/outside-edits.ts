@@ -9,7 +9,7 @@ import { isSameTree, type Path, patchesBetween, type TreePatch, treeAt } from ".
 import type { Schema } from "../../schema/schema.js";
 import type { Tree } from "../../schema/tree.js";
 import type { Task } from "../../storage/tasks/task.js";
-import type { Revision } from "./revision.js";
+import { isSameRevision, type Revision } from "./revision.js";
 
 /** Edits are numbered from 1, in the order in which they were noticed. */
 interface Edit {
@@ -64,6 +64,12 @@ export class OutsideEdits {
     summary.count = summary.#unknownUntil = this.count;
     summary.#copiedUntil = this.mayRemain ? this.#copiedUntil : this.count;
     return summary;
+  }
+
+  /** True if the last edit is known to have been made to this state. */
+  lastFollowed(revision: Revision): boolean {
+    const last = this.#undecoded.at(-1);
+    return last !== undefined && isSameRevision(last.before, revision);
   }
 
   noteCopy(): void {

@@ -4,7 +4,7 @@ import { json } from "../../../formats/json/index.js";
 import { resave } from "../../../formats/json/resave.js";
 import { t } from "../../../src/index.js";
 import { seeded } from "../../support/conformance.js";
-import { fileOf, plant, textOf } from "../../support/files.js";
+import { codesOf, collectWarnings, copiesOf, fileOf, plant, textOf } from "../../support/files.js";
 
 const rows = () => Array.from({ length: 3000 }, (_, id) => ({ id, name: `row "${id}", a/b`, score: id / 4 }));
 const Rows = t.array(t.object({ id: t.u32, name: t.string, score: t.number }));
@@ -79,4 +79,32 @@ it("never passes over a comment, wherever it stands", () => {
     },
   );
   fc.assert(property, seeded(2000));
+});
+
+describe("a save after someone has edited a large file", () => {
+  const rename = (list) => Object.assign(list[20], { name: "theirs" });
+
+  async function outcome(count, edit, change) {
+    const [warnings, format] = [collectWarnings(), { ...json(), parse: vi.fn(json().parse) }];
+    const many = () => Array.from({ length: count }, (_, id) => ({ id, name: `row ${id}`.padEnd(200), score: 1 }));
+    const file = fileOf(Rows, format);
+    const [ours, theirs] = [await plant(file, file.toText(many())).load(), many()];
+    edit(theirs);
+    plant(file, `${JSON.stringify(theirs, null, 2)}\n`);
+    change(ours);
+    format.parse.mockClear();
+    await file.save(ours);
+    const result = { start: textOf(file).slice(0, 7000), codes: codesOf(warnings), copies: copiesOf(file).length };
+    return { result, parses: format.parse.mock.calls.length > 0 };
+  }
+
+  it.each([
+    ["a word", rename, (list) => list[1].id++, false],
+    ["the word that the program changes alike", rename, rename, true],
+    ["an unknown key", (list) => Object.assign(list[20], { note: 1 }), () => {}, true],
+    ["a wrong value", (list) => Object.assign(list[20], { id: -1 }), () => {}, true],
+  ])("does with %s what it does in a small one", async (_, edit, change, parses) => {
+    const { result } = await outcome(40, edit, change);
+    expect(await outcome(3000, edit, change)).toEqual({ result, parses });
+  });
 });
