@@ -19,7 +19,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          # The tests of the lock build the released version from the history.
+          # Some tests build the releases from the history.
           fetch-depth: 0
       - uses: actions/setup-node@v4
         with:

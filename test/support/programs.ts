@@ -31,11 +31,14 @@ export function program(source, checkout = REPOSITORY) {
   return writeProgram(PRELUDE + source, checkout);
 }
 
-/** The source of version 0.1.0, from Git's history or from where `.ci/windows` has put it. A shallow clone has none. */
-export function releasedCheckout() {
-  if (process.env.RELEASED_CHECKOUT) return process.env.RELEASED_CHECKOUT;
+/** The commit of each release, oldest first. */
+export const RELEASES = { "0.1.0": "3fef374", "0.2.0": "f1f2286" };
+
+/** A release's source, from Git's history or from where `.ci/windows` has put the first. A shallow clone has none. */
+export function releasedCheckout(version = "0.1.0") {
+  if (process.env.RELEASED_CHECKOUT && version === "0.1.0") return process.env.RELEASED_CHECKOUT;
   const folder = scratch();
-  const archive = ["archive", `--output=${join(folder, "release.tar")}`, "3fef374", "src", "formats"];
+  const archive = ["archive", `--output=${join(folder, "release.tar")}`, RELEASES[version], "src", "formats"];
   if (spawnSync("git", archive, { cwd: REPOSITORY }).status !== 0) return undefined;
   execFileSync("tar", ["-xf", "release.tar"], { cwd: folder });
   return folder;
