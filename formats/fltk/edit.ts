@@ -24,26 +24,26 @@ export function editPrefs(source: ParsedText<Group>, change: Change, schema: Sch
   const ended = isEnded ? original : `${original}\n`;
   // Without a header, FLTK would skip the first three lines of data.
   const text = headerLength(ended) > 0 ? ended : header + ended;
-  const editor = new Editor(text);
+  const editor = new PrefsEditor(text);
   editor.root(text === original ? source.syntax : scan(text), schema, change);
   return isEnded ? editor.result() : editor.result().slice(0, -1);
 }
 
 /** A group as it was, with the path that it is to have and its type. */
-interface Place {
+interface GroupSite {
   readonly group: Group;
   readonly path: string;
   readonly schema: Schema;
 }
 
 /** The lines of a member that is new, or that has moved. */
-interface Arrival {
+interface MemberText {
   readonly text: string;
   readonly isGroup: boolean;
 }
 
 /** A removed key leaves its comments. A list's item takes them along, when it moves and when it goes. */
-class Editor {
+class PrefsEditor {
   readonly #text: string;
   readonly #splices: Splice[] = [];
   /** Kept apart, since at one offset the entries of the open group must come before any new header. */
@@ -68,7 +68,7 @@ class Editor {
     this.#addSections(this.#text.length, writePrefs(change.value, schema));
   }
 
-  #group(place: Place, change: TableChange | ListChange): void {
+  #group(place: GroupSite, change: TableChange | ListChange): void {
     const { group, path } = place;
     if (path !== group.path) this.#renameHeaders(group, path);
     // A group that exists only through the groups inside it needs a header to outlive them.
@@ -77,11 +77,11 @@ class Editor {
     else this.#list(place, change);
   }
 
-  #table(place: Place, change: TableChange): void {
+  #table(place: GroupSite, change: TableChange): void {
     const { group, schema } = place;
     for (const mark of group.listMarks) this.#replace(mark, "");
     const added = new Set(change.added);
-    const carried = new Map<string, Arrival | undefined>();
+    const carried = new Map<string, MemberText | undefined>();
     let restMoves = false;
     for (const [name, member] of group.members) {
       const inner = change.changed.get(name) ?? change.moved.get(name);
@@ -101,7 +101,7 @@ class Editor {
     else this.#add(place, arrivals, this.#endOfEntries(group), this.#endOfAll(group));
   }
 
-  #list(place: Place, change: ListChange): void {
+  #list(place: GroupSite, change: ListChange): void {
     const { group } = place;
     const items = itemsOf(group);
     const first = items[0]?.[1];
@@ -136,9 +136,9 @@ class Editor {
   }
 
   /** Takes a member from its place with its comments, changed and under the name `key`, unless it changes its kind. */
-  #carry(holder: Place, item: [string, Member], key: string | number, change?: Change): Arrival | undefined {
+  #carry(holder: GroupSite, item: [string, Member], key: string | number, change?: Change): MemberText | undefined {
     const [, member] = item;
-    const own = new Editor(this.#text);
+    const own = new PrefsEditor(this.#text);
     if (!own.#editMember(holder, item, key, change)) return undefined;
     const parts = blocksOf(member).map(({ top, end }) => ({
       start: isGroup(member) ? this.#startOfBlock(top) : top,
@@ -157,7 +157,7 @@ class Editor {
   }
 
   /** Changes a member where it is, under the name `key`. False if it must be written anew. */
-  #editMember(holder: Place, [name, member]: [string, Member], key: string | number, change?: Change): boolean {
+  #editMember(holder: GroupSite, [name, member]: [string, Member], key: string | number, change?: Change): boolean {
     if (isGroup(member)) {
       if (change?.kind === "replace") return false;
       const stays = holder.path === holder.group.path && String(key) === name;
@@ -186,7 +186,7 @@ class Editor {
   }
 
   /** With no `entriesAt`, the group has no section to take them, and is opened again. */
-  #add({ path }: Place, arrivals: readonly Arrival[], entriesAt: number | undefined, groupsAt: number): void {
+  #add({ path }: GroupSite, arrivals: readonly MemberText[], entriesAt: number | undefined, groupsAt: number): void {
     if (arrivals.length === 0) return;
     const textOf = (ofGroups: boolean): string =>
       arrivals.map(({ text, isGroup }) => (isGroup === ofGroups ? text : "")).join("");
@@ -196,14 +196,14 @@ class Editor {
     this.#addSections(groupsAt, textOf(true));
   }
 
-  #appendInOrder(place: Place, arrivals: readonly Arrival[]): void {
+  #appendInOrder(place: GroupSite, arrivals: readonly MemberText[]): void {
     const end = this.#endOfAll(place.group);
     const last = place.group.sections.at(-1);
     const firstGroup = arrivals.findIndex(({ isGroup }) => isGroup);
     const entries = firstGroup < 0 ? arrivals : arrivals.slice(0, firstGroup);
     this.#add(place, entries, last?.bottom === end ? last.end : undefined, end);
     for (let index = entries.length; index < arrivals.length; index++) {
-      const { text, isGroup } = arrivals[index] as Arrival;
+      const { text, isGroup } = arrivals[index] as MemberText;
       this.#addSections(end, !isGroup && arrivals[index - 1]?.isGroup ? groupHeader(place.path) + text : text);
     }
   }
@@ -249,7 +249,7 @@ class Editor {
   }
 }
 
-function written({ path, schema }: Place, pair: Pair): Arrival {
+function written({ path, schema }: GroupSite, pair: Pair): MemberText {
   return { text: writeMembers(path, [pair], schema), isGroup: isCollection(pair[1]) };
 }
 

@@ -21,12 +21,12 @@ import {
   type Tree,
 } from "../../src/plugin/index.js";
 import { withoutComments } from "./comments.js";
-import { type Arrival, type ItemChanges, itemChanges } from "./item-changes.js";
+import { type InsertedItem, type ItemChanges, itemChanges } from "./item-changes.js";
 import { read, readKeys, rootPlace, valueSchema } from "./read.js";
 import { isName, spellField } from "./spell.js";
 import { type Document, type Extensions, type Group, isGroup, type Node } from "./syntax.js";
 import { isFloat, typeShownBy, type UnknownFields } from "./unknown-fields.js";
-import { innermost, type Place, payloadOf, stepIn, variantName } from "./wrappers.js";
+import { innermost, payloadOf, stepIn, type TypedNode, variantName } from "./wrappers.js";
 import { INDENT, Writer } from "./write.js";
 
 export function edit(
@@ -38,7 +38,7 @@ export function edit(
   const { text, syntax: document } = source;
   if (mayBeBlank && document.root && isBelowTemplate(source, document.root)) return text.slice(0, document.root.start);
   const root = rootPlace(document, schema);
-  const editor = new Editor(text, document, unknownFields);
+  const editor = new RonEditor(text, document, unknownFields);
   if (root && editor.apply({ ...root, inline: false }, change)) return applySplices(text, editor.splices);
 
   const afresh = editor.writer.value(change.value, schema, "\n");
@@ -52,14 +52,14 @@ function isBelowTemplate({ text, outline }: ParsedText, { start }: Node): boolea
   return outline.isValueBelowComments && /^[ \t]*\/\/[ \t]*\w+: /m.test(above) && !/^[ \t]*#!/m.test(above);
 }
 
-interface Site extends Place {
+interface Site extends TypedNode {
   /** Its holder is on one line. */
   readonly inline: boolean;
   /** Where no type is declared, the one that the text shows. */
   readonly shown?: Schema | undefined;
 }
 
-class Editor {
+class RonEditor {
   readonly splices: Splice[] = [];
   readonly writer: Writer;
   private readonly original: string;
@@ -115,7 +115,7 @@ class Editor {
   }
 
   /** A variant, a char or a float that the type does not know as one stays one, since another program expects it. */
-  private spellingFor({ node, schema }: Place, value: Tree): Schema | undefined {
+  private spellingFor({ node, schema }: TypedNode, value: Tree): Schema | undefined {
     if (typeof value === "number" && (schema.kind === "any" || schema.kind === "number") && isFloat(node, this.text))
       return { kind: "float", bits: 64 };
     if (typeof value !== "string" || (schema.kind !== "any" && schema.kind !== "string")) return undefined;
@@ -163,7 +163,7 @@ class Editor {
     const findSibling = siblingFinder(siblings);
     const indexes = new Map([...inserted].flatMap(([index, list]) => list.map((item, step) => [item, index + step])));
 
-    const render = (arrival: Arrival, margin: string | undefined): string => {
+    const render = (arrival: InsertedItem, margin: string | undefined): string => {
       const { key, value, from } = arrival;
       if (from !== undefined) return this.edited(siteAt(from), arrival.change, spans[from] as Span);
       const newline = margin === undefined ? "" : `\n${margin}`;
@@ -173,7 +173,7 @@ class Editor {
       return lead + this.write(value, this.typesUnder(site, key, indexes.get(arrival) as number), newline);
     };
     const list = { open, close: end - 1, items: spans };
-    const originOf = ({ from }: Arrival): number | undefined => from;
+    const originOf = ({ from }: InsertedItem): number | undefined => from;
     for (const splice of spliceList(this.text, list, { removed, inserted, render, originOf, isKeyed }, this.syntax)) {
       this.splices.push(splice);
     }

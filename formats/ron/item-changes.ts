@@ -17,10 +17,10 @@ import { isTuple } from "./wrappers.js";
 export interface ItemChanges {
   readonly changed: ReadonlyMap<number, Change>;
   readonly removed: ReadonlySet<number>;
-  readonly inserted: ReadonlyMap<number, readonly Arrival[]>;
+  readonly inserted: ReadonlyMap<number, readonly InsertedItem[]>;
 }
 
-export interface Arrival {
+export interface InsertedItem {
   /** In a struct or a map. */
   readonly key?: Tree;
   readonly value: Tree;
@@ -58,7 +58,7 @@ function tableChanges(
 
   const indexes = new Map(readKeys(group, schema, extensions).map((key, index) => [key, index]));
   const added = change.added.map(
-    (key): Arrival => ({
+    (key): InsertedItem => ({
       key,
       value: change.value[key] as Tree,
       from: indexes.get(key),
@@ -82,7 +82,7 @@ function mapChanges(group: Group, schema: Schema, map: ReadonlyMap<Tree, Tree>, 
     const place = { node: group.items[from] as Node, schema: valueSchema(schema, key) };
     return changeBetween(place.schema, read(place, extensions), map.get(key) as Tree, () => undefined);
   });
-  const arrivals = Array.from(inserted, ([index, items]): [number, Arrival[]] => [
+  const arrivals = Array.from(inserted, ([index, items]): [number, InsertedItem[]] => [
     index,
     items.map((item) => ({ ...item, key: item.value, value: map.get(item.value) as Tree })),
   ]);

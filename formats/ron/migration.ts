@@ -5,10 +5,10 @@
 import { childOf, claimItem } from "../../src/plugin/index.js";
 import { readKeys, valueSchema } from "./read.js";
 import { type Extensions, type Group, isGroup, type Node } from "./syntax.js";
-import { innermost, isTuple, type Place, payloadOf, variantName } from "./wrappers.js";
+import { innermost, isTuple, payloadOf, type TypedNode, variantName } from "./wrappers.js";
 
 /** A node that means, with no type, what `place` means with its own. */
-export function clarify(place: Place, extensions: Extensions): Node {
+export function clarify(place: TypedNode, extensions: Extensions): Node {
   claimItem();
   const { node, schema } = innermost(place, extensions);
   if (!isGroup(node)) return node;

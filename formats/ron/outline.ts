@@ -12,7 +12,7 @@ import {
 import { readKeys, rootPlace, valueSchema } from "./read.js";
 import { type Document, type Group, isGroup, type Node } from "./syntax.js";
 import { isFloat } from "./unknown-fields.js";
-import { innermost, type Place, payloadOf, variantName } from "./wrappers.js";
+import { innermost, payloadOf, type TypedNode, variantName } from "./wrappers.js";
 
 export function outline({ text, syntax }: ParsedText<Document>, context: Context): OutlineParts {
   const { extensions } = syntax;
@@ -20,7 +20,7 @@ export function outline({ text, syntax }: ParsedText<Document>, context: Context
   return { root: root && nodeOf(root, syntax.root as Node, ""), comments: () => syntax.comments };
 
   /** A group's name and brackets mark what it holds, so that one which is emptied may change them. */
-  function nodeOf(place: Place, { start }: Node, holderMark: string): OutlineNode {
+  function nodeOf(place: TypedNode, { start }: Node, holderMark: string): OutlineNode {
     claimItem();
     const { node, schema } = innermost(place, extensions);
     const isUntyped = place.schema.kind === "any";

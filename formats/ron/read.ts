@@ -19,7 +19,7 @@ import {
 import { readNonFinite } from "./literals.js";
 import type { Word } from "./scanner.js";
 import type { Document, Extensions, Group, Literal, Node } from "./syntax.js";
-import { innermost, type Place, payloadOf, variantName, withoutName } from "./wrappers.js";
+import { innermost, payloadOf, type TypedNode, variantName, withoutName } from "./wrappers.js";
 
 /** What an object or a `Map` takes for an entry while it grows. */
 const ENTRY_BYTES = 100;
@@ -30,11 +30,11 @@ interface Reading extends Extensions {
 }
 
 /** With no type to say otherwise, a name before the fields of the whole document is a struct's. */
-export function rootPlace({ root }: Document, schema: Schema): Place | undefined {
+export function rootPlace({ root }: Document, schema: Schema): TypedNode | undefined {
   return root && { node: schema.kind === "any" && root.kind === "struct" ? withoutName(root) : root, schema };
 }
 
-export function read(place: Place, reading: Reading): Tree {
+export function read(place: TypedNode, reading: Reading): Tree {
   claimItem();
   const { node, schema } = innermost(place, reading);
   switch (node.kind) {

@@ -4,7 +4,7 @@ import type { Word } from "./scanner.js";
 import type { Extensions, Group, Node } from "./syntax.js";
 
 /** A node, and the type that it is read as. */
-export interface Place {
+export interface TypedNode {
   readonly node: Node;
   readonly schema: Schema;
   /** Under `unwrap_variant_newtypes`, a variant's brackets serve as this value's own. */
@@ -12,13 +12,13 @@ export interface Place {
 }
 
 /** The innermost place that stands for the same value. A wrapper that is missing or undeclared is forgiven. */
-export function innermost(place: Place, extensions: Extensions): Place {
+export function innermost(place: TypedNode, extensions: Extensions): TypedNode {
   const inner = stepIn(place, extensions);
   return inner ? innermost(inner, extensions) : place;
 }
 
 /** The place just inside one wrapper, of the type or of the text. */
-export function stepIn({ node, schema, merged = false }: Place, extensions: Extensions): Place | undefined {
+export function stepIn({ node, schema, merged = false }: TypedNode, extensions: Extensions): TypedNode | undefined {
   switch (schema.kind) {
     case "custom":
     case "standard":
@@ -49,7 +49,7 @@ export function variantName({ name }: Group, schema: Schema): string | undefined
   return name && !NAMEABLE.has(schema.kind) ? name.name : undefined;
 }
 
-export function payloadOf(group: Group, name: string, schema: Schema, extensions: Extensions): Place {
+export function payloadOf(group: Group, name: string, schema: Schema, extensions: Extensions): TypedNode {
   const variant = schema.kind === "variants" ? schema.variants.get(name) : undefined;
   if (!variant) return contents(group, ANY, false);
   const { form, payload } = variant;
@@ -60,7 +60,7 @@ export function payloadOf(group: Group, name: string, schema: Schema, extensions
 }
 
 /** What a named group holds: its one item, or else its brackets, which are then the value's own. */
-function contents(group: Group, schema: Schema, merged: boolean): Place {
+function contents(group: Group, schema: Schema, merged: boolean): TypedNode {
   const item = merged && hasParentheses(schema) ? undefined : onlyItem(group);
   return item ? { node: item, schema, merged } : { node: withoutName(group), schema };
 }

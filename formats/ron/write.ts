@@ -44,7 +44,7 @@ export class Writer {
     this.unknownFields = unknownFields;
   }
 
-  /** `newline` starts a line as indented as the value's first, or is empty for one line. `merged` is as in `Place`. */
+  /** `newline` starts a line as indented as the value's first, or is empty for one line. `merged` is as in `TypedNode`. */
   value(tree: Tree, schema: Schema, newline: string, merged = false): string {
     switch (schema.kind) {
       case "custom":

@@ -42,12 +42,12 @@ function replacement(old: string, value: Tree, schema: Schema, indent?: string):
 }
 
 /** The text of an item that comes into brackets or braces, and the index that it had if it moves. */
-interface Arrival {
+interface ItemText {
   readonly text: string;
   readonly from?: number | undefined;
 }
 
-function moved(lines: Lines, node: Value, from: number, change: Change | undefined, schema: Schema): Arrival {
+function moved(lines: Lines, node: Value, from: number, change: Change | undefined, schema: Schema): ItemText {
   const text = lines.carry(
     [{ start: node.keyStart, end: node.end }],
     (own) => change && editValue(own, node, change, schema),
@@ -59,7 +59,7 @@ function editList(lines: Lines, list: InlineList, change: ListChange, schema: Sc
   const { items } = list;
   for (const [index, inner] of change.changed) editValue(lines, items[index] as Value, inner, childOf(schema, index));
   const siblingOf = siblingFinder(change.before);
-  const inserted = new Map<number, Arrival[]>();
+  const inserted = new Map<number, ItemText[]>();
   for (const [index, insertions] of change.inserted) {
     const arrivals = insertions.map(({ value, from, change: inner }, step) => {
       const type = childOf(schema, index + step);
@@ -76,7 +76,7 @@ function editList(lines: Lines, list: InlineList, change: ListChange, schema: Sc
 function editTable(lines: Lines, inline: InlineTable, outerChange: TableChange, outerSchema: Schema): void {
   const indexes = new Map(inline.pairs.map((pair, index) => [pair, index]));
   const removed = new Set<number>();
-  const inserted = new Map<number, Arrival[]>();
+  const inserted = new Map<number, ItemText[]>();
   const indexesOf = (node: Node): number[] => pairsOf(node).map((pair) => indexes.get(pair) as number);
   const insert = (index: number, path: string, value: Tree, schema: Schema): void => {
     addTo(inserted, index, { text: `${path} = ${writeInline(value, schema)}` });
@@ -114,13 +114,13 @@ function spliceItems(
   lines: Lines,
   holder: InlineList | InlineTable,
   removed: ReadonlySet<number>,
-  inserted: Map<number, Arrival[]>,
+  inserted: Map<number, ItemText[]>,
 ): void {
   const items =
     holder.kind === "inline list" ? holder.items : holder.pairs.map(({ keyStart, end }) => ({ start: keyStart, end }));
   const list = { open: holder.start, close: holder.end - 1, items };
   const isKeyed = holder.kind === "inline table";
-  const edit: DelimitedEdit<Arrival> = {
+  const edit: DelimitedEdit<ItemText> = {
     removed,
     inserted,
     isKeyed,

@@ -33,7 +33,7 @@ import { fitsSections, isOrdered, NO_INDENTS, splitKeys, topLevel, writePair, wr
 import { writePairLike, writeSectionsLike } from "./write-like.js";
 
 /** What a node is, and what it is called. */
-interface Place {
+interface TableSite {
   readonly schema: Schema;
   /** Its name in a header. Empty for the top level. */
   readonly path: string;
@@ -55,17 +55,17 @@ export function editDocument(
   return lines.result();
 }
 
-function editTable(lines: Lines, table: OpenTable, anyChange: Change, outer: Place): void {
+function editTable(lines: Lines, table: OpenTable, anyChange: Change, outer: TableSite): void {
   const change = anyChange.kind === "table" ? anyChange : refill(table, anyChange.value as Table);
   const place = pairsOf(table).length > 0 ? outer : { ...outer, key: "", section: table.section };
   const rewritten = keysToRewrite(table, change, place.schema);
-  const layout = rewritten.size > 0 ? layoutOf(table, change.value, [...rewritten], place.schema) : undefined;
+  const layout = rewritten.size > 0 ? appendedKeysOf(table, change.value, [...rewritten], place.schema) : undefined;
   const carried = layout && change.moved.size > 0 ? carry(lines, table, change, layout, place) : undefined;
   for (const [key, child] of table.children) {
     const inner = change.changed.get(key);
     if (carried?.has(key)) continue;
     if (change.removed.has(key) || rewritten.has(key)) remove(lines, child);
-    else if (inner) editChild(lines, child, inner, placeOf(place, key));
+    else if (inner) editChild(lines, child, inner, siteOf(place, key));
   }
   if (layout) append(lines, table, change.value, layout, carried, place);
 }
@@ -92,7 +92,7 @@ function keysToRewrite(table: OpenTable, change: TableChange, schema: Schema): S
   return new Set(keys.filter((key, index) => added.has(key) || needsPair(key) || mustMove(index)));
 }
 
-function editChild(lines: Lines, node: Node, change: Change, place: Place): void {
+function editChild(lines: Lines, node: Node, change: Change, place: TableSite): void {
   const { value } = change;
   if (isValue(node)) {
     editValue(lines, node, change, place.schema, lines.indentAt(node.keyStart));
@@ -106,7 +106,7 @@ function editChild(lines: Lines, node: Node, change: Change, place: Place): void
   }
 }
 
-function editTableList(lines: Lines, { items }: TableList, change: ListChange, { schema, path }: Place): void {
+function editTableList(lines: Lines, { items }: TableList, change: ListChange, { schema, path }: TableSite): void {
   const editItem = (target: Lines, index: number, inner: Change | undefined): void => {
     if (inner) editTable(target, items[index] as OpenTable, inner, { schema: childOf(schema, index), path, key: "" });
   };
@@ -136,7 +136,7 @@ function editTableList(lines: Lines, { items }: TableList, change: ListChange, {
   lines.spliceSections(blocks, { removed, inserted, originOf: ({ from }) => from, render, separator: "\n" });
 }
 
-function replace(lines: Lines, node: Node, value: Tree, { schema, path, key }: Place): void {
+function replace(lines: Lines, node: Node, value: Tree, { schema, path, key }: TableSite): void {
   remove(lines, node);
   const [pair] = pairsOf(node);
   if (pair) {
@@ -153,19 +153,25 @@ function remove(lines: Lines, node: Node): void {
 }
 
 /** Which of the keys that go to the end of a table become pairs, and which sections. */
-interface Layout {
+interface AppendedKeys {
   readonly pairs: string[];
   readonly sections: string[];
 }
 
-function layoutOf(table: OpenTable, value: Table, keys: string[], schema: Schema): Layout {
+function appendedKeysOf(table: OpenTable, value: Table, keys: string[], schema: Schema): AppendedKeys {
   const hasSubsections = sectionsOf(table).length > (table.section ? 1 : 0);
   const isInline = !hasSubsections && (!table.section || holdsInlineTables(table, schema));
   return isInline ? { pairs: keys, sections: [] } : splitKeys(value, keys, schema);
 }
 
 /** Takes a `Map`'s moved keys from their places, and gives their texts. One that must change its form is left. */
-function carry(lines: Lines, table: OpenTable, change: TableChange, layout: Layout, place: Place): Map<string, string> {
+function carry(
+  lines: Lines,
+  table: OpenTable,
+  change: TableChange,
+  layout: AppendedKeys,
+  place: TableSite,
+): Map<string, string> {
   const pairBlocks = place.section && lines.pairBlocks(place.section);
   const sectionBlocks = lines.sectionBlocks(Array.from(table.children.values(), sectionsOf));
   const becomePairs = new Set(layout.pairs);
@@ -178,7 +184,7 @@ function carry(lines: Lines, table: OpenTable, change: TableChange, layout: Layo
     const parts = blocks.map(({ top, end }) => ({ start: top, end }));
     texts.set(
       key,
-      lines.carry(parts, (own) => inner && editChild(own, child, inner, placeOf(place, key))),
+      lines.carry(parts, (own) => inner && editChild(own, child, inner, siteOf(place, key))),
     );
     for (const block of blocks) {
       if (runs.length > 0) lines.removeRun(block);
@@ -192,9 +198,9 @@ function append(
   lines: Lines,
   table: OpenTable,
   value: Table,
-  { pairs, sections }: Layout,
+  { pairs, sections }: AppendedKeys,
   carried: ReadonlyMap<string, string> | undefined,
-  place: Place,
+  place: TableSite,
 ): void {
   const { kind } = shapeOf(place.schema);
   // Only a dictionary's values are all of one type.
@@ -204,7 +210,7 @@ function append(
   };
   const writePairs = (indent: string): string => {
     const texts = pairs.map((key) => {
-      const child = placeOf(place, key);
+      const child = siteOf(place, key);
       return carried?.get(key) ?? writePairLike(model, child.key, value[key] as Tree, child.schema, indent);
     });
     return texts.join("");
@@ -215,7 +221,7 @@ function append(
   const subsection = existing[table.section ? 1 : 0];
   const indents = subsection ? lines.indentsOf(subsection) : NO_INDENTS;
   for (const key of sections) {
-    const { path, schema } = placeOf(place, key);
+    const { path, schema } = siteOf(place, key);
     const text = carried?.get(key) ?? writeSectionsLike(model, path, value[key] as Tree, schema, indents);
     lines.addSectionsBelow(existing.at(-1) as Section, text);
   }
@@ -235,7 +241,7 @@ function appendPairs(lines: Lines, table: OpenTable, path: string, write: (inden
   else lines.addSectionsAbove(sectionsOf(table)[0] as Section, `[${path}]\n${write("")}`);
 }
 
-function placeOf({ schema, path, key, section }: Place, name: string): Place {
+function siteOf({ schema, path, key, section }: TableSite, name: string): TableSite {
   const part = writeKey(name);
   return {
     schema: childOf(schema, name),

@@ -10,7 +10,7 @@ import {
   siblingFinder,
   type Tree,
 } from "../../src/plugin/index.js";
-import type { Editor, Site } from "./editor.js";
+import type { ElementEditor, Site } from "./editor.js";
 import { type ItemList, rearrange } from "./items.js";
 import { ENTRY, ITEM } from "./spelling.js";
 import { type Field, keyOf, type Part } from "./structure.js";
@@ -18,7 +18,7 @@ import type { Tag } from "./write.js";
 
 /** For a field's repeated elements. It gives what is left to rearrange, or `undefined` if they must be rewritten. */
 export function editRepeated(
-  editor: Editor,
+  editor: ElementEditor,
   holder: XmlElement,
   key: string,
   field: Field,
@@ -46,7 +46,7 @@ export function editRepeated(
 
 /** A list that starts with an attribute has no place for another item, but those that it has can change. */
 function editMixed(
-  editor: Editor,
+  editor: ElementEditor,
   holder: XmlElement,
   parts: readonly Part[],
   site: Site,
@@ -62,7 +62,7 @@ function editMixed(
 
 /** For a list that is the whole content of an element. */
 export function editNested(
-  editor: Editor,
+  editor: ElementEditor,
   element: XmlElement,
   items: readonly XmlElement[],
   site: Site,
@@ -80,7 +80,7 @@ export function editNested(
   rearrange(layout, [itemList(editor, items, { ...site, guide: site.guide.among(items) }, change)], new Map());
 }
 
-function itemList(editor: Editor, items: readonly XmlElement[], site: Site, change: ListChange): ItemList {
+function itemList(editor: ElementEditor, items: readonly XmlElement[], site: Site, change: ListChange): ItemList {
   const { writer } = editor;
   const first = items[0] as XmlElement;
   const tag: Tag = first.name === ENTRY ? writer.tag(keyOf(first)) : { name: first.name };

@@ -11,7 +11,7 @@ import {
   type Tree,
 } from "../../src/plugin/index.js";
 import { editRepeated } from "./edit-list.js";
-import type { Editor, Site } from "./editor.js";
+import type { ElementEditor, Site } from "./editor.js";
 import { type ItemList, rearrange } from "./items.js";
 import { editPairs } from "./property-list.js";
 import { escapeOwnText, TEXT } from "./spelling.js";
@@ -19,7 +19,7 @@ import { type Field, isObjectMark, isRepeated, type Part } from "./structure.js"
 import { isOwnText } from "./write.js";
 
 export function editTable(
-  editor: Editor,
+  editor: ElementEditor,
   element: XmlElement,
   fields: ReadonlyMap<string, Field>,
   site: Site,
@@ -30,7 +30,7 @@ export function editTable(
 }
 
 class TableEditor {
-  readonly #editor: Editor;
+  readonly #editor: ElementEditor;
   readonly #element: XmlElement;
   readonly #fields: ReadonlyMap<string, Field>;
   readonly #site: Site;
@@ -40,7 +40,7 @@ class TableEditor {
   readonly #displaced: string[];
 
   constructor(
-    editor: Editor,
+    editor: ElementEditor,
     element: XmlElement,
     fields: ReadonlyMap<string, Field>,
     site: Site,

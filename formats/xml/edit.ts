@@ -12,7 +12,7 @@ import {
 } from "../../src/plugin/index.js";
 import { editNested } from "./edit-list.js";
 import { editTable } from "./edit-table.js";
-import type { Editor, Site } from "./editor.js";
+import type { ElementEditor, Site } from "./editor.js";
 import { declaresLegacyEncoding } from "./encoding.js";
 import { guideToNewFile, SiblingGuide } from "./guide.js";
 import { Layout } from "./layout.js";
@@ -46,7 +46,7 @@ function isAddedToComments({ text, outline }: ParsedText, root: XmlElement): boo
   return isBare && outline.isValueBelowComments && /^\s*<!--/.test(text) && !text.includes("<!DOCTYPE");
 }
 
-class ValueEditor implements Editor {
+class ValueEditor implements ElementEditor {
   readonly layout: Layout;
   readonly writer: Writer;
 

@@ -6,7 +6,7 @@ import type { Layout } from "./layout.js";
 import type { Part } from "./structure.js";
 import type { Writer } from "./write.js";
 
-export interface Editor {
+export interface ElementEditor {
   readonly layout: Layout;
   readonly writer: Writer;
   element(element: XmlElement, site: Site, change: Change): void;

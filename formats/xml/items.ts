@@ -22,14 +22,14 @@ export interface ItemList {
 
 /** Edits lists that lie in one element. `fields` are all that it holds. */
 export function rearrange(layout: Layout, lists: readonly ItemList[], fields: ReadonlyMap<string, Field>): void {
-  let weave: Weave | undefined;
-  const arrivals: Arrival[] = [];
+  let interleaving: InterleavedFields | undefined;
+  const pending: PendingInsertion[] = [];
   for (const list of lists) {
     const { items, change } = list;
     const isRearranged = change.removed.size + change.inserted.size > 0;
-    if (isRearranged) weave ??= weaveOf(fields);
-    const isWoven = isRearranged && weave?.has(items[0] as XmlElement);
-    const lines = isRearranged && !isWoven ? wholeLinesOf(layout, items) : undefined;
+    if (isRearranged) interleaving ??= interleavingOf(fields);
+    const isInterleaved = isRearranged && interleaving?.has(items[0] as XmlElement);
+    const lines = isRearranged && !isInterleaved ? wholeLinesOf(layout, items) : undefined;
     if (isRearranged && !lines && change.value.length === items.length) {
       fillSlots(layout, list);
       continue;
@@ -44,11 +44,12 @@ export function rearrange(layout: Layout, lists: readonly ItemList[], fields: Re
           change,
           items.map((item) => layout.blockOf(item)),
         );
-      for (const arrival of arrivalsOf(layout, list, isWoven ? weave : undefined)) arrivals.push(arrival);
+      for (const insertion of pendingInsertionsOf(layout, list, isInterleaved ? interleaving : undefined))
+        pending.push(insertion);
     }
   }
   // Lists that take turns go on doing so.
-  for (const { add } of arrivals.sort((first, second) => first.step - second.step)) add();
+  for (const { add } of pending.sort((first, second) => first.step - second.step)) add();
 }
 
 /** `blocks` are the items with their comments, and with whatever else goes with them. */
@@ -87,22 +88,26 @@ function fillSlots(layout: Layout, list: ItemList): void {
   }
 }
 
-interface Arrival {
+interface PendingInsertion {
   /** Its index among those that one list adds at one place. */
   readonly step: number;
   add(): void;
 }
 
-function arrivalsOf(layout: Layout, list: ItemList, weave: Weave | undefined): Arrival[] {
+function pendingInsertionsOf(
+  layout: Layout,
+  list: ItemList,
+  interleaving: InterleavedFields | undefined,
+): PendingInsertion[] {
   const { items } = list;
   return [...list.change.inserted].flatMap(([index, insertions]) => {
     const [previous, next] = [items[index - 1], items[index]];
     // A new turn begins before the element that opens the next one, or after all that there are.
-    const opener = weave?.opening[index];
+    const opener = interleaving?.opening[index];
     const opens = opener && next && opener.start <= next.start && opener.start > (previous?.start ?? -1);
     const before = opens ? opener : previous ? undefined : next;
-    const after = weave && !next ? weave.last : previous;
-    return insertions.map((item, step): Arrival => {
+    const after = interleaving && !next ? interleaving.last : previous;
+    return insertions.map((item, step): PendingInsertion => {
       const markup = (lead: string): string => lead + withComments(layout, list, item, lead);
       return {
         step,
@@ -118,7 +123,7 @@ function withComments(layout: Layout, { items, render }: ItemList, item: Inserti
 }
 
 /** Elements of several names that take turns, as the keys and values of a property list do. */
-interface Weave {
+interface InterleavedFields {
   /** Takes the first element of a field. */
   has(first: XmlElement): boolean;
   /** The elements of the field that comes first. */
@@ -126,7 +131,7 @@ interface Weave {
   readonly last: XmlElement | undefined;
 }
 
-function weaveOf(fields: ReadonlyMap<string, Field>): Weave {
+function interleavingOf(fields: ReadonlyMap<string, Field>): InterleavedFields {
   const runs = Array.from(fields.values(), ({ parts }) => parts.filter((part) => part instanceof XmlElement));
   const elements = runs.flat().sort((first, second) => first.start - second.start);
   const places = new Map(elements.map((element, index) => [element, index]));
@@ -137,10 +142,10 @@ function weaveOf(fields: ReadonlyMap<string, Field>): Weave {
   const single = runs.filter(
     (run) => run.length === 1 && partedElements.has(elements[placeOf(run[0]) - 1] as XmlElement),
   );
-  const woven = new Set([...partedElements, ...single.flat()]);
+  const interleaved = new Set([...partedElements, ...single.flat()]);
   return {
-    has: (first) => woven.has(first),
+    has: (first) => interleaved.has(first),
     opening: parted[0] ?? [],
-    last: elements.findLast((each) => woven.has(each)),
+    last: elements.findLast((each) => interleaved.has(each)),
   };
 }

@@ -15,7 +15,7 @@ import {
   type Table,
   type Tree,
 } from "../../src/plugin/index.js";
-import type { Editor, Site } from "./editor.js";
+import type { ElementEditor, Site } from "./editor.js";
 import { removeItems } from "./items.js";
 import { expectedForm, type Field } from "./structure.js";
 
@@ -33,7 +33,7 @@ type NewPair = [key: Tree, kind: string, value: Tree];
 
 /** Adds, removes and moves whole pairs. False, with nothing done, if this is no property list or its pairs all stay. */
 export function editPairs(
-  editor: Editor,
+  editor: ElementEditor,
   element: XmlElement,
   fields: ReadonlyMap<string, Field>,
   site: Site,
@@ -104,11 +104,11 @@ function itemsOf(table: Table, name: string): Tree[] {
 }
 
 class PairEditor {
-  readonly #editor: Editor;
+  readonly #editor: ElementEditor;
   readonly #site: Site;
   readonly #pairs: readonly OldPair[];
 
-  constructor(editor: Editor, site: Site, pairs: readonly OldPair[]) {
+  constructor(editor: ElementEditor, site: Site, pairs: readonly OldPair[]) {
     this.#editor = editor;
     this.#site = site;
     this.#pairs = pairs;

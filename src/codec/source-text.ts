@@ -9,7 +9,7 @@ import type { OutlineNode } from "../text/outline.js";
 import type { DecodedText } from "../text/text.js";
 import { decodeText, encodeLike, positionAt } from "../text/text.js";
 import { hasDoubtfulItem } from "./doubtful-items.js";
-import { keepsMarks } from "./form.js";
+import { keepsMarks } from "./marks.js";
 
 /** The syntax of a longer text takes too much memory to be kept beside its tree, or between saves. */
 const LONGEST_KEPT = 2 ** 16;

@@ -6,13 +6,13 @@ import { lineEnd, type Splice } from "../../../src/plugin/index.js";
 import { type Collection, isBlockScalar, isCollection, isEmpty, lastWithin, type Scalar } from "../nodes.js";
 import { fitsPlain } from "../scalars.js";
 import { newLine } from "../write.js";
-import type { Place, Source } from "./source.js";
+import type { EntrySite, Source } from "./source.js";
 
 /** What may be an anchor or an alias. A copy would define the one again, and might misdirect the other. */
 const ANCHOR_OR_ALIAS = /[\s,:[{][&*]/;
 
 /** `undefined` if the text might mean something else in its new place. */
-export function copyAnchor(source: Source, place: Place, target: Scalar | Collection): Splice[] | undefined {
+export function copyAnchor(source: Source, place: EntrySite, target: Scalar | Collection): Splice[] | undefined {
   const { text } = source;
   const content = text.slice(target.start, target.end);
   if (isEmpty(target) || isBlockScalar(lastWithin(target))) return undefined;
@@ -26,7 +26,7 @@ export function copyAnchor(source: Source, place: Place, target: Scalar | Collec
   return [{ start, end, text: `${tag} ${content}`.slice(1) }];
 }
 
-function copyBlock(source: Source, { entry, column }: Place, block: Collection, tag: string): Splice[] {
+function copyBlock(source: Source, { entry, column }: EntrySite, block: Collection, tag: string): Splice[] {
   const { text, layout } = source;
   const alias = entry.value;
   const end = lineEnd(text, alias.end);

@@ -38,7 +38,7 @@ import { arePairs } from "./example.js";
 import { planMerge } from "./merges.js";
 import { type Addition, canRearrange, type MovedEntry, type Rearrangement, rearrange } from "./rearrange.js";
 import { replace } from "./replace.js";
-import { type Place, Source } from "./source.js";
+import { type EntrySite, Source } from "./source.js";
 
 export function edit(source: ParsedText<Document>, request: Edit, context: Context): string {
   return editText(source.text, request, context, source.text.endsWith("\n") ? source.syntax : undefined);
@@ -58,7 +58,7 @@ function editText(original: string, request: Edit, context: Context, document?: 
     return text.slice(0, end) + stringify(after, context) + text.slice(end);
   }
   const source = new Source(text, root.value, isEnded, context);
-  const editor = new Editor(source, new Anchors(aliases), spareTablesIn(after, request.wanted), context);
+  const editor = new YamlEditor(source, new Anchors(aliases), spareTablesIn(after, request.wanted), context);
   // A document that has a marker and no value is read as null, unless its type has an empty value.
   const isMarked = /^(?:---|\.\.\.)/m.test(text);
   const hasProperties = !/^(?:---)?$/.test(text.slice(root.start, root.lead));
@@ -90,7 +90,7 @@ function finalBlockScalar(text: string, { maxDepth }: Context): string | undefin
     : undefined;
 }
 
-class Editor {
+class YamlEditor {
   readonly copies: Splice[] = [];
   private readonly source: Source;
   private readonly context: Context;
@@ -105,7 +105,7 @@ class Editor {
   }
 
   /** With no change to make, it still has to find the aliases of anchors that were altered above. */
-  visit(place: Place, change: Change | undefined): void {
+  visit(place: EntrySite, change: Change | undefined): void {
     const node = place.entry.value;
     if (!change && this.anchors.altered.size === 0) return;
     if (node.kind === "alias") {
@@ -123,7 +123,7 @@ class Editor {
   }
 
   /** An alias stays only if its anchor will hold the value that it must have. */
-  private visitAlias(place: Place, target: Scalar | Collection, change: Change | undefined): void {
+  private visitAlias(place: EntrySite, target: Scalar | Collection, change: Change | undefined): void {
     if (!change && !this.anchors.altered.has(target)) return;
     const wanted = change ? change.value : read(target, place.schema, this.context);
     if (isSameTree(this.anchors.altered.get(target), wanted)) return;
@@ -132,7 +132,7 @@ class Editor {
     else replace(this.source, place, wanted);
   }
 
-  private visitContent(place: Place, change: Change | undefined): void {
+  private visitContent(place: EntrySite, change: Change | undefined): void {
     const node = place.entry.value;
     const { splices } = this.source;
     const earlier = splices.length;
@@ -191,7 +191,7 @@ class Editor {
   }
 
   /** An entry of a map with compound keys, which the tree holds as a list of two. */
-  private visitPair(place: Place, change: Change | undefined): void {
+  private visitPair(place: EntrySite, change: Change | undefined): void {
     const changeAt = (index: number): Change | undefined => {
       if (change?.kind === "list" && change.removed.size === 0) return change.changed.get(index);
       return change && { kind: "replace", value: (change.value as Tree[])[index] as Tree };
@@ -248,14 +248,14 @@ class Editor {
   }
 
   /** The aliases that a `<<` names are settled by `planMerge`. A map written in their place may hold others. */
-  private visitMerge(place: Place): void {
+  private visitMerge(place: EntrySite): void {
     const node = place.entry.value;
     if (node.kind === "map") this.visit(place, undefined);
     if (node.kind !== "list") return;
     for (const entry of node.entries) this.visitMerge(this.source.placeIn(node, entry, place.schema));
   }
 
-  private replace(place: Place, value: Tree): void {
+  private replace(place: EntrySite, value: Tree): void {
     const node = place.entry.value;
     if (isCollection(node)) for (const entry of node.entries) this.anchors.forget(entry);
     replace(this.source, place, value);

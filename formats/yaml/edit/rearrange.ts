@@ -24,7 +24,7 @@ import {
   writeItem,
   writePair,
 } from "../write.js";
-import type { Place, Source } from "./source.js";
+import type { EntrySite, Source } from "./source.js";
 
 export type Addition = NewEntry | MovedEntry;
 
@@ -47,7 +47,7 @@ export interface Rearrangement {
 }
 
 /** False where the collection's text gives nothing to build on, so that it has to be replaced whole. */
-export function canRearrange(source: Source, place: Place, { removed, inserted }: Rearrangement): boolean {
+export function canRearrange(source: Source, place: EntrySite, { removed, inserted }: Rearrangement): boolean {
   const node = place.entry.value as Collection;
   if (removed.size + inserted.size === 0) return true;
   if (node.style === "block") {
@@ -58,7 +58,7 @@ export function canRearrange(source: Source, place: Place, { removed, inserted }
 }
 
 /** `inner` are the splices within the entries that stay. The result includes them. */
-export function rearrange(source: Source, place: Place, rearrangement: Rearrangement, inner: Splice[]): Splice[] {
+export function rearrange(source: Source, place: EntrySite, rearrangement: Rearrangement, inner: Splice[]): Splice[] {
   const node = place.entry.value as Collection;
   const edit: ListEdit<Addition> = {
     ...rearrangement,
@@ -68,7 +68,7 @@ export function rearrange(source: Source, place: Place, rearrangement: Rearrange
   return node.style === "block" ? inBlock(source, place, edit, inner) : inner.concat(inFlow(source, place, edit));
 }
 
-function inFlow(source: Source, { entry, schema }: Place, edit: ListEdit<Addition>): Splice[] {
+function inFlow(source: Source, { entry, schema }: EntrySite, edit: ListEdit<Addition>): Splice[] {
   const node = entry.value as Collection;
   const items = node.entries.map(({ start, value }) => ({ start, end: value.end }));
   const example = source.exampleOf(node, schema);
@@ -83,7 +83,7 @@ function inFlow(source: Source, { entry, schema }: Place, edit: ListEdit<Additio
   return spliceList(source.text, list, { ...edit, render }, { lineComment: "#" });
 }
 
-function inBlock(source: Source, place: Place, edit: ListEdit<Addition>, inner: Splice[]): Splice[] {
+function inBlock(source: Source, place: EntrySite, edit: ListEdit<Addition>, inner: Splice[]): Splice[] {
   const { text } = source;
   const { schema } = place;
   const node = place.entry.value as Collection;
@@ -125,7 +125,7 @@ function inBlock(source: Source, place: Place, edit: ListEdit<Addition>, inner: 
 const BLANK_LINES = /(?: *\n)*/y;
 
 /** Each entry's lines, with the comments above them. */
-function blocksOf(source: Source, { entry, column: outer }: Place): Block[] {
+function blocksOf(source: Source, { entry, column: outer }: EntrySite): Block[] {
   const { text } = source;
   const { entries, start, end } = entry.value as Collection;
   const column = source.columnOf(start);
@@ -160,7 +160,7 @@ function startsLine(text: string, offset: number): boolean {
 }
 
 /** Brackets would break the file for a person who takes the `#` from a comment that is left below them. */
-function emptyMark(source: Source, { entry, column, mayBeBlank }: Place, removals: Splice[]): Splice[] {
+function emptyMark(source: Source, { entry, column, mayBeBlank }: EntrySite, removals: Splice[]): Splice[] {
   const { text } = source;
   const node = entry.value as Collection;
   const lead = entry.lead as number;

@@ -24,7 +24,7 @@ import {
 } from "../scalars.js";
 import { asVariant, hasEntries, newLine, ROOT, writeContent, writeEntries, writeFlowContent } from "../write.js";
 import { staysFloat } from "./example.js";
-import type { Place, Source } from "./source.js";
+import type { EntrySite, Source } from "./source.js";
 
 /** A value's text has two parts, since a comment may lie between them. */
 interface Parts {
@@ -34,7 +34,7 @@ interface Parts {
   readonly body: Span;
 }
 
-export function replace(source: Source, place: Place, whole: Tree): void {
+export function replace(source: Source, place: EntrySite, whole: Tree): void {
   const { entry, inFlow } = place;
   const old = entry.value;
   const variant = place.isPayload ? undefined : asVariant(whole, place.schema);
@@ -84,7 +84,7 @@ export function replace(source: Source, place: Place, whole: Tree): void {
   source.splice(parts.body.start, parts.body.end, text.slice(head.length));
 }
 
-function partsOf({ text }: Source, { entry, inFlow }: Place): Parts {
+function partsOf({ text }: Source, { entry, inFlow }: EntrySite): Parts {
   const { lead, value: node } = entry;
   if (inFlow) return { head: node, body: node };
   const span = (start: number, end = start): Span => ({ start, end });
@@ -101,7 +101,7 @@ function partsOf({ text }: Source, { entry, inFlow }: Place): Parts {
 }
 
 /** What must come before a value at `offset`: a space, or even the colon of a key that had none. */
-function gapBefore({ text }: Source, { entry, column, inFlow }: Place, offset: number): string {
+function gapBefore({ text }: Source, { entry, column, inFlow }: EntrySite, offset: number): string {
   if (entry.lead === undefined) {
     if (!inFlow) return `${newLine(column)}: `;
     // A colon would become part of an alias, a tag or an anchor.
@@ -116,7 +116,7 @@ function startsBlock({ text }: Source, offset: number, gap: string): boolean {
   return /^ *(?:- +)*$/.test(text.slice(lineStart(text, offset), offset) + gap);
 }
 
-function keepsTag({ entry, schema, isPayload }: Place, value: Tree): boolean {
+function keepsTag({ entry, schema, isPayload }: EntrySite, value: Tree): boolean {
   const type = coreType(entry.value);
   if (type !== undefined) return fitsCoreType(type, value);
   if (isPayload) return true;
@@ -126,7 +126,7 @@ function keepsTag({ entry, schema, isPayload }: Place, value: Tree): boolean {
 }
 
 /** The text in the old scalar's style, if that style can hold it. */
-function inStyleOf(source: Source, place: Place, text: string): string | undefined {
+function inStyleOf(source: Source, place: EntrySite, text: string): string | undefined {
   const old = place.entry.value;
   if (old.kind === "double") return doubleQuoted(text);
   if (old.kind === "single") return singleQuoted(text);

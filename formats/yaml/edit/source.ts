@@ -5,7 +5,7 @@ import { type Example, type Layout, SERDE_LAYOUT } from "../write.js";
 import { NodeExample } from "./example.js";
 
 /** An entry, with what its surroundings allow. */
-export interface Place {
+export interface EntrySite {
   readonly entry: Entry;
   readonly schema: Schema;
   /** The column of the entry, or `ROOT`. It means nothing within brackets. */
@@ -44,13 +44,13 @@ export class Source {
     return new NodeExample(this.text, node, schema, this.context);
   }
 
-  placeIn(holder: Collection, entry: Entry, schema: Schema): Place {
+  placeIn(holder: Collection, entry: Entry, schema: Schema): EntrySite {
     const inFlow = holder.style !== "block";
     return { entry, schema, inFlow, column: inFlow ? 0 : this.columnOf(holder.start) };
   }
 
   /** A compound key as a value of its own. With no `?` it must stay on its line, as within brackets. */
-  placeOfKey({ entry, ...place }: Place): Place {
+  placeOfKey({ entry, ...place }: EntrySite): EntrySite {
     const value = entry.key as Node;
     const marks = /\?(?=\s)(?:\s+[!&]\S*)*/y;
     marks.lastIndex = entry.start;
