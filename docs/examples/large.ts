@@ -1,6 +1,6 @@
-// A large payload with gzip: whole, and then as a stream with a progress bar.
+// A large payload with gzip: whole, and then as a stream, with progress bars.
 import "./scratch.js";
-import { Dir, defineFile, type Progress, t } from "disk-file";
+import { Dir, defineFile, t } from "disk-file";
 import { jsonl } from "disk-file/jsonl";
 
 class Reading {
@@ -16,21 +16,27 @@ function* readings(): Generator<Reading> {
   }
 }
 
-function showBar({ items }: Progress): void {
-  const bar = "#".repeat(Math.round((30 * items) / COUNT)).padEnd(30, ".");
-  if (process.stdout.isTTY) process.stdout.write(`\r[${bar}] ${items}`);
+function showBar(label: string, done: number, total: number): void {
+  const bar = "#".repeat(Math.round(30 * Math.min(done / total, 1))).padEnd(30, ".");
+  if (process.stdout.isTTY) process.stdout.write(`\r${label} [${bar}]`);
 }
 
 const log = defineFile(t.array(Reading), { dir: Dir.Cache, project: "MyApp", name: "readings", format: jsonl() });
 
 const all = [...readings()];
-for (const { path, size } of [await log.saveAtomic(all), await log.saveAtomicGzip(all)]) {
-  console.log(`${path} (${size.toLocaleString("en")} bytes)`);
-}
-console.log(`Loaded ${(await log.loadGzip()).length} readings`);
+const plain = await log.saveAtomic(all, { onProgress: ({ bytes, total = 1 }) => showBar("Saving", bytes, total) });
+// With no snapshot the event loop keeps turning, but the total is known only at the end. The last size is a good guess.
+const packed = await log.saveAtomicGzip(all, {
+  snapshot: false,
+  onProgress: ({ bytes, total = plain.size }) => showBar("Packing", bytes, total),
+});
+for (const { path, size } of [plain, packed]) console.log(`\n${path} (${size.toLocaleString("en")} bytes)`);
+
+const loaded = await log.loadGzip({ onProgress: ({ bytes, total = 1 }) => showBar("Loading", bytes, total) });
+console.log(`\nLoaded ${loaded.length} readings`);
 
 // The same file, without ever holding all of it.
-await log.gzip().saveEach(readings(), { onProgress: showBar });
+await log.gzip().saveEach(readings(), { onProgress: ({ items }) => showBar("Streaming", items, COUNT) });
 let sum = 0;
 for await (const { celsius } of log.gzip().loadEach()) sum += celsius;
 console.log(`\nStreamed them again: ${(sum / COUNT).toFixed(2)} °C on average`);

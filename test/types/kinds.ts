@@ -120,3 +120,8 @@ prefs.get("items.0.off");
 prefs.get("pair.2");
 
 export const linesOf = (error: unknown) => (error instanceof DiskError ? error.issues.map(({ line }) => line) : []);
+
+export class Embedding {
+  static types = { vector: t.typedArray(Float32Array) } satisfies Types<Embedding>;
+  vector = new Float32Array(3);
+}
