@@ -33,18 +33,20 @@ export type Widened<Value, Whole = Value> = Value extends unknown
     : Value
   : never;
 
-/** A default of `null`, `[]` or `{}` says nothing of what may be stored. */
-type FromDefault<Value> = [Value] extends [null | undefined]
+/** A default of `unknown`, `null`, `[]` or `{}` says nothing of what may be stored. */
+type FromDefault<Value> = unknown extends Value
   ? unknown
-  : [Value] extends [readonly never[]]
-    ? unknown[]
-    : [Value] extends [Leaf]
-      ? Widened<Value>
-      : Value extends Leaf
-        ? Value
-        : [keyof Value] extends [never]
-          ? Record<string, unknown>
-          : { -readonly [Key in keyof Value]: FromDefault<Value[Key]> };
+  : [Value] extends [null | undefined]
+    ? unknown
+    : [Value] extends [readonly never[]]
+      ? unknown[]
+      : [Value] extends [Leaf]
+        ? Widened<Value>
+        : Value extends Leaf
+          ? Value
+          : [keyof Value] extends [never]
+            ? Record<string, unknown>
+            : { -readonly [Key in keyof Value]: FromDefault<Value[Key]> };
 
 type Head<Key> = Key extends `${infer First}.${string}` ? First : Key;
 

@@ -62,3 +62,7 @@ export function storeFor<Defaults extends object>(defaults: Defaults) {
 }
 
 export const projectOf = (options: Parameters<typeof openPreferences>[0]): string => options.project;
+
+const extra: Record<string, unknown> = {};
+openPreferences({ project: "MyApp", format: json(), defaults: { extra } }).setSync("extra.count", 1);
+openPreferences({ project: "MyApp", format: json(), defaults: extra }).setSync("count", 1);
