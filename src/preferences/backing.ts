@@ -104,7 +104,7 @@ export class InFile implements Backing {
     };
     const value = yield* this.#lock
       ? update(file, path, request, this.#lock, turn)
-      : underLock(file, path, (lock) => update(file, path, request, lock, turn));
+      : underLock(file, path, (lock) => update(file, path, request, lock, turn), true);
     if (!turn.superseded) this.#chosen = value;
     this.#identity = "";
     writes++;

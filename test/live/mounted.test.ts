@@ -1,5 +1,7 @@
-import { expect, it, onTestFinished, vi } from "vitest";
+import { constants } from "node:fs";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { json } from "../../formats/json/index.js";
+import { loadConfig } from "../../src/config/index.js";
 import { flushSync, t } from "../../src/index.js";
 import { follow } from "../../src/live/index.js";
 import { openPreferences } from "../../src/preferences/index.js";
@@ -16,23 +18,47 @@ function mount(path) {
   onTestFinished(() => spy.mockRestore());
 }
 
-it("a store writes a mounted file in place, and warns", () => {
-  const warnings = collectWarnings();
-  const prefs = plant(openPreferences(place(json())), '{ "a": 1 }');
-  mount(prefs.path());
-  prefs.setSync("a", 2);
-  expect([textOf(prefs), codesOf(warnings)]).toEqual(['{ "a": 2 }', ["IN_PLACE"]]);
-});
+/** Its folder may also be read-only, and then has room for neither a draft nor a lock. */
+function mountInReadOnlyFolder(path) {
+  const refuse = (syscall) => {
+    throw Object.assign(new Error("EROFS"), { code: "EROFS", errno: -30, syscall });
+  };
+  const { openSync } = fs;
+  const spies = [
+    vi.spyOn(fs, "mkdirSync").mockImplementation(() => refuse("mkdir")),
+    vi
+      .spyOn(fs, "openSync")
+      .mockImplementation((name, flags, mode) =>
+        name !== path && flags & constants.O_CREAT ? refuse("open") : openSync(name, flags, mode),
+      ),
+  ];
+  onTestFinished(() => {
+    for (const spy of spies) spy.mockRestore();
+  });
+}
 
-it("so does a link", async () => {
-  const warnings = collectWarnings();
-  const file = plant(fileOf(t.object({ a: t.u8 }), json()), '{ "a": 1 }');
-  const value = await file.load();
-  const link = follow(value);
-  mount(file.path());
-  value.a = 2;
-  link.saveSoon();
-  flushSync();
-  await link.stop();
-  expect([textOf(file), codesOf(warnings)]).toEqual(['{ "a": 2 }', ["IN_PLACE"]]);
+describe.each([mount, mountInReadOnlyFolder])("after %o", (mount) => {
+  it("a store writes the file in place, and warns", () => {
+    const warnings = collectWarnings();
+    const prefs = plant(openPreferences(place(json())), '{ "a": 1 }');
+    mount(prefs.path());
+    prefs.setSync("a", 2);
+    expect([textOf(prefs), codesOf(warnings)]).toEqual(['{ "a": 2 }', ["IN_PLACE"]]);
+  });
+
+  it.each([
+    ["a load", (file) => file.load()],
+    ["loadConfig", loadConfig],
+  ])("so does a link to a value from %s", async (_how, load) => {
+    const warnings = collectWarnings();
+    const file = plant(fileOf(t.object({ a: t.u8 }), json()), '{ "a": 1 }');
+    const value = await load(file);
+    const link = follow(value);
+    mount(file.path());
+    value.a = 2;
+    link.saveSoon();
+    flushSync();
+    await link.stop();
+    expect([textOf(file), codesOf(warnings)]).toEqual(['{ "a": 2 }', ["IN_PLACE"]]);
+  });
 });

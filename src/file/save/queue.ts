@@ -1,6 +1,7 @@
 /** From a call of `save` to its turn: the value is captured at once, and waiting saves share one write. */
 
 import { requireValid } from "../../schema/standard-schema.js";
+import type { Lock } from "../../storage/lock/lock.js";
 import type { Claim } from "../../storage/tasks/claim.js";
 import { monitored } from "../../storage/tasks/progress.js";
 import { runInBatch, runInTurn, runInTurnNow, type Turn } from "../../storage/tasks/queue.js";
@@ -71,7 +72,7 @@ function prepare(
       claimOf(file, path, { writes: "changes" }),
       (turn) =>
         monitored(
-          underLock(file, path, (lock) => layered(lock, turn)),
+          underLock(file, path, (lock) => layered(lock, turn), isLive),
           options,
         ),
     ];
@@ -120,11 +121,11 @@ async function validateAndQueue(file: Definition, path: string, request: Request
 
 function saveInTurn(file: Definition, path: string, request: Request, turn: Turn): Task<Metadata> {
   if (request.writes !== "changes") return monitored(save(file, path, request, turn), request.options);
-  const task = underLock(file, path, function* (lock) {
+  function* settleAndSave(lock: Lock): Task<Metadata> {
     yield* settle(file, path);
     return yield* save(file, path, { ...request, lock }, turn);
-  });
-  return monitored(task, request.options);
+  }
+  return monitored(underLock(file, path, settleAndSave, request.isLive), request.options);
 }
 
 function claimOf({ lockTimeout }: Definition, path: string, { writes }: Pick<SaveRequest, "writes">): Claim {

@@ -3,7 +3,7 @@
 import type { WriteHints } from "../../codec/reconcile/policy.js";
 import { unlessFaulty, warn } from "../../errors.js";
 import { isTable } from "../../schema/tree.js";
-import { acquireLock, type Lock } from "../../storage/lock/lock.js";
+import { acquireLock, acquireLockUnlessReadOnly, type Lock } from "../../storage/lock/lock.js";
 import { waitForEditor } from "../../storage/settle.js";
 import { findTarget } from "../../storage/target.js";
 import type { Turn } from "../../storage/tasks/queue.js";
@@ -78,8 +78,15 @@ export function* settle(file: Definition, path: string): Task<void> {
   if (!history.isLeftEmpty) yield* waitForEditor(path, history);
 }
 
-export function* underLock<Result>(file: Definition, path: string, task: (lock: Lock) => Task<Result>): Task<Result> {
-  const lock = yield* acquireLock(yield* findTarget(path, file.options), file.lockTimeout);
+/** With `isLive`, the task may write in place, so it also runs in a read-only folder. */
+export function* underLock<Result>(
+  file: Definition,
+  path: string,
+  task: (lock: Lock) => Task<Result>,
+  isLive = false,
+): Task<Result> {
+  const acquire = isLive ? acquireLockUnlessReadOnly : acquireLock;
+  const lock = yield* acquire(yield* findTarget(path, file.options), file.lockTimeout);
   try {
     return yield* task(lock);
   } finally {

@@ -15,7 +15,18 @@ import { hiddenStem, inside } from "../siblings.js";
 import { makeFoldersOf, type Target } from "../target.js";
 import { timers, uptime } from "../tasks/host.js";
 import { selfLocked } from "../tasks/queue.js";
-import { call, callOnce, constants, failedWith, runNow, sleep, type Task, tolerate, work } from "../tasks/task.js";
+import {
+  call,
+  callOnce,
+  constants,
+  failedWith,
+  nothing,
+  runNow,
+  sleep,
+  type Task,
+  tolerate,
+  work,
+} from "../tasks/task.js";
 import { holdOpen, isAbandoned } from "./abandoned.js";
 import { describeOwner, ownerIn, uniqueToken } from "./owner.js";
 
@@ -50,6 +61,18 @@ export function* acquireLock(target: Target, lockTimeout: number, forGood = fals
     throw error;
   }
   return hold(folder, token, yield* holdOpen(inside(folder, token)));
+}
+
+/** A read-only folder has no room for a lock, but a file that is mounted there can still be written in place. */
+export function* acquireLockUnlessReadOnly(target: Target, lockTimeout: number): Task<Lock> {
+  try {
+    return yield* acquireLock(target, lockTimeout);
+  } catch (error) {
+    const { syscall } = Object((error as Error).cause) as NodeJS.ErrnoException;
+    if (!failedWith(error, "EROFS", "EACCES") || syscall !== "mkdir") throw error;
+    yield* requireNotHeld(target);
+    return { confirm: nothing, release: nothing };
+  }
 }
 
 /** Throws `LOCKED` if someone holds the lock for good. It writes nothing. */
