@@ -15,7 +15,6 @@ import { type Schema, shapeOf } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
 import { withoutPart } from "./parts.js";
-import { withoutSecrets } from "./secrets.js";
 
 /** What `loadConfig` read. It stays in memory. */
 export interface Configuration {
@@ -27,42 +26,34 @@ export interface Configuration {
   reload(own: Baseline): Task<Reloaded>;
 }
 
-/** What a save was given, and what the user's layer became by it. */
-export interface Saved {
+/** The whole value at some time, and what the user's own layer was then. */
+export interface State {
   readonly value: unknown;
-  readonly copy: unknown;
-  readonly choices: Tree;
+  readonly choices: Tree | undefined;
 }
 
 export interface LayeredBaseline extends ReloadableBaseline {
   readonly configuration: Configuration;
   /** That of the user's own layer. */
   readonly own: Baseline;
-  /** Absent until the first save. */
-  readonly saved: Saved | undefined;
+  /** The state after the last save, and the object that was given to that save. */
+  readonly saved: (State & { readonly original: unknown }) | undefined;
   /** Present where a value is only taken for a copy: true for what it has from a variable or an override. */
   readonly wasGiven?: (patch: TreePatch) => boolean;
   saveLayered: NonNullable<Baseline["saveLayered"]>;
 }
 
-/** What a save is measured against. */
-export interface Start {
-  readonly value: unknown;
-  /** The user's layer at that time. Default: as it was loaded. */
-  readonly choices?: Tree | undefined;
+/** The user's layer as it was loaded. In a format without field names, it must hold the other defaults too. */
+export function loadedChoices(file: Definition, { layers }: Configuration): Tree | undefined {
+  const own = layers.find(({ layer }) => layer === "file");
+  const whole = lacksFieldNames(file.plugin) ? defaultsOf(file) : undefined;
+  return whole && own ? overlay(whole, own) : (own?.tree ?? whole);
 }
 
-/** The user's layer, with all that the program has changed since the `start`. It is for the file at `path`. */
-export function choicesIn(
-  file: Definition,
-  path: string,
-  baseline: LayeredBaseline,
-  value: unknown,
-  start: Start,
-): Tree {
+/** The user's layer, with all that the program has changed in `value` since the `start`. */
+export function choicesIn(file: Definition, baseline: LayeredBaseline, value: unknown, start: State): Tree {
   const { codec } = partialFile(file);
   const { layers, loaded } = baseline.configuration;
-  const own = layers.find(({ layer }) => layer === "file");
   const system = layers.filter(({ layer }) => layer === "system").map(({ tree }) => tree);
   const parts = layers.flatMap(({ part }) => part ?? []);
   const [before, tree] = [start.value, value].map((each) =>
@@ -75,12 +66,7 @@ export function choicesIn(
   // Only the whole type can tell whether a field with no value would come back as its default.
   const isNone = (part: Tree | undefined): boolean => part === undefined || part === null;
   if (patches.some((patch) => isNone(patch.value) && !isNone(treeAt(defaults, patch.path)))) file.codec.capture(value);
-
-  // Without field names, the file must hold the other defaults too.
-  const whole = lacksFieldNames(file.plugin) ? defaults : undefined;
-  const held = start.choices ?? (whole && own ? overlay(whole, own) : (own?.tree ?? whole));
-  const choices = overlay(held, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
-  return withoutSecrets(file, path, choices, { held, layers, fits: (fewer) => codec.fromTree(fewer) });
+  return overlay(start.choices, { patches, tree }, file) ?? codec.toTree(codec.startingValue());
 }
 
 /**

@@ -9,9 +9,10 @@ import { warn } from "../errors.js";
 import type { SaveOptions } from "../file/api.js";
 import type { Definition } from "../file/definition.js";
 import { peekStored, unlessUnreadable } from "../file/load/decode.js";
+import { namedBase } from "../file/save/options.js";
 import { save } from "../file/save/save.js";
 import { settle } from "../file/save/update.js";
-import { baseOf, layeredBaselineOf, noteSave } from "../file/tracking/base.js";
+import { type Base, baseOf, layeredBaselineOf, noteSave } from "../file/tracking/base.js";
 import { History, historyOf } from "../file/tracking/history.js";
 import {
   type Baseline,
@@ -28,17 +29,18 @@ import { resolve } from "../layers/resolve.js";
 import type { Tree } from "../schema/tree.js";
 import { isSameRead, readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";
-import { type Configuration, choicesIn, type LayeredBaseline, type Saved, withOtherDefaults } from "./choices.js";
+import { type Configuration, choicesIn, type LayeredBaseline, loadedChoices, withOtherDefaults } from "./choices.js";
 import { expectCopies } from "./copies.js";
+import { withoutSecrets } from "./secrets.js";
 
 /** The baseline of the whole value, as it was when `own` was loaded or `saved`. */
 export function layeredBaseline(
   file: Definition,
   configuration: Configuration,
   own: Baseline,
-  saved?: Saved,
+  saved?: LayeredBaseline["saved"],
 ): LayeredBaseline {
-  let base = saved?.copy;
+  let base = saved?.value;
   const baseline: LayeredBaseline = {
     ...own,
     ...{ reader: file, stored: undefined, configuration, own, saved, saveLayered },
@@ -66,7 +68,7 @@ function saveLayered(
   const { codec } = file;
   const partial = partialFile(file);
   const atCall = { baseline: this, copy: codec.clone(value), refreshes: refreshesOf(value) };
-  const namedBase = named === undefined ? undefined : codec.clone(named);
+  const earlier = named === undefined ? undefined : codec.clone(named);
 
   return function* (lock, turn) {
     yield* settle(partial, path);
@@ -75,39 +77,42 @@ function saveLayered(
     // A save that was waiting before this one has moved the baseline on.
     const latest = (layeredBaselineOf(file, path, value) ?? atCall.baseline) as LayeredBaseline;
     const { configuration, saved, wasGiven } = latest;
-    const base = baseOf(file, path, value);
-    const isKnown = namedBase !== undefined || isOwnBaseline(file, value, latest);
+    if (wasGiven && earlier === undefined) warnOfCopy(path);
+
     // A copy may be older than the last save, so what it still has of another layer is no choice of the program's.
-    const start = isKnown
-      ? { value: namedBase ?? latest.value?.decoded, choices: saved?.choices }
-      : { value: withOtherDefaults(file, configuration) };
-    if (wasGiven && namedBase === undefined) warnOfCopy(path);
-    const choices = choicesIn(file, path, latest, copy, start);
-    const baseline = latest.own.history === historyOf(partial, path) ? latest.own : noFile(partial);
-    yield* requireSoundMerge(file, path, configuration, baseline, choices);
+    const atLoad = { value: configuration.loaded, choices: loadedChoices(file, configuration) };
+    const followsSave = saved && earlier === undefined && isOwnBaseline(file, value, latest);
+    const start = followsSave ? saved : { ...atLoad, value: withOtherDefaults(file, configuration) };
+    const destination = { held: start.choices, layers: configuration.layers, codec: partial.codec };
+    const choices = withoutSecrets(file, path, choicesIn(file, latest, copy, start), destination);
+    const base =
+      earlier === undefined
+        ? baseOfLayer(file, path, value, latest)
+        : namedBase(partial, path, partial.codec.fromTree(choicesIn(file, latest, earlier, atLoad)));
+    yield* requireSoundMerge(file, path, configuration, base.baseline as Baseline, choices);
+
     const layer = partial.codec.fromTree(choices);
-    const kind = isKnown || base.kind === "known" ? "known" : base.kind === "traced" ? "traced" : "assumed";
-    const metadata = yield* save(
-      partial,
-      path,
-      { value: layer, durable, lock, force, isLive, base: { kind, baseline } },
-      turn,
-    );
+    const metadata = yield* save(partial, path, { value: layer, durable, lock, force, isLive, base }, turn);
     const own = baseOf(partial, path, layer).baseline;
-    if (own)
-      noteSave(
-        file,
-        value,
-        layeredBaseline(file, configuration, own, { value, copy, choices }),
-        baseOf(file, path, value),
-      );
+    const next = own && layeredBaseline(file, configuration, own, { original: value, value: copy, choices });
+    if (next) noteSave(file, value, next, baseOf(file, path, value));
     return metadata;
   };
 }
 
+/** The base of the user's layer, which is as certain as that of the whole value. */
+function baseOfLayer(file: Definition, path: string, value: unknown, latest: LayeredBaseline): Base {
+  const reader = partialFile(file);
+  const { kind } = isOwnBaseline(file, value, latest) ? ({ kind: "known" } as const) : baseOf(file, path, value);
+  // To another file than the one that was loaded, all of the layer is a change.
+  const noFile = { reader, stored: undefined, isSaved: false, history: new History(), editsSeen: 0 };
+  const baseline = latest.own.history === historyOf(reader, path) ? latest.own : noFile;
+  return { kind: kind === "reset" ? "assumed" : kind, baseline };
+}
+
 /** Immer's copies of one value share its baseline, which is then that of whichever was saved last. */
 function isOwnBaseline(file: Definition, value: unknown, baseline: LayeredBaseline): boolean {
-  const last = baseline.saved ? baseline.saved.value : value;
+  const last = baseline.saved ? baseline.saved.original : value;
   return (
     baselinesOf(value).includes(baseline) && (last === value || identityFor(file, last) !== identityFor(file, value))
   );
@@ -119,11 +124,6 @@ function warnOfCopy(path: string): void {
     "TAKEN_FOR_COPY",
     `The value saved to ${path} holds what a variable or an override gave, so it is taken for a copy, and that part is left out. To store it, set it in update. To copy a configuration, use clone.`,
   );
-}
-
-/** To another file than the one that was loaded, all of the user's layer is a change. */
-function noFile(reader: Definition): Baseline {
-  return { reader, stored: undefined, isSaved: false, history: new History(), editsSeen: 0 };
 }
 
 /** Each of two changes may pass `validate` alone, and the two together fail it. */

@@ -338,7 +338,7 @@ it("writes a change back to the value that an override gave", async () => {
 
 describe("a secret that another layer gave", () => {
   const secret = t.field(t.optional(t.string), { secret: true });
-  const profile = t.object({ url: t.string, token: secret });
+  const profile = t.object({ url: t.string, name: t.optional(t.string), token: secret });
   function ownClass(text, writes = "changes") {
     class Own extends defineFile({ ...place(toml()), writes, backups: 2 }) {
       static types = { token: secret, profiles: t.record(profile), peers: t.array(profile) };
@@ -354,6 +354,10 @@ describe("a secret that another layer gave", () => {
     ["a new instance", async (Own, config) => Object.assign(new Own(), config)],
     ["a plain load", async (Own, config) => Object.assign(await Own.load(), config)],
     ["an earlier configuration", async (Own, config) => Object.assign(await loadConfig(Own), config)],
+    [
+      "a field that is no secret",
+      async (_Own, config) => Object.assign(config, { peers: [{ url: "u", name: config.token }] }),
+    ],
     ["untyped data", async (_Own, config) => Object.assign(config, { extra: { old: config.token } })],
   ])("is left out of %s, and the user's own stays", async (_what, copy) => {
     for (const writes of ["changes", "whole"]) {
@@ -377,6 +381,13 @@ describe("a secret that another layer gave", () => {
     config.profiles = { job: config.profiles.work };
     await config.save();
     expect((await Own.load()).profiles).toEqual({ job: { url: "u", token: "own" } });
+  });
+
+  it("is still known after it has been rotated", async () => {
+    const [warnings, Own] = [collectWarnings(), ownClass('user = "own"\n')];
+    const { token } = await loadConfig(Own, { overrides: { token: "FOREIGN" } });
+    await Object.assign(await loadConfig(Own, { overrides: { token: "next" } }), { user: token }).save();
+    expect([textOf(Own), codesOf(warnings)]).toEqual(['user = "own"\n', ["SECRET_LEFT_OUT"]]);
   });
 
   it("is stored by update, and is then the user's own", async () => {
@@ -422,5 +433,41 @@ it("measures a copy against the base that is named", async () => {
   const next = { ...config, fontSize: 9 };
   await file.save(next, { base: config });
   await file.save(config, { base: next });
-  expect(textOf(file)).toBe("port = 1\nfontSize = 14\n");
+  expect(textOf(file)).toBe("port = 1\n");
+});
+
+describe.each(TYPES)("a save of %s with a named base", (_name, Type) => {
+  it("undoes what a clone has saved, and keeps a person's edit", async () => {
+    const file = plant(fileOf(Type, toml()), "port = 1\n");
+    const config = await loadConfig(file);
+    const next = Object.assign(file.clone(config), { port: 2 });
+    await file.save(next);
+    plant(file, "port = 2\nfontSize = 9\n");
+    await file.save(config, { base: next });
+    expect([textOf(file), copiesOf(file)]).toEqual(["port = 1\nfontSize = 9\n", []]);
+  });
+
+  it("keeps other layers out, although the base lacks them", async () => {
+    const file = plant(fileOf(Type, toml(), { formats: [json()] }), "port = 1\n");
+    const config = Object.assign(await loadConfig(file, foreignLayers()), { fontSize: 9 });
+    await file.save(config, { base: await file.load() });
+    expect(textOf(file)).toBe("port = 1\nfontSize = 9\n");
+  });
+});
+
+it("knows a copy of the latest load, however many values earlier loads were given", async () => {
+  collectWarnings();
+  const file = fileOf(
+    class {
+      labels = {};
+      port = 1;
+    },
+    toml(),
+    { writes: "changes" },
+  );
+  const labels = Object.fromEntries(Array.from({ length: 10_001 }, (_, index) => [`k${index}`, index]));
+  loadConfigSync(file, { overrides: { labels: JSON.stringify(labels) } });
+  const config = loadConfigSync(file, { overrides: { labels: { k0: 0 } } });
+  file.saveSync(Object.assign(new config.constructor(), config, { port: 2 }));
+  expect(textOf(file)).toBe("port = 2\n");
 });
