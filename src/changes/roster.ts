@@ -35,9 +35,8 @@ export function rosterOf(storedSchema: Schema, root: unknown, isJustLoaded: bool
 
   function visit(schema: Schema, value: unknown, needsIdentity: boolean): Roster | undefined {
     if (typeof value !== "object" || value === null || holders.has(value)) return undefined;
-    // Most items hold only scalars, and need no closer look.
-    const isFlat = needsIdentity && isTable(value) && Object.values(value).every((part) => typeof part !== "object");
-    if (isFlat) return { identity: identityOf(value), inner: undefined };
+    if (ArrayBuffer.isView(value) || isFlat(value))
+      return needsIdentity ? { identity: identityOf(value), inner: undefined } : undefined;
     holders.add(value);
     let inner: Map<string | number, Roster> | undefined;
     for (const [key, part] of partsOf(schema, value)) {
@@ -60,6 +59,16 @@ export function rosterOf(storedSchema: Schema, root: unknown, isJustLoaded: bool
     const identity = Object.hasOwn(value, IDENTITY) && (value as { [IDENTITY]: unknown })[IDENTITY];
     return identity instanceof Identity ? identity : value;
   }
+}
+
+/** A quick test for what most items are: scalars, lists of scalars, and objects of those. */
+function isFlat(value: object): boolean {
+  const isScalar = (part: unknown): boolean => typeof part !== "object" || part === null || part instanceof Date;
+  const isList = (part: unknown): boolean => Array.isArray(part) && part.every(isScalar);
+  if (Array.isArray(value)) return isList(value);
+  // With no property of its own, it may be a `Map`, a `Set` or an instance with accessors.
+  const parts = Object.values(value);
+  return parts.length > 0 && parts.every((part) => isScalar(part) || isList(part));
 }
 
 const MAY_BE_LIST = new Set(["array", "set", "any"]);
