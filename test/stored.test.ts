@@ -12,6 +12,7 @@ import { ron } from "../formats/ron/index.js";
 import { sealed } from "../formats/sealed/index.js";
 import { toml } from "../formats/toml/index.js";
 import { yaml } from "../formats/yaml/index.js";
+import { openFolder } from "../src/folder/index.js";
 import { defineFile, t } from "../src/index.js";
 
 const Tree = t.object({ children: t.array(t.lazy(() => Tree)) });
@@ -103,4 +104,10 @@ describe("the layouts that came later", () => {
     const file = later(Settings, { name: "template", format, migrations: { 2: () => ({}) } });
     expect({ ...file.loadSync() }).toEqual({ size: 14, window: { width: 1, height: 600 } });
   });
+});
+
+it("a folder's escaped names give their keys", () => {
+  const folder = openFolder(t.u8, { path: join(import.meta.dirname, "fixtures/stored/folder"), format: json() });
+  const values = Object.fromEntries(folder.keysSync().map((key) => [key, folder.getSync(key)]));
+  expect(values).toEqual({ "plain key": 1, "a/b.c": 2, "": 3, "\ud800": 4 });
 });
