@@ -7,7 +7,7 @@ import type { FileClass } from "./class-api.js";
 import { fileClass } from "./class-form.js";
 import { Definition } from "./definition.js";
 import { handleOf } from "./handle.js";
-import type { FileOptions, Placed } from "./options.js";
+import type { FileOptions, Placed, ReadablePlace } from "./options.js";
 
 /** Any value at all. As a constraint, it keeps `default: () => "a"` from being widened to a string. */
 type Literal =
@@ -47,7 +47,7 @@ export function defineFile<T, const Start extends T & Literal = T & Literal>(
 /** Binds a class, a `t.*` type or a schema to a file, where the type is a parameter of your own generic code. */
 export function defineFile<T>(
   type: TypeLike<T> | StandardSchema<T>,
-  options: Placed<FileOptions<NoInfer<T>>>,
+  options: Placed<FileOptions<NoInfer<T>>, ReadablePlace<"project" | "name">>,
 ): DiskFile<T>;
 export function defineFile(first: object, options?: object): unknown {
   if (isType(first)) return handleOf(new Definition(first, options as FileOptions));

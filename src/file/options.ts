@@ -56,11 +56,21 @@ export interface FileOptions<T = unknown> extends LocationOptions {
   lockTimeout?: number | undefined;
 }
 
-/** Options that need no `project` and no `name` if they have a `path`. */
-export type Placed<Options> = Options | (Omit<Options, "project" | "name" | "path"> & ByPath);
+/**
+ * Options that need no `project` and no `name` if they have a `path`. An editor shows no documentation for a property
+ * that two members of a union each declare, so the union holds only what differs.
+ */
+export type Placed<Options, Place = Pick<LocationOptions, "project" | "name"> | ByPath> = Place &
+  Omit<Options, "project" | "name" | "path">;
 
-/** `project` and `name` are listed so that a program can read them from either kind of options. */
-export type ByPath = { path: string; project?: Unchecked; name?: Unchecked };
+export interface ByPath {
+  /** A path, in place of `project` and the other options of a place. A leading `~` is expanded. */
+  path: string;
+}
+
+/** Both members list each key, so that a program can read it from `Parameters<typeof defineFile>`. */
+export type ReadablePlace<Keys extends keyof LocationOptions> =
+  Pick<LocationOptions, Keys | "path"> | (ByPath & { [Key in Keys]?: Unchecked });
 
 /** Rules for a folder of backups. The newest is always kept. */
 export interface BackupOptions {

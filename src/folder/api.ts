@@ -1,10 +1,9 @@
 import type { DiskError } from "../errors.js";
 import type { DiskFile, Metadata, UpdateOptions } from "../file/api.js";
-import type { FileOptions } from "../file/options.js";
+import type { ByPath, FileOptions, Placed } from "../file/options.js";
 
 /** The options of `defineFile`, but for `name`. A `path` is the folder's. */
-export type FolderOptions<T = unknown> =
-  Omit<FileOptions<T>, "name"> | (Omit<FileOptions<T>, "project" | "name" | "path"> & { path: string });
+export type FolderOptions<T = unknown> = Placed<FileOptions<T>, Pick<FileOptions, "project"> | ByPath>;
 
 /** Values of one type by key, each in a file of its own. A key is any text. */
 export interface Folder<T> {

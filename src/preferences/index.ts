@@ -2,7 +2,7 @@ import type { StandardSchema } from "../codec/validation.js";
 import { encoders } from "../convert/encode.js";
 import { Fault, publicError } from "../errors.js";
 import { Definition } from "../file/definition.js";
-import type { ByPath, FileOptions } from "../file/options.js";
+import type { FileOptions, ReadablePlace } from "../file/options.js";
 import { Dir } from "../location/dir.js";
 import { BOOLEAN, checkOptions, type Rule } from "../rules.js";
 import { asType } from "../schema/analyse.js";
@@ -40,9 +40,7 @@ const RULES: Readonly<Record<string, Rule>> = {
  * await prefs.set("window.width", 1024);
  */
 export function openPreferences<Defaults = unknown, Types extends KeyTypes = Record<never, never>>(
-  options:
-    | PreferencesOptions<Defaults, Types>
-    | (Omit<PreferencesOptions<Defaults, Types>, "project"> & Omit<ByPath, "name">),
+  options: Omit<PreferencesOptions<Defaults, Types>, "project" | "path"> & ReadablePlace<"project">,
 ): Preferences<ValuesOf<Defaults, Types>>;
 export function openPreferences(options: Omit<PreferencesOptions, "project">): unknown {
   const { defaults: given = {}, types = {}, exclusive = false, memory = false, ...rest } = options ?? {};
