@@ -11,6 +11,7 @@ import { raw } from "../formats/raw.js";
 import { ron } from "../formats/ron/index.js";
 import { sealed } from "../formats/sealed/index.js";
 import { toml } from "../formats/toml/index.js";
+import { xml } from "../formats/xml/index.js";
 import { yaml } from "../formats/yaml/index.js";
 import { openFolder } from "../src/folder/index.js";
 import { defineFile, t } from "../src/index.js";
@@ -110,4 +111,25 @@ it("a folder's escaped names give their keys", () => {
   const folder = openFolder(t.u8, { path: join(import.meta.dirname, "fixtures/stored/folder"), format: json() });
   const values = Object.fromEntries(folder.keysSync().map((key) => [key, folder.getSync(key)]));
   expect(values).toEqual({ "plain key": 1, "a/b.c": 2, "": 3, "\ud800": 4 });
+});
+
+describe("what 0.3.0 stored", () => {
+  const place = { root: join(import.meta.dirname, "fixtures/stored"), project: "v3" };
+
+  it("opens: fields that are XML attributes", () => {
+    const attribute = (type) => t.field(type, { attribute: true });
+    const Track = t.object({ id: attribute(t.u8), title: attribute(t.nullable(t.string)), plays: t.u8 });
+    const file = defineFile(t.array(Track), { ...place, name: "attributes", format: xml() });
+    const tracks = [
+      { id: 1, title: 'a "b"\n<c>', plays: 2 },
+      { id: 2, title: null, plays: 0 },
+    ];
+    expect(file.loadSync()).toStrictEqual(tracks);
+    expect(file.toText(tracks)).toBe(file.readTextSync());
+  });
+
+  it("opens: gzip under its own name", () => {
+    const file = stored({ ...place, name: "slot", extension: "sav", format: json(), gzip: { suffix: false } });
+    expect(file.loadSync()).toStrictEqual(VALUE);
+  });
 });
