@@ -157,6 +157,25 @@ describe("the package", () => {
     expect(links.filter((link) => !existsSync(installed(link)))).toEqual([]);
   });
 
+  it("has a manual whose every link to a section finds its heading", () => {
+    const anchorOf = (heading) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-");
+    const sections = PAGES.flatMap(({ name, text }) =>
+      Array.from(text.matchAll(/^#+ (.*)/gm), ([, heading]) => `${name}#${anchorOf(heading)}`),
+    );
+    const links = PAGES.flatMap(({ name, text }) =>
+      Array.from(
+        text.matchAll(/\]\((?!https?:)([^)#]*)(#[^)]+)/g),
+        ([, to, anchor]) => (to ? join(dirname(name), to) : name) + anchor,
+      ),
+    );
+    expect(links).not.toEqual([]);
+    expect(links.filter((link) => !sections.includes(link))).toEqual([]);
+  });
+
   it.each([
     ["", []],
     ["/preferences", []],
