@@ -48,7 +48,7 @@ export async function* gzip(root) {
   const path = file.gzip().path();
   const theirs = () => JSON.parse(gunzipSync(fs.readFileSync(path)).toString());
   const loads = await race({ ours: () => file.loadGzip(), theirs }, PACE);
-  yield ["large loadGzip", loads.ours, "gunzipSync, JSON.parse", loads.theirs, 1.2, loads.memory];
+  yield ["large loadGzip", loads.ours, "gunzipSync, JSON.parse", loads.theirs, 1.2];
 }
 
 export async function* load(root) {

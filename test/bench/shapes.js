@@ -8,7 +8,7 @@ import { jsonl } from "disk-file/jsonl";
 import { messagepack } from "disk-file/messagepack";
 import { Packr } from "msgpackr";
 import { Row, row } from "./data.js";
-import { blocking, race } from "./measure.js";
+import { blocking, memoryOf, race } from "./measure.js";
 
 const PACE = { rounds: 9, collect: true };
 const many = (length, make) => Array.from({ length }, (_, index) => make(index));
@@ -98,19 +98,18 @@ export async function* shapes(root) {
   const path = join(root, "bare");
   for (const { work, file, value, peer, encode, decode } of contests(root)) {
     await file.rm();
-    const saves = await race(
-      {
-        ours: () => file.save(value, { force: true }),
-        theirs: () => fs.writeFileSync(path, gzipSync(encode(), { level: 1 })),
-      },
-      PACE,
-    );
-    yield [`save ${work}`, saves.ours, `${peer}, gzipSync`, saves.theirs, 1.1, saves.memory];
-    const loads = await race(
-      { ours: () => file.load(), theirs: () => decode(gunzipSync(fs.readFileSync(path))) },
-      PACE,
-    );
-    yield [`load ${work}`, loads.ours, `gunzipSync, ${peer}`, loads.theirs, 1.4, loads.memory];
+    const saves = {
+      ours: () => file.save(value, { force: true }),
+      theirs: () => fs.writeFileSync(path, gzipSync(encode(), { level: 1 })),
+    };
+    const loads = { ours: () => file.load(), theirs: () => decode(gunzipSync(fs.readFileSync(path))) };
+    for (const [verb, contenders, against, target] of [
+      ["save", saves, `${peer}, gzipSync`, 1.1],
+      ["load", loads, `gunzipSync, ${peer}`, 1.4],
+    ]) {
+      const { ours, theirs } = await race(contenders, PACE);
+      yield [`${verb} ${work}`, ours, against, theirs, target, await memoryOf(contenders)];
+    }
   }
 }
 
