@@ -71,7 +71,9 @@ function writeValue(output: Output, tree: Tree, declared: Place): void {
   else if (output.isCompact && isStruct(tree, place)) writeFields(output, tree as Table, place);
   else if (tree instanceof WholeFloat) writeNumber(output, tree.value, 64);
   else if (tree instanceof Date) writeDate(output, tree);
-  else if (isStruct(tree, place) || isTable(tree)) writeTable(output, tree as Table, place);
+  // The first test spares most tables a call into the engine.
+  else if (tree.constructor === Object || isStruct(tree, place) || isTable(tree))
+    writeTable(output, tree as Table, place);
   else if (tree instanceof Map) writeMap(output, tree, place);
   else if (tree instanceof Uint8Array) writeBytes(output, tree);
   else writeExtension(output, tree);

@@ -80,7 +80,7 @@ function isOwnTree(target: Target, value: unknown, depth: number): boolean {
       const item: unknown = value[index];
       if (typeof item !== "string" && !isOwnTree(target, item, depth + 1)) return false;
     }
-    return Object.getPrototypeOf(value) === Array.prototype;
+    return value.constructor === Array;
   }
   if (Object.getPrototypeOf(value) !== Object.prototype) return false;
   for (const key in value) {

@@ -1,7 +1,7 @@
 import { under, valueFault } from "../errors.js";
 import { defaultOf, suppliesDefaults, whenMissing, whenNull } from "../schema/absence.js";
 import { checkStruct } from "../schema/checks.js";
-import { type Fields, namesOf, type StructSchema, tagOf } from "../schema/schema.js";
+import { type Fields, namesOf, type StructSchema, tagOf, unwrap } from "../schema/schema.js";
 import { setKey, type Table, type Tree } from "../schema/tree.js";
 import {
   countItems,
@@ -23,6 +23,7 @@ export function structEncoder(schema: StructSchema, target: Target, compile: Enc
   const unknownEntriesOf = unknownEntries(schema);
   const positional = target.traits.positional === "write";
   const [ifMissing, ifNull] = [types.map(whenMissing), types.map(whenNull)];
+  const inherits = types.map((type) => ["struct", "union"].includes(unwrap(type).kind));
   // A field that the value only inherits would not be written.
   const isShareable =
     target.shares &&
@@ -44,8 +45,7 @@ export function structEncoder(schema: StructSchema, target: Target, compile: Enc
 
   /** True if the value's keys are those of its table, in their order. A writer passes over what is `undefined`. */
   function hasOwnLayout(value: Fields, defaults: Fields): boolean {
-    if (Object.getPrototypeOf(value) !== schema.prototype || !mayShare(target, value) || hasShadowingKeys(value))
-      return false;
+    if (!mayShare(target, value) || hasShadowingKeys(value)) return false;
     let index = 0;
     for (const key in value) {
       while (key !== names[index]) if (index === names.length || !isLeftOut(index++, value, defaults)) return false;
@@ -73,7 +73,8 @@ export function structEncoder(schema: StructSchema, target: Target, compile: Enc
         const item = value[key];
         if (item === undefined) continue;
         const encode = fields[index] as Encoder;
-        const tree = typeof item === "object" ? encode(item, depth, defaults[key]) : encode(item, depth);
+        const tree =
+          typeof item === "object" && inherits[index] ? encode(item, depth, defaults[key]) : encode(item, depth);
         if (Object.is(tree, item)) continue;
         if (table === value) table = { ...value };
         table[key] = tree;
@@ -85,11 +86,12 @@ export function structEncoder(schema: StructSchema, target: Target, compile: Enc
   }
 
   return (input, depth, inherited) => {
-    const value = checkStruct(schema, input);
+    const isExact = typeof input === "object" && input !== null && Object.getPrototypeOf(input) === schema.prototype;
+    const value = isExact ? (input as Fields) : checkStruct(schema, input);
     const itemDepth = deeper(target, depth);
     const defaults = suppliesDefaults(schema, inherited) ? inherited : schema.sample;
     countItems(target, names.length);
-    if (isShareable && hasOwnLayout(value, defaults)) return share(value, itemDepth, defaults);
+    if (isShareable && isExact && hasOwnLayout(value, defaults)) return share(value, itemDepth, defaults);
     const table: Table = {};
     let index = 0;
     if (impliedTag !== undefined) table[keys[index++] as string] = impliedTag;

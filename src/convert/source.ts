@@ -38,7 +38,9 @@ export interface Trials {
   doubts: number;
 }
 
-export function tableIn({ traits }: Source, schema: Schema, stored: unknown): Fields {
+export function tableIn({ traits, consumesTree }: Source, schema: Schema, stored: unknown): Fields {
+  // A parser makes plain objects, and this spares each a call into the engine.
+  if (consumesTree && (stored as Fields | null)?.constructor === Object) return stored as Fields;
   if (isTable(stored)) return stored;
   if (isExactly(Map, stored) && [...stored.keys()].every((key) => typeof key === "string"))
     return Object.fromEntries(stored);

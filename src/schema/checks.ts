@@ -79,7 +79,9 @@ export function isExactly<T>(builtin: { prototype: T; name: string }, value: unk
 }
 
 export function checkArray(schema: Schema, value: unknown, length: number | undefined): unknown[] {
-  if (isExactly(Array, value) && (length === undefined || value.length === length)) return value;
+  // `Object.getPrototypeOf` is a call into the engine, which a list seldom needs.
+  const isArray = (Array.isArray(value) && value.constructor === Array) || isExactly(Array, value);
+  if (isArray && (length === undefined || value.length === length)) return value;
   throw mismatch(schema, value);
 }
 
