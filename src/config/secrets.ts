@@ -7,7 +7,7 @@ import type { Snapshot } from "../codec/snapshot.js";
 import { Fault, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { peekStored, unlessUnreadable } from "../file/load/decode.js";
-import { saveFilters } from "../file/save/save.js";
+import { saveFilters } from "../file/save/request.js";
 import { joinKey, partFor, trailOf } from "../layers/keys.js";
 import { type Layer, layersAt, nameOfLayer } from "../layers/layer.js";
 import { defaultsOf } from "../layers/partial.js";

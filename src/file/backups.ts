@@ -10,7 +10,7 @@ import type { Definition } from "./definition.js";
 import { decodeStored, withPath } from "./load/decode.js";
 import { findSite, readExisting } from "./save/existing-file.js";
 import { keepExisting } from "./save/safety-copies.js";
-import { replaceContent } from "./save/save.js";
+import { replaceContent } from "./save/write.js";
 import { revisionOf } from "./tracking/revision.js";
 
 export function* listBackups({ backups }: Definition, path: string): Task<Backup[]> {

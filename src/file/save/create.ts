@@ -17,7 +17,7 @@ import { historyOf } from "../tracking/history.js";
 import { revisionOf } from "../tracking/revision.js";
 import { findSite } from "./existing-file.js";
 import { capture, render } from "./render.js";
-import { finish } from "./save.js";
+import { finish } from "./write.js";
 
 export function loadOrCreate(file: Definition, path: string): Task<unknown> {
   return load(file, path, createFromDefaults);

@@ -13,7 +13,8 @@ import { baseOf, layeredBaselineOf } from "../tracking/base.js";
 import { identityFor, noteSaveBegun, refreshesOf } from "../tracking/origin.js";
 import { namedBase, saveOptionsIn } from "./options.js";
 import { captureAndPack, captureRoster } from "./render.js";
-import { type SaveRequest, save } from "./save.js";
+import type { SaveRequest } from "./request.js";
+import { save } from "./save.js";
 import { settle, underLock } from "./update.js";
 
 interface Request extends SaveRequest {
