@@ -1,15 +1,14 @@
 /** A store of immutable state, such as zustand's, which holds a value's fields in the value's stead. */
 
+import type { Codec } from "../codec/codec.js";
 import { decoders } from "../convert/decode.js";
-import { unknownEntries } from "../convert/unknown-keys.js";
 import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { isObject } from "../file/tracking/origin.js";
 import { IN_A_LAYER } from "../layers/partial.js";
-import { deepCopy, isSameValue } from "../schema/copy.js";
-import { ANY, childOf, type Fields, type Schema, shapeOf, TRANSPARENT, tagOf, unwrap } from "../schema/schema.js";
+import { isSameValue } from "../schema/copy.js";
+import { mapParts } from "../schema/parts.js";
+import { ANY, type Fields, plainStruct, type Schema, shapeOf } from "../schema/schema.js";
 import { getKey, isTable } from "../schema/tree.js";
-import { memberHolding } from "../schema/union.js";
 import { changeInPlace } from "./in-place.js";
 
 /** A zustand store, or anything of its shape. */
@@ -22,23 +21,26 @@ export interface StateStore<State = unknown> {
   subscribe(listener: () => void): () => void;
 }
 
-const decoderOf = decoders({ ...IN_A_LAYER, live: true });
+/** An object is filled while it has no prototype, so that an unknown key such as `toString` is an ordinary one. */
+const decodeTree = decoders({
+  ...IN_A_LAYER,
+  intercept: (schema, decode) =>
+    schema.kind === "struct" && !schema.prototype ? (tree, depth) => ({ ...(decode(tree, depth) as Fields) }) : decode,
+});
+const decodeData = decoders({ ...IN_A_LAYER, live: true });
 
 /** Makes the value what the store holds. */
 export function readStore({ codec }: Definition, value: object, store: StateStore): void {
   const state = store.getState();
-  const data = hasFields(codec.schema, value) ? withFields(codec.schema, plainData(codec.schema, value), state) : state;
-  const wanted = decoderOf(codec.schema)(
-    data,
-    0,
-    unlessFaulty(() => codec.startingValue()),
-  );
+  const data = hasFields(codec.schema, value) ? withFields(codec.schema, plainData(codec, value), state) : state;
+  const defaults = unlessFaulty(() => codec.startingValue());
+  const wanted = decodeData(codec.schema)(data, 0, defaults);
   changeInPlace(codec.schema, { value, tree: codec.toTree(value) }, { value: wanted, tree: codec.toTree(wanted) });
 }
 
 /** Makes the store hold the value. What has not changed keeps its identity, so that nothing is drawn again for it. */
 export function writeStore({ codec }: Definition, value: object, store: StateStore): void {
-  const [state, data] = [store.getState(), plainData(codec.schema, value)];
+  const [state, data] = [store.getState(), plainData(codec, value)];
   store.setState(sharing(state, hasFields(codec.schema, value) ? withFields(codec.schema, state, data) : data), true);
 }
 
@@ -58,35 +60,16 @@ function withFields(schema: Schema, target: unknown, source: unknown): Fields {
 }
 
 /** A copy in which each instance of a class is a plain object. A `t.custom` value stays what it is. */
-function plainData(type: Schema, value: unknown): unknown {
-  const schema = unwrap(type, TRANSPARENT);
-  if (!isObject(value)) return value;
-  const part = ([key, item]: [string, unknown]): [string, unknown] => [key, plainData(childOf(schema, key), item)];
-  switch (schema.kind) {
-    case "union":
-      return plainData(memberHolding(schema, value) ?? ANY, value);
-    case "struct": {
-      const fields = Array.from(schema.fields.keys(), (key, index): [string, unknown] => [
-        key,
-        index === 0 && schema.hasImpliedTag ? tagOf(schema) : (value as Fields)[key],
-      ]);
-      const entries = [...fields, ...unknownEntries(schema)(value as Fields)];
-      return Object.fromEntries(
-        entries.filter(([, item]) => item !== undefined && typeof item !== "function").map(part),
-      );
-    }
-    case "record":
-      return Object.fromEntries(Object.entries(value).map(part));
-    case "array":
-    case "tuple":
-      return (value as unknown[]).map((item, index) => plainData(childOf(schema, index), item));
-    case "set":
-      return new Set(Array.from(value as Set<unknown>, (item) => plainData(schema.item, item)));
-    case "map":
-      return new Map(Array.from(value as Map<unknown, unknown>, ([key, item]) => [key, plainData(schema.value, item)]));
-    default:
-      return deepCopy(value, type);
-  }
+function plainData(codec: Codec, value: unknown): unknown {
+  return decodeTree(withoutClasses(codec.schema))(codec.toTree(value), 0);
+}
+
+const plainSchemas = new WeakMap<Schema, Schema>();
+
+function withoutClasses(schema: Schema): Schema {
+  if (schema.kind === "custom" || schema.kind === "standard") return schema;
+  const plain = schema.kind === "struct" ? { ...plainStruct(null), fields: schema.fields } : schema;
+  return plainSchemas.get(schema) ?? mapParts(plain, withoutClasses, (copy) => plainSchemas.set(schema, copy));
 }
 
 function sharing(old: unknown, next: unknown): unknown {

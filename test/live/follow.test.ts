@@ -127,18 +127,18 @@ it("saves and stops at its signal", async () => {
 
 it("follows every layer, one that appears later too, and a secret's file", async () => {
   const [top, system, secret] = [enterProject({}), join(scratch(), "etc", "acme.toml"), join(scratch(), "token")];
-  const variables = { ACME_TOKEN_FILE: write(secret, "a") };
+  const variables = { ACME_TOKEN_FILE: write(secret, "old-token") };
   const config = await loadConfig(fileWith("port = 1\n"), { system, findUp: ".acme.toml", env: "ACME_", variables });
   const { changes } = followed(config);
   for (const [path, text, key] of [
     [system, "fontSize = 2", "fontSize"],
     [join(top, "a", ".acme.toml"), "port = 3", "port"],
-    [secret, "b", "token"],
+    [secret, "new-token", "token"],
   ]) {
     write(path, text);
     await soon(() => changes.at(-1)).toEqual([key]);
   }
-  expect(config).toMatchObject({ fontSize: 2, port: 3, token: "b" });
+  expect(config).toMatchObject({ fontSize: 2, port: 3, token: "new-token" });
 });
 
 it("refuses wrong options, and a value that no load gave", async () => {
@@ -220,6 +220,38 @@ describe("with a framework", () => {
     expect(store.getState().window).toBe(before.window);
     resize(1);
     await soon(() => saved(file)).toEqual({ ...JSON.parse(EDIT), window: { width: 1 } });
+  });
+
+  it("a store gets plain data at every depth, and gives it back", async () => {
+    class Pane {
+      static types = { panes: t.array(t.lazy(() => Pane)), seen: t.set(t.u8) };
+      panes = [];
+      seen = new Set([1]);
+    }
+    const home = t.custom(t.string, { encode: String, decode: (text) => new URL(text) });
+    const type = t.object({
+      top: Pane,
+      shape: t.variants({ Box: Size }),
+      either: t.tagged("kind", { size: Size }),
+      home,
+    });
+    const stored = {
+      top: { panes: [{ panes: [], seen: [2] }], seen: [] },
+      shape: { Box: { width: 1 } },
+      either: { kind: "size", width: 2 },
+      home: "file:///a",
+    };
+    const [file, store] = [plant(fileOf(type, json()), JSON.stringify(stored)), createStore(() => ({}))];
+    const { link } = followed(await file.load(), { store });
+    expect(store.getState()).toStrictEqual({
+      top: { panes: [{ panes: [], seen: new Set([2]) }], seen: new Set() },
+      shape: { type: "Box", value: { width: 1 } },
+      either: stored.either,
+      home: new URL("file:///a"),
+    });
+    store.setState({ either: { kind: "size", width: 3 } });
+    await link.flush();
+    expect(saved(file)).toEqual({ ...stored, either: { kind: "size", width: 3 } });
   });
 
   it("a slice of Redux Toolkit keeps a change that an edit overtakes", async () => {
