@@ -1,6 +1,15 @@
 /** A change as a list of places and their new values, which can be applied to a tree that has changed in other ways. */
 
-import { ANY, childOf, type LiteralSchema, type Schema, shapeOf, TRANSPARENT, unwrap } from "../schema/schema.js";
+import {
+  ANY,
+  childOf,
+  type LiteralSchema,
+  type Schema,
+  shapeOf,
+  TRANSPARENT,
+  type UnionSchema,
+  unwrap,
+} from "../schema/schema.js";
 import { getKey, isTable, setKey, type Table, type Tree } from "../schema/tree.js";
 import { changeBetween, type Normalise } from "./diff.js";
 import { fingerprint } from "./fingerprint.js";
@@ -38,7 +47,7 @@ function unwrapped(schema: Schema): Schema {
 function keyedType(schema: Schema, before: Tree | undefined, after: Tree): { type: Schema; tag?: string } | undefined {
   const union = unwrapped(schema);
   if (union.kind !== "union") return mergesByKey(schema) ? { type: schema } : undefined;
-  const tag = union.tag ?? literalKeyOf(union.members);
+  const tag = tagKeyOf(union);
   if (tag === undefined) {
     const [only, second] = union.members.filter((member) => member.kind === "union" || KEYED.has(shapeOf(member).kind));
     return only && !second && isKeyed(before) ? keyedType(only, before, after) : undefined;
@@ -50,9 +59,9 @@ function keyedType(schema: Schema, before: Tree | undefined, after: Tree): { typ
 
 const KEYED = new Set(["struct", "record", "map", "any", "variants"]);
 
-/** The field that tells the members apart as a tag would, as in a schema's discriminated union. */
-function literalKeyOf(members: readonly Schema[]): string | undefined {
-  if (!members.every((member) => member.kind === "struct")) return undefined;
+/** The union's tag, or the field that tells its members apart as a tag would, as in a schema's discriminated union. */
+export function tagKeyOf({ tag, members }: UnionSchema): string | undefined {
+  if (tag !== undefined || !members.every((member) => member.kind === "struct")) return tag;
   return [...(members[0]?.fields.keys() ?? [])].find((key) => {
     const types = members.map((member) => childOf(member, key));
     const values = types.flatMap((type) => (type.kind === "literal" ? type.values : []));

@@ -7,10 +7,9 @@ import type { Baseline } from "../file/tracking/origin.js";
 import { partFor } from "../layers/keys.js";
 import { type Layer, layersAt } from "../layers/layer.js";
 import { overlay, typeUnder } from "../layers/overlay.js";
-import { defaultsOf, hasStandardSchema, partialFile } from "../layers/partial.js";
+import { defaultsOf, hasStandardSchema, partialFile, storedDefaults } from "../layers/partial.js";
 import type { ReloadableBaseline, Reloaded } from "../layers/reload.js";
 import { decodeLayers } from "../layers/resolve.js";
-import { lacksFieldNames } from "../plugin/contract.js";
 import { type Schema, shapeOf } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
@@ -43,10 +42,10 @@ export interface LayeredBaseline extends ReloadableBaseline {
   saveLayered: NonNullable<Baseline["saveLayered"]>;
 }
 
-/** The user's layer as it was loaded. In a format without field names, it must hold the other defaults too. */
+/** The user's layer as it was loaded. */
 export function loadedChoices(file: Definition, { layers }: Configuration): Tree | undefined {
   const own = layers.find(({ layer }) => layer === "file");
-  const whole = lacksFieldNames(file.plugin) ? defaultsOf(file) : undefined;
+  const whole = storedDefaults(file);
   return whole && own ? overlay(whole, own) : (own?.tree ?? whole);
 }
 

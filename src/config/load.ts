@@ -11,8 +11,9 @@ import { resolve } from "../layers/resolve.js";
 import { deepCopy } from "../schema/copy.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Configuration } from "./choices.js";
+import { type Places, placesOf } from "./locations.js";
 import { type ConfigFile, definitionOf, type Layers } from "./options.js";
-import { type AllLayers, type Places, placesOf, readLayers } from "./read.js";
+import { type AllLayers, readLayers } from "./read.js";
 import { layeredBaseline } from "./save.js";
 import { noteSecrets } from "./secrets.js";
 

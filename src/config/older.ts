@@ -6,7 +6,7 @@ import { namesFor } from "../convert/trails.js";
 import { Fault, fieldName, isWrongValue, type Trail, unlessFaulty, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { isObject } from "../file/tracking/origin.js";
-import { type Field, fieldIn, topOf } from "../layers/fields.js";
+import { followParts, topOf } from "../layers/fields.js";
 import { joinKey, partFor } from "../layers/keys.js";
 import { forgiving } from "../layers/partial.js";
 import { lacksFieldNames } from "../plugin/contract.js";
@@ -53,8 +53,8 @@ export function withNotedSteps(file: Definition, runs: Map<number, Run>): Defini
 }
 
 /**
- * What a step adds counts if the step took something from the file: it removed or changed a key that the file gave, or
- * the file has a key that today's type does not. Anything else that it adds is a default, and must hide no other layer.
+ * The keys that a step adds count if it removes or changes one of the file's keys, or the file has a key that today's
+ * type lacks. Otherwise they are defaults, which must hide no other layer.
  */
 export function dropMigrationDefaults(
   file: Definition,
@@ -63,14 +63,16 @@ export function dropMigrationDefaults(
   patches: TreePatch[],
 ): TreePatch[] {
   const top = topOf(file);
-  const fieldAt = (path: Path): Field | undefined =>
-    path.reduce<Field | undefined>((holder, key) => holder && fieldIn(holder, partFor(key)), top);
+  const namesAt = (path: Path): readonly string[] | undefined => {
+    const { field, rest } = followParts(top, path.map(partFor));
+    return rest.length === 0 ? field.names : undefined;
+  };
   const [first] = runs.values();
   const oldType = storedSchemas({ keys: file.options.keys })(first?.from ? analyse(first.from) : ANY);
   const written = [...leavesOf(document.tree).values()];
   let fromFile = new Set(written.map(({ path }) => idOf(namesFor(oldType, path))));
   let last: Leaves = new Map();
-  const hasOldKey = patches.some(({ path }) => path[0] !== "$schema" && !fieldAt(path));
+  const hasOldKey = patches.some(({ path }) => path[0] !== "$schema" && !namesAt(path));
   for (const { input, output } of runs.values()) {
     const isKept = (id: string): boolean =>
       input.has(id) && isSameValue(input.get(id)?.value, output.get(id)?.value, ANY);
@@ -78,7 +80,7 @@ export function dropMigrationDefaults(
     fromFile = new Set([...output.keys()].filter((id) => (isKept(id) ? fromFile.has(id) : tookFromFile)));
     last = output;
   }
-  const defaults = [...last].flatMap(([id, { path }]) => (fromFile.has(id) ? [] : [fieldAt(path)?.names ?? path]));
+  const defaults = [...last].flatMap(([id, { path }]) => (fromFile.has(id) ? [] : [namesAt(path) ?? path]));
   if (defaults.length === 0) return patches;
   const keys = defaults.map(joinKey).join(", ");
   const reason = `has version ${document.version}, and its migrations add ${keys} without using any of its keys`;
@@ -103,7 +105,7 @@ function idOf(path: Path): string {
 export function survives(file: Definition, document: Document, tree: Tree, trail: Trail): boolean {
   const firstIndex = trail.findIndex((key) => typeof key === "number");
   const path = firstIndex < 0 ? trail : trail.slice(0, firstIndex);
-  const written = treeAt(asWritten(file, document), path);
+  const written = unlessFaulty(() => treeAt(file.codec.toTree(withoutSteps(forgiving(file), document)), path));
   return written !== undefined && isSameTree(written, treeAt(tree, path));
 }
 
@@ -120,10 +122,6 @@ export function locateSurvivors(file: Definition, document: Document, fault: Fau
         explain(each, document.text);
     }
   }
-}
-
-function asWritten(file: Definition, document: Document): Tree | undefined {
-  return unlessFaulty(() => file.codec.toTree(withoutSteps(forgiving(file), document)));
 }
 
 function withoutSteps({ codec, versions }: Definition, document: Document): unknown {

@@ -1,16 +1,16 @@
 /** What a variable can reach below a field: an item or an entry that a weaker layer has, and a field of a union's member. */
 import { originsOf } from "../changes/origins.js";
-import { isKeyed, isSameTree, mergesByKey, type Path, patchesBetween, treeAt } from "../changes/patch.js";
+import { isKeyed, isSameTree, mergesByKey, type Path, patchesBetween, tagKeyOf, treeAt } from "../changes/patch.js";
 import type { Definition } from "../file/definition.js";
 import type { Field } from "../layers/fields.js";
-import { partFor } from "../layers/keys.js";
+import { trailOf } from "../layers/keys.js";
 import type { Layer } from "../layers/layer.js";
 import { stack, typeUnder } from "../layers/overlay.js";
 import { defaultsOf, partialOf } from "../layers/partial.js";
 import { REQUIRED, whenMissing } from "../schema/absence.js";
 import {
   childOf,
-  type Literal,
+  type LiteralSchema,
   type Schema,
   shapeOf,
   TRANSPARENT,
@@ -61,26 +61,16 @@ export function* partsIn(file: Definition, holder: Part, layers: readonly Layer[
   }
 
   function* partsOfUnion(union: UnionSchema): Iterable<Part> {
-    const tags = [...new Set(union.members.flatMap((member) => [...literalsOf(member).keys()]))].filter((name) =>
-      union.members.every((member) => literalsOf(member).has(name)),
-    );
-    for (const name of tags.slice(0, 1)) {
-      const values = union.members.flatMap((member) => literalsOf(member).get(name) ?? []);
-      yield { ...part(name, { kind: "literal", values }), isTag: true };
+    const tag = tagKeyOf(union);
+    let { members } = union;
+    if (tag !== undefined) {
+      const tagsOf = (member: Schema): LiteralSchema["values"] => (childOf(member, tag) as LiteralSchema).values;
+      yield { ...part(tag, { kind: "literal", values: members.flatMap(tagsOf) }), isTag: true };
+      const held = treeAt(givenAt(file, layers, holder), [tag]);
+      members = members.filter((member) => tagsOf(member).some((value) => value === held));
     }
-    const [tag] = tags;
-    const held = tag === undefined ? undefined : treeAt(givenAt(file, layers, holder), [tag]);
-    for (const member of union.members) {
-      const values = tag === undefined ? undefined : literalsOf(member).get(tag);
-      if (!values || values.some((value) => value === held)) yield* partsOfType(member);
-    }
+    for (const member of members) yield* partsOfType(member);
   }
-}
-
-function literalsOf(member: Schema): Map<string, readonly Literal[]> {
-  const shape = shapeOf(member);
-  const fields = shape.kind === "struct" ? [...shape.fields] : [];
-  return new Map(fields.flatMap(([name, type]) => (type.kind === "literal" ? [[name, type.values]] : [])));
 }
 
 /** The layer that sets one part, over the `weaker` ones. */
@@ -91,8 +81,7 @@ export function layerOfPart(
   weaker: readonly Layer[],
 ): Pick<Layer, "tree" | "patches" | "part"> {
   const { path, type, within = path, isTag } = part;
-  const trail = path.map((key) => (typeof key === "number" ? key : partFor(key)));
-  const [value, hidden] = [readPart(file, type, trail, text), givenAt(file, weaker, part)];
+  const [value, hidden] = [readPart(file, type, trailOf(path), text), givenAt(file, weaker, part)];
   // Another member of a union has none of the old one's fields.
   const switches = isTag && value !== hidden;
   const [place, given] = switches ? [path.slice(0, -1), { [path.at(-1) as string]: value }] : [path, value];

@@ -1,4 +1,4 @@
-/** Finds a configuration's layers, and reads each of them. */
+/** Reads each of a configuration's layers. */
 
 import { isWrongValue } from "../errors.js";
 import type { Definition } from "../file/definition.js";
@@ -9,35 +9,10 @@ import type { Layer } from "../layers/layer.js";
 import { problemsOf, type Reading } from "../layers/problems.js";
 import { statsOf } from "../storage/read.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
-import { fileAt, firstOwnFile, pathsUpFrom, readLayer, systemFiles } from "./files.js";
-import { checkLayers, type Layers } from "./options.js";
+import { readLayer } from "./files.js";
+import { fileAt, firstOwnFile, type Places } from "./locations.js";
 import { readOverrides } from "./overrides.js";
 import { VariableReader } from "./variables.js";
-
-/** Where the layers are. It is fixed at the load, so that a later change of the working directory moves nothing. */
-export interface Places {
-  readonly file: Definition;
-  readonly path: string;
-  readonly given: Layers;
-  readonly system: ReturnType<typeof systemFiles>;
-  readonly project: readonly string[];
-}
-
-export function placesOf(file: Definition, path: string, given: Layers): Places {
-  checkLayers(given);
-  const folder = given.findUp && workingDirectory();
-  const project = folder ? pathsUpFrom(folder, [given.findUp ?? []].flat()) : [];
-  return { file, path, given, system: systemFiles(file, given), project };
-}
-
-/** One that has been removed is in no project. */
-function workingDirectory(): string | undefined {
-  try {
-    return process.cwd();
-  } catch {
-    return undefined;
-  }
-}
 
 export interface AllLayers extends Reading {
   /** By path. A file that has a problem has none. */

@@ -3,7 +3,7 @@ import { mergesByKey, type Path } from "../changes/patch.js";
 import { Fault, invalidOptions, warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { type Field, fieldsIn, leavesOf, nearest, topOf } from "../layers/fields.js";
-import { partFor } from "../layers/keys.js";
+import { partFor, startsWith } from "../layers/keys.js";
 import type { Layer } from "../layers/layer.js";
 import { type Problem, problemsOf } from "../layers/problems.js";
 import { shapeOf, unionIn } from "../schema/schema.js";
@@ -54,11 +54,7 @@ export class VariableReader {
     }
     // Kubernetes sets APP_PORT to a URL, and a flag must be able to overrule that.
     const isHidden = (place: Path): boolean =>
-      stronger.some(({ patches }) =>
-        patches.some(
-          ({ path, addsEmpty }) => !addsEmpty && path.every((key, at) => partFor(key) === partFor(place[at] ?? "")),
-        ),
-      );
+      stronger.some(({ patches }) => patches.some(({ path, addsEmpty }) => !addsEmpty && startsWith(place, path)));
     return this.#wrong.flatMap(({ path, problems }) => (isHidden(path) ? [] : problems));
   }
 
@@ -155,7 +151,7 @@ function fieldsByVariable(top: Field, prefix: string): Map<string, Field> {
 /** An object has a variable, which holds JSON, only if its `env` gives it one. */
 function namedGroupsIn(holder: Field, leaves: readonly Field[]): Field[] {
   const isGroup = ({ names }: Field): boolean =>
-    leaves.some((leaf) => leaf.names.length > names.length && names.every((name, at) => name === leaf.names[at]));
+    leaves.some((leaf) => leaf.names.length > names.length && startsWith(leaf.names, names));
   return fieldsIn(holder)
     .filter(isGroup)
     .flatMap((group) => [...(group.attributes.env ? [group] : []), ...namedGroupsIn(group, leaves)]);

@@ -83,27 +83,29 @@ export function treesOf(file: Definition, layers: readonly Layer[]): Trees {
 
 type Trees = readonly (Tree | undefined)[];
 
-/** Follows a dotted key, and gives the parts that are left where it leads nowhere. */
-export function findField(top: Field, key: string, trees: Trees = []): { field: Field; rest: readonly string[] } {
-  const follow = (parts: readonly string[]): ReturnType<typeof findField> => {
-    let field = top;
-    for (const [index, part] of parts.entries()) {
-      const next = fieldIn(field, part);
-      if (!next) return { field, rest: parts.slice(index) };
-      field = next;
-    }
-    return { field, rest: [] };
-  };
+interface Found {
+  readonly field: Field;
+  /** The parts that are left where the key leads nowhere. */
+  readonly rest: readonly string[];
+}
+
+export function followParts(field: Field, parts: readonly string[]): Found {
+  const next = parts.length > 0 && fieldIn(field, parts[0] as string);
+  return next ? followParts(next, parts.slice(1)) : { field, rest: parts };
+}
+
+/** Follows a dotted key. */
+export function findField(top: Field, key: string, trees: Trees = []): Found {
   // A part may have dots of its own: a key that the `trees` have, a field's, or that of an entry with no parts.
   const isPart = (part: string, before: readonly string[]): boolean => {
-    const { field: holder, rest } = follow(before);
+    const { field: holder, rest } = followParts(top, before);
     const field = rest.length === 0 && fieldIn(holder, part);
     if (!field) return false;
     if (trees.some((tree) => pathIn(tree, field.names))) return true;
     if (shapeOf(holder.type).kind !== "struct") return !mergesByKey(field.type);
     return !fieldIn(holder, splitKey(part)[0] as string);
   };
-  return follow(splitKey(key, isPart));
+  return followParts(top, splitKey(key, isPart));
 }
 
 export function fieldAt(top: Field, key: string, trees: Trees): Field {

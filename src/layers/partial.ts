@@ -68,6 +68,11 @@ export function defaultsOf({ codec }: Definition): Tree | undefined {
   );
 }
 
+/** The defaults that a layer's file holds although nobody chose them: a format without field names must hold every field. */
+export function storedDefaults(file: Definition): Tree | undefined {
+  return lacksFieldNames(file.plugin) ? defaultsOf(file) : undefined;
+}
+
 export function hasStandardSchema({ codec }: Definition): boolean {
   return someSchema(codec.schema, (part) => part.kind === "standard");
 }

@@ -44,17 +44,8 @@ export function openPreferences<Defaults = unknown, Types extends KeyTypes = Rec
 ): Preferences<ValuesOf<Defaults, Types>>;
 export function openPreferences(options: Omit<PreferencesOptions, "project">): unknown {
   const { defaults: given = {}, types = {}, exclusive = false, memory = false, ...rest } = options ?? {};
-  checkOptions(
-    {
-      defaults: given,
-      types,
-      exclusive,
-      memory,
-      default: (rest as FileOptions).default,
-      writes: (rest as FileOptions).writes,
-    },
-    RULES,
-  );
+  const { default: single, writes } = rest as FileOptions;
+  checkOptions({ defaults: given, types, exclusive, memory, default: single, writes }, RULES);
   const { dir = Dir.Preference, name = "preferences", validate } = rest;
   let path: string | undefined;
   try {

@@ -2,7 +2,7 @@
 
 import { withPatches } from "../../changes/merge.js";
 import { isKeyed, type Path, treeAt } from "../../changes/patch.js";
-import { type Fault, issueOf, unlessFaulty } from "../../errors.js";
+import { type Fault, issueOf } from "../../errors.js";
 import type { Definition } from "../../file/definition.js";
 import { twins } from "../../file/operation.js";
 import { type Update, underLock, update } from "../../file/save/update.js";
@@ -17,10 +17,10 @@ import {
   unknownIn,
   unknownKey,
 } from "../../layers/fields.js";
-import { joinKey, partFor } from "../../layers/keys.js";
+import { joinKey, startsWith } from "../../layers/keys.js";
 import { type Layer, layersAt, pathIn } from "../../layers/layer.js";
 import { overlay } from "../../layers/overlay.js";
-import { forgiving, partialFile } from "../../layers/partial.js";
+import { forgiving, partialFile, storedDefaults } from "../../layers/partial.js";
 import { requireNoProblem } from "../../layers/problems.js";
 import { resolve } from "../../layers/resolve.js";
 import { lacksFieldNames, type TextPlugin } from "../../plugin/contract.js";
@@ -32,8 +32,9 @@ import type { Task } from "../../storage/tasks/task.js";
 import { createIfMissing } from "../editor.js";
 import { loadQuietly } from "../files.js";
 import { readGiven } from "../given.js";
+import { placesOf } from "../locations.js";
 import type { Layers } from "../options.js";
-import { placesOf, readLayers } from "../read.js";
+import { readLayers } from "../read.js";
 
 /** Gives the stronger layer that hides the new value, if there is one. */
 export async function setKey(file: Definition, key: string, text: string, given: Layers): Promise<Layer | undefined> {
@@ -102,17 +103,15 @@ export function requireKnownKeys(top: Field, path: Path): void {
 function* requireNoNewProblem(file: Definition, field: Field, layers: readonly Layer[], added: Layer): Task<void> {
   const describe = (fault: Fault): string => `${issueOf(fault).field} ${fault.message}`;
   const sound = layers.map((layer) =>
-    layer.layer === "file" ? { ...layer, patches: layer.patches.filter(({ path }) => !leadsInto(path, field)) } : layer,
+    layer.layer === "file"
+      ? { ...layer, patches: layer.patches.filter(({ path }) => !startsWith(path, field.names)) }
+      : layer,
   );
   const old = new Set((yield* resolve(file, sound)).problems.map(({ fault }) => describe(fault)));
   const { problems } = yield* resolve(file, [...sound, added]);
   const isNew = ({ fault }: { fault: Fault }): boolean =>
-    !old.has(describe(fault)) || leadsInto(fault.field ?? fault.trail ?? [], field);
+    !old.has(describe(fault)) || startsWith(fault.field ?? fault.trail ?? [], field.names);
   requireNoProblem(problems.filter(isNew));
-}
-
-function leadsInto(path: Path, { names }: Field): boolean {
-  return path.length >= names.length && names.every((name, index) => partFor(path[index] as Tree) === name);
 }
 
 const { rewrite } = twins("rewrite", "update", (partial, path, change: (tree: Tree) => Tree | undefined) => {
@@ -130,11 +129,8 @@ const { rewrite } = twins("rewrite", "update", (partial, path, change: (tree: Tr
 
 /** A format without field names cannot leave a field out, so there it goes back to its default. */
 function withoutValueAt(file: Definition, tree: Tree, { names }: Field): Tree {
-  const { codec, plugin } = file;
   const path = pathIn(tree, names);
-  if (!path) return tree;
-  const defaults = lacksFieldNames(plugin) ? unlessFaulty(() => codec.toTree(codec.startingValue())) : undefined;
-  return withPatches(tree, [{ path, value: treeAt(defaults, path) }], tree);
+  return path ? withPatches(tree, [{ path, value: treeAt(storedDefaults(file), path) }], tree) : tree;
 }
 
 /** The user's file as a forgiving layer. What stands at `unchecked` is loaded, wrong or not, so that it can be removed. */

@@ -28,7 +28,7 @@ export function jsonSchemaOf<T>(file: ConfigFile<T>): Record<string, unknown> {
   return anywhere("describe", describeFile)(definitionOf(file));
 }
 
-export function describeFile(file: Definition): JsonSchema {
+function describeFile(file: Definition): JsonSchema {
   const { plugin, codec, options, versions } = file;
   if (lacksFieldNames(plugin))
     throw new Fault("UNSUPPORTED", `${plugin.name} stores no field names, so it has no JSON Schema`);
@@ -172,8 +172,7 @@ class SchemaWriter {
         ...(secret ? withoutDefaults(described) : described),
         ...(shown !== undefined && (shown !== null || this.#traits.null) && { default: shown }),
       });
-      const aliases = [...(struct.aliases ?? [])].flatMap(([alias, main]) => (main === key ? alias : []));
-      for (const alias of aliases) {
+      for (const alias of aliasesOf(struct, key)) {
         const pointer = { description: `Another name for ${key}.`, deprecated: true };
         setKey<unknown>(properties, alias, { ...pointer, ...withoutDefaults(this.describe(type, byDefault)) });
       }
@@ -184,12 +183,13 @@ class SchemaWriter {
   }
 }
 
+function aliasesOf({ aliases }: StructSchema, key: string): string[] {
+  return [...(aliases ?? [])].flatMap(([alias, main]) => (main === key ? alias : []));
+}
+
 /** A field that has other spellings needs any one of them. */
-function requiring(keys: readonly string[], { aliases }: StructSchema): JsonSchema {
-  const spellings = keys.map((key) => [
-    key,
-    ...[...(aliases ?? [])].flatMap(([alias, main]) => (main === key ? alias : [])),
-  ]);
+function requiring(keys: readonly string[], struct: StructSchema): JsonSchema {
+  const spellings = keys.map((key) => [key, ...aliasesOf(struct, key)]);
   const required = spellings.filter((each) => each.length === 1).flat();
   const allOf = spellings
     .filter((each) => each.length > 1)
