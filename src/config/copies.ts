@@ -4,7 +4,7 @@ import { isSameTree, patchesBetween, type TreePatch, treeAt } from "../changes/p
 import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { recognisers } from "../file/tracking/base.js";
-import { isGiven } from "../layers/layer.js";
+import { isVariableOrOverride } from "../layers/layer.js";
 import { defaultsOf, partialOf } from "../layers/partial.js";
 import { asLayer, type LayeredBaseline } from "./choices.js";
 
@@ -22,7 +22,7 @@ const byType = new WeakMap<object, Given>();
 
 export function expectCopies(file: Definition, baseline: LayeredBaseline): void {
   const { layers, loaded } = baseline.configuration;
-  if (!layers.some(isGiven)) return;
+  if (!layers.some(isVariableOrOverride)) return;
   const given = byType.get(file.type) ?? { values: new Map(), latest: baseline };
   byType.set(file.type, Object.assign(given, { latest: baseline }));
   recognisers.set(file.type, originalOf);
@@ -33,7 +33,7 @@ export function expectCopies(file: Definition, baseline: LayeredBaseline): void 
     if (given.values.size <= MOST_REMEMBERED) break;
     given.values.delete(id);
   }
-  for (const { path, addsEmpty } of layers.filter(isGiven).flatMap(({ patches }) => patches)) {
+  for (const { path, addsEmpty } of layers.filter(isVariableOrOverride).flatMap(({ patches }) => patches)) {
     const value = treeAt(tree, path);
     if (!addsEmpty)
       given.values.set(idOf({ path, value }), !known.some((other) => isSameTree(treeAt(other, path), value)));

@@ -11,11 +11,18 @@ import { baseOf, noteLoad } from "../file/tracking/base.js";
 import { historyOf } from "../file/tracking/history.js";
 import type { Baseline } from "../file/tracking/origin.js";
 import type { Layer } from "../layers/layer.js";
-import { forgiving, partialFile, storedDefaults } from "../layers/partial.js";
+import { lenient, partialFile, storedDefaults } from "../layers/partial.js";
 import type { Tree } from "../schema/tree.js";
 import { readFile } from "../storage/read.js";
 import { runNow, type Task } from "../storage/tasks/task.js";
-import { dropMigrationDefaults, isOlderText, locateSurvivors, type Run, survives, withNotedSteps } from "./older.js";
+import {
+  dropMigrationDefaults,
+  isAsWrittenAt,
+  isOlderText,
+  locateUnmigrated,
+  type Run,
+  withNotedSteps,
+} from "./older.js";
 
 interface FileReading {
   /** Absent if there is no file. */
@@ -35,7 +42,7 @@ export function* readLayer(
   const runs = new Map<number, Run>();
   // The user's file means what it does to any load.
   const strict = kind === "file" ? partialFile(file) : withNotedSteps(partialFile(file), runs);
-  const partial = isLenient ? forgiving(strict) : strict;
+  const partial = isLenient ? lenient(strict) : strict;
   function* whenMissing(): Task<Loaded> {
     // Only to hear of a file that has gzip's other name.
     yield* startFresh(partial, path);
@@ -65,7 +72,7 @@ function* loadWithLines(file: Definition, path: string, whenMissing: WhenMissing
     if (!isWrongValue(error) || error.position || error.path) throw error;
     const stored = yield* readFile(path, file.maxStoredBytes);
     const document = stored && (yield* unlessUnreadable(openStored(file, stored)));
-    if (document && isOlderText(file, document)) locateSurvivors(file, document, error);
+    if (document && isOlderText(file, document)) locateUnmigrated(file, document, error);
     throw error;
   }
 }
@@ -90,7 +97,7 @@ function locator({ reader, stored, isSaved }: Baseline, tree: Tree): (fault: Fau
     if (!document || (!isSaved && reader.backups)) return;
     const isAsWritten =
       document.version === reader.versions.current ||
-      (isOlderText(reader, document) && survives(reader, document, tree, fault.trail ?? []));
+      (isOlderText(reader, document) && isAsWrittenAt(reader, document, tree, fault.trail ?? []));
     if (isAsWritten) explain(withKeysOf(reader.codec.storedSchema, document.tree, fault), document.text);
   };
 }

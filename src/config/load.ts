@@ -3,7 +3,7 @@ import type { Definition } from "../file/definition.js";
 import { twins } from "../file/operation.js";
 import { noteLoad } from "../file/tracking/base.js";
 import { type Baseline, valueAtBaseline } from "../file/tracking/origin.js";
-import { isGiven, type Layer } from "../layers/layer.js";
+import { isVariableOrOverride, type Layer } from "../layers/layer.js";
 import { hasStandardSchema, partialFile } from "../layers/partial.js";
 import { errorOf, type Problem, placeOf } from "../layers/problems.js";
 import { advance, type Reloaded } from "../layers/reload.js";
@@ -11,7 +11,7 @@ import { resolve } from "../layers/resolve.js";
 import { deepCopy } from "../schema/copy.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { Configuration } from "./choices.js";
-import { type Places, placesOf } from "./locations.js";
+import { type Locations, locationsOf } from "./locations.js";
 import { type ConfigFile, definitionOf, type Layers } from "./options.js";
 import { type AllLayers, readLayers } from "./read.js";
 import { layeredBaseline } from "./save.js";
@@ -34,10 +34,10 @@ export function loadConfigSync<T>(file: ConfigFile<T>, layers: Layers<NoInfer<T>
 }
 
 const loading = twins("load", "load", (file, path, given: Layers) => {
-  const places = placesOf(file, path, given);
-  const reading = readLayers(places);
+  const locations = locationsOf(file, path, given);
+  const reading = readLayers(locations);
   function* task(): Task<unknown> {
-    const { value, configuration, own } = yield* loadLayers(places, reading);
+    const { value, configuration, own } = yield* loadLayers(locations, reading);
     return noteLoad(file, value, layeredBaseline(file, configuration, own));
   }
   return { intent: "read", task };
@@ -49,8 +49,8 @@ interface Loaded {
   readonly own: Baseline;
 }
 
-function* loadLayers(places: Places, reading: Task<AllLayers>): Task<Loaded> {
-  const { file, path } = places;
+function* loadLayers(locations: Locations, reading: Task<AllLayers>): Task<Loaded> {
+  const { file, path } = locations;
   const { layers, problems, baselines, paths } = yield* reading;
   const unforgiven = forgive(file, path, problems);
   const resolved = yield* resolveWithWarnings(file, path, layers);
@@ -62,13 +62,13 @@ function* loadLayers(places: Places, reading: Task<AllLayers>): Task<Loaded> {
   // A schema whose transform goes one way can load what it cannot save.
   const [loaded] = unlessFaulty(() => [file.codec.clone(value)]) ?? [deepCopy(value, file.codec.schema)];
   noteSecrets(file, layers);
-  const reload = (latest: Baseline): Task<Reloaded> => loadAgain(places, new Map(baselines).set(path, latest));
+  const reload = (latest: Baseline): Task<Reloaded> => loadAgain(locations, new Map(baselines).set(path, latest));
   return { value, configuration: { layers, loaded, paths, reload }, own };
 }
 
-function* loadAgain(places: Places, lastGood: ReadonlyMap<string, Baseline>): Task<Reloaded> {
-  const { file, path } = places;
-  const { value, configuration, own } = yield* loadLayers(places, readLayers(places, { lastGood }));
+function* loadAgain(locations: Locations, lastGood: ReadonlyMap<string, Baseline>): Task<Reloaded> {
+  const { file, path } = locations;
+  const { value, configuration, own } = yield* loadLayers(locations, readLayers(locations, { lastGood }));
   const old = lastGood.get(path) as Baseline;
   const [before, now] = [yield* valueAtBaseline(old), yield* valueAtBaseline(own)];
   return {
@@ -92,15 +92,16 @@ function* resolveWithWarnings(file: Definition, path: string, layers: readonly L
   const onDoubt = (code: string, message: string): void => warn(code, `${files || "The configuration"} ${message}`);
   const strict = yield* resolve(file, layers, { onDoubt });
   if (strict.problems.length === 0 || file.options.invalidValues !== "default") return strict;
-  const forgiving = yield* resolve(file, layers, { forgives: true });
-  if (forgiving.problems.length === 0) for (const problem of strict.problems) warnOfForgiven(problem, path);
-  return forgiving;
+  const lenient = yield* resolve(file, layers, { forgives: true });
+  if (lenient.problems.length === 0) for (const problem of strict.problems) warnOfForgiven(problem, path);
+  return lenient;
 }
 
 /** Gives the problems that `invalidValues` does not let pass. A file's have had their chance. */
 function forgive({ options }: Definition, path: string, problems: readonly Problem[]): Problem[] {
   return problems.filter((problem) => {
-    const isForgiven = isGiven(problem) && options.invalidValues === "default" && isWrongValue(problem.fault);
+    const isForgiven =
+      isVariableOrOverride(problem) && options.invalidValues === "default" && isWrongValue(problem.fault);
     if (isForgiven) warnOfForgiven(problem, path);
     return !isForgiven;
   });

@@ -14,7 +14,7 @@ const { dirname, join } = process.getBuiltinModule("node:path");
 const READ_ONLY = { backups: undefined, formerly: undefined };
 
 /** Where the layers are. It is fixed at the load, so that a later change of the working directory moves nothing. */
-export interface Places {
+export interface Locations {
   readonly file: Definition;
   readonly path: string;
   readonly given: Layers;
@@ -28,7 +28,7 @@ interface SystemFile {
   readonly isOptional?: true;
 }
 
-export function placesOf(file: Definition, path: string, given: Layers): Places {
+export function locationsOf(file: Definition, path: string, given: Layers): Locations {
   checkLayers(given);
   const folder = given.findUp && workingDirectory();
   const project = folder ? pathsUpFrom(folder, [given.findUp ?? []].flat()) : [];

@@ -8,7 +8,7 @@ import type { Definition } from "../file/definition.js";
 import { isObject } from "../file/tracking/origin.js";
 import { followParts, topOf } from "../layers/fields.js";
 import { joinKey, partFor } from "../layers/keys.js";
-import { forgiving } from "../layers/partial.js";
+import { lenient } from "../layers/partial.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import { analyse } from "../schema/analyse.js";
 import { deepCopy, isOpaque, isSameValue } from "../schema/copy.js";
@@ -102,15 +102,15 @@ function idOf(path: Path): string {
 }
 
 /** True if the steps left the value at `trail`, which is in `tree`, where and as the text has it. */
-export function survives(file: Definition, document: Document, tree: Tree, trail: Trail): boolean {
+export function isAsWrittenAt(file: Definition, document: Document, tree: Tree, trail: Trail): boolean {
   const firstIndex = trail.findIndex((key) => typeof key === "number");
   const path = firstIndex < 0 ? trail : trail.slice(0, firstIndex);
-  const written = unlessFaulty(() => treeAt(file.codec.toTree(withoutSteps(forgiving(file), document)), path));
+  const written = unlessFaulty(() => treeAt(file.codec.toTree(withoutSteps(lenient(file), document)), path));
   return written !== undefined && isSameTree(written, treeAt(tree, path));
 }
 
 /** Gives their lines to the wrong values that the text has without any step. */
-export function locateSurvivors(file: Definition, document: Document, fault: Fault): void {
+export function locateUnmigrated(file: Definition, document: Document, fault: Fault): void {
   try {
     withoutSteps(file, document);
   } catch (error) {

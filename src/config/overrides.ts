@@ -5,12 +5,12 @@ import { warn } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { isObject } from "../file/tracking/origin.js";
 import { type Field, fieldIn, fieldsIn, findField, nearest, topOf } from "../layers/fields.js";
-import { problemsOf, type Reading } from "../layers/problems.js";
+import { type LayersRead, problemsOf } from "../layers/problems.js";
 import { isOpaque } from "../schema/copy.js";
 import { readGiven } from "./given.js";
 
-export function readOverrides(file: Definition, overrides: unknown): Reading {
-  const reading: Reading = { layers: [], problems: [] };
+export function readOverrides(file: Definition, overrides: unknown): LayersRead {
+  const reading: LayersRead = { layers: [], problems: [] };
   for (const [field, given] of valuesIn(topOf(file), overrides, [])) {
     try {
       reading.layers.push({ layer: "override", ...readGiven(file, field, given) });

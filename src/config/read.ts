@@ -6,22 +6,22 @@ import { unlessUnreadable } from "../file/load/decode.js";
 import type { Baseline } from "../file/tracking/origin.js";
 import { pathsOf } from "../file/watch.js";
 import type { Layer } from "../layers/layer.js";
-import { problemsOf, type Reading } from "../layers/problems.js";
+import { type LayersRead, problemsOf } from "../layers/problems.js";
 import { statsOf } from "../storage/read.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
 import { readLayer } from "./files.js";
-import { fileAt, firstOwnFile, type Places } from "./locations.js";
+import { fileAt, firstOwnFile, type Locations } from "./locations.js";
 import { readOverrides } from "./overrides.js";
 import { VariableReader } from "./variables.js";
 
-export interface AllLayers extends Reading {
+export interface AllLayers extends LayersRead {
   /** By path. A file that has a problem has none. */
   readonly baselines: ReadonlyMap<string, Baseline>;
   /** Every file that is a layer or holds a secret, or would if it appeared. */
   readonly paths: readonly string[];
 }
 
-interface Manner {
+interface ReadOptions {
   /** The files' wrong values are passed over in silence. */
   readonly isLenient?: boolean;
   /** The baselines of an earlier reading, whose values are still in use. */
@@ -29,17 +29,20 @@ interface Manner {
 }
 
 /** The variables and the overrides are taken at the call, and the files are read when the task runs. */
-export function readLayers({ file, path, given, system, project }: Places, manner: Manner = {}): Task<AllLayers> {
+export function readLayers(
+  { file, path, given, system, project }: Locations,
+  options: ReadOptions = {},
+): Task<AllLayers> {
   const baselines = new Map<string, Baseline>();
   const variables = given.env === undefined ? undefined : new VariableReader(file, given.env, given.variables);
   const overrides = readOverrides(file, given.overrides);
-  const { layers, problems }: Reading = { layers: [], problems: [] };
+  const { layers, problems }: LayersRead = { layers: [], problems: [] };
 
   function* read(from: Definition, layer: Layer["layer"], name: string): Task<void> {
     // No file is two layers.
     if (layer !== "file" && name === path) return;
     try {
-      const reading = yield* readLayer(from, layer, name, manner.isLenient, manner.lastGood?.get(name));
+      const reading = yield* readLayer(from, layer, name, options.isLenient, options.lastGood?.get(name));
       if (reading.layer) layers.push(reading.layer);
       baselines.set(name, reading.baseline);
     } catch (error) {

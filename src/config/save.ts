@@ -89,7 +89,7 @@ function saveLayered(
       earlier === undefined
         ? baseOfLayer(file, path, value, latest)
         : namedBase(partial, path, partial.codec.fromTree(choicesIn(file, latest, earlier, atLoad)));
-    yield* requireSoundMerge(file, path, configuration, base.baseline as Baseline, choices);
+    yield* requireValidMerge(file, path, configuration, base.baseline as Baseline, choices);
 
     const layer = partial.codec.fromTree(choices);
     const metadata = yield* save(partial, path, { value: layer, durable, lock, force, isLive, base }, turn);
@@ -127,7 +127,7 @@ function warnOfCopy(path: string): void {
 }
 
 /** Each of two changes may pass `validate` alone, and the two together fail it. */
-function* requireSoundMerge(
+function* requireValidMerge(
   file: Definition,
   path: string,
   { layers }: Configuration,

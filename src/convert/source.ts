@@ -28,7 +28,7 @@ export interface Source extends Target {
   readonly exact?: boolean;
   /** Set while a union tries its members. */
   readonly trials?: Trials;
-  /** Gives the decoder to use in place of the usual one, for a tree in which some parts are values already. */
+  /** Gives the decoder to use in place of the usual one, as for a tree in which some parts are values already. */
   intercept?(schema: Schema, usual: Decoder): Decoder;
 }
 

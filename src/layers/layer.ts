@@ -26,7 +26,7 @@ export interface Layer extends Omit<Source, "line"> {
 }
 
 /** A variable or an override: what it gives must not reach the disk. */
-export function isGiven({ layer }: { readonly layer?: Source["layer"] | undefined }): boolean {
+export function isVariableOrOverride({ layer }: { readonly layer?: Source["layer"] | undefined }): boolean {
   return layer === "env" || layer === "override";
 }
 

@@ -32,7 +32,7 @@ export function partialFile(file: Definition): Definition {
 }
 
 /** A layer's file that loads whatever its values are, and keeps the wrong ones in its text. */
-export function forgiving(partial: Definition, type = partial.type): Definition {
+export function lenient(partial: Definition, type = partial.type): Definition {
   return partial.with({ invalidValues: "default", unknownKeys: "keep" }, type);
 }
 

@@ -1,6 +1,6 @@
 /** What is wrong with a configuration, and in which layer. */
 import { DiskError, Fault, issueOf, publicError } from "../errors.js";
-import { isGiven, type Layer, nameOfLayer, type Source } from "./layer.js";
+import { isVariableOrOverride, type Layer, nameOfLayer, type Source } from "./layer.js";
 
 /** A fault, and the layer that is to blame, if one is. */
 export interface Problem extends Partial<Omit<Source, "line">> {
@@ -10,7 +10,7 @@ export interface Problem extends Partial<Omit<Source, "line">> {
 }
 
 /** What reading some layers gave. Those with a problem are left out. */
-export interface Reading {
+export interface LayersRead {
   readonly layers: Layer[];
   readonly problems: Problem[];
 }
@@ -32,7 +32,7 @@ const MOST_SHOWN = 10;
 /** One error for all the problems, each named by its own layer. `path` is the user's file. */
 export function errorOf(problems: readonly Problem[], path: string): DiskError {
   const { fault, layer, name, suspects = [] } = problems[0] as Problem;
-  const isFile = !isGiven({ layer });
+  const isFile = !isVariableOrOverride({ layer });
   const first = publicError(
     fault,
     "load",
@@ -56,6 +56,6 @@ export function errorOf(problems: readonly Problem[], path: string): DiskError {
 }
 
 export function placeOf({ layer, name, fault: { path, position } }: Problem, ownPath: string): string {
-  if (isGiven({ layer })) return nameOfLayer({ layer, name });
+  if (isVariableOrOverride({ layer })) return nameOfLayer({ layer, name });
   return `${path ?? name ?? ownPath}${position ? `:${position.line}:${position.column}` : ""}`;
 }

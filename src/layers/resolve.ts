@@ -7,7 +7,7 @@ import type { Definition } from "../file/definition.js";
 import { type Schema, shapeOf } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
-import { isGiven, type Layer, layersAt } from "./layer.js";
+import { isVariableOrOverride, type Layer, layersAt } from "./layer.js";
 import { stack } from "./overlay.js";
 import { IN_A_LAYER } from "./partial.js";
 import { type Problem, problemsOf } from "./problems.js";
@@ -56,6 +56,6 @@ function blame(layers: readonly Layer[], fault: Fault): Problem {
   const culprit = suspects.findLast(({ name }) => name !== undefined) ?? suspects.at(-1);
   if (trail.length > 0 && direct.length > 0) culprit?.locate?.(fault);
   // Another library's error may quote what a variable gave.
-  if ((direct.length > 0 ? direct : layers).some(isGiven)) delete fault.cause;
+  if ((direct.length > 0 ? direct : layers).some(isVariableOrOverride)) delete fault.cause;
   return { fault, layer: culprit?.layer, name: culprit?.name, suspects };
 }

@@ -105,10 +105,10 @@ function entriesById({ value, tree }: Entries): Map<string, Side & { key: unknow
 }
 
 /** For a schema whose transform goes one way, so that its values have no tree. Gives the paths that it changed. */
-export function takeUnstorable(held: Fields, base: Fields, theirs: Fields, path: Path = []): Path[] {
+export function mergeWithoutTrees(held: Fields, base: Fields, theirs: Fields, path: Path = []): Path[] {
   return [...new Set([...Object.keys(base), ...Object.keys(theirs)])].flatMap((key) => {
     const [own, old, now] = [held, base, theirs].map((fields) => getKey(fields, key));
-    if (isTable(own) && isTable(old) && isTable(now)) return takeUnstorable(own, old, now, [...path, key]);
+    if (isTable(own) && isTable(old) && isTable(now)) return mergeWithoutTrees(own, old, now, [...path, key]);
     if (isSameValue(old, now, ANY) || !isSameValue(old, own, ANY)) return [];
     if (now === undefined) delete held[key];
     else setKey<unknown>(held, key, now);

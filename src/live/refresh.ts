@@ -20,7 +20,7 @@ import { joinKey } from "../layers/keys.js";
 import { advance, type ReloadableBaseline, type Reloaded } from "../layers/reload.js";
 import type { Fields } from "../schema/schema.js";
 import { type Task, userCode } from "../storage/tasks/task.js";
-import { changeInPlace, takeUnstorable } from "./in-place.js";
+import { changeInPlace, mergeWithoutTrees } from "./in-place.js";
 
 /**
  * Takes into a loaded value, in place, what others have changed since it was loaded or saved. Its unsaved changes stay.
@@ -48,20 +48,20 @@ export function baselineIn(file: Definition, path: string, value: object): Reloa
 }
 
 /** Runs the step that changes the value, which gives the changed keys. */
-type Around = (change: () => string[]) => void;
+type Apply = (change: () => string[]) => void;
 
-export const refreshing = twins("refresh", "refresh", (file, path, value: object, around?: Around) => ({
+export const refreshing = twins("refresh", "refresh", (file, path, value: object, apply?: Apply) => ({
   intent: "read",
-  task: () => refreshInTurn(file, path, value, around ?? ((change) => change())),
+  task: () => refreshInTurn(file, path, value, apply ?? ((change) => change())),
 }));
 
-function* refreshInTurn(file: Definition, path: string, value: object, around: Around): Task<string[]> {
+function* refreshInTurn(file: Definition, path: string, value: object, apply: Apply): Task<string[]> {
   yield* settle(file, path);
   const baseline = baselineIn(file, path, value);
   const base = yield* valueAtBaseline(baseline);
   const reloaded = yield* baseline.reload?.() ?? reload(file, path, baseline);
   // A Sync method may have overtaken this while it waited for a migration.
-  if (baselineIn(file, path, value) !== baseline) return yield* refreshInTurn(file, path, value, around);
+  if (baselineIn(file, path, value) !== baseline) return yield* refreshInTurn(file, path, value, apply);
 
   // The value is read only now, and changed in the same step, so no change of the program's falls in between.
   let keys: string[] = [];
@@ -70,7 +70,7 @@ function* refreshInTurn(file: Definition, path: string, value: object, around: A
     return keys;
   };
   // A setter or a framework's listener may use the file.
-  yield* userCode("apply", () => void around(change), false);
+  yield* userCode("apply", () => void apply(change), false);
   return keys;
 }
 
@@ -94,7 +94,7 @@ function takeIn(
   const { codec } = file;
   const [base, theirs] = unlessFaulty(() => [codec.toTree(before), codec.toTree(now)]) ?? [];
   if (base === undefined || theirs === undefined) {
-    const paths = takeUnstorable(value as Fields, before as Fields, now as Fields);
+    const paths = mergeWithoutTrees(value as Fields, before as Fields, now as Fields);
     noteLoad(file, value, baselineWith([]));
     return paths.map(joinKey);
   }

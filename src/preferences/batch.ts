@@ -2,7 +2,7 @@ import { isSameValue } from "../schema/copy.js";
 import { isInUserCode } from "../storage/tasks/callers.js";
 import { timers } from "../storage/tasks/host.js";
 import { refusePromise } from "../storage/tasks/task.js";
-import { type Place, readAt } from "./place.js";
+import { type Entry, readAt } from "./entry.js";
 import type { Store, Write } from "./store.js";
 import { Draft } from "./view.js";
 
@@ -51,14 +51,14 @@ export function collectBatch(store: Store, fill: () => unknown, mayWait: boolean
     return result === JOINED ? undefined : result;
   };
   const result = store.fillDraft(draft, run, mayWait);
-  const isStale = (now: Place): boolean =>
+  const isStale = (now: Entry): boolean =>
     draft.reads.some((path) => {
       const { value, schema } = readAt(now, path);
       return !isSameValue(value, draft.before.read(path).value, schema);
     });
   if (mayWait && result instanceof Promise) {
     // An async function cannot run under the lock, which would keep every other writer waiting for it.
-    const revise = (now: Place): [] | undefined => {
+    const revise = (now: Entry): [] | undefined => {
       write.again = isStale(now) ? () => collectBatch(store, fill, true) : undefined;
       return write.again && [];
     };

@@ -3,7 +3,7 @@ import { inferFrom } from "../schema/analyse.js";
 import { deepCopy, isSameValue } from "../schema/copy.js";
 import { type Fields, type Schema, shapeOf } from "../schema/schema.js";
 import type { Change } from "./change.js";
-import type { Path } from "./place.js";
+import type { Path } from "./entry.js";
 import type { Store, Write } from "./store.js";
 
 interface BoundField {

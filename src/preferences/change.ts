@@ -7,40 +7,40 @@ import { explainEncoding } from "../schema/checks.js";
 import { deepCopy } from "../schema/copy.js";
 import { type Fields, type Schema, shapeOf, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { memberHolding } from "../schema/union.js";
-import { isGroup, isIndex, openKind, type Path, type Place, placeAt } from "./place.js";
+import { type Entry, entryAt, isGroup, isIndex, openKind, type Path } from "./entry.js";
 
 /** A `value` of `undefined` returns the key to its default. */
 export type Change = Patch<string>;
 
 /** Checks a value against its type and the format, and copies it as a load would bring it back. */
-export function changeTo({ codec, holdsNull }: Definition, root: Place, path: Path, value: unknown): Change {
-  const place = placeAt(root, path);
+export function changeTo({ codec, holdsNull }: Definition, root: Entry, path: Path, value: unknown): Change {
+  const entry = entryAt(root, path);
   try {
-    if (isSkipped(placeAt(root, path.slice(0, -1)).schema, path.at(-1) as string))
+    if (isSkipped(entryAt(root, path.slice(0, -1)).schema, path.at(-1) as string))
       throw valueFault("TYPE", "is never saved, so it cannot be set");
-    const choice = asChoice(place, value, holdsNull);
+    const choice = asChoice(entry, value, holdsNull);
     if (choice === undefined) return { path, value: choice };
-    const tree = codec.encodePart(place.schema, choice, path.length);
-    return { path, value: codec.decodePart(place.schema, tree, path.length) };
+    const tree = codec.encodePart(entry.schema, choice, path.length);
+    return { path, value: codec.decodePart(entry.schema, tree, path.length) };
   } catch (error) {
     throw underAll(path, explainEncoding(error, value));
   }
 }
 
 /** A value in the form that it has among the choices. */
-export function asChoice(place: Place, value: unknown, hasNull: boolean): unknown {
+export function asChoice(entry: Entry, value: unknown, hasNull: boolean): unknown {
   // A format with no null leaves the key out, where that reads the same.
-  if (value === null && place.byDefault === null && !hasNull) return undefined;
-  if (value === undefined && place.byDefault !== undefined) {
+  if (value === null && entry.byDefault === null && !hasNull) return undefined;
+  if (value === undefined && entry.byDefault !== undefined) {
     throw valueFault("TYPE", "is undefined, which would read as its default. Use delete");
   }
-  if (openKind(place.schema) !== "struct" || !isGroup(value)) return value;
+  if (openKind(entry.schema) !== "struct" || !isGroup(value)) return value;
   const choice: Fields = Object.create(null);
   for (const [key, item] of Object.entries(value)) {
     try {
-      const part = isSkipped(place.schema, key)
+      const part = isSkipped(entry.schema, key)
         ? undefined
-        : asChoice(placeAt({ ...place, chosen: undefined }, [key]), item, hasNull);
+        : asChoice(entryAt({ ...entry, chosen: undefined }, [key]), item, hasNull);
       if (part !== undefined) choice[key] = part;
     } catch (error) {
       throw under(key, error);
@@ -55,13 +55,13 @@ function isSkipped(holder: Schema, key: string): boolean {
 }
 
 /** Changes `root.chosen` in place, and removes the groups that this empties. It gives their paths. */
-export function applyAll(root: Place, changes: readonly Change[], prunes = true): Path[] {
+export function applyAll(root: Entry, changes: readonly Change[], prunes = true): Path[] {
   // Counting a group's keys after each of many deletions would take quadratic time.
   const thinned = new Map<string, Path>();
   for (const { path, value } of changes) {
-    const { chosen, byDefault } = placeAt(root, path);
+    const { chosen, byDefault } = entryAt(root, path);
     // Deleting an item of a default list chooses the rest of it.
-    const isItem = byDefault !== undefined && Array.isArray(placeAt(root, path.slice(0, -1)).byDefault);
+    const isItem = byDefault !== undefined && Array.isArray(entryAt(root, path.slice(0, -1)).byDefault);
     const hadValue = chosen !== undefined || isItem;
     if (path.length === 0) for (const key of Object.keys(root.chosen as Fields)) delete (root.chosen as Fields)[key];
     else if (value !== undefined || hadValue) put(root, path, value);
@@ -71,15 +71,15 @@ export function applyAll(root: Place, changes: readonly Change[], prunes = true)
   return prunes ? [...thinned.values()].flatMap((path) => prune(root, path)) : [];
 }
 
-function put(root: Place, path: Path, value: unknown): void {
+function put(root: Entry, path: Path, value: unknown): void {
   const holderFor = (found: unknown, way: readonly unknown[]): object => {
     const trail = way as Path;
-    const holder = found ?? groupToChange(placeAt(root, trail));
+    const holder = found ?? groupToChange(entryAt(root, trail));
     const key = path[trail.length] as string;
     if (
       Array.isArray(holder)
         ? isIndex(key) && Number(key) <= holder.length
-        : isGroup(holder) && hasKeys(placeAt(root, trail).schema, holder)
+        : isGroup(holder) && hasKeys(entryAt(root, trail).schema, holder)
     )
       return holder as object;
     throw new Fault(
@@ -88,11 +88,11 @@ function put(root: Place, path: Path, value: unknown): void {
       { trail },
     );
   };
-  applyPatch(root.chosen as object, { path, value: deepCopy(value, placeAt(root, path).schema) }, holderFor);
+  applyPatch(root.chosen as object, { path, value: deepCopy(value, entryAt(root, path).schema) }, holderFor);
 }
 
 /** What is chosen whole starts from its default, as a part of it could not be stored. */
-function groupToChange({ schema, byDefault }: Place): unknown {
+function groupToChange({ schema, byDefault }: Entry): unknown {
   const shape = shapeOf(schema);
   if (openKind(schema) && !Array.isArray(byDefault)) return Object.create(null);
   return deepCopy(byDefault, schema) ?? (shape.kind === "struct" ? shape.create() : undefined);
@@ -106,8 +106,8 @@ export function hasKeys(type: Schema, value?: unknown): boolean {
   return schema.kind === "struct" || openKind(schema) !== undefined;
 }
 
-function prune(root: Place, path: Path): Path[] {
-  const { schema, chosen } = placeAt(root, path);
+function prune(root: Entry, path: Path): Path[] {
+  const { schema, chosen } = entryAt(root, path);
   if (path.length === 0 || !openKind(schema) || !isGroup(chosen) || Object.keys(chosen).length > 0) return [];
   put(root, path, undefined);
   return [path, ...prune(root, path.slice(0, -1))];

@@ -5,7 +5,7 @@ import { isType, takeAttributes } from "../schema/declarations.js";
 import { mapParts } from "../schema/parts.js";
 import { type Fields, plainStruct, type Schema, type StructSchema, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { isTable } from "../schema/tree.js";
-import { isGroup, memberOf } from "./place.js";
+import { isGroup, memberOf } from "./entry.js";
 
 /** The type of the choices: a group has every field optional, and no prototype for a key to reach. */
 export function groupSchema(defaults: unknown, types: Fields): StructSchema {

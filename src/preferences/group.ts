@@ -11,8 +11,8 @@ import { childOf, type Fields } from "../schema/schema.js";
 import { collectBatch, submitInOrder } from "./batch.js";
 import { Binding } from "./bindings.js";
 import { hasKeys } from "./change.js";
+import { isGroup, type Path, type TypedValue } from "./entry.js";
 import type { OpenStore } from "./open-store.js";
-import { isGroup, type Path, type Reading } from "./place.js";
 import type { Write } from "./store.js";
 
 const { dirname, join } = process.getBuiltinModule("node:path");
@@ -144,7 +144,7 @@ export class Group {
     return binding;
   }
 
-  #lookUp(key: Key): Reading {
+  #lookUp(key: Key): TypedValue {
     const view = this.#open.store.view();
     if (typeof key !== "string") return view.read(this.#pathTo(key));
     const known = view.known.get(this.#label + key);

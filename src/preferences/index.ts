@@ -13,11 +13,11 @@ import { refusePromise } from "../storage/tasks/task.js";
 import type { Preferences, PreferencesOptions } from "./api.js";
 import { InFile, inMemory } from "./backing.js";
 import { asChoice } from "./change.js";
+import { isGroup, merged } from "./entry.js";
 import { Group } from "./group.js";
 import { groupSchema } from "./group-schema.js";
 import type { KeyTypes, ValuesOf } from "./keys.js";
 import { OpenStore } from "./open-store.js";
-import { isGroup, merged } from "./place.js";
 import { Store } from "./store.js";
 
 export type { GroupAt, KeyOf, ValueAt } from "./keys.js";

@@ -7,14 +7,14 @@ import { callSafely } from "../storage/tasks/callers.js";
 import { beforeTheirTurn } from "../storage/tasks/flush.js";
 import { JOINED } from "./batch.js";
 import type { Binding } from "./bindings.js";
-import type { Path, Reading } from "./place.js";
+import type { Path, TypedValue } from "./entry.js";
 import type { Store, Write } from "./store.js";
 
 interface Subscription {
   readonly path: Path;
   readonly listener: (value: unknown, old: unknown) => void;
   readonly onError: WatchOptions["onError"];
-  last: Reading;
+  last: TypedValue;
 }
 
 export class OpenStore {

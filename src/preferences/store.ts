@@ -12,14 +12,14 @@ import { runInBatch, runInTurnNow, type Turn } from "../storage/tasks/queue.js";
 import { nothing, type Task } from "../storage/tasks/task.js";
 import type { Backing } from "./backing.js";
 import { applyAll, type Change, changeTo } from "./change.js";
-import { openKind, type Path, type Place, placeAt, type Reading, readAt } from "./place.js";
+import { type Entry, entryAt, openKind, type Path, readAt, type TypedValue } from "./entry.js";
 import { type Draft, View } from "./view.js";
 
 /** Changes that are stored together or not at all. */
 export interface Write {
   changes: readonly Change[];
   /** Gives other changes if these rest on values that are no longer so. */
-  revise?(now: Place): readonly Change[] | undefined;
+  revise?(now: Entry): readonly Change[] | undefined;
   /** Set by `revise` if nothing was stored, and the write must be made anew. */
   again?: (() => Write | Promise<Write>) | undefined;
   onStored?(): void;
@@ -67,7 +67,7 @@ export class Store {
     return this.file.with({ default: () => this.#defaults }, type);
   }
 
-  readStored(path: Path): Reading {
+  readStored(path: Path): TypedValue {
     return readAt(this.#rootOver(this.backing.current()), path);
   }
 
@@ -164,7 +164,7 @@ export class Store {
     }
   }
 
-  #applyAll(writes: readonly Write[], root: Place): WriteHints {
+  #applyAll(writes: readonly Write[], root: Entry): WriteHints {
     const due: Change[] = [];
     const pruned: Path[][] = [];
     const written: Path[] = [];
@@ -180,7 +180,7 @@ export class Store {
     return {
       isWrittenTo: (trail) => written.some((path) => path.every((key, index) => key === String(trail[index]))),
       mayStayEmpty(trail) {
-        const { schema, byDefault } = placeAt({ ...root, chosen: undefined }, trail as Path);
+        const { schema, byDefault } = entryAt({ ...root, chosen: undefined }, trail as Path);
         // A group that was deleted whole may stay too, if its defaults show either way.
         return emptied.has(JSON.stringify(trail)) || (openKind(schema) !== undefined && isTable(byDefault));
       },
@@ -192,7 +192,7 @@ export class Store {
     this.#shown = undefined;
   }
 
-  #rootOver(chosen: unknown): Place {
+  #rootOver(chosen: unknown): Entry {
     return { schema: this.file.codec.schema, byDefault: this.#defaults, chosen };
   }
 }

@@ -1,19 +1,19 @@
 import { deepCopy } from "../schema/copy.js";
 import { applyAll, type Change } from "./change.js";
-import { type Path, type Place, type Reading, readAt } from "./place.js";
+import { type Entry, type Path, readAt, type TypedValue } from "./entry.js";
 
 /** A private copy of the choices, with changes applied that may not be in the file yet. */
 export class View {
-  readonly root: Place;
+  readonly root: Entry;
   /** Values by their dotted key, which makes a repeated `get` one lookup. */
-  readonly known = new Map<string, Reading>();
+  readonly known = new Map<string, TypedValue>();
 
-  constructor(root: Place) {
+  constructor(root: Entry) {
     this.root = { ...root, chosen: deepCopy(root.chosen, root.schema) };
   }
 
   /** It may share objects with the view, so a caller gets a copy. */
-  read(path: Path): Reading {
+  read(path: Path): TypedValue {
     return readAt(this.root, path);
   }
 
@@ -32,12 +32,12 @@ export class Draft extends View {
   /** What those keys were before the batch began. */
   readonly before: View;
 
-  constructor(root: Place) {
+  constructor(root: Entry) {
     super(root);
     this.before = new View(root);
   }
 
-  override read(path: Path): Reading {
+  override read(path: Path): TypedValue {
     this.reads.push(path);
     return super.read(path);
   }

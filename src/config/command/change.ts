@@ -20,7 +20,7 @@ import {
 import { joinKey, startsWith } from "../../layers/keys.js";
 import { type Layer, layersAt, pathIn } from "../../layers/layer.js";
 import { overlay } from "../../layers/overlay.js";
-import { forgiving, partialFile, storedDefaults } from "../../layers/partial.js";
+import { lenient, partialFile, storedDefaults } from "../../layers/partial.js";
 import { requireNoProblem } from "../../layers/problems.js";
 import { resolve } from "../../layers/resolve.js";
 import { lacksFieldNames, type TextPlugin } from "../../plugin/contract.js";
@@ -32,7 +32,7 @@ import type { Task } from "../../storage/tasks/task.js";
 import { createIfMissing } from "../editor.js";
 import { loadQuietly } from "../files.js";
 import { readGiven } from "../given.js";
-import { placesOf } from "../locations.js";
+import { locationsOf } from "../locations.js";
 import type { Layers } from "../options.js";
 import { readLayers } from "../read.js";
 
@@ -65,7 +65,7 @@ export async function unsetKey(file: Definition, key: string): Promise<boolean> 
 }
 
 const reading = twins("read", "set a key in", (file, path, given: Layers) => {
-  const task = readLayers(placesOf(file, path, given), { isLenient: true });
+  const task = readLayers(locationsOf(file, path, given), { isLenient: true });
   return { intent: "read", task: () => task };
 });
 
@@ -133,12 +133,12 @@ function withoutValueAt(file: Definition, tree: Tree, { names }: Field): Tree {
   return path ? withPatches(tree, [{ path, value: treeAt(storedDefaults(file), path) }], tree) : tree;
 }
 
-/** The user's file as a forgiving layer. What stands at `unchecked` is loaded, wrong or not, so that it can be removed. */
+/** The user's file as a lenient layer. What stands at `unchecked` is loaded, wrong or not, so that it can be removed. */
 function repairable(file: Definition, unchecked?: readonly string[]): Definition {
   const partial = partialFile(file);
   const type =
     unchecked && !lacksFieldNames(file.plugin) ? asType(withAnyAt(partial.codec.schema, unchecked)) : partial.type;
-  return forgiving(partial, type);
+  return lenient(partial, type);
 }
 
 function withAnyAt(schema: Schema, names: readonly string[]): Schema {

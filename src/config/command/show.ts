@@ -13,24 +13,24 @@ import { storedSchemas } from "../../schema/stored-schema.js";
 import { IN_MEMORY, isTable, type Tree } from "../../schema/tree.js";
 import { asText, plainTree } from "../plain.js";
 import { sourceAt } from "../source.js";
-import type { Shown } from "./subject.js";
+import type { Merged } from "./subject.js";
 
 const HIDDEN = "********";
 
 /** `undefined` if it has no value. */
-export function valueText(file: Definition, shown: Shown, key: string): string | undefined {
-  const field = fieldAt(topOf(file), key, treesOf(file, shown.layers));
+export function valueText(file: Definition, merged: Merged, key: string): string | undefined {
+  const field = fieldAt(topOf(file), key, treesOf(file, merged.layers));
   if (field.isSecret || (!mergesByKey(field.type) && hasSecret(field.type)))
     throw new Fault("UNSUPPORTED", `${joinKey(field.keys)} is a secret, and is not shown`);
-  const tree = treeAt(maskedTreeOf(file, shown), field.keys);
+  const tree = treeAt(maskedTreeOf(file, merged), field.keys);
   return tree === undefined || tree === null ? undefined : asText(tree);
 }
 
 /** Lines of `key=value`, as Git has them. An origin goes before a tab. */
-export function listing(file: Definition, shown: Shown, withOrigin: boolean): string[] {
-  return Array.from(valuesIn(topOf(file), [], maskedTreeOf(file, shown)), ([field, key, tree]) => {
+export function listing(file: Definition, merged: Merged, withOrigin: boolean): string[] {
+  return Array.from(valuesIn(topOf(file), [], maskedTreeOf(file, merged)), ([field, key, tree]) => {
     const line = `${key}=${oneLine(tree)}`;
-    return withOrigin ? `${printable(Object.values(sourceAt(shown.layers, field.names)).join(":"))}\t${line}` : line;
+    return withOrigin ? `${printable(Object.values(sourceAt(merged.layers, field.names)).join(":"))}\t${line}` : line;
   });
 }
 
@@ -51,10 +51,10 @@ function oneLine(tree: Tree): string {
   return printable(typeof tree === "string" && printable(tree) !== tree ? JSON.stringify(tree) : asText(tree));
 }
 
-function maskedTreeOf(file: Definition, shown: Shown): Tree {
+function maskedTreeOf(file: Definition, merged: Merged): Tree {
   const { type } = topOf(file);
   const secretKeys = secretKeysIn(type);
-  return masked(type, treeOf(file, shown));
+  return masked(type, treeOf(file, merged));
 
   function masked(holder: Schema, tree: Tree): Tree {
     // A list or a union that has a secret in it is hidden whole.
@@ -91,7 +91,7 @@ function secretKeysIn(type: Schema): string[] {
 }
 
 /** A schema whose transform goes one way has no stored form for its output, so its input is shown. */
-function treeOf(file: Definition, { value, layers }: Shown): Tree {
+function treeOf(file: Definition, { value, layers }: Merged): Tree {
   const whole = unlessFaulty(() => plainTree(storedSchemas({ keys: file.options.keys })(file.codec.schema), value));
   if (whole !== undefined) return whole;
   const { type } = topOf(file);

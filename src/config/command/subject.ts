@@ -15,14 +15,14 @@ import { loadConfig } from "../load.js";
 import { checkLayers, definitionOf, type Layers, type Store, storeIn } from "../options.js";
 import { requireKnownKeys, setKey, unsetKey } from "./change.js";
 
-export interface Shown {
+export interface Merged {
   readonly value: unknown;
   readonly layers: readonly Layer[];
 }
 
 export interface Subject {
   readonly file: Definition;
-  read(): Promise<Shown>;
+  read(): Promise<Merged>;
   /** Gives the stronger layer that hides the new value, if there is one. */
   set(key: string, text: string): Promise<Layer | undefined>;
   /** False if the file does not have the key. */
@@ -53,7 +53,7 @@ function layered(file: Definition, layers: Layers): Subject {
   };
 }
 
-async function load(file: Definition, given: Layers): Promise<Shown> {
+async function load(file: Definition, given: Layers): Promise<Merged> {
   const value = await loadConfig(handleOf(file), given);
   const { layers } = (layeredBaselineOf(file, file.location.path(), value) as LayeredBaseline).configuration;
   return { value, layers };
@@ -61,7 +61,7 @@ async function load(file: Definition, given: Layers): Promise<Shown> {
 
 /** Writes go through the store, which may hold the file's lock, and has its own rule for defaults. */
 function ofStore(file: Definition, store: Store): Subject {
-  const read = async (): Promise<Shown> => ({ value: store.toObject(), layers: (await load(file, {})).layers });
+  const read = async (): Promise<Merged> => ({ value: store.toObject(), layers: (await load(file, {})).layers });
   const fieldFor = (key: string): Field => fieldAt(topOf(file), key, [file.codec.toTree(store.toObject())]);
   return {
     file,

@@ -8,13 +8,13 @@ import { memberHolding } from "../schema/union.js";
 export type Path = readonly string[];
 
 /** One key's type, default and choice. */
-export interface Place {
+export interface Entry {
   readonly schema: Schema;
   readonly byDefault: unknown;
   readonly chosen: unknown;
 }
 
-/** The kind of a place whose members are chosen one by one. Any other is chosen whole. */
+/** The kind of an entry whose members are chosen one by one. Any other is chosen whole. */
 export function openKind(type: Schema): "struct" | "record" | "any" | undefined {
   const schema = unwrap(type, TRANSPARENT);
   if (schema.kind === "struct") return schema.prototype === null ? "struct" : undefined;
@@ -42,7 +42,7 @@ function memberType(type: Schema, key: string, holder: unknown): Schema {
   return schema.kind === "struct" || schema.kind === "record" ? childOf(schema, key) : ANY;
 }
 
-export function placeAt(root: Place, path: Path): Place {
+export function entryAt(root: Entry, path: Path): Entry {
   return path.reduce(({ schema, byDefault, chosen }, key) => {
     const isOpen = openKind(schema) !== undefined;
     const showsDefaults = chosen === undefined || (isOpen && isTable(chosen));
@@ -55,24 +55,24 @@ export function placeAt(root: Place, path: Path): Place {
 }
 
 /** A value with its type, which says how to copy and compare it. */
-export interface Reading {
+export interface TypedValue {
   readonly schema: Schema;
   readonly value: unknown;
 }
 
-export function readAt(root: Place, path: Path): Reading {
-  const place = placeAt(root, path);
-  return { schema: place.schema, value: merged(place) };
+export function readAt(root: Entry, path: Path): TypedValue {
+  const entry = entryAt(root, path);
+  return { schema: entry.schema, value: merged(entry) };
 }
 
 /** The value that a reader sees. It may share objects with both layers. */
-export function merged(place: Place): unknown {
-  const { schema, byDefault, chosen } = place;
+export function merged(entry: Entry): unknown {
+  const { schema, byDefault, chosen } = entry;
   if (chosen === undefined) return byDefault;
   if (!openKind(schema) || !isTable(chosen)) return chosen;
   const value = isGroup(byDefault) ? deepCopy(byDefault, schema) : {};
   for (const key of Object.keys(chosen)) {
-    if (chosen[key] !== undefined) setKey(value, key, merged(placeAt(place, [key])));
+    if (chosen[key] !== undefined) setKey(value, key, merged(entryAt(entry, [key])));
   }
   return value;
 }
