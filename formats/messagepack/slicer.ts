@@ -1,5 +1,6 @@
 import {
   type Context,
+  claimItem,
   deeper,
   doubt,
   isLikelyLong,
@@ -60,6 +61,7 @@ class Slicer extends MessagePackReader {
     const enough = this.input.offset + this.runBytes;
     cursor.long = undefined;
     while (cursor.index < size && this.input.offset < enough) {
+      claimItem();
       const index = cursor.index++;
       const key = holder === "list" ? index : holder === "map" ? this.value(place.key, depth) : this.stringKey();
       if (key === undefined) throw doubt();
