@@ -1,4 +1,5 @@
 /** Knows an item of a list by being the very object that was loaded, however the program has changed it. */
+import { claimEntry } from "../convert/heap.js";
 import { unlessFaulty } from "../errors.js";
 import { convert } from "../schema/checks.js";
 import { someSchema } from "../schema/parts.js";
@@ -31,7 +32,8 @@ class Identity {}
 export function rosterOf(storedSchema: Schema, root: unknown, isJustLoaded: boolean): Roster | undefined {
   // What a schema's transform has made may hold itself.
   const holders = new Set<object>();
-  return visit(storedSchema, root, true);
+  // Where the heap has no room for it, the items' content must do.
+  return unlessFaulty(() => visit(storedSchema, root, true));
 
   function visit(schema: Schema, value: unknown, needsIdentity: boolean): Roster | undefined {
     if (typeof value !== "object" || value === null || holders.has(value)) return undefined;
@@ -41,7 +43,10 @@ export function rosterOf(storedSchema: Schema, root: unknown, isJustLoaded: bool
     let inner: Map<string | number, Roster> | undefined;
     for (const [key, part] of partsOf(schema, value)) {
       const roster = typeof part === "object" && visit(childOf(schema, key), part, typeof key === "number");
-      if (roster) inner = (inner ?? new Map()).set(key, roster);
+      if (!roster) continue;
+      inner ??= new Map();
+      claimEntry(inner.size);
+      inner.set(key, roster);
     }
     holders.delete(value);
     return inner || needsIdentity ? { identity: needsIdentity ? identityOf(value) : undefined, inner } : undefined;

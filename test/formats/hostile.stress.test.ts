@@ -240,3 +240,8 @@ describe("the heap guard", () => {
     expect(await loadHostile("jsonl", content, { type: "t.array(t.any)", afterwards })).toEqual(LOADED);
   });
 });
+
+it("loads a commented list whose items leave no room to note their identities", async () => {
+  const content = joined("// mine\n[", repeated("{},", 7e5), "{}]");
+  expect(await loadHostile("json", content, SMALL)).toMatchObject(LOADED);
+});
