@@ -137,7 +137,7 @@ describe("the package", () => {
     expect(line).toMatch(/^\s+.*new DiskError\(\w{3,}, \w{3,}, /);
   });
 
-  it("starts a JSON program from five files", () => {
+  it("starts a JSON program from four files", () => {
     const stdin = {
       contents: 'export * from "disk-file"; export * from "disk-file/json";',
       resolveDir: projects.tarball,
@@ -145,8 +145,8 @@ describe("the package", () => {
     const { metafile } = buildSync({ stdin, bundle: true, write: false, metafile: true, platform: "node" });
     const files = Object.keys(metafile.inputs).flatMap((path) => path.split("/disk-file/dist/")[1] ?? []);
     expect(files).toEqual(expect.arrayContaining(["index.js", "json.js", "shared/engine.js"]));
-    // The other two are what JSON shares with other formats.
-    expect(files).toHaveLength(5);
+    // The other is what JSON shares with other formats.
+    expect(files).toHaveLength(4);
   });
 
   it("has a manual whose every link leads somewhere", () => {
