@@ -12,10 +12,11 @@ import {
   type Baseline,
   baselineOf,
   baselinesOf,
+  type Family,
   fileOf,
-  identityFor,
   isBeingSaved,
   isObject,
+  originOf,
   setBaseline,
   valueAtBaseline,
 } from "./origin.js";
@@ -35,12 +36,7 @@ export interface Base {
   readonly ifUnchanged?: Base | undefined;
 }
 
-/** A loaded value and its copies. */
-interface Family {
-  latest: Baseline;
-}
-
-/** By a loaded value's identity, and by each object that its copies may share. */
+/** By each object that a copy may share. */
 const families = new WeakMap<object, Family>();
 /** The last load or save of each file, by its history's epoch. */
 const lastUses = new WeakMap<object, Pick<Base, "baseline" | "family">>();
@@ -57,8 +53,10 @@ export function baseOf(file: Definition, path: string, value: unknown): Base {
   const history = historyOf(file, path);
   const baseline = baselineOf(value, history);
   if (fileOf(value)) {
-    const family = familyIn(history, identityFor(file, value));
-    return baseline ? { kind: "known", baseline, family } : { kind: "reset" };
+    const { family } = originOf(file, value);
+    return baseline
+      ? { kind: "known", baseline, family: family?.latest.history === history ? family : undefined }
+      : { kind: "reset" };
   }
   if (!baseline) return isPlainData(value) && history.last ? baseOfCopy(file, history, value) : { kind: "reset" };
   const asCopy = baseOfCopy(file, history, value);
@@ -83,11 +81,6 @@ function readableBy(file: Definition, baseline: Baseline): Baseline | undefined 
 
 function familiesOfParts(file: Definition, value: unknown): Family[] {
   return Array.from(sharedPartsOf(file, value)).flatMap((part) => families.get(part) ?? []);
-}
-
-function familyIn(history: History, identity: object): Family | undefined {
-  const family = families.get(identity);
-  return family?.latest.history === history ? family : undefined;
 }
 
 function isPlainData(value: unknown): boolean {
@@ -121,7 +114,7 @@ export function clone(file: Definition, value: unknown): unknown {
 function startFamily(file: Definition, value: unknown, latest: Baseline): Family | undefined {
   if (!isObject(value)) return undefined;
   const family = { latest };
-  families.set(identityFor(file, value), family);
+  originOf(file, value).family = family;
   for (const part of sharedPartsOf(file, value)) families.set(part, family);
   return family;
 }

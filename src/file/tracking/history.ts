@@ -142,7 +142,11 @@ let recentBytes = 0;
 export const CACHED_BYTES = 2 ** 22;
 const MOST_RECENT = 100;
 
+let newest: History | undefined;
+
 function markRecent(history: History): void {
+  if (history === newest && recent.get(history) === history.size) return;
+  newest = history;
   recentBytes += history.size - (recent.get(history) ?? 0);
   recent.delete(history);
   recent.set(history, history.size);

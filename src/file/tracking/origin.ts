@@ -12,12 +12,19 @@ import type { History } from "./history.js";
 interface Origin {
   /** Where its own `save` goes. Absent for a value that the program made. */
   file?: Definition;
-  readonly baselines: WeakMap<History, Baseline>;
-  /** The first baseline and the last, which keep the histories of their files alive. */
+  /** Its baselines in the first file that it was in and in the last, which keep those files' histories alive. */
   first?: Baseline;
   last?: Baseline;
+  /** Its baselines in any files between. */
+  others?: WeakMap<History, Baseline>;
+  family?: Family;
   savesUnderWay: number;
   refreshes?: number;
+}
+
+/** A loaded value and its copies. */
+export interface Family {
+  latest: Baseline;
 }
 
 /** A value as it was at its last load from one file, or save to it. It is kept as bytes, and decoded only if asked for. */
@@ -90,13 +97,15 @@ export function refuseOrigins(instance: object): void {
 
 export function setBaseline(file: Definition, value: object, baseline: Baseline): void {
   const origin = originOf(file, value);
-  origin.baselines.set(baseline.history, baseline);
+  if (origin.last && origin.last.history !== baseline.history)
+    origin.others = (origin.others ?? new WeakMap()).set(origin.last.history, origin.last);
   origin.last = baseline;
   if ((origin.first ?? baseline).history === baseline.history) origin.first = baseline;
 }
 
 export function baselineOf(value: unknown, history: History): Baseline | undefined {
-  return isObject(value) ? origins.get(identityOfValue(value))?.baselines.get(history) : undefined;
+  const origin = isObject(value) ? origins.get(identityOfValue(value)) : undefined;
+  return origin?.last?.history === history ? origin.last : origin?.others?.get(history);
 }
 
 /** Its baselines in the first file that it came from or went to, and in the last. */
@@ -142,9 +151,8 @@ function identityOfValue(value: object): object {
   return key instanceof OriginKey ? key : value;
 }
 
-function originOf(file: Definition, value: unknown): Origin {
+export function originOf(file: Definition, value: unknown): Origin {
   const identity = identityFor(file, value);
-  const origin = origins.get(identity) ?? { baselines: new WeakMap(), savesUnderWay: 0 };
-  origins.set(identity, origin);
-  return origin;
+  if (!origins.has(identity)) origins.set(identity, { savesUnderWay: 0 });
+  return origins.get(identity) as Origin;
 }
