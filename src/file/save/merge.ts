@@ -9,7 +9,7 @@ import type { Tree } from "../../schema/tree.js";
 import { isSameRead, readFile } from "../../storage/read.js";
 import type { Task } from "../../storage/tasks/task.js";
 import { openStored, peekStored, unlessUnreadable } from "../load/decode.js";
-import { type Base, minEditsSeen } from "../tracking/base.js";
+import type { Base } from "../tracking/base.js";
 import { type Baseline, valueAtBaseline } from "../tracking/origin.js";
 import { isSameRevision, type Revision, revisionOf } from "../tracking/revision.js";
 import type { Existing, Site } from "./existing-file.js";
@@ -135,8 +135,8 @@ function* currentValue(
 }
 
 /** False if the file holds nothing of anyone else's that the value could lack. */
-function mayMeetEdits({ file, history, writes }: Site, old: Existing, { kind, baseline }: Base): boolean {
-  if (kind !== "known" && history.edits.mayRemain && history.edits.count > minEditsSeen(file, writes)) return true;
+function mayMeetEdits({ history }: Site, old: Existing, { kind, baseline, minEditsSeen = 0 }: Base): boolean {
+  if (kind !== "known" && history.edits.mayRemain && history.edits.count > minEditsSeen) return true;
   if (!baseline) return false;
   return baseline.history === history
     ? history.edits.count > baseline.editsSeen
@@ -179,7 +179,7 @@ function* changesByOthers(
 
 function takesBack(
   site: Site,
-  { kind, baseline }: Base,
+  { kind, baseline, minEditsSeen = 0 }: Base,
   others: readonly TreePatch[],
   sides: Sides,
   merged: Tree,
@@ -188,9 +188,9 @@ function takesBack(
   if (kind === "known") return false;
   // A copy may be older than its base, and may then lack an edit that the base has.
   const mayKnowEdits = baseline && (kind === "traced" || site.writes !== "changes");
-  const { file, history, writes } = site;
+  const { file, history } = site;
   return history.edits.areReplaced(
-    minEditsSeen(file, writes),
+    minEditsSeen,
     file.codec.schema,
     sides.theirs,
     merged,

@@ -5,7 +5,6 @@ import { isOpaque } from "../../schema/copy.js";
 import { isTable } from "../../schema/tree.js";
 import { runNow } from "../../storage/tasks/task.js";
 import type { Definition } from "../definition.js";
-import type { FileOptions } from "../options.js";
 import { CACHED_BYTES, type History, historyOf } from "./history.js";
 import {
   adopt,
@@ -32,6 +31,8 @@ export interface Base {
   readonly baseline?: Baseline | undefined;
   /** The loaded value that this one is, or is a copy of. */
   readonly family?: Family | undefined;
+  /** How many outside edits a copy or a reset is taken to know of. It may be older than any later one. */
+  readonly minEditsSeen?: number;
   /** For a value that was saved and never loaded: its base if it has not been changed in place since. */
   readonly ifUnchanged?: Base | undefined;
 }
@@ -44,25 +45,29 @@ const lastUses = new WeakMap<object, Pick<Base, "baseline" | "family">>();
 /** How many outside edits the first value of each handle had taken in. */
 const editsAtFirstUse = new WeakMap<Definition, number>();
 
-/** How many outside edits a copy or a reset surely knows of. With no `writes`, it is taken to come from its own handle. */
-export function minEditsSeen(file: Definition, writes: FileOptions["writes"]): number {
-  return writes === "changes" ? 0 : (editsAtFirstUse.get(file) ?? 0);
-}
-
 export function baseOf(file: Definition, path: string, value: unknown): Base {
   const history = historyOf(file, path);
   const baseline = baselineOf(value, history);
+  if (!baseline) {
+    const isCopy = isPlainData(value) && !fileOf(value) && history.last;
+    const { kind, baseline, family }: Base = isCopy ? baseOfCopy(file, history, value) : { kind: "reset" };
+    return { kind, baseline, family, minEditsSeen: minEditsSeen(file, value, baseline) };
+  }
   if (fileOf(value)) {
     const { family } = originOf(file, value);
-    return baseline
-      ? { kind: "known", baseline, family: family?.latest.history === history ? family : undefined }
-      : { kind: "reset" };
+    return { kind: "known", baseline, family: family?.latest.history === history ? family : undefined };
   }
-  if (!baseline) return isPlainData(value) && history.last ? baseOfCopy(file, history, value) : { kind: "reset" };
   const asCopy = baseOfCopy(file, history, value);
   // Where nothing has come between, both rules give one base.
   if (asCopy.baseline === baseline) return { kind: "known", baseline, family: asCopy.family };
   return { kind: "known", baseline, family: asCopy.kind === "traced" ? asCopy.family : undefined, ifUnchanged: asCopy };
+}
+
+/** With no `writes`, a value is taken to come from its own handle, and an import to be meant in place of any edit. */
+function minEditsSeen(file: Definition, value: unknown, baseline: Baseline | undefined): number {
+  if (file.options.writes === "changes") return 0;
+  if (fileOf(value)) return Number.POSITIVE_INFINITY;
+  return (isObject(value) ? undefined : baseline?.editsSeen) ?? editsAtFirstUse.get(file) ?? 0;
 }
 
 function baseOfCopy(file: Definition, history: History, value: unknown): Base {
