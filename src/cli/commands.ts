@@ -2,10 +2,12 @@
 
 import type { Document } from "../codec/document.js";
 import { emptyFile } from "../codec/document.js";
+import type { Loss } from "../codec/losses.js";
 import { Fault, isDamage, publicError, warn } from "../errors.js";
 import { convert as convertValue, warnOfLosses } from "../file/conversion/convert.js";
-import { fit, type Misfit } from "../file/conversion/fit.js";
+import { fit } from "../file/conversion/fit.js";
 import type { Definition } from "../file/definition.js";
+import { warnOfCompressedName } from "../file/load/other-files.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { asBuffer } from "../schema/spellings.js";
 import type { Tree } from "../schema/tree.js";
@@ -36,8 +38,13 @@ export async function show(path: string, options: Options): Promise<void> {
   const output = untypedFile(options.as ?? "json");
   if (output.plugin.kind !== "text")
     throw new Fault("INVALID_OPTIONS", "--as must be a text format. Use convert for the others");
-  const printTree = (tree: Tree): void =>
-    print(asBuffer(output.codec.write({ tree: fitted(output, tree, []) })).toString());
+  function printTree(whole: Tree): void {
+    const { tree, losses } = fitted(output, whole);
+    print(asBuffer(output.codec.write({ tree })).toString());
+    // A date or bytes are expected to be shown as text.
+    const leftOut = losses.filter(({ what }) => what === "key");
+    warnOfLosses("the output", leftOut, "Leave out --as to see it");
+  }
   const source = await read(path, options);
   if (needsType(source.format)) printTree(headerOf(source));
   try {
@@ -66,11 +73,12 @@ export async function convert(from: string, to: string, options: Options): Promi
   if (source.damage) throw source.damage;
   const { file: reader, document } = open(source);
   try {
-    const [file, misfits] = [untypedFile(options.as ?? formatOfPath(to, "--as")), [] as Misfit[]];
-    const value = fitted(file, document.tree === undefined ? {} : document.tree, misfits);
-    const { bytes, losses } = runNow(convertValue(file, value, { reader, stored: source.payload, misfits }));
-    write(pack(bytes, to, source, options.key), to, source, options.force);
-    warnOfLosses(to, losses, `See ${from}`);
+    const file = untypedFile(options.as ?? formatOfPath(to, "--as"));
+    const { tree, losses } = fitted(file, document.tree === undefined ? {} : document.tree);
+    const converted = runNow(convertValue(file, tree, { reader, stored: source.payload, losses }));
+    write(pack(converted.bytes, to, source, options.key), to, source, options.force);
+    warnOfLosses(to === "-" ? "the output" : to, converted.losses, `See ${from}`);
+    warnOfCompressedName(file, to);
   } catch (error) {
     throw publicError(error, "write", to);
   }
@@ -96,11 +104,11 @@ function open({ format, payload }: Source): { file: Definition; document: Docume
   return { file, document: file.codec.open(payload) };
 }
 
-function fitted({ plugin }: Definition, tree: Tree, misfits: Misfit[]): Tree {
-  const { name, traits } = plugin as TextPlugin;
-  const result = fit({ name, traits, maxDepth: Number.POSITIVE_INFINITY }, tree, [], misfits);
-  if (result === undefined) throw new Fault("UNSUPPORTED", `${name} has no null`);
-  return result;
+function fitted({ plugin }: Definition, whole: Tree): { tree: Tree; losses: Loss[] } {
+  const losses: Loss[] = [];
+  const tree = fit(plugin as TextPlugin, whole, [], losses);
+  if (tree === undefined) throw new Fault("UNSUPPORTED", `${plugin.name} has no null`);
+  return { tree, losses };
 }
 
 function write(bytes: Uint8Array, path: string, source: Source, force: boolean): void {

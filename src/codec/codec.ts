@@ -5,12 +5,11 @@ import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
 import { explainEncoding } from "../schema/checks.js";
 import { someSchema } from "../schema/parts.js";
-import type { Schema } from "../schema/schema.js";
+import { plainStruct, type Schema } from "../schema/schema.js";
 import type { StandardSchema } from "../schema/standard-schema.js";
 import { type KeyStyle, storedSchemas } from "../schema/stored-schema.js";
 import { IN_MEMORY, type Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
-import { type BeyondValue, beyondValue } from "./beyond-value.js";
 import { type Coding, resaved } from "./coding.js";
 import { Converter } from "./converter.js";
 import { type Document, openDocument, openEnvelopes, peekValue, takeValue } from "./document.js";
@@ -18,12 +17,13 @@ import { explainByDoubt, warnOfDoubts } from "./doubts.js";
 import { type Edited, editText } from "./edit-text.js";
 import { type Floats, floatsIn, withFloats } from "./floats.js";
 import { inDocument, warnOfForgiven, withLines } from "./issues.js";
+import { type Loss, lossesInLoad } from "./losses.js";
 import { migrate } from "./migrate.js";
 import { readLong } from "./read-long.js";
 import { choicesByTrial, choicesIn, fillsIn } from "./reconcile/choices.js";
 import { policyFor, type WriteHints } from "./reconcile/policy.js";
 import { needsRespelling } from "./reconcile/respell.js";
-import { bytesOf, capture, captureInSlices, chunksOf, type Snapshot, treeOf } from "./snapshot.js";
+import { bytesOf, capture, captureInSlices, chunksOf, payloadOf, type Snapshot, treeOf } from "./snapshot.js";
 import { withStableCustoms } from "./stable-custom.js";
 import { validate } from "./validation.js";
 import type { Versions } from "./versions.js";
@@ -159,8 +159,14 @@ export class Codec {
     return withFloats(this.#coding, document, floats);
   }
 
-  beyondValue(document: Document): BeyondValue {
-    return beyondValue(this.#coding, document, this.mayPassOver);
+  lossesInLoad(document: Document): Loss[] {
+    return lossesInLoad(this.#coding, document, this.mayPassOver);
+  }
+
+  /** False if the format's writer refuses this unknown key, for its name or for what it holds. */
+  writesUnknownKey(key: string, tree: Tree): boolean {
+    const coding = { ...this.#coding, context: { ...this.#coding.context, schema: plainStruct() } };
+    return unlessFaulty(() => payloadOf(coding, { [key]: tree })) !== undefined;
   }
 
   open(bytes: Uint8Array): Document {

@@ -113,7 +113,7 @@ function* piecesOf({ plugin, context }: Coding, tree: Tree | LongTree): Iterable
   }
 }
 
-function payloadOf(coding: Coding, tree: Tree): Uint8Array {
+export function payloadOf(coding: Coding, tree: Tree): Uint8Array {
   const plugin = coding.plugin as Exclude<Plugin, { kind: "direct" }>;
   const payload =
     plugin.kind === "text" ? Buffer.from(textOf(coding, plugin, tree)) : plugin.encode(tree, coding.context);

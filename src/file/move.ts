@@ -90,9 +90,9 @@ function* moveLocked(from: Place, to: Place): Task<void> {
 
 function* convertFile({ file, path }: Place, to: Definition): Task<Converted> {
   const loaded = yield* load(file, path);
-  const { reader, stored, misfits: earlier = [] } = baseOf(file, path, loaded).baseline as Baseline;
-  const { value, misfits } = fitUnknownKeys(to, loaded);
-  return yield* convert(to, value, { reader, stored, misfits: [...earlier, ...misfits] });
+  const { reader, stored, losses: earlier = [] } = baseOf(file, path, loaded).baseline as Baseline;
+  const { value, losses } = fitUnknownKeys(to, loaded);
+  return yield* convert(to, value, { reader, stored, losses: [...earlier, ...losses] });
 }
 
 /** A former file that stood in for a missing one is renamed aside in any case. */

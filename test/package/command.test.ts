@@ -139,6 +139,11 @@ describe("show", () => {
       expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining("the type is needed") });
   });
 
+  it("names what the format of --as leaves out", () => {
+    const { stdout, stderr } = run(["show", written("a.yml", "a: 1\nlist: [1, null]\n"), "--as", "toml"]);
+    expect([stdout, stderr]).toEqual(["a = 1\n", expect.stringMatching(/warning: .*list/)]);
+  });
+
   it("lets no escape reach the terminal, in data or in an error", () => {
     const text = "\x1b[2J\x9b1m\x7f\u202e\r";
     const path = saved({ [text]: text }, messagepack());
@@ -200,6 +205,10 @@ describe("convert", () => {
       input: '{ "a": 1, "gone": null }',
     });
     expect([status, stdout, stderr]).toEqual([0, "a = 1\n", expect.stringMatching(/warning: .*gone/)]);
+  });
+
+  it("warns that it does not compress as the new name says", () => {
+    expect(run(["convert", written("a.json", "{}"), join(scratch(), "a.json.zst")]).stderr).toContain("not compressed");
   });
 
   it("writes nothing for a damaged file", () => {

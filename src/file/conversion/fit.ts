@@ -1,60 +1,66 @@
 /** Untyped data from one format, in the nearest form that another can hold. */
 
-import { encodeAny, type Target } from "../../convert/encode-any.js";
+import type { Loss } from "../../codec/losses.js";
+import { encodeAny } from "../../convert/encode-any.js";
 import { untypedParts } from "../../convert/untyped.js";
 import { type Trail, unlessFaulty } from "../../errors.js";
-import { lacksFieldNames } from "../../plugin/contract.js";
+import { lacksFieldNames, type TextPlugin } from "../../plugin/contract.js";
 import { asBuffer, writeNumber } from "../../schema/spellings.js";
 import { isTable, setKey, type Table, type Tree } from "../../schema/tree.js";
 import type { Definition } from "../definition.js";
 
-/** A place whose value is gone, or has become another kind of value. */
-export interface Misfit {
-  readonly trail: Trail;
-  readonly isLeftOut: boolean;
-}
+type Target = Pick<TextPlugin, "name" | "traits">;
 
 /** The value itself if `file` can hold it, or else a copy whose unknown keys are made to fit. */
-export function fitUnknownKeys({ codec, plugin }: Definition, value: unknown): { value: unknown; misfits: Misfit[] } {
-  const misfits: Misfit[] = [];
-  const whole = unlessFaulty(() => codec.capture(value)) ? undefined : unlessFaulty(() => codec.toTree(value));
-  for (const { tree, trail, holder } of whole === undefined ? [] : untypedParts(codec.schema, whole)) {
+export function fitUnknownKeys({ codec, plugin }: Definition, value: unknown): { value: unknown; losses: Loss[] } {
+  const losses: Loss[] = [];
+  const snapshot = unlessFaulty(() => codec.capture(value));
+  const fits = snapshot && (!codec.mayHaveUntyped || unlessFaulty(() => codec.write(snapshot)));
+  const whole = fits ? undefined : unlessFaulty(() => codec.toTree(value));
+  if (whole === undefined) return { value, losses };
+  const target = plugin.kind === "direct" || lacksFieldNames(plugin) ? undefined : plugin;
+  for (const { tree, trail, holder } of untypedParts(codec.schema, whole)) {
     if (!holder) continue;
-    const hasPlace = plugin.kind !== "direct" && !lacksFieldNames(plugin);
-    const fitted = hasPlace ? fit({ ...plugin, maxDepth: Number.POSITIVE_INFINITY }, tree, trail, misfits) : undefined;
-    if (!hasPlace) misfits.push({ trail, isLeftOut: true });
-    if (fitted === undefined) delete holder[trail.at(-1) as string];
-    else setKey(holder, trail.at(-1) as string, fitted);
+    const key = trail.at(-1) as string;
+    const lostInside: Loss[] = [];
+    const fitted = target && fit(target, tree, trail, lostInside);
+    if (target && fitted !== undefined && holds(target, { [key]: fitted }) && codec.writesUnknownKey(key, fitted)) {
+      setKey(holder, key, fitted);
+      for (const loss of lostInside) losses.push(loss);
+    } else {
+      delete holder[key];
+      losses.push({ what: "key", trail });
+    }
   }
-  return { value: misfits.length > 0 ? codec.fromTree(whole as Tree) : value, misfits };
+  return { value: losses.length > 0 ? codec.fromTree(whole) : value, losses };
 }
 
 /**
  * A scalar that the format lacks becomes the text that a declared field would have. A null becomes `undefined`, and
- * so does a list that has one, since the other items would move. Each such place is added to `misfits`.
+ * so does a list that has one, since the other items would move. Each such place is added to `losses`.
  */
-export function fit(target: Target, tree: Tree, trail: Trail, misfits: Misfit[]): Tree | undefined {
+export function fit(target: Target, tree: Tree, trail: Trail, losses: Loss[]): Tree | undefined {
   if (Array.isArray(tree)) {
-    const items = tree.map((item, index) => fit(target, item, [...trail, index], misfits));
+    const items = tree.map((item, index) => fit(target, item, [...trail, index], losses));
     if (!items.includes(undefined)) return items as Tree[];
-    misfits.push({ trail, isLeftOut: true });
+    losses.push({ what: "key", trail });
     return undefined;
   }
   if (isTable(tree)) {
     const table: Table = {};
     for (const key of Object.keys(tree)) {
-      const item = fit(target, tree[key] as Tree, [...trail, key], misfits);
+      const item = fit(target, tree[key] as Tree, [...trail, key], losses);
       if (item !== undefined) setKey(table, key, item);
     }
     return table;
   }
   if (holds(target, tree)) return tree;
-  misfits.push({ trail, isLeftOut: tree === null });
+  losses.push({ what: tree === null ? "key" : "kind", trail });
   return tree === null ? undefined : fit(target, plainFormOf(target, tree), trail, []);
 }
 
-function holds(target: Target, value: unknown): boolean {
-  return unlessFaulty(() => encodeAny(target, value, 0)) !== undefined;
+function holds({ name, traits }: Target, value: unknown): boolean {
+  return unlessFaulty(() => encodeAny({ name, traits, maxDepth: Number.POSITIVE_INFINITY }, value, 0)) !== undefined;
 }
 
 function plainFormOf(target: Target, value: NonNullable<Tree>): Tree {

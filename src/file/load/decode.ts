@@ -2,11 +2,11 @@
 
 import { type Roster, rosterOf } from "../../changes/roster.js";
 import { type Document, emptyFile } from "../../codec/document.js";
+import type { Loss } from "../../codec/losses.js";
 import { Fault, isDamage } from "../../errors.js";
 import { gunzip, isGzip } from "../../storage/gzip/gunzip.js";
 import { reportProgress } from "../../storage/tasks/progress.js";
 import type { Task } from "../../storage/tasks/task.js";
-import type { Misfit } from "../conversion/fit.js";
 import type { Definition } from "../definition.js";
 
 /** A value, and the bytes that it came from. */
@@ -19,7 +19,7 @@ export interface Loaded {
   /** The value is simply what the file says: not migrated, recovered, former or default. */
   readonly isSaved: boolean;
   /** For a former file's value: the unknown keys that the new format cannot hold as they were. */
-  readonly misfits?: readonly Misfit[];
+  readonly losses?: readonly Loss[];
   readonly roster?: Roster | undefined;
 }
 

@@ -36,9 +36,9 @@ export function* load(
   if (!loaded) return yield* load(file, path, whenMissing, lastGood);
 
   // Note the value's origin.
-  const { value, reader, stored, isSaved, misfits, roster } = loaded;
+  const { value, reader, stored, isSaved, losses, roster } = loaded;
   if (found && isSaved) revision.reader = file;
-  return noteLoad(file, value, { reader, stored, isSaved, misfits, roster, history, editsSeen });
+  return noteLoad(file, value, { reader, stored, isSaved, losses, roster, history, editsSeen });
 }
 
 /** False for damage that is no person's work in progress: it was there at the `lastGood` load, or is no text. */

@@ -38,7 +38,7 @@ export interface Baseline {
   readonly history: History;
   /** How many of the history's outside edits the value has taken in. With -1, nothing in the file is known to be ours. */
   readonly editsSeen: number;
-  readonly misfits?: Loaded["misfits"];
+  readonly losses?: Loaded["losses"];
   /** Which objects its lists held. Only a text with comments or marks needs to know. */
   readonly roster?: Roster | undefined;
   value?: { readonly decoded: unknown } | undefined;

@@ -154,6 +154,20 @@ describe.each(Object.keys(WAYS))("a conversion by %s", (way) => {
     expect(file.loadSync()).toEqual({ size: 3, window: { width: 800 } });
   });
 
+  it.each([
+    [xml(), "bell", "\u0007"],
+    [ron(), "two words", "a"],
+    [fltk(), "a/b", { c: "d" }],
+    [bson(), "a\0", "b"],
+    [toml(), "\ud800", "b"],
+  ])("leaves out an unknown key that only the writer of $name refuses", (format, key, item) => {
+    const text = JSON.stringify({ size: 2, mine: "kept", window: { [key]: item } });
+    const { file, value, told } = convert(json(), text, format);
+    expect(told).toEqual([expect.stringMatching(/converted from: window[.[]/)]);
+    file.saveSync(Object.assign(value ?? file.loadSync(), { size: 3 }));
+    expect(file.loadSync()).toEqual({ size: 3, mine: "kept", window: { width: 800 } });
+  });
+
   it.each([json(), yaml(), ron(), messagepack(), bson(), pickle()])(
     "keeps whole floats, to $name and back",
     (format) => {

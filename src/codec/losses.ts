@@ -1,8 +1,8 @@
-/** What a document holds and its loaded value does not, so that a file which is written from the value lacks it. */
+/** What a file holds and its conversion to another format lacks. */
 
 import { patchesBetween } from "../changes/patch.js";
 import { itemsOf, untypedParts } from "../convert/untyped.js";
-import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
+import { fieldName, isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import type { TextPlugin } from "../plugin/contract.js";
 import { shapeOf } from "../schema/schema.js";
 import type { Tree } from "../schema/tree.js";
@@ -11,29 +11,54 @@ import { type Document, loadedTreeOf } from "./document.js";
 import { isBare } from "./edit-text.js";
 import { SourceText } from "./source-text.js";
 
-export interface BeyondValue {
-  /** It has comments other than those that we write ourselves. */
-  readonly comments: boolean;
-  /** The places of tags, and of attributes that are not data. */
-  readonly marks: Trail[];
-  /** The places of untyped numbers that are written more exactly than a double holds them. */
-  readonly digits: Trail[];
-  /** The places that a load passes over: wrong values, and keys that a schema strips. */
-  readonly unread: Trail[];
+/** Each kind of loss, with the words that come before its places in a warning. */
+const PHRASES = {
+  key: "",
+  kind: "the kind of value of ",
+  comments: "its comments",
+  marks: "the tag or attributes of ",
+  digits: "the last digits of ",
+  float: "the decimal point of ",
+  unread: "what the load passed over in ",
+};
+
+export interface Loss {
+  readonly what: keyof typeof PHRASES;
+  readonly trail: Trail;
 }
 
-export function beyondValue(coding: Coding, document: Document, mayPassOver: boolean): BeyondValue {
+export function lossesAt(what: Loss["what"], trails: readonly Trail[]): Loss[] {
+  return trails.map((trail) => ({ what, trail }));
+}
+
+const MOST_NAMED = 5;
+
+export function describeLosses(losses: readonly Loss[]): string {
+  const phrases = Object.entries(PHRASES).flatMap(([kind, phrase]) => {
+    const all = losses.filter(({ what }) => what === kind);
+    if (all.length === 0) return [];
+    const names = all.slice(0, MOST_NAMED).map(({ trail }) => fieldName(trail) || "the value");
+    const more = all.length > MOST_NAMED ? ` and ${all.length - MOST_NAMED} more` : "";
+    return kind === "comments" ? phrase : phrase + names.join(", ") + more;
+  });
+  return phrases.join("; ");
+}
+
+/** What the document holds and its loaded value does not, so that a file which is written from the value lacks it. */
+export function lossesInLoad(coding: Coding, document: Document, mayPassOver: boolean): Loss[] {
   const { text, tree } = document;
   const parts =
     tree !== undefined && text && /[\d._]{19}/.test(text.text) ? [...untypedParts(coding.context.schema, tree)] : [];
-  return {
-    comments: text !== undefined && hasOwnComments(coding, document, text),
-    marks: text?.placesOfMeaningfulMarks() ?? [],
-    digits: parts.flatMap((part) => [...roundedIn(text as SourceText, part.tree, part.trail)]),
-    unread: mayPassOver && tree !== undefined ? unreadIn(coding, document, tree) : [],
-  };
+  const rounded = parts.flatMap((part) => [...roundedIn(text as SourceText, part.tree, part.trail)]);
+  return [
+    ...lossesAt("comments", text && hasOwnComments(coding, document, text) ? [[]] : []),
+    ...lossesAt("marks", text?.placesOfMeaningfulMarks() ?? []),
+    ...lossesAt("digits", rounded),
+    ...lossesAt("unread", mayPassOver && tree !== undefined ? unreadIn(coding, document, tree) : []),
+  ];
 }
 
+/** Comments other than those that we write ourselves. */
 function hasOwnComments(coding: Coding, document: Document, text: SourceText): boolean {
   const [plugin, { context }] = [coding.plugin as TextPlugin, coding];
   // A format of the user's own does not say where its comments are.
@@ -58,6 +83,7 @@ function* roundedIn(text: SourceText, tree: Tree, trail: Trail): Iterable<Trail>
   for (const [key, item] of itemsOf(tree)) yield* roundedIn(text, item, [...trail, key]);
 }
 
+/** Wrong values, and keys that a schema strips. */
 function unreadIn(coding: Coding, document: Document, tree: Tree): Trail[] {
   const { context, converter, versions } = coding;
   // A migration may have moved anything, so nothing shows what the load after it has passed over.
