@@ -7,6 +7,7 @@ import { bson } from "../../formats/bson/index.js";
 import { t } from "../../src/index.js";
 import { describeConformance, expectSurvivesMutation } from "../support/conformance.js";
 import { errorOf, fileOf, plant } from "../support/files.js";
+import { program, start } from "../support/programs.js";
 import { describeRustFiles, rustFiles } from "../support/rust.js";
 import { hasSuites, suite } from "../support/suites.js";
 
@@ -236,16 +237,20 @@ describe("damage and limits", () => {
     expect(errorOf(() => read(bytes)).code).toBe("PARSE");
   });
 
-  it.each([BSONType.object, BSONType.array])("gives LIMIT for endless nesting of type %d", (type) => {
+  it.each([BSONType.object, BSONType.array])("gives LIMIT for endless nesting of type %d", async (type) => {
     const levels = 100_000;
     const bytes = Buffer.alloc(levels * 8 + 5);
     for (let level = 0; level <= levels; level++) {
       bytes.writeInt32LE(bytes.length - level * 8, level * 7);
       if (level < levels) bytes.set([type, 0x30], level * 7 + 4);
     }
-    for (const maxDepth of [256, 1e9]) {
-      expect(errorOf(() => read(bytes, t.any, { limits: { maxDepth } })).code).toBe("LIMIT");
-    }
+    expect(errorOf(() => read(bytes, t.any, { limits: { maxDepth: 256 } })).code).toBe("LIMIT");
+
+    // In a process of its own, since Vitest's getters for imports may swallow a stack overflow.
+    const file = plant(fileOf(t.any, bson()), bytes);
+    const source = `import { bson } from "../../formats/bson/index.js";
+      await defineFile(t.any, { ...given, format: bson() }).load().catch(({ code }) => say(code));`;
+    expect(await start(program(source), { path: file.path(), limits: { maxDepth: 1e9 } }).ended).toEqual(["LIMIT"]);
   });
 
   it("gives a value or a DiskError for any cut or altered file", () => {
