@@ -35,7 +35,7 @@ export function noteSecrets(file: Definition, layers: readonly Layer[]): void {
   saveFilters.set(file.type, filterSave);
 }
 
-/** A secret that has been rotated must still be recognised, but need not stay in memory. */
+/** A secret that has been rotated is remembered for good, so its record must be small. */
 function digestOf(value: Tree): string {
   return process.getBuiltinModule("node:crypto").createHash("sha256").update(fingerprint(value)).digest("base64");
 }

@@ -6,7 +6,7 @@ import { flushSync, t } from "../../src/index.js";
 import { follow } from "../../src/live/index.js";
 import { openPreferences } from "../../src/preferences/index.js";
 import { fs } from "../../src/storage/tasks/host.js";
-import { codesOf, collectWarnings, fileOf, place, plant, textOf } from "../support/files.js";
+import { codesOf, collectWarnings, errorOf, fileOf, place, plant, textOf } from "../support/files.js";
 
 /** Nothing can be renamed over a file that is mounted into a container. */
 function mount(path) {
@@ -44,6 +44,16 @@ describe.each([mount, mountInReadOnlyFolder])("after %o", (mount) => {
     mount(prefs.path());
     prefs.setSync("a", 2);
     expect([textOf(prefs), codesOf(warnings)]).toEqual(['{ "a": 2 }', ["IN_PLACE"]]);
+  });
+
+  it("so does a save of changes, unless it must be durable", async () => {
+    collectWarnings();
+    const file = plant(fileOf(t.object({ a: t.u8 }), json(), { writes: "changes" }), '{ "a": 1 }');
+    const value = Object.assign(await file.load(), { a: 2 });
+    mount(file.path());
+    expect(errorOf(() => file.saveAtomicSync(value)).code).toBe("IO");
+    file.saveSync(value);
+    expect(textOf(file)).toBe('{ "a": 2 }');
   });
 
   it.each([

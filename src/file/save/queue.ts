@@ -73,7 +73,7 @@ function prepare(
       claimOf(file, path, { writes: "changes" }),
       (turn) =>
         monitored(
-          underLock(file, path, (lock) => layered(lock, turn), isLive),
+          underLock(file, path, (lock) => layered(lock, turn), isLive || !durable),
           options,
         ),
     ];
@@ -126,7 +126,7 @@ function saveInTurn(file: Definition, path: string, request: Request, turn: Turn
     yield* settle(file, path);
     return yield* save(file, path, { ...request, lock }, turn);
   }
-  return monitored(underLock(file, path, settleAndSave, request.isLive), request.options);
+  return monitored(underLock(file, path, settleAndSave, request.isLive || !request.durable), request.options);
 }
 
 function claimOf({ lockTimeout }: Definition, path: string, { writes }: Pick<SaveRequest, "writes">): Claim {

@@ -78,14 +78,14 @@ export function* settle(file: Definition, path: string): Task<void> {
   if (!history.isLeftEmpty) yield* waitForEditor(path, history);
 }
 
-/** With `isLive`, the task may write in place, so it also runs in a read-only folder. */
+/** A task that `mayOverwrite` the file in place also runs in a read-only folder. */
 export function* underLock<Result>(
   file: Definition,
   path: string,
   task: (lock: Lock) => Task<Result>,
-  isLive = false,
+  mayOverwrite = false,
 ): Task<Result> {
-  const acquire = isLive ? acquireLockUnlessReadOnly : acquireLock;
+  const acquire = mayOverwrite ? acquireLockUnlessReadOnly : acquireLock;
   const lock = yield* acquire(yield* findTarget(path, file.options), file.lockTimeout);
   try {
     return yield* task(lock);
