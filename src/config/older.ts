@@ -1,5 +1,6 @@
 /** A layer's file of an older version. Its steps were written for whole files, and a layer is only a part of one. */
 
+import { fingerprint } from "../changes/fingerprint.js";
 import { isSameTree, type Path, type TreePatch, treeAt } from "../changes/patch.js";
 import { type Document, explain } from "../codec/document.js";
 import { namesFor } from "../convert/trails.js";
@@ -11,7 +12,7 @@ import { joinKey, partFor } from "../layers/keys.js";
 import { lenient } from "../layers/partial.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import { analyse } from "../schema/analyse.js";
-import { deepCopy, isOpaque, isSameValue } from "../schema/copy.js";
+import { isOpaque } from "../schema/copy.js";
 import { ANY } from "../schema/schema.js";
 import { storedSchemas } from "../schema/stored-schema.js";
 import type { Tree } from "../schema/tree.js";
@@ -22,8 +23,8 @@ export function isOlderText({ plugin, versions }: Definition, { version }: Docum
   return version < versions.current && plugin.kind === "text" && !lacksFieldNames(plugin);
 }
 
-/** The values in some data, by their places. A key's case style is no part of its place. */
-type Leaves = Map<string, { readonly path: readonly string[]; readonly value: unknown }>;
+/** The fingerprints of the values in some data, by their places. A key's case style is no part of its place. */
+type Leaves = Map<string, { readonly path: readonly string[]; readonly print: string }>;
 
 /** What one step was given, and what it gave. */
 export interface Run {
@@ -53,8 +54,8 @@ export function withNotedSteps(file: Definition, runs: Map<number, Run>): Defini
 }
 
 /**
- * The keys that a step adds count if it removes or changes one of the file's keys, or the file has a key that today's
- * type lacks. Otherwise they are defaults, which must hide no other layer.
+ * A key that a step adds counts if the step moved one of the file's values to it, or may have derived it: from a value
+ * that it used up, or from a key that today's type lacks. Any other is a default, which must hide no other layer.
  */
 export function dropMigrationDefaults(
   file: Definition,
@@ -73,27 +74,35 @@ export function dropMigrationDefaults(
   let fromFile = new Set(written.map(({ path }) => idOf(namesFor(oldType, path))));
   let last: Leaves = new Map();
   const hasOldKey = patches.some(({ path }) => path[0] !== "$schema" && !namesAt(path));
-  for (const { input, output } of runs.values()) {
-    const isKept = (id: string): boolean =>
-      input.has(id) && isSameValue(input.get(id)?.value, output.get(id)?.value, ANY);
-    const tookFromFile = hasOldKey || [...input.keys()].some((id) => fromFile.has(id) && !isKept(id));
-    fromFile = new Set([...output.keys()].filter((id) => (isKept(id) ? fromFile.has(id) : tookFromFile)));
-    last = output;
+  for (const run of runs.values()) {
+    fromFile = idsFromFile(run, fromFile, hasOldKey);
+    last = run.output;
   }
   const defaults = [...last].flatMap(([id, { path }]) => (fromFile.has(id) ? [] : [namesAt(path) ?? path]));
   if (defaults.length === 0) return patches;
   const keys = defaults.map(joinKey).join(", ");
-  const reason = `has version ${document.version}, and its migrations add ${keys} without using any of its keys`;
-  warn("MIGRATION_DEFAULT", `${file.location.path()} ${reason}, so that is not used. Bring the file up to date.`);
+  const reason = `has version ${document.version}, and its migrations add ${keys} without taking that from the file`;
+  warn("MIGRATION_DEFAULT", `${file.location.path()} ${reason}, so it is not used. Bring the file up to date.`);
   const ids = defaults.map(idOf);
   return patches.filter(({ path }) => !ids.some((id) => idOf(path).startsWith(id)));
+}
+
+/** Those of a step's output that come from the file, given those of its input that do. */
+function idsFromFile({ input, output }: Run, before: ReadonlySet<string>, hasOldKey: boolean): Set<string> {
+  const isKept = (id: string): boolean => input.get(id)?.print === output.get(id)?.print;
+  const taken = new Set([...input].flatMap(([id, { print }]) => (before.has(id) && !isKept(id) ? print : [])));
+  const added = new Set([...output].flatMap(([id, { print }]) => (isKept(id) ? [] : print)));
+  const mayDerive = hasOldKey || [...taken].some((print) => !added.has(print));
+  const counted = [...output].filter(([id, { print }]) =>
+    isKept(id) ? before.has(id) : mayDerive || taken.has(print),
+  );
+  return new Set(counted.map(([id]) => id));
 }
 
 function leavesOf(data: unknown, path: readonly string[] = [], leaves: Leaves = new Map()): Leaves {
   const entries = isObject(data) && !isOpaque(data) ? Object.entries(data) : undefined;
   for (const [key, item] of entries ?? []) leavesOf(item, [...path, key], leaves);
-  // A step may change its input in place.
-  if (!entries && data !== undefined) leaves.set(idOf(path), { path, value: deepCopy(data) });
+  if (!entries && data !== undefined) leaves.set(idOf(path), { path, print: fingerprint(data as Tree) });
   return leaves;
 }
 

@@ -414,6 +414,13 @@ describe("the steps of a system's older file", () => {
     expect(warnings.map(({ message }) => message)).toEqual([expect.stringContaining("add port without")]);
   });
 
+  it("give no default that one adds beside a key that it renames", async () => {
+    const warnings = collectWarnings();
+    const migrations = { 2: ({ zoom, ...rest }) => ({ ...rest, fontSize: zoom, port: 1 }) };
+    expect(await loadWith("zoom = 5", migrations)).toMatchObject({ port: 8080, fontSize: 5 });
+    expect(warnings.map(({ message }) => message)).toEqual([expect.stringContaining("add port without")]);
+  });
+
   it("give none of the old type's defaults", async () => {
     collectWarnings();
     class Old {
