@@ -3,7 +3,6 @@ import {
   type Block,
   type Change,
   childOf,
-  gather,
   type Insertion,
   isCollection,
   type ListChange,
@@ -11,6 +10,7 @@ import {
   removalTops,
   type Schema,
   type Splice,
+  spliceAndJoin,
   type TableChange,
   type Tree,
 } from "../../src/plugin/index.js";
@@ -58,9 +58,9 @@ class PrefsEditor {
   }
 
   root(group: Group, schema: Schema, change: Change): void {
-    const place = { group, path: group.path, schema };
+    const site = { group, path: group.path, schema };
     if (change.kind !== "replace") {
-      this.#group(place, change);
+      this.#group(site, change);
       return;
     }
     for (const [, member] of group.members) this.#remove(member);
@@ -68,41 +68,41 @@ class PrefsEditor {
     this.#addSections(this.#text.length, writePrefs(change.value, schema));
   }
 
-  #group(place: GroupSite, change: TableChange | ListChange): void {
-    const { group, path } = place;
+  #group(site: GroupSite, change: TableChange | ListChange): void {
+    const { group, path } = site;
     if (path !== group.path) this.#renameHeaders(group, path);
     // A group that exists only through the groups inside it needs a header to outlive them.
     if (group.sections.length === 0 && change.removed.size > 0) this.#addSections(this.#topOf(group), `[${path}]\n\n`);
-    if (change.kind === "table") this.#table(place, change);
-    else this.#list(place, change);
+    if (change.kind === "table") this.#table(site, change);
+    else this.#list(site, change);
   }
 
-  #table(place: GroupSite, change: TableChange): void {
-    const { group, schema } = place;
+  #table(site: GroupSite, change: TableChange): void {
+    const { group, schema } = site;
     for (const mark of group.listMarks) this.#replace(mark, "");
     const added = new Set(change.added);
-    const carried = new Map<string, MemberText | undefined>();
+    const movedTexts = new Map<string, MemberText | undefined>();
     let restMoves = false;
     for (const [name, member] of group.members) {
       const inner = change.changed.get(name) ?? change.moved.get(name);
       if (change.removed.has(name) && !change.moved.has(name)) this.#remove(member);
-      else if (restMoves || change.moved.has(name) || !this.#editMember(place, [name, member], name, inner)) {
-        carried.set(name, this.#carry(place, [name, member], name, inner));
-        if (!carried.get(name)) this.#remove(member);
+      else if (restMoves || change.moved.has(name) || !this.#editMember(site, [name, member], name, inner)) {
+        movedTexts.set(name, this.#takeMoved(site, [name, member], name, inner));
+        if (!movedTexts.get(name)) this.#remove(member);
         // In a Map, whatever follows a member that goes to the end must go there too.
         restMoves ||= keepsOrder(schema) && !added.has(name);
         added.add(name);
       }
     }
-    const arrivals = Object.entries(change.value)
+    const members = Object.entries(change.value)
       .filter(([name]) => added.has(name))
-      .map((pair) => carried.get(pair[0]) ?? written(place, pair));
-    if (keepsOrder(schema)) this.#appendInOrder(place, arrivals);
-    else this.#add(place, arrivals, this.#endOfEntries(group), this.#endOfAll(group));
+      .map((pair) => movedTexts.get(pair[0]) ?? written(site, pair));
+    if (keepsOrder(schema)) this.#appendInOrder(site, members);
+    else this.#add(site, members, this.#endOfEntries(group), this.#endOfAll(group));
   }
 
-  #list(place: GroupSite, change: ListChange): void {
-    const { group } = place;
+  #list(site: GroupSite, change: ListChange): void {
+    const { group } = site;
     const items = itemsOf(group);
     const first = items[0]?.[1];
     let entriesAt = first && !isGroup(first) ? first.top : this.#endOfEntries(group);
@@ -113,11 +113,11 @@ class PrefsEditor {
       .map((all) => ({ ...(all[0] as Block), end: (all.at(-1) as Block).end }));
     const tops = removalTops(this.#text, firstBlocks, { ...change, originOf: ({ from }) => from });
     const add = (insertions: readonly Insertion[] = []): void => {
-      const arrivals = insertions.map(({ value, from, change: inner }) => {
+      const members = insertions.map(({ value, from, change: inner }) => {
         const [item, key] = [items[from ?? -1], next++];
-        return (item && this.#carry(place, item, key, inner)) ?? written(place, [key, value]);
+        return (item && this.#takeMoved(site, item, key, inner)) ?? written(site, [key, value]);
       });
-      this.#add(place, arrivals, entriesAt, groupsAt);
+      this.#add(site, members, entriesAt, groupsAt);
     };
     for (const [index, item] of items.entries()) {
       add(change.inserted.get(index));
@@ -125,8 +125,8 @@ class PrefsEditor {
       const inner = change.changed.get(index);
       if (isGroup(member)) groupsAt = this.#endOfAll(member);
       else entriesAt = member.end;
-      if (change.removed.has(index)) this.#drop(member, tops.get(index));
-      else if (this.#editMember(place, item, next, inner)) next++;
+      if (change.removed.has(index)) this.#removeItem(member, tops.get(index));
+      else if (this.#editMember(site, item, next, inner)) next++;
       else {
         this.#remove(member);
         add([{ value: inner?.value as Tree }]);
@@ -136,7 +136,7 @@ class PrefsEditor {
   }
 
   /** Takes a member from its place with its comments, changed and under the name `key`, unless it changes its kind. */
-  #carry(holder: GroupSite, item: [string, Member], key: string | number, change?: Change): MemberText | undefined {
+  #takeMoved(holder: GroupSite, item: [string, Member], key: string | number, change?: Change): MemberText | undefined {
     const [, member] = item;
     const own = new PrefsEditor(this.#text);
     if (!own.#editMember(holder, item, key, change)) return undefined;
@@ -145,11 +145,11 @@ class PrefsEditor {
       end,
     }));
     for (const part of parts) this.#replace(part, "");
-    return { text: gather(this.#text, [...own.#splices, ...own.#newSections], parts), isGroup: isGroup(member) };
+    return { text: spliceAndJoin(this.#text, [...own.#splices, ...own.#newSections], parts), isGroup: isGroup(member) };
   }
 
   /** `firstTop` is where its first block starts, without the comments that stay. */
-  #drop(member: Member, firstTop: number | undefined): void {
+  #removeItem(member: Member, firstTop: number | undefined): void {
     for (const [index, block] of blocksOf(member).entries()) {
       const top = index === 0 ? (firstTop ?? block.top) : block.top;
       this.#replace({ start: isGroup(member) ? this.#startOfBlock(top) : top, end: block.end }, "");
@@ -186,25 +186,25 @@ class PrefsEditor {
   }
 
   /** With no `entriesAt`, the group has no section to take them, and is opened again. */
-  #add({ path }: GroupSite, arrivals: readonly MemberText[], entriesAt: number | undefined, groupsAt: number): void {
-    if (arrivals.length === 0) return;
+  #add({ path }: GroupSite, members: readonly MemberText[], entriesAt: number | undefined, groupsAt: number): void {
+    if (members.length === 0) return;
     const textOf = (ofGroups: boolean): string =>
-      arrivals.map(({ text, isGroup }) => (isGroup === ofGroups ? text : "")).join("");
+      members.map(({ text, isGroup }) => (isGroup === ofGroups ? text : "")).join("");
     const entries = textOf(false);
     if (entriesAt !== undefined) this.#replace({ start: entriesAt, end: entriesAt }, entries);
     else if (entries !== "") this.#addSections(groupsAt, groupHeader(path) + entries);
     this.#addSections(groupsAt, textOf(true));
   }
 
-  #appendInOrder(place: GroupSite, arrivals: readonly MemberText[]): void {
-    const end = this.#endOfAll(place.group);
-    const last = place.group.sections.at(-1);
-    const firstGroup = arrivals.findIndex(({ isGroup }) => isGroup);
-    const entries = firstGroup < 0 ? arrivals : arrivals.slice(0, firstGroup);
-    this.#add(place, entries, last?.bottom === end ? last.end : undefined, end);
-    for (let index = entries.length; index < arrivals.length; index++) {
-      const { text, isGroup } = arrivals[index] as MemberText;
-      this.#addSections(end, !isGroup && arrivals[index - 1]?.isGroup ? groupHeader(place.path) + text : text);
+  #appendInOrder(site: GroupSite, members: readonly MemberText[]): void {
+    const end = this.#endOfAll(site.group);
+    const last = site.group.sections.at(-1);
+    const firstGroup = members.findIndex(({ isGroup }) => isGroup);
+    const entries = firstGroup < 0 ? members : members.slice(0, firstGroup);
+    this.#add(site, entries, last?.bottom === end ? last.end : undefined, end);
+    for (let index = entries.length; index < members.length; index++) {
+      const { text, isGroup } = members[index] as MemberText;
+      this.#addSections(end, !isGroup && members[index - 1]?.isGroup ? groupHeader(site.path) + text : text);
     }
   }
 

@@ -16,7 +16,7 @@ import {
   type Tree,
 } from "../../src/plugin/index.js";
 import { type Entry, entriesAt } from "./outline.js";
-import { type Layout, nativeLayout, write, writeEntry, writeExactly } from "./write.js";
+import { type JsonStyle, nativeStyle, write, writeEntry, writeExactly } from "./write.js";
 
 const COMMENTS: ListSyntax = { lineComment: "//", blockComment: ["/*", "*/"] };
 const EMPTY_BRACKETS = /^[[{] *[\]}]$/;
@@ -31,9 +31,9 @@ export function edit(source: ParsedText<Entry>, { before, after, change, mayBeBl
   }
   const root = source.syntax;
   if (mayBeBlank && isBelowCommentedValue(source)) return text.slice(0, root.start);
-  const colon = /"( ?: ?)/.exec(text.slice(root.start, root.end))?.[1] ?? nativeLayout(indent).colon;
-  const layout = { indent, colon, spacing: colon.endsWith(" ") ? " " : "", padding: "" };
-  const site = { text, entry: root, layout, margin: marginOf(text, root) ?? "", startsLine: true };
+  const colon = /"( ?: ?)/.exec(text.slice(root.start, root.end))?.[1] ?? nativeStyle(indent).colon;
+  const style = { indent, colon, spacing: colon.endsWith(" ") ? " " : "", padding: "" };
+  const site = { text, entry: root, style, margin: marginOf(text, root) ?? "", startsLine: true };
   return applySplices(text, splicesFor(site, change));
 }
 
@@ -49,7 +49,7 @@ function isBelowCommentedValue({ text, syntax, outline }: ParsedText<Entry>): bo
 interface Site {
   readonly text: string;
   readonly entry: Entry;
-  readonly layout: Layout;
+  readonly style: JsonStyle;
   /** The indentation of its line. */
   readonly margin: string;
   /** Otherwise it shares a line, and a new value in its place stays on that line. */
@@ -60,16 +60,16 @@ function splicesFor(site: Site, change: Change): Splice[] {
   const { text, entry } = site;
   const { valueStart: start, end } = entry;
   if (change.kind === "replace" || EMPTY_BRACKETS.test(text.slice(start, end))) {
-    return [{ start, end, text: writeExactly(change.value, site.layout, site.startsLine ? site.margin : undefined) }];
+    return [{ start, end, text: writeExactly(change.value, site.style, site.startsLine ? site.margin : undefined) }];
   }
 
   const items = entry.entries ?? entriesAt(text, start);
-  const layout = layoutWithin(site, items);
+  const style = styleWithin(site, items);
   const within = (item: Entry, itemChange: Change | undefined): Splice[] => {
     if (!itemChange) return [];
     const own = marginOf(text, item);
     return splicesFor(
-      { text, entry: item, layout, margin: own ?? site.margin, startsLine: own !== undefined },
+      { text, entry: item, style, margin: own ?? site.margin, startsLine: own !== undefined },
       itemChange,
     );
   };
@@ -80,11 +80,11 @@ function splicesFor(site: Site, change: Change): Splice[] {
   const holder: Holder = {
     text,
     items,
-    layout,
+    style,
     moved: (index, itemChange) => applySplices(text, within(items[index] as Entry, itemChange), items[index]),
   };
   const list = { open: start, close: end - 1, items };
-  const syntax: ListSyntax = { ...COMMENTS, indent: layout.indent, spacing: layout.spacing };
+  const syntax: ListSyntax = { ...COMMENTS, indent: style.indent, spacing: style.spacing };
   return inner.concat(
     change.kind === "table"
       ? spliceList(text, list, tableEdit(holder, change), syntax)
@@ -96,7 +96,7 @@ function splicesFor(site: Site, change: Change): Splice[] {
 interface Holder {
   readonly text: string;
   readonly items: readonly Entry[];
-  readonly layout: Layout;
+  readonly style: JsonStyle;
   /** An entry's text, once it is changed. */
   moved(index: number, change: Change | undefined): string;
 }
@@ -111,7 +111,7 @@ function tableEdit(holder: Holder, { value, removed, added, moved }: TableChange
     render: (key, margin) =>
       moved.has(key)
         ? holder.moved(indexes.get(key) as number, moved.get(key))
-        : writeEntry(key, value[key] as Tree, holder.layout, margin),
+        : writeEntry(key, value[key] as Tree, holder.style, margin),
   };
 }
 
@@ -124,22 +124,22 @@ function listEdit(holder: Holder, { before, removed, inserted }: ListChange): De
     render({ value, from, change }, margin) {
       if (from !== undefined) return holder.moved(from, change);
       const sibling = isCollection(value) ? holder.items.at(siblingOf(value) ?? -1) : undefined;
-      return writeExactly(value, layoutLike(holder, sibling), margin);
+      return writeExactly(value, styleLike(holder, sibling), margin);
     },
   };
 }
 
 /** Where a new item's sibling is a collection on one line, it is written so too. */
-function layoutLike({ text, layout }: Holder, sibling: Entry | undefined): Layout {
+function styleLike({ text, style }: Holder, sibling: Entry | undefined): JsonStyle {
   const model = sibling ? text.slice(sibling.start, sibling.end) : "";
-  if (!COLLECTION_ON_ONE_LINE.test(model)) return layout;
-  return { ...layout, indent: "", padding: model.startsWith("{ ") ? " " : "" };
+  if (!COLLECTION_ON_ONE_LINE.test(model)) return style;
+  return { ...style, indent: "", padding: model.startsWith("{ ") ? " " : "" };
 }
 
 /** Takes the indentation from the step between a collection and its first item. */
-function layoutWithin({ text, layout, margin }: Site, [first]: Entry[]): Layout {
+function styleWithin({ text, style, margin }: Site, [first]: Entry[]): JsonStyle {
   const inner = first && marginOf(text, first);
-  return inner?.startsWith(margin) && inner !== margin ? { ...layout, indent: inner.slice(margin.length) } : layout;
+  return inner?.startsWith(margin) && inner !== margin ? { ...style, indent: inner.slice(margin.length) } : style;
 }
 
 /** The indentation before an entry that starts its line. */

@@ -1,6 +1,6 @@
 /** Writes a large value a part at a time, each by the same writer as a small one. */
 import { LongTree, type Table, type Tree } from "../../src/plugin/index.js";
-import { keysOf, nativeLayout, roughLength, write } from "./write.js";
+import { keysOf, nativeStyle, roughLength, write } from "./write.js";
 
 /** The fewest characters in a piece. V8 gives a string above 128 KiB pages of its own, which doubles the time. */
 const PIECE_LENGTH = 80 * 1024;
@@ -50,7 +50,7 @@ function* partsOf(tree: Tree | LongTree, indent: string, depth: number): Iterabl
         yield write(keys ? tableOf(keys, done + start, run) : run, indent, depth, isNative).slice(1, -ending.length);
         start = end;
       } else {
-        yield newLine(depth + 1) + (keys ? JSON.stringify(keys[done + start]) + nativeLayout(indent).colon : "");
+        yield newLine(depth + 1) + (keys ? JSON.stringify(keys[done + start]) + nativeStyle(indent).colon : "");
         yield* partsOf(items[start++] as Tree, indent, depth + 1);
       }
     }

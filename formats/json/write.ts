@@ -1,7 +1,7 @@
 import { type Table, type Tree, writeNumber } from "../../src/plugin/index.js";
 
 /** The spaces in JSON text. */
-export interface Layout {
+export interface JsonStyle {
   /** One level of indentation. With none, a value takes one line. */
   readonly indent: string;
   /** The colon, with its spaces. */
@@ -14,7 +14,7 @@ export interface Layout {
 
 /** The text of a value that lies inside `depth` collections, laid out as `JSON.stringify` does. */
 export function write(tree: Tree, indent: string, depth = 0, isNative = suitsNative(tree)): string {
-  if (!isNative) return writeExactly(tree, nativeLayout(indent), indent.repeat(depth));
+  if (!isNative) return writeExactly(tree, nativeStyle(indent), indent.repeat(depth));
   if (depth === 0 || indent === "") return JSON.stringify(tree, null, indent);
 
   // To wrap the value in lists and cut those off again is cheaper than to indent its lines afterwards.
@@ -27,7 +27,7 @@ export function write(tree: Tree, indent: string, depth = 0, isNative = suitsNat
   return JSON.stringify(wrapped, null, indent).slice(head, -tail);
 }
 
-export function nativeLayout(indent: string): Layout {
+export function nativeStyle(indent: string): JsonStyle {
   return { indent, colon: indent ? ": " : ":", spacing: "", padding: "" };
 }
 
@@ -67,20 +67,20 @@ function scalarLength(scalar: Tree, survey: { isNative: boolean }): number {
 }
 
 /** `margin` is the indentation of the line on which the value starts. Without one, it stays on that line. */
-export function writeExactly(tree: Tree, layout: Layout, margin: string | undefined): string {
+export function writeExactly(tree: Tree, style: JsonStyle, margin: string | undefined): string {
   if (typeof tree === "number") return writeNumber(tree);
   if (typeof tree === "string") return JSON.stringify(tree);
   if (typeof tree !== "object" || tree === null) return String(tree);
 
-  const inner = margin === undefined || layout.indent === "" ? undefined : margin + layout.indent;
+  const inner = margin === undefined || style.indent === "" ? undefined : margin + style.indent;
   const isList = Array.isArray(tree);
   const items = isList
-    ? tree.map((item) => writeExactly(item, layout, inner))
-    : keysOf(tree as Table).map((key) => writeEntry(key, (tree as Table)[key] as Tree, layout, inner));
+    ? tree.map((item) => writeExactly(item, style, inner))
+    : keysOf(tree as Table).map((key) => writeEntry(key, (tree as Table)[key] as Tree, style, inner));
   if (items.length === 0) return isList ? "[]" : "{}";
   if (inner === undefined) {
-    const line = items.join(`,${layout.spacing}`);
-    return isList ? `[${line}]` : `{${layout.padding}${line}${layout.padding}}`;
+    const line = items.join(`,${style.spacing}`);
+    return isList ? `[${line}]` : `{${style.padding}${line}${style.padding}}`;
   }
   const lines = `\n${inner}${items.join(`,\n${inner}`)}\n${margin}`;
   return isList ? `[${lines}]` : `{${lines}}`;
@@ -91,6 +91,6 @@ export function keysOf(table: Table): string[] {
   return Object.keys(table).filter((key) => table[key] !== undefined);
 }
 
-export function writeEntry(key: string, value: Tree, layout: Layout, margin: string | undefined): string {
-  return JSON.stringify(key) + layout.colon + writeExactly(value, layout, margin);
+export function writeEntry(key: string, value: Tree, style: JsonStyle, margin: string | undefined): string {
+  return JSON.stringify(key) + style.colon + writeExactly(value, style, margin);
 }

@@ -22,7 +22,7 @@ import {
 } from "../../src/plugin/index.js";
 import { withoutComments } from "./comments.js";
 import { type InsertedItem, type ItemChanges, itemChanges } from "./item-changes.js";
-import { read, readKeys, rootPlace, valueSchema } from "./read.js";
+import { read, readKeys, typedRoot, valueSchema } from "./read.js";
 import { isName, spellField } from "./spell.js";
 import { type Document, type Extensions, type Group, isGroup, type Node } from "./syntax.js";
 import { isFloat, typeShownBy, type UnknownFields } from "./unknown-fields.js";
@@ -37,7 +37,7 @@ export function edit(
 ): string {
   const { text, syntax: document } = source;
   if (mayBeBlank && document.root && isBelowTemplate(source, document.root)) return text.slice(0, document.root.start);
-  const root = rootPlace(document, schema);
+  const root = typedRoot(document, schema);
   const editor = new RonEditor(text, document, unknownFields);
   if (root && editor.apply({ ...root, inline: false }, change)) return applySplices(text, editor.splices);
 
@@ -110,7 +110,7 @@ class RonEditor {
   }
 
   private write(value: Tree, { schema, shown, merged }: Omit<Site, "node" | "inline">, newline: string): string {
-    const asShown = shown && schema.kind === "any" ? this.writer.ifFaithful(value, shown, newline) : undefined;
+    const asShown = shown && schema.kind === "any" ? this.writer.ifReadsBack(value, shown, newline) : undefined;
     return asShown ?? this.writer.value(value, schema, newline, merged);
   }
 
@@ -163,14 +163,14 @@ class RonEditor {
     const findSibling = siblingFinder(siblings);
     const indexes = new Map([...inserted].flatMap(([index, list]) => list.map((item, step) => [item, index + step])));
 
-    const render = (arrival: InsertedItem, margin: string | undefined): string => {
-      const { key, value, from } = arrival;
-      if (from !== undefined) return this.edited(siteAt(from), arrival.change, spans[from] as Span);
+    const render = (item: InsertedItem, margin: string | undefined): string => {
+      const { key, value, from } = item;
+      if (from !== undefined) return this.edited(siteAt(from), item.change, spans[from] as Span);
       const newline = margin === undefined ? "" : `\n${margin}`;
       const lead = key === undefined ? "" : `${this.writeKey(key, group, site, newline)}: `;
       const sibling = findSibling(value);
       if (sibling !== undefined) return lead + this.like(siteAt(sibling), siblings[sibling] as Tree, value);
-      return lead + this.write(value, this.typesUnder(site, key, indexes.get(arrival) as number), newline);
+      return lead + this.write(value, this.typesUnder(site, key, indexes.get(item) as number), newline);
     };
     const list = { open, close: end - 1, items: spans };
     const originOf = ({ from }: InsertedItem): number | undefined => from;

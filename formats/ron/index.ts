@@ -8,9 +8,9 @@ import {
   type Tree,
 } from "../../src/plugin/index.js";
 import { edit } from "./edit.js";
-import { clarify } from "./migration.js";
+import { disambiguate } from "./migration.js";
 import { outline } from "./outline.js";
-import { read, rootPlace } from "./read.js";
+import { read, typedRoot } from "./read.js";
 import { type Document, parseDocument } from "./syntax.js";
 import { withComments } from "./template.js";
 import { UnknownFields } from "./unknown-fields.js";
@@ -56,9 +56,9 @@ function syntaxOf(text: string, { maxDepth }: Context): Document {
 function parse(text: string, document: Document, context: Context, unknownFields: UnknownFields): Tree | undefined {
   const { extensions } = document;
   const hint = context.migrating ? context.currentSchema : undefined;
-  const root = rootPlace(document, hint ?? context.schema);
+  const root = typedRoot(document, hint ?? context.schema);
   if (!root) return undefined;
-  if (hint) return read({ node: clarify(root, extensions), schema: context.schema }, extensions);
+  if (hint) return read({ node: disambiguate(root, extensions), schema: context.schema }, extensions);
   return read(root, { ...extensions, onUnknownField: (...field) => unknownFields.learn(...field, text) });
 }
 

@@ -79,8 +79,8 @@ function mapChanges(group: Group, schema: Schema, map: ReadonlyMap<Tree, Tree>, 
   const keys = [...map.keys()];
   const origins = keys.map((key) => indexes.get(keyIdentity(key)));
   const { changed, removed, inserted } = arrange(oldKeys, keys, origins, (from, key) => {
-    const place = { node: group.items[from] as Node, schema: valueSchema(schema, key) };
-    return changeBetween(place.schema, read(place, extensions), map.get(key) as Tree, () => undefined);
+    const typed = { node: group.items[from] as Node, schema: valueSchema(schema, key) };
+    return changeBetween(typed.schema, read(typed, extensions), map.get(key) as Tree, () => undefined);
   });
   const arrivals = Array.from(inserted, ([index, items]): [number, InsertedItem[]] => [
     index,

@@ -7,21 +7,21 @@ import { readKeys, valueSchema } from "./read.js";
 import { type Extensions, type Group, isGroup, type Node } from "./syntax.js";
 import { innermost, isTuple, payloadOf, type TypedNode, variantName } from "./wrappers.js";
 
-/** A node that means, with no type, what `place` means with its own. */
-export function clarify(place: TypedNode, extensions: Extensions): Node {
+/** A node that means, with no type, what `typed` means with its own. */
+export function disambiguate(typed: TypedNode, extensions: Extensions): Node {
   claimItem();
-  const { node, schema } = innermost(place, extensions);
+  const { node, schema } = innermost(typed, extensions);
   if (!isGroup(node)) return node;
   const name = variantName(node, schema);
   if (name !== undefined) {
-    const payload = clarify(payloadOf(node, name, schema, extensions), extensions);
+    const payload = disambiguate(payloadOf(node, name, schema, extensions), extensions);
     return { ...node, kind: "tuple", keys: [], items: [payload] };
   }
 
   const keys = readKeys(node, schema, extensions);
   const items = node.items.map((item, index) => {
     const key = keys[index];
-    return clarify(
+    return disambiguate(
       { node: item, schema: key === undefined ? childOf(schema, index) : valueSchema(schema, key) },
       extensions,
     );

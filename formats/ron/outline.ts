@@ -9,25 +9,25 @@ import {
   type ParsedText,
   type Schema,
 } from "../../src/plugin/index.js";
-import { readKeys, rootPlace, valueSchema } from "./read.js";
+import { readKeys, typedRoot, valueSchema } from "./read.js";
 import { type Document, type Group, isGroup, type Node } from "./syntax.js";
 import { isFloat } from "./unknown-fields.js";
 import { innermost, payloadOf, type TypedNode, variantName } from "./wrappers.js";
 
 export function outline({ text, syntax }: ParsedText<Document>, context: Context): OutlineParts {
   const { extensions } = syntax;
-  const root = rootPlace(syntax, (context.migrating && context.currentSchema) || context.schema);
+  const root = typedRoot(syntax, (context.migrating && context.currentSchema) || context.schema);
   return { root: root && nodeOf(root, syntax.root as Node, ""), comments: () => syntax.comments };
 
   /** A group's name and brackets mark what it holds, so that one which is emptied may change them. */
-  function nodeOf(place: TypedNode, { start }: Node, holderMark: string): OutlineNode {
+  function nodeOf(typed: TypedNode, { start }: Node, holderMark: string): OutlineNode {
     claimItem();
-    const { node, schema } = innermost(place, extensions);
-    const isUntyped = place.schema.kind === "any";
+    const { node, schema } = innermost(typed, extensions);
+    const isUntyped = typed.schema.kind === "any";
     return {
-      offset: place.node.start,
-      spans: () => [{ start, end: place.node.end }],
-      mark: isUntyped ? holderMark + wrappersOf(place.node, node) + scalarKind(node) : holderMark,
+      offset: typed.node.start,
+      spans: () => [{ start, end: typed.node.end }],
+      mark: isUntyped ? holderMark + wrappersOf(typed.node, node) + scalarKind(node) : holderMark,
       children: () => (isGroup(node) ? childrenOf(node, schema, isUntyped) : []),
     };
   }
@@ -40,8 +40,8 @@ export function outline({ text, syntax }: ParsedText<Document>, context: Context
     const keys = readKeys(group, schema, extensions);
     return group.items.map((node, index) => {
       const key = keys[index];
-      const place = { node, schema: key === undefined ? childOf(schema, index) : valueSchema(schema, key) };
-      return [typeof key === "string" ? key : index, nodeOf(place, group.keys[index] ?? node, brackets)];
+      const typed = { node, schema: key === undefined ? childOf(schema, index) : valueSchema(schema, key) };
+      return [typeof key === "string" ? key : index, nodeOf(typed, group.keys[index] ?? node, brackets)];
     });
   }
 

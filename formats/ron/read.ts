@@ -1,4 +1,4 @@
-/** Gives nodes their meaning. The type only guides: what does not fit is read as it stands, for the model to report. */
+/** Gives nodes their meaning. The type only guides: what does not fit is read as it stands, for the decoder to report. */
 
 import {
   ABSENT,
@@ -30,18 +30,18 @@ interface Reading extends Extensions {
 }
 
 /** With no type to say otherwise, a name before the fields of the whole document is a struct's. */
-export function rootPlace({ root }: Document, schema: Schema): TypedNode | undefined {
+export function typedRoot({ root }: Document, schema: Schema): TypedNode | undefined {
   return root && { node: schema.kind === "any" && root.kind === "struct" ? withoutName(root) : root, schema };
 }
 
-export function read(place: TypedNode, reading: Reading): Tree {
+export function read(typed: TypedNode, reading: Reading): Tree {
   claimItem();
-  const { node, schema } = innermost(place, reading);
+  const { node, schema } = innermost(typed, reading);
   switch (node.kind) {
     case "literal":
       return readLiteral(node, schema);
     case "word":
-      return isUndefined(schema, place.schema) ? ABSENT : readWord(node, schema);
+      return isUndefined(schema, typed.schema) ? ABSENT : readWord(node, schema);
     case "list":
       return readItems(node, schema, reading);
     case "map":
@@ -100,16 +100,16 @@ function readFields({ keys, items }: Group, schema: Schema, reading: Reading): T
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index] as Word;
     if (Object.hasOwn(table, key.name)) throw repeatedKeyAt(key.start, key.name);
-    const place = { node: items[index] as Node, schema: childOf(schema, key.name) };
+    const typed = { node: items[index] as Node, schema: childOf(schema, key.name) };
     if (
-      place.schema === ANY &&
+      typed.schema === ANY &&
       schema.kind === "struct" &&
       !schema.fields.has(key.name) &&
       !schema.aliases?.has(key.name)
     ) {
-      reading.onUnknownField?.(schema, key.name, place.node);
+      reading.onUnknownField?.(schema, key.name, typed.node);
     }
-    setKey(table, key.name, read(place, reading));
+    setKey(table, key.name, read(typed, reading));
   }
   return table;
 }

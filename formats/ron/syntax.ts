@@ -45,7 +45,7 @@ const EXTENSIONS = ["implicit_some", "unwrap_newtypes", "unwrap_variant_newtypes
 /**
  * `Some(x)` and a newtype are not levels of the value, and only the type tells them from a tuple. So here
  * a tuple counts for a fraction of a level, and twice the limit is allowed. That bounds the recursion, and
- * the model makes the exact count.
+ * the decoder makes the exact count.
  */
 const TUPLE_DEPTH = 1 / 16;
 

@@ -11,13 +11,13 @@ export interface TypedNode {
   readonly merged?: boolean;
 }
 
-/** The innermost place that stands for the same value. A wrapper that is missing or undeclared is forgiven. */
-export function innermost(place: TypedNode, extensions: Extensions): TypedNode {
-  const inner = stepIn(place, extensions);
-  return inner ? innermost(inner, extensions) : place;
+/** The innermost node that stands for the same value. A wrapper that is missing or undeclared is forgiven. */
+export function innermost(typed: TypedNode, extensions: Extensions): TypedNode {
+  const inner = stepIn(typed, extensions);
+  return inner ? innermost(inner, extensions) : typed;
 }
 
-/** The place just inside one wrapper, of the type or of the text. */
+/** The node just inside one wrapper, of the type or of the text. */
 export function stepIn({ node, schema, merged = false }: TypedNode, extensions: Extensions): TypedNode | undefined {
   switch (schema.kind) {
     case "custom":

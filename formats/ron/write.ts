@@ -70,7 +70,7 @@ export class Writer {
     try {
       const schema = childOf(holder, name);
       const learnt = schema === ANY && holder.kind === "struct" && this.unknownFields?.typeOf(holder, name);
-      const text = (learnt && this.ifFaithful(item, learnt, newline)) || this.value(item, schema, newline);
+      const text = (learnt && this.ifReadsBack(item, learnt, newline)) || this.value(item, schema, newline);
       return `${spellField(name)}: ${text}`;
     } catch (error) {
       throw under(name, error);
@@ -83,7 +83,7 @@ export class Writer {
   }
 
   /** Nothing has checked an unknown key's value against the type learnt for it, so its text is read back. */
-  ifFaithful(tree: Tree, learnt: Schema, newline: string): string | undefined {
+  ifReadsBack(tree: Tree, learnt: Schema, newline: string): string | undefined {
     try {
       // What the text showed is what its extensions had left of the type.
       const text = new Writer({ indent: this.indent }).value(tree, learnt, newline);

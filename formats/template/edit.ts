@@ -92,13 +92,13 @@ class LineSwaps {
 
   #add(struct: StructSchema, trail: readonly string[], key: string, value: Tree): boolean {
     const [style, { text }] = [this.#style, this.#source];
-    const switchedOff = style.mark + style.key(key, struct);
-    if (!text.includes(switchedOff) && !text.includes(style.comment(`${key} is `))) return false;
+    const commentedKey = style.mark + style.key(key, struct);
+    if (!text.includes(commentedKey) && !text.includes(style.comment(`${key} is `))) return false;
     const own = this.#lineFor(struct, trail, key);
     for (const { start, end } of this.#source.outline.commentLinesIn(trail)) {
       const [indent, line] = [text.slice(lineStart(text, start), start), text.slice(start, end).trimEnd()];
-      if (line !== own && !line.startsWith(switchedOff)) continue;
-      // Another value is one that a person has switched off, and stays.
+      if (line !== own && !line.startsWith(commentedKey)) continue;
+      // Another value is one that a person has commented out, and stays.
       const lines = (line === own ? "" : `${line}\n${indent}`) + style.pair(key, value, struct, indent);
       this.made.push({ start, end, text: lines, trail: [...trail, key], addsKey: true });
       return true;

@@ -16,7 +16,7 @@ import {
 import { type CommentStyle, docLines, headerOf } from "./docs.js";
 
 export interface TemplateStyle extends CommentStyle {
-  /** What switches a line off. No space follows it, so that taking it away leaves the indentation right. */
+  /** What comments a line out. No space follows it, so that taking it away leaves the indentation right. */
   readonly mark: string;
   /** Groups must follow the other keys. */
   readonly groupsLast?: boolean;

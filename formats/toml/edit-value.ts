@@ -48,7 +48,7 @@ interface ItemText {
 }
 
 function moved(lines: Lines, node: Value, from: number, change: Change | undefined, schema: Schema): ItemText {
-  const text = lines.carry(
+  const text = lines.movedText(
     [{ start: node.keyStart, end: node.end }],
     (own) => change && editValue(own, node, change, schema),
   );
@@ -61,14 +61,14 @@ function editList(lines: Lines, list: InlineList, change: ListChange, schema: Sc
   const siblingOf = siblingFinder(change.before);
   const inserted = new Map<number, ItemText[]>();
   for (const [index, insertions] of change.inserted) {
-    const arrivals = insertions.map(({ value, from, change: inner }, step) => {
+    const texts = insertions.map(({ value, from, change: inner }, step) => {
       const type = childOf(schema, index + step);
       if (from !== undefined) return moved(lines, items[from] as Value, from, inner, type);
       // A declared date has a string's text where its siblings have.
       const sibling = items.at(siblingOf(value) ?? -1);
       return { text: writeInlineLike({ text: lines.text, node: sibling }, value, type) };
     });
-    inserted.set(index, arrivals);
+    inserted.set(index, texts);
   }
   spliceItems(lines, list, change.removed, inserted);
 }

@@ -56,22 +56,23 @@ export function editDocument(
 }
 
 function editTable(lines: Lines, table: OpenTable, anyChange: Change, outer: TableSite): void {
-  const change = anyChange.kind === "table" ? anyChange : refill(table, anyChange.value as Table);
-  const place = pairsOf(table).length > 0 ? outer : { ...outer, key: "", section: table.section };
-  const rewritten = keysToRewrite(table, change, place.schema);
-  const layout = rewritten.size > 0 ? appendedKeysOf(table, change.value, [...rewritten], place.schema) : undefined;
-  const carried = layout && change.moved.size > 0 ? carry(lines, table, change, layout, place) : undefined;
+  const change = anyChange.kind === "table" ? anyChange : replaceAllKeys(table, anyChange.value as Table);
+  const site = pairsOf(table).length > 0 ? outer : { ...outer, key: "", section: table.section };
+  const rewritten = keysToRewrite(table, change, site.schema);
+  const appended = rewritten.size > 0 ? appendedKeysOf(table, change.value, [...rewritten], site.schema) : undefined;
+  const movedTexts =
+    appended && change.moved.size > 0 ? takeMovedKeys(lines, table, change, appended, site) : undefined;
   for (const [key, child] of table.children) {
     const inner = change.changed.get(key);
-    if (carried?.has(key)) continue;
+    if (movedTexts?.has(key)) continue;
     if (change.removed.has(key) || rewritten.has(key)) remove(lines, child);
-    else if (inner) editChild(lines, child, inner, siteOf(place, key));
+    else if (inner) editChild(lines, child, inner, siteOf(site, key));
   }
-  if (layout) append(lines, table, change.value, layout, carried, place);
+  if (appended) append(lines, table, change.value, appended, movedTexts, site);
 }
 
 /** A table that is replaced by another keeps its header. */
-function refill(table: OpenTable, value: Table): TableChange {
+function replaceAllKeys(table: OpenTable, value: Table): TableChange {
   const removed = new Set(table.children.keys());
   return { kind: "table", value, changed: new Map(), removed, added: Object.keys(value), moved: new Map() };
 }
@@ -92,17 +93,17 @@ function keysToRewrite(table: OpenTable, change: TableChange, schema: Schema): S
   return new Set(keys.filter((key, index) => added.has(key) || needsPair(key) || mustMove(index)));
 }
 
-function editChild(lines: Lines, node: Node, change: Change, place: TableSite): void {
+function editChild(lines: Lines, node: Node, change: Change, site: TableSite): void {
   const { value } = change;
   if (isValue(node)) {
-    editValue(lines, node, change, place.schema, lines.indentAt(node.keyStart));
+    editValue(lines, node, change, site.schema, lines.indentAt(node.keyStart));
   } else if (node.kind === "table" && isTable(value) && (node.section || Object.keys(value).length > 0)) {
-    editTable(lines, node, change, place);
+    editTable(lines, node, change, site);
   } else if (node.kind === "table list" && change.kind === "list") {
-    editTableList(lines, node, change, place);
+    editTableList(lines, node, change, site);
   } else {
     // It is of another kind now, or the keys that implied it are gone.
-    replace(lines, node, value, place);
+    replace(lines, node, value, site);
   }
 }
 
@@ -115,9 +116,9 @@ function editTableList(lines: Lines, { items }: TableList, change: ListChange, {
   if (removed.size + inserted.size === 0) return;
 
   const runs = lines.sectionBlocks(items.map(sectionsOf));
-  const blocks = runs.map(([first, ...strays], index): Block => {
-    if (!removed.has(index)) return { ...(first as Block), end: ((strays.at(-1) ?? first) as Block).end };
-    for (const stray of strays) lines.removeRun(stray);
+  const blocks = runs.map(([first, ...laterRuns], index): Block => {
+    if (!removed.has(index)) return { ...(first as Block), end: ((laterRuns.at(-1) ?? first) as Block).end };
+    for (const run of laterRuns) lines.removeRun(run);
     return first as Block;
   });
   const siblingOf = siblingFinder(change.before);
@@ -131,7 +132,7 @@ function editTableList(lines: Lines, { items }: TableList, change: ListChange, {
       start: run > 0 ? lines.aboveBlanks(top) : start,
       end,
     }));
-    return lines.carry(parts, (own) => editItem(own, from, inner));
+    return lines.movedText(parts, (own) => editItem(own, from, inner));
   };
   lines.spliceSections(blocks, { removed, inserted, originOf: ({ from }) => from, render, separator: "\n" });
 }
@@ -165,16 +166,16 @@ function appendedKeysOf(table: OpenTable, value: Table, keys: string[], schema: 
 }
 
 /** Takes a `Map`'s moved keys from their places, and gives their texts. One that must change its form is left. */
-function carry(
+function takeMovedKeys(
   lines: Lines,
   table: OpenTable,
   change: TableChange,
-  layout: AppendedKeys,
-  place: TableSite,
+  appended: AppendedKeys,
+  site: TableSite,
 ): Map<string, string> {
-  const pairBlocks = place.section && lines.pairBlocks(place.section);
+  const pairBlocks = site.section && lines.pairBlocks(site.section);
   const sectionBlocks = lines.sectionBlocks(Array.from(table.children.values(), sectionsOf));
-  const becomePairs = new Set(layout.pairs);
+  const becomePairs = new Set(appended.pairs);
   const texts = new Map<string, string>();
   for (const [index, [key, child]] of [...table.children].entries()) {
     const [pairs, runs, inner] = [pairsOf(child), sectionBlocks[index] as Block[], change.moved.get(key)];
@@ -184,7 +185,7 @@ function carry(
     const parts = blocks.map(({ top, end }) => ({ start: top, end }));
     texts.set(
       key,
-      lines.carry(parts, (own) => inner && editChild(own, child, inner, siteOf(place, key))),
+      lines.movedText(parts, (own) => inner && editChild(own, child, inner, siteOf(site, key))),
     );
     for (const block of blocks) {
       if (runs.length > 0) lines.removeRun(block);
@@ -199,10 +200,10 @@ function append(
   table: OpenTable,
   value: Table,
   { pairs, sections }: AppendedKeys,
-  carried: ReadonlyMap<string, string> | undefined,
-  place: TableSite,
+  movedTexts: ReadonlyMap<string, string> | undefined,
+  site: TableSite,
 ): void {
-  const { kind } = shapeOf(place.schema);
+  const { kind } = shapeOf(site.schema);
   // Only a dictionary's values are all of one type.
   const model = {
     text: lines.text,
@@ -210,19 +211,19 @@ function append(
   };
   const writePairs = (indent: string): string => {
     const texts = pairs.map((key) => {
-      const child = siteOf(place, key);
-      return carried?.get(key) ?? writePairLike(model, child.key, value[key] as Tree, child.schema, indent);
+      const child = siteOf(site, key);
+      return movedTexts?.get(key) ?? writePairLike(model, child.key, value[key] as Tree, child.schema, indent);
     });
     return texts.join("");
   };
-  if (pairs.length > 0) appendPairs(lines, table, place.path, writePairs);
+  if (pairs.length > 0) appendPairs(lines, table, site.path, writePairs);
 
   const existing = sectionsOf(table);
   const subsection = existing[table.section ? 1 : 0];
   const indents = subsection ? lines.indentsOf(subsection) : NO_INDENTS;
   for (const key of sections) {
-    const { path, schema } = siteOf(place, key);
-    const text = carried?.get(key) ?? writeSectionsLike(model, path, value[key] as Tree, schema, indents);
+    const { path, schema } = siteOf(site, key);
+    const text = movedTexts?.get(key) ?? writeSectionsLike(model, path, value[key] as Tree, schema, indents);
     lines.addSectionsBelow(existing.at(-1) as Section, text);
   }
 }

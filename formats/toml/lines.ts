@@ -2,15 +2,15 @@ import {
   applySplices,
   type Block,
   type BlockEdit,
-  climb,
   commentedOut,
-  gather,
   lineEnd,
   lineStart,
   type Span,
   type Splice,
+  spliceAndJoin,
   spliceBlocks,
-  withCaptions,
+  startOfLinesAbove,
+  withLeadingComments,
 } from "../../src/plugin/index.js";
 import { endOf, type Section, type Value } from "./syntax.js";
 import type { Indents } from "./write.js";
@@ -18,7 +18,7 @@ import type { Indents } from "./write.js";
 /** Blank lines, and then a run of comments. */
 const PARAGRAPH = /((?:[ \t]*\n)*)((?:[ \t]*#[^\n]*\n)+)([ \t]*\n|$)?/y;
 /** A comment about what follows it. `#!` and `#:schema` are about the file, and must stay at its top. */
-const CAPTION = /^[ \t]*#(?![!:])/;
+const LEADING_COMMENT = /^[ \t]*#(?![!:])/;
 const BLANK = /^[ \t]*$/;
 
 /** Gathers changes to the lines of a TOML text. */
@@ -50,10 +50,10 @@ export class Lines {
   }
 
   /** The text of something that moves, once `edit` has changed it. Its old place is left as it is. */
-  carry(parts: readonly Span[], edit: (lines: Lines) => void): string {
+  movedText(parts: readonly Span[], edit: (lines: Lines) => void): string {
     const own = new Lines(this.text);
     edit(own);
-    return gather(this.text, own.#allSplices(), parts);
+    return spliceAndJoin(this.text, own.#allSplices(), parts);
   }
 
   spliceSections<Item>(blocks: readonly Block[], edit: BlockEdit<Item>): void {
@@ -77,14 +77,14 @@ export class Lines {
   }
 
   addSectionsBelow(previous: Section, sections: string): void {
-    const start = endOf(previous) === 0 ? this.text.length : this.#pastFootnotes(previous);
+    const start = endOf(previous) === 0 ? this.text.length : this.#pastTrailingComments(previous);
     this.#followingSections.push({ start, end: start, text: `\n${sections}` });
   }
 
   /** Puts sections where the header of a removed one stood. */
   addSectionsInstead(removed: Section, sections: string): void {
     const start = lineStart(this.text, removed.start);
-    const blanks = this.text.slice(climb(this.text, start, BLANK), start);
+    const blanks = this.text.slice(startOfLinesAbove(this.text, start, BLANK), start);
     this.#leadingSections.push({ start, end: start, text: blanks + sections });
   }
 
@@ -95,7 +95,11 @@ export class Lines {
   removeSection(section: Section): void {
     this.#removed.add(section);
     for (const line of [{ keyStart: section.start, end: section.end }, ...section.pairs]) {
-      this.splice(climb(this.text, lineStart(this.text, line.keyStart), BLANK), this.#nextLine(line.end), "");
+      this.splice(
+        startOfLinesAbove(this.text, lineStart(this.text, line.keyStart), BLANK),
+        this.#nextLine(line.end),
+        "",
+      );
     }
   }
 
@@ -105,13 +109,13 @@ export class Lines {
   }
 
   aboveBlanks(offset: number): number {
-    return climb(this.text, offset, BLANK);
+    return startOfLinesAbove(this.text, offset, BLANK);
   }
 
   /** The lines of each pair of a section. */
   pairBlocks({ end, pairs }: Section): Map<Value, Block> {
     const spans = pairs.map((pair) => ({ start: lineStart(this.text, pair.keyStart), end: this.#nextLine(pair.end) }));
-    const blocks = withCaptions(this.text, spans, end && this.#nextLine(end), CAPTION);
+    const blocks = withLeadingComments(this.text, spans, end && this.#nextLine(end), LEADING_COMMENT);
     return new Map(pairs.map((pair, index) => [pair, blocks[index] as Block]));
   }
 
@@ -122,16 +126,16 @@ export class Lines {
       for (const [index, section] of sections.entries()) {
         const previous = sections[index - 1];
         const run = previous && endOf(previous) === section.previousEnd ? spans.pop() : undefined;
-        const floor = run?.floor ?? (section.previousEnd && this.#pastFootnotesAt(section.previousEnd));
+        const floor = run?.floor ?? (section.previousEnd && this.#pastTrailingCommentsAt(section.previousEnd));
         spans.push({
           floor,
           start: run?.start ?? lineStart(this.text, section.start),
-          end: this.#pastFootnotes(section),
+          end: this.#pastTrailingComments(section),
         });
       }
       return spans;
     });
-    const blocks = withCaptions(this.text, runs.flat(), 0, CAPTION).values();
+    const blocks = withLeadingComments(this.text, runs.flat(), 0, LEADING_COMMENT).values();
     return runs.map((spans) => spans.map(() => blocks.next().value as Block));
   }
 
@@ -139,7 +143,10 @@ export class Lines {
   spanOf(section: Section): Span {
     const { top, start, end } = this.sectionBlocks([[section]]).flat()[0] as Block;
     // The comments that head the file may be about its first section too.
-    return { start: section.previousEnd === 0 ? climb(this.text, start, CAPTION) : top, end: end - 1 };
+    return {
+      start: section.previousEnd === 0 ? startOfLinesAbove(this.text, start, LEADING_COMMENT) : top,
+      end: end - 1,
+    };
   }
 
   /** The indentation of the line that starts with the key or header at `offset`. */
@@ -153,18 +160,21 @@ export class Lines {
 
   #above(next: Section, lines: string): Splice {
     // A line that starts with `#` may also be the last of a multi-line string.
-    const floor = next.previousEnd && this.#pastFootnotesAt(next.previousEnd);
-    const caption = Math.max(floor, climb(this.text, lineStart(this.text, next.start), CAPTION));
-    const start = climb(this.text, caption, BLANK);
+    const floor = next.previousEnd && this.#pastTrailingCommentsAt(next.previousEnd);
+    const commentStart = Math.max(
+      floor,
+      startOfLinesAbove(this.text, lineStart(this.text, next.start), LEADING_COMMENT),
+    );
+    const start = startOfLinesAbove(this.text, commentStart, BLANK);
     return { start, end: start, text: start === 0 && !this.#removed.has(next) ? `${lines}\n` : `\n${lines}` };
   }
 
-  #pastFootnotes(section: Section): number {
-    return this.#pastFootnotesAt(endOf(section));
+  #pastTrailingComments(section: Section): number {
+    return this.#pastTrailingCommentsAt(endOf(section));
   }
 
-  /** Comments end a section if they are right below it and apart from the next, or hold keys that are switched off. */
-  #pastFootnotesAt(offset: number): number {
+  /** The offset past a section's own last comments: those right below it and apart from the next, or commented-out keys. */
+  #pastTrailingCommentsAt(offset: number): number {
     let end = this.#nextLine(offset);
     for (let isFirst = true; ; isFirst = false) {
       PARAGRAPH.lastIndex = end;

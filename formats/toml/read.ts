@@ -31,13 +31,13 @@ export function readDocument(text: string, { maxDepth }: Context): Table {
 }
 
 /** What made a table or a list: its own header, a deeper one, a dotted key, or `[[name]]` headers. */
-type Maker = "header" | "deeper header" | "dotted key" | "item headers";
+type DefinedBy = "header" | "deeper header" | "dotted key" | "item headers";
 
 class Parser extends Scanner {
   readonly #maxDepth: number;
   readonly #root: Table = {};
   /** What follows an `=` is not here, since nothing may be added to it. */
-  readonly #makers = new Map<Tree, Maker>();
+  readonly #definitions = new Map<Tree, DefinedBy>();
   /** The trail of the table that the last header opened. */
   #trail: (string | number)[] = [];
 
@@ -84,15 +84,16 @@ class Parser extends Scanner {
   }
 
   /** Follows one part of a header. */
-  #enter(holder: Table, key: string, maker: Maker, start: number): Table {
-    const found = getKey(holder, key) ?? this.#add(holder, key, maker);
-    const madeBy = this.#makers.get(found);
-    if (maker === "header" && madeBy === "deeper header") this.#makers.set(found, maker);
-    else if (maker === "deeper header" ? !madeBy : maker === "header" || madeBy !== maker) throw alreadyDefined(start);
+  #enter(holder: Table, key: string, definedBy: DefinedBy, start: number): Table {
+    const found = getKey(holder, key) ?? this.#add(holder, key, definedBy);
+    const earlier = this.#definitions.get(found);
+    if (definedBy === "header" && earlier === "deeper header") this.#definitions.set(found, definedBy);
+    else if (definedBy === "deeper header" ? !earlier : definedBy === "header" || earlier !== definedBy)
+      throw alreadyDefined(start);
     this.#trail.push(key);
     if (Array.isArray(found)) {
       claimItem(found.length);
-      if (maker === "item headers") found.push({});
+      if (definedBy === "item headers") found.push({});
       this.#trail.push(found.length - 1);
     }
     this.#requireDepth(this.#trail.length + 1);
@@ -100,10 +101,10 @@ class Parser extends Scanner {
   }
 
   /** A table is only implied until `#enter` gives it its header. */
-  #add(holder: Table, key: string, maker: Maker): Tree {
-    claimEntry(this.#makers.size);
-    const made = maker === "item headers" ? [] : {};
-    this.#makers.set(made, maker === "header" ? "deeper header" : maker);
+  #add(holder: Table, key: string, definedBy: DefinedBy): Tree {
+    claimEntry(this.#definitions.size);
+    const made = definedBy === "item headers" ? [] : {};
+    this.#definitions.set(made, definedBy === "header" ? "deeper header" : definedBy);
     setKey(holder, key, made);
     return made;
   }
@@ -115,9 +116,9 @@ class Parser extends Scanner {
       if (this.take(DOT)) {
         this.#requireDepth(depth + 1);
         const inner = getKey(table, key) ?? this.#add(table, key, "dotted key");
-        const madeBy = this.#makers.get(inner);
-        if (madeBy === "deeper header") this.#makers.set(inner, "dotted key");
-        else if (madeBy !== "dotted key") throw alreadyDefined(start);
+        const earlier = this.#definitions.get(inner);
+        if (earlier === "deeper header") this.#definitions.set(inner, "dotted key");
+        else if (earlier !== "dotted key") throw alreadyDefined(start);
         this.#pair(inner as Table, depth + 1, start);
       } else {
         if (!this.take(EQUALS)) throw this.fault("expected = after the key", KEY_ADVICE);

@@ -9,14 +9,14 @@ import { noteEscapedSpace } from "./text.js";
  */
 export function parseRoot(
   text: string,
-  { withLayout = false, maxDepth = Number.POSITIVE_INFINITY } = {},
+  { withOffsets = false, maxDepth = Number.POSITIVE_INFINITY } = {},
 ): XmlElement | undefined {
   if (holdsOnlyComments(text)) return undefined;
   // One character above U+FFFF makes the parser list the offset of every character, in an array that it grows.
   if (/[\uD800-\uDBFF]/.test(text)) {
     claimHeap(text.length * 20);
   }
-  const options: Options = { includeOffsets: withLayout, preserveComments: withLayout, maxDepth, depth: 0, names: 0 };
+  const options: Options = { includeOffsets: withOffsets, preserveComments: withOffsets, maxDepth, depth: 0, names: 0 };
   const root = new GuardedParser(text, options).document.root as XmlElement;
   // In such a text, it also gives the very end as Infinity.
   root.end = Math.min(root.end, text.length);

@@ -16,7 +16,7 @@ import { ENTRY, ITEM } from "./spelling.js";
 import { type Field, keyOf, type Part } from "./structure.js";
 import type { Tag } from "./write.js";
 
-/** For a field's repeated elements. It gives what is left to rearrange, or `undefined` if they must be rewritten. */
+/** Edits a field's repeated elements. Returns what is left to rearrange, or `undefined` if they must be rewritten. */
 export function editRepeated(
   editor: ElementEditor,
   holder: XmlElement,
@@ -25,7 +25,7 @@ export function editRepeated(
   site: Site,
   change: ListChange,
 ): ItemList[] | undefined {
-  const { layout, writer } = editor;
+  const { splicer, writer } = editor;
   const { parts, marks = [] } = field;
   if (!parts.every((part) => part instanceof XmlElement))
     return editMixed(editor, holder, parts, site, change) ? [] : undefined;
@@ -36,11 +36,11 @@ export function editRepeated(
   const [first] = parts;
   if (!first) {
     const guideAt = (index: number): Site["guide"] => site.guide.item(index);
-    layout.insertAfter(marks[0] as XmlNode, (lead) => writer.items(writer.tag(key), change.value, lead, guideAt));
+    splicer.insertAfter(marks[0] as XmlNode, (lead) => writer.items(writer.tag(key), change.value, lead, guideAt));
   } else if (needsMark && marks.length === 0 && (isNullAlone || length !== parts.length)) {
-    layout.insertAbove(first, (lead) => writer.listMark(key, lead));
+    splicer.insertAbove(first, (lead) => writer.listMark(key, lead));
   }
-  if (!needsMark && parts.length < Math.min(length, 2)) for (const mark of marks) layout.remove(mark);
+  if (!needsMark && parts.length < Math.min(length, 2)) for (const mark of marks) splicer.remove(mark);
   return first ? [itemList(editor, parts, site, change)] : [];
 }
 
@@ -60,7 +60,7 @@ function editMixed(
   return true;
 }
 
-/** For a list that is the whole content of an element. */
+/** Edits a list that is the whole content of an element. */
 export function editNested(
   editor: ElementEditor,
   element: XmlElement,
@@ -68,16 +68,16 @@ export function editNested(
   site: Site,
   change: ListChange,
 ): void {
-  const { layout, writer } = editor;
+  const { splicer, writer } = editor;
   const [first] = items;
   if (!first) {
-    layout.append(element, (lead) =>
+    splicer.append(element, (lead) =>
       writer.items({ name: ITEM }, change.value, lead, (index) => site.guide.nested(index)),
     );
     return;
   }
-  if (change.value.length === 0) layout.insertAbove(first, (lead) => writer.listMark(ITEM, lead));
-  rearrange(layout, [itemList(editor, items, { ...site, guide: site.guide.among(items) }, change)], new Map());
+  if (change.value.length === 0) splicer.insertAbove(first, (lead) => writer.listMark(ITEM, lead));
+  rearrange(splicer, [itemList(editor, items, { ...site, guide: site.guide.among(items) }, change)], new Map());
 }
 
 function itemList(editor: ElementEditor, items: readonly XmlElement[], site: Site, change: ListChange): ItemList {
@@ -93,7 +93,7 @@ function itemList(editor: ElementEditor, items: readonly XmlElement[], site: Sit
       if (from !== undefined) return editor.copy(items[from] as XmlElement, siteAt(site, change, from), inner);
       const sibling = findSibling(value) ?? items.length - 1;
       const original = items[sibling] as XmlElement;
-      if (isCollection(value) && isSameTree(change.before[sibling], value)) return editor.layout.duplicate(original);
+      if (isCollection(value) && isSameTree(change.before[sibling], value)) return editor.splicer.duplicate(original);
       return writer.element(tag, value, lead, site.guide.repeated(sibling).preferring(original)).slice(lead.length);
     },
   };

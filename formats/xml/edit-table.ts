@@ -56,7 +56,7 @@ class TableEditor {
   }
 
   edit(): void {
-    const { layout } = this.#editor;
+    const { splicer } = this.#editor;
     const { changed, removed, added } = this.#change;
     for (const [key, field] of this.#fields) {
       const inner = changed.get(key);
@@ -65,13 +65,13 @@ class TableEditor {
       else if (inner && this.#becomesAttribute(key, inner.value)) this.#remove(field);
       else if (inner && !this.#editField(key, field, inner)) this.#rewrite(key, field, inner.value);
     }
-    rearrange(layout, this.#lists, this.#fields);
+    rearrange(splicer, this.#lists, this.#fields);
     const needsMark = this.#settleMark();
     this.#append(
       [...this.#displaced, ...added].filter((key) => this.#fields.has(key) || !this.#addAttribute(key)),
       needsMark,
     );
-    if (!needsMark && changed.size + added.length === 0) layout.closeIfEmptied(this.#element);
+    if (!needsMark && changed.size + added.length === 0) splicer.closeIfEmptied(this.#element);
   }
 
   /** False if the field's present form cannot hold the new value. */
@@ -93,20 +93,20 @@ class TableEditor {
   }
 
   #rewrite(key: string, field: Field, value: Tree): void {
-    const { layout, writer } = this.#editor;
+    const { splicer, writer } = this.#editor;
     const first = field.marks?.[0] ?? field.parts.find((part) => part instanceof XmlElement);
-    if (first) layout.insertBefore(first, (lead) => writer.field(key, value, lead, this.#site.guide.field(key)));
+    if (first) splicer.insertBefore(first, (lead) => writer.field(key, value, lead, this.#site.guide.field(key)));
     else this.#displaced.push(key);
     this.#remove(field);
   }
 
   #remove({ parts, marks = [] }: Field): void {
-    const { layout } = this.#editor;
-    for (const mark of marks) layout.remove(mark);
+    const { splicer } = this.#editor;
+    for (const mark of marks) splicer.remove(mark);
     for (const part of parts) {
-      if (part instanceof XmlElement) layout.remove(part);
-      else if (part.attribute) layout.removeAttribute(this.#element, part.attribute);
-      else layout.setText(this.#element, "");
+      if (part instanceof XmlElement) splicer.remove(part);
+      else if (part.attribute) splicer.removeAttribute(this.#element, part.attribute);
+      else splicer.setText(this.#element, "");
     }
   }
 
@@ -116,17 +116,17 @@ class TableEditor {
     const mark = this.#element.children.find(isObjectMark);
     const hasNewKeys = added.length + removed.size > 0;
     const isAmbiguous = this.#site.guide.needsObjectMark(Object.keys(value));
-    if (mark && !isAmbiguous && hasNewKeys) this.#editor.layout.remove(mark);
+    if (mark && !isAmbiguous && hasNewKeys) this.#editor.splicer.remove(mark);
     return !mark && isAmbiguous && (hasNewKeys || shapeOf(this.#site.schema).kind !== "struct");
   }
 
   /** A new key is an attribute if it is declared so, if siblings have it so, or if the element has only attributes. */
   #addAttribute(key: string, value = this.#change.value[key] as Tree): boolean {
-    const [{ layout, writer }, { guide, schema }] = [this.#editor, this.#site];
+    const [{ splicer, writer }, { guide, schema }] = [this.#editor, this.#site];
     // The order of a `Map` would change, since attributes are read first.
     const own = shapeOf(schema).kind === "map" ? guide.among([]) : guide.among([this.#element]);
     const attribute = writer.attribute(this.#element.name, key, value, guide, own.usualQuote);
-    if (attribute) layout.addAttribute(this.#element, attribute);
+    if (attribute) splicer.addAttribute(this.#element, attribute);
     return Boolean(attribute);
   }
 
@@ -138,28 +138,28 @@ class TableEditor {
   }
 
   #append(keys: readonly string[], needsMark: boolean): void {
-    const { layout, writer } = this.#editor;
+    const { splicer, writer } = this.#editor;
     const { value } = this.#change;
     const text =
       keys.includes(TEXT) && !this.#fields.has(TEXT) && isOwnText(TEXT, value[TEXT] as Tree)
         ? escapeOwnText(scalarText(value[TEXT] as Tree), writer.asciiOnly)
         : undefined;
     if (text && keys.length === 1 && !needsMark && this.#element.children.length === 0) {
-      layout.setContent(this.#element, text);
+      splicer.setContent(this.#element, text);
       return;
     }
-    layout.append(this.#element, (lead) => {
+    splicer.append(this.#element, (lead) => {
       const fields = keys.map((key) => (text && key === TEXT ? lead + text : this.#markupOf(key, lead)));
       return (needsMark ? writer.objectMark(lead) : "") + fields.join("");
     });
   }
 
   #markupOf(key: string, lead: string): string {
-    const { layout, writer } = this.#editor;
+    const { splicer, writer } = this.#editor;
     const [site, moving] = [this.#siteOf(key), this.#movingElement(key)];
     if (!moving) return writer.field(key, this.#change.value[key] as Tree, lead, site.guide);
-    layout.removeItem(moving);
-    return lead + layout.withComments(moving, this.#editor.copy(moving, site, this.#change.moved.get(key)));
+    splicer.removeItem(moving);
+    return lead + splicer.withComments(moving, this.#editor.copy(moving, site, this.#change.moved.get(key)));
   }
 
   /** A key of a `Map` that moves to the end takes its element along, if it has one and will still need only one. */

@@ -15,8 +15,8 @@ import { editTable } from "./edit-table.js";
 import type { ElementEditor, Site } from "./editor.js";
 import { declaresLegacyEncoding } from "./encoding.js";
 import { guideToNewFile, SiblingGuide } from "./guide.js";
-import { Layout } from "./layout.js";
 import { escapeAttribute, escapeOwnText, isBlank, NIL, NIL_NAMESPACE, TEXT } from "./spelling.js";
+import { Splicer } from "./splicer.js";
 import { type Content, contentOf, holdsData, isStructural, type Part } from "./structure.js";
 import { DECLARATION, isOwnText, Writer, writeRoot, writeXml } from "./write.js";
 
@@ -30,14 +30,14 @@ export function editXml(
   const { text, syntax: root } = source;
   if (!root) return `${text.trimEnd()}\n${writeRoot(rootName, after, guideToNewFile(schema))}`.trimStart();
   if (edit.mayBeBlank && root.name === rootName && isAddedToComments(source, root)) return text.slice(0, root.start);
-  const layout = new Layout(text, root);
-  const writer = new Writer(layout.indent, declaresLegacyEncoding(text));
+  const splicer = new Splicer(text, root);
+  const writer = new Writer(splicer.indent, declaresLegacyEncoding(text));
   // A migration takes a file in exactly our layout at its word, so that one keeps every mark.
   const isOurLayout = text.startsWith(DECLARATION) && !guideToNewFile(schema) && writeXml(root.name, before) === text;
   const guide = new SiblingGuide(text, isOurLayout ? ANY : schema, [root]);
-  new ValueEditor(layout, writer).element(root, { schema, before, guide }, change);
-  if (writer.wroteNil && !("xmlns:xsi" in root.attributes)) layout.addAttribute(root, NIL_NAMESPACE);
-  return layout.result();
+  new ValueEditor(splicer, writer).element(root, { schema, before, guide }, change);
+  if (writer.wroteNil && !("xmlns:xsi" in root.attributes)) splicer.addAttribute(root, NIL_NAMESPACE);
+  return splicer.result();
 }
 
 /** True for a root such as a save puts below a file of only comments. */
@@ -47,11 +47,11 @@ function isAddedToComments({ text, outline }: ParsedText, root: XmlElement): boo
 }
 
 class ValueEditor implements ElementEditor {
-  readonly layout: Layout;
+  readonly splicer: Splicer;
   readonly writer: Writer;
 
-  constructor(layout: Layout, writer: Writer) {
-    this.layout = layout;
+  constructor(splicer: Splicer, writer: Writer) {
+    this.splicer = splicer;
     this.writer = writer;
   }
 
@@ -68,37 +68,37 @@ class ValueEditor implements ElementEditor {
     if (part instanceof XmlElement) this.element(part, site, change);
     else if (value === null || isCollection(value)) return false;
     else if (part.attribute)
-      this.layout.setAttribute(holder, part.attribute, escapeAttribute(scalarText(value), asciiOnly));
-    else if (isOwnText(TEXT, value)) this.layout.setText(holder, escapeOwnText(scalarText(value), asciiOnly));
+      this.splicer.setAttribute(holder, part.attribute, escapeAttribute(scalarText(value), asciiOnly));
+    else if (isOwnText(TEXT, value)) this.splicer.setText(holder, escapeOwnText(scalarText(value), asciiOnly));
     else return false;
     return true;
   }
 
   copy(element: XmlElement, site: Site, change: Change | undefined): string {
-    return this.layout.copy(element, () => change && this.element(element, site, change));
+    return this.splicer.copy(element, () => change && this.element(element, site, change));
   }
 
   /** Gives an element another value. It keeps its name, its comments, and the attributes that are not data. */
   #replace(element: XmlElement, old: Content, { schema, guide }: Site, value: Tree): void {
     const hasFields = old.form === "table" || isCollection(value) || (value !== null && shapeOf(schema).kind === "any");
     for (const name in element.attributes) {
-      if (name === NIL || (hasFields && holdsData(element, name))) this.layout.removeAttribute(element, name);
+      if (name === NIL || (hasFields && holdsData(element, name))) this.splicer.removeAttribute(element, name);
     }
-    if (value === null) this.layout.addAttribute(element, this.writer.nil());
+    if (value === null) this.splicer.addAttribute(element, this.writer.nil());
 
-    const lead = this.layout.leadOf(element);
+    const lead = this.splicer.leadOf(element);
     const { attributes, content } =
       value === null ? { attributes: "", content: "" } : this.writer.parts(element.name, value, lead, guide);
-    if (attributes) this.layout.addAttribute(element, attributes);
+    if (attributes) this.splicer.addAttribute(element, attributes);
     const commentLead = isCollection(value) && content.startsWith("\n") ? this.writer.indented(lead) : "";
     const valueStart = element.children.find(isValue)?.start ?? element.end;
     let [before, after] = ["", ""];
     for (const child of element.children) {
       if (child instanceof XmlText || isStructural(child)) continue;
-      if (child.start < valueStart || isCollection(value)) before += commentLead + this.layout.source(child);
-      else after += this.layout.source(child);
+      if (child.start < valueStart || isCollection(value)) before += commentLead + this.splicer.source(child);
+      else after += this.splicer.source(child);
     }
-    this.layout.setContent(element, before + content + after);
+    this.splicer.setContent(element, before + content + after);
   }
 }
 

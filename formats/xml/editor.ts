@@ -2,12 +2,12 @@
 import type { XmlElement } from "@rgrove/parse-xml";
 import type { Change, Schema, Tree } from "../../src/plugin/index.js";
 import type { SiblingGuide } from "./guide.js";
-import type { Layout } from "./layout.js";
+import type { Splicer } from "./splicer.js";
 import type { Part } from "./structure.js";
 import type { Writer } from "./write.js";
 
 export interface ElementEditor {
-  readonly layout: Layout;
+  readonly splicer: Splicer;
   readonly writer: Writer;
   element(element: XmlElement, site: Site, change: Change): void;
   /** False, with nothing done, if an attribute or a text cannot hold the new value. */

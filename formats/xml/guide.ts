@@ -86,8 +86,8 @@ export class SiblingGuide implements Guide {
   get namespaces(): string {
     const [example] = this.#examples;
     if (!example) return this.#fallback?.namespaces ?? "";
-    const places = [...tagsOf(this.#text, example).attributes].filter(([name]) => /^xmlns(?::|$)/.test(name));
-    return places.map(([, { start, end }]) => this.#text.slice(start, end)).join("");
+    const spans = [...tagsOf(this.#text, example).attributes].filter(([name]) => /^xmlns(?::|$)/.test(name));
+    return spans.map(([, { start, end }]) => this.#text.slice(start, end)).join("");
   }
 
   get isOneLine(): boolean {
@@ -105,7 +105,7 @@ export class SiblingGuide implements Guide {
       : (this.#fallback?.emptyEnd ?? "/>");
   }
 
-  /** A key that no example has is an attribute too, if they have attributes and no elements. */
+  /** The quote for any new key, if the examples have attributes and no elements. Such a key becomes an attribute too. */
   get usualQuote(): string | undefined {
     this.#ownUsage("");
     const usages = [...(this.#usages?.values() ?? [])];
@@ -147,8 +147,8 @@ export class SiblingGuide implements Guide {
       const [first] = parts;
       let usage = usages.get(key);
       if (!usage) {
-        const place = first instanceof XmlElement ? undefined : tagsOf(this.#text, example).attributes.get(key);
-        usage = { quote: place && this.#text[place.valueStart - 1], elements: [] };
+        const span = first instanceof XmlElement ? undefined : tagsOf(this.#text, example).attributes.get(key);
+        usage = { quote: span && this.#text[span.valueStart - 1], elements: [] };
         usages.set(key, usage);
       }
       for (const part of parts) if (part instanceof XmlElement) usage.elements.push(part);

@@ -41,7 +41,7 @@ export function xml(options: XmlOptions = {}): Format {
     mend: transcodeLegacy,
     parse: readXml,
     stringify: (tree, { schema }) => writeXml(root, tree, guideToNewFile(schema)),
-    syntaxOf: (text, { maxDepth }) => parseRoot(text, { withLayout: true, maxDepth }),
+    syntaxOf: (text, { maxDepth }) => parseRoot(text, { withOffsets: true, maxDepth }),
     outline,
     notes: /<!--|(?<!<\?xml version|encoding)=["']/,
     mayHaveMarks,

@@ -9,7 +9,7 @@ import {
   spliceBlocks,
   survivorsOf,
 } from "../../src/plugin/index.js";
-import type { Layout } from "./layout.js";
+import type { Splicer } from "./splicer.js";
 import type { Field } from "./structure.js";
 
 export interface ItemList {
@@ -21,7 +21,7 @@ export interface ItemList {
 }
 
 /** Edits lists that lie in one element. `fields` are all that it holds. */
-export function rearrange(layout: Layout, lists: readonly ItemList[], fields: ReadonlyMap<string, Field>): void {
+export function rearrange(splicer: Splicer, lists: readonly ItemList[], fields: ReadonlyMap<string, Field>): void {
   let interleaving: InterleavedFields | undefined;
   const pending: PendingInsertion[] = [];
   for (const list of lists) {
@@ -29,22 +29,22 @@ export function rearrange(layout: Layout, lists: readonly ItemList[], fields: Re
     const isRearranged = change.removed.size + change.inserted.size > 0;
     if (isRearranged) interleaving ??= interleavingOf(fields);
     const isInterleaved = isRearranged && interleaving?.has(items[0] as XmlElement);
-    const lines = isRearranged && !isInterleaved ? wholeLinesOf(layout, items) : undefined;
+    const lines = isRearranged && !isInterleaved ? wholeLinesOf(splicer, items) : undefined;
     if (isRearranged && !lines && change.value.length === items.length) {
-      fillSlots(layout, list);
+      fillSlots(splicer, list);
       continue;
     }
     for (const [index, inner] of change.changed) list.editInPlace(index, inner);
-    if (lines) rearrangeLines(layout, list, lines);
+    if (lines) rearrangeLines(splicer, list, lines);
     else {
       if (change.removed.size > 0)
         removeItems(
-          layout,
+          splicer,
           items,
           change,
-          items.map((item) => layout.blockOf(item)),
+          items.map((item) => splicer.blockOf(item)),
         );
-      for (const insertion of pendingInsertionsOf(layout, list, isInterleaved ? interleaving : undefined))
+      for (const insertion of pendingInsertionsOf(splicer, list, isInterleaved ? interleaving : undefined))
         pending.push(insertion);
     }
   }
@@ -53,37 +53,39 @@ export function rearrange(layout: Layout, lists: readonly ItemList[], fields: Re
 }
 
 /** `blocks` are the items with their comments, and with whatever else goes with them. */
-export function removeItems(layout: Layout, items: readonly XmlElement[], change: ListChange, blocks: Block[]): void {
-  const tops = removalTops(layout.text, blocks, { ...change, originOf: ({ from }) => from });
+export function removeItems(splicer: Splicer, items: readonly XmlElement[], change: ListChange, blocks: Block[]): void {
+  const tops = removalTops(splicer.text, blocks, { ...change, originOf: ({ from }) => from });
   for (const index of change.removed) {
     const block = blocks[index] as Block;
-    layout.removeItem(items[index] as XmlElement, { ...block, top: tops.get(index) ?? block.top });
+    splicer.removeItem(items[index] as XmlElement, { ...block, top: tops.get(index) ?? block.top });
   }
 }
 
-function wholeLinesOf(layout: Layout, items: readonly XmlElement[]): Block[] | undefined {
-  const blocks = items.map((item) => layout.linesOf(item));
+function wholeLinesOf(splicer: Splicer, items: readonly XmlElement[]): Block[] | undefined {
+  const blocks = items.map((item) => splicer.linesOf(item));
   return blocks.every((block) => block !== undefined) ? blocks : undefined;
 }
 
-function rearrangeLines(layout: Layout, { items, change, render }: ItemList, blocks: Block[]): void {
-  const lead = layout.leadOf(items.at(-1) as XmlElement);
+function rearrangeLines(splicer: Splicer, { items, change, render }: ItemList, blocks: Block[]): void {
+  const lead = splicer.leadOf(items.at(-1) as XmlElement);
   const lineOf = (item: Insertion): string => {
     const [origin, block] = [items[item.from ?? -1], blocks[item.from ?? -1]];
     if (!origin || !block) return `${lead.slice(1)}${render(item, lead)}\n`;
-    return layout.text.slice(block.start, origin.start) + render(item, lead) + layout.text.slice(origin.end, block.end);
+    return (
+      splicer.text.slice(block.start, origin.start) + render(item, lead) + splicer.text.slice(origin.end, block.end)
+    );
   };
-  layout.add(spliceBlocks(layout.text, blocks, { ...change, originOf: ({ from }) => from, render: lineOf }));
+  splicer.add(spliceBlocks(splicer.text, blocks, { ...change, originOf: ({ from }) => from, render: lineOf }));
 }
 
 /** Each place keeps the text and the other elements around it, and gets the item that now has its index. */
-function fillSlots(layout: Layout, list: ItemList): void {
+function fillSlots(splicer: Splicer, list: ItemList): void {
   const { items, change } = list;
   const sequence = survivorsOf(change);
   for (const [index, slot] of items.entries()) {
-    const { top, end } = layout.blockOf(slot);
-    layout.add([
-      { start: top, end, text: withComments(layout, list, sequence[index] as Insertion, layout.leadOf(slot)) },
+    const { top, end } = splicer.blockOf(slot);
+    splicer.add([
+      { start: top, end, text: withComments(splicer, list, sequence[index] as Insertion, splicer.leadOf(slot)) },
     ]);
   }
 }
@@ -95,7 +97,7 @@ interface PendingInsertion {
 }
 
 function pendingInsertionsOf(
-  layout: Layout,
+  splicer: Splicer,
   list: ItemList,
   interleaving: InterleavedFields | undefined,
 ): PendingInsertion[] {
@@ -108,18 +110,18 @@ function pendingInsertionsOf(
     const before = opens ? opener : previous ? undefined : next;
     const after = interleaving && !next ? interleaving.last : previous;
     return insertions.map((item, step): PendingInsertion => {
-      const markup = (lead: string): string => lead + withComments(layout, list, item, lead);
+      const markup = (lead: string): string => lead + withComments(splicer, list, item, lead);
       return {
         step,
-        add: () => (before ? layout.insertAbove(before, markup) : layout.insertAfter(after as XmlElement, markup)),
+        add: () => (before ? splicer.insertAbove(before, markup) : splicer.insertAfter(after as XmlElement, markup)),
       };
     });
   });
 }
 
-function withComments(layout: Layout, { items, render }: ItemList, item: Insertion, lead: string): string {
+function withComments(splicer: Splicer, { items, render }: ItemList, item: Insertion, lead: string): string {
   const origin = items[item.from ?? -1];
-  return origin ? layout.withComments(origin, render(item, lead)) : render(item, lead);
+  return origin ? splicer.withComments(origin, render(item, lead)) : render(item, lead);
 }
 
 /** Elements of several names that take turns, as the keys and values of a property list do. */
@@ -134,13 +136,13 @@ interface InterleavedFields {
 function interleavingOf(fields: ReadonlyMap<string, Field>): InterleavedFields {
   const runs = Array.from(fields.values(), ({ parts }) => parts.filter((part) => part instanceof XmlElement));
   const elements = runs.flat().sort((first, second) => first.start - second.start);
-  const places = new Map(elements.map((element, index) => [element, index]));
-  const placeOf = (element: XmlElement | undefined): number => places.get(element as XmlElement) ?? 0;
-  const parted = runs.filter((run) => run.length > 1 && placeOf(run.at(-1)) - placeOf(run[0]) >= run.length);
+  const indexes = new Map(elements.map((element, index) => [element, index]));
+  const indexOf = (element: XmlElement | undefined): number => indexes.get(element as XmlElement) ?? 0;
+  const parted = runs.filter((run) => run.length > 1 && indexOf(run.at(-1)) - indexOf(run[0]) >= run.length);
   const partedElements = new Set(parted.flat());
   // A name that occurs once takes its turn too, if it comes right after such an element.
   const single = runs.filter(
-    (run) => run.length === 1 && partedElements.has(elements[placeOf(run[0]) - 1] as XmlElement),
+    (run) => run.length === 1 && partedElements.has(elements[indexOf(run[0]) - 1] as XmlElement),
   );
   const interleaved = new Set([...partedElements, ...single.flat()]);
   return {

@@ -61,8 +61,8 @@ export function editPairs(
   for (const name of names) {
     const [items, marks = []] = [getKey(after, name), fields.get(name)?.marks];
     const needsMark = Array.isArray(items) && site.guide.field(name).needsListMark(items.length);
-    if (!needsMark) for (const mark of marks) editor.layout.remove(mark);
-    else if (marks.length === 0) editor.layout.append(element, (lead) => editor.writer.listMark(name, lead));
+    if (!needsMark) for (const mark of marks) editor.splicer.remove(mark);
+    else if (marks.length === 0) editor.splicer.append(element, (lead) => editor.writer.listMark(name, lead));
   }
   return true;
 }
@@ -115,18 +115,18 @@ class PairEditor {
   }
 
   edit(wanted: NewPair[], origins: readonly (number | undefined)[]): void {
-    const [{ layout }, pairs] = [this.#editor, this.#pairs];
+    const [{ splicer }, pairs] = [this.#editor, this.#pairs];
     const change = arrange(itemsOf(this.#site.before as Table, KEY), wanted, origins, (_, value) => ({
       kind: "replace",
       value,
     }));
     for (const [index, { value }] of change.changed) {
       const old = pairs[index] as OldPair;
-      layout.add([{ start: old.value.start, end: old.value.end, text: this.#valueText(value as NewPair, old) }]);
+      splicer.add([{ start: old.value.start, end: old.value.end, text: this.#valueText(value as NewPair, old) }]);
     }
-    const blocks = pairs.map(({ key, value }) => ({ ...layout.blockOf(key), end: layout.blockOf(value).end }));
+    const blocks = pairs.map(({ key, value }) => ({ ...splicer.blockOf(key), end: splicer.blockOf(value).end }));
     removeItems(
-      layout,
+      splicer,
       pairs.map(({ key }) => key),
       change,
       blocks,
@@ -135,19 +135,19 @@ class PairEditor {
       const markup = (): string =>
         insertions.map(({ value, from }) => this.#pairText(value as NewPair, pairs[from ?? -1])).join("");
       const previous = pairs[index - 1];
-      if (previous) layout.insertAfter(previous.value, markup);
-      else layout.insertAbove((pairs[0] as OldPair).key, markup);
+      if (previous) splicer.insertAfter(previous.value, markup);
+      else splicer.insertAbove((pairs[0] as OldPair).key, markup);
     }
   }
 
   #pairText(pair: NewPair, old: OldPair | undefined): string {
-    const [{ layout }, first, value] = [this.#editor, this.#pairs[0] as OldPair, this.#valueText(pair, old)];
-    const lead = layout.leadOf(first.key);
-    if (!old) return lead + this.#newElement(KEY, pair[0]) + layout.leadOf(first.value) + value;
-    const [{ top }, { end }] = [layout.blockOf(old.key), layout.blockOf(old.value)];
+    const [{ splicer }, first, value] = [this.#editor, this.#pairs[0] as OldPair, this.#valueText(pair, old)];
+    const lead = splicer.leadOf(first.key);
+    if (!old) return lead + this.#newElement(KEY, pair[0]) + splicer.leadOf(first.value) + value;
+    const [{ top }, { end }] = [splicer.blockOf(old.key), splicer.blockOf(old.value)];
     return (
       lead +
-      applySplices(layout.text, [{ start: old.value.start, end: old.value.end, text: value }], { start: top, end })
+      applySplices(splicer.text, [{ start: old.value.start, end: old.value.end, text: value }], { start: top, end })
     );
   }
 
@@ -162,7 +162,7 @@ class PairEditor {
   }
 
   #newElement(name: string, value: Tree): string {
-    const lead = this.#editor.layout.leadOf((this.#pairs[0] as OldPair).key);
+    const lead = this.#editor.splicer.leadOf((this.#pairs[0] as OldPair).key);
     return this.#editor.writer.element({ name }, value, lead, this.#siteOf(name, 0).guide).slice(lead.length);
   }
 

@@ -57,7 +57,7 @@ function readRoot(root: XmlElement, rootSchema: Schema, { maxDepth, versionKey, 
   }
 }
 
-/** The model converts numbers, booleans and dates. It expects a unit as null, and a name without padding. */
+/** The decoder converts numbers, booleans and dates. It expects a unit as null, and a name without padding. */
 function readText(text: string, schema: Schema): Tree {
   const shape = shapeOf(schema);
   if (shape.kind === "unit") return isBlank(text) ? null : text;

@@ -25,7 +25,7 @@ export type Content =
   | { readonly form: "list"; readonly items: readonly XmlElement[] }
   | { readonly form: "table"; readonly fields: ReadonlyMap<string, Field> };
 
-/** The type settles only what the markup leaves open. A misfit is read as it stands, for the model to report. */
+/** What an element holds. The type settles only what the markup leaves open: the decoder reports a mismatch. */
 export function contentOf(element: XmlElement, schema: Schema): Content {
   const text = textOf(element);
   const hasFields = element.children.some(isStructural);

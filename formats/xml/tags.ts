@@ -1,7 +1,7 @@
 /** The places inside an element's tags, which the parser does not give. The text is known to be well-formed. */
 import type { XmlElement } from "@rgrove/parse-xml";
 
-export interface AttributePlace {
+export interface AttributeSpan {
   /** Includes the white space before the name. */
   readonly start: number;
   /** The value lies between here and the closing quote, which is just before `end`. */
@@ -10,7 +10,7 @@ export interface AttributePlace {
 }
 
 export interface Tags {
-  readonly attributes: ReadonlyMap<string, AttributePlace>;
+  readonly attributes: ReadonlyMap<string, AttributeSpan>;
   /** Where another attribute would go. */
   readonly attributesEnd: number;
   /** What lies between the tags. `<a/>` has no such place. */
@@ -19,7 +19,7 @@ export interface Tags {
 
 export function tagsOf(text: string, element: XmlElement): Tags {
   const pattern = /[ \t\n]+([^ \t\n=/>]+)[ \t\n]*=[ \t\n]*("[^"]*"|'[^']*')/y;
-  const attributes = new Map<string, AttributePlace>();
+  const attributes = new Map<string, AttributeSpan>();
   let end = element.start + 1 + element.name.length;
   pattern.lastIndex = end;
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {

@@ -3,7 +3,7 @@ import { claimHeap } from "../../src/plugin/index.js";
 import type { Scalar, Tag } from "./nodes.js";
 
 /** Thrown to leave the text to the package. */
-export const UNUSUAL: unique symbol = Symbol("unusual");
+export const NEEDS_FULL_PARSER: unique symbol = Symbol("unusual");
 
 const PLAIN_START = /(?!---|\.\.\.)(?:[^\s\-?:,[\]{}#&*!|>'"%@`]|-[^\s,:[\]{}])/y;
 const BLOCK_HEADER = /[|>]-?\n/y;
@@ -29,11 +29,11 @@ export class Cursor {
     if (text[start] === '"') return this.doubleQuoted(tag);
     if (text[start] === "'") return this.singleQuoted(tag);
     PLAIN_START.lastIndex = start;
-    if (!PLAIN_START.test(text)) throw UNUSUAL;
+    if (!PLAIN_START.test(text)) throw NEEDS_FULL_PARSER;
     let end = start + 1;
     for (let next = end; next < text.length; next++) {
       const code = text.charCodeAt(next);
-      if (code === TAB) throw UNUSUAL;
+      if (code === TAB) throw NEEDS_FULL_PARSER;
       if (code === NEWLINE || (code === HASH && next > end) || (code === COLON && this.isBlank(next + 1))) break;
       if (inFlow && ",:[]{}".includes(text[next] as string)) break;
       if (code !== SPACE) end = next + 1;
@@ -48,7 +48,7 @@ export class Cursor {
     for (; end > 0 && text[end] === "'"; quotes++) end = text.indexOf("'", end + 1) + 1;
     claimHeap(quotes * MATCH_BYTES);
     const content = text.slice(start + 1, end - 1);
-    if (end === 0 || content.includes("\n")) throw UNUSUAL;
+    if (end === 0 || content.includes("\n")) throw NEEDS_FULL_PARSER;
     this.offset = end;
     return { kind: "single", start, end, tag, text: content.replaceAll("''", "'") };
   }
@@ -62,7 +62,7 @@ export class Cursor {
     try {
       return { kind: "double", start, end: this.offset, tag, text: JSON.parse(text.slice(start, this.offset)) };
     } catch {
-      throw UNUSUAL;
+      throw NEEDS_FULL_PARSER;
     }
   }
 
@@ -82,20 +82,20 @@ export class Cursor {
       }
       margin ||= indent;
       if (this.isBlank(this.offset) || margin <= Math.max(column, 0) || (first === "\t" && indent < margin))
-        throw UNUSUAL;
+        throw NEEDS_FULL_PARSER;
       if (indent < margin) break;
       end = text.indexOf("\n", this.offset);
-      if (end < 0) throw UNUSUAL;
+      if (end < 0) throw NEEDS_FULL_PARSER;
       this.offset = end + 1;
     }
-    if (end === 0) throw UNUSUAL;
+    if (end === 0) throw NEEDS_FULL_PARSER;
     this.offset = end + 1;
     this.skipBlankLines();
     claimHeap(lineCount * MATCH_BYTES * (text[start] === "|" ? 1 : 2));
     const lines = text.slice(bodyStart - 1, end).replaceAll(`\n${" ".repeat(margin)}`, "\n");
     if (text[start] === "|") return { kind: "literal", start, end, tag, text: lines.slice(1) + lastBreak };
     // A line that is indented further is not folded.
-    if (/\n[ \t]/.test(lines)) throw UNUSUAL;
+    if (/\n[ \t]/.test(lines)) throw NEEDS_FULL_PARSER;
     const folded = lines.slice(1).replace(/(?<=[^\n])\n(\n*)/g, (_, blankLines) => blankLines || " ");
     return { kind: "folded", start, end, tag, text: folded + lastBreak };
   }
@@ -103,7 +103,7 @@ export class Cursor {
   protected take(pattern: RegExp): string {
     pattern.lastIndex = this.offset;
     const [match] = pattern.exec(this.text) ?? [];
-    if (match === undefined) throw UNUSUAL;
+    if (match === undefined) throw NEEDS_FULL_PARSER;
     this.offset += match.length;
     return match;
   }
@@ -111,7 +111,7 @@ export class Cursor {
   /** Passes the rest of this line, which may hold only a comment. */
   protected nextLine(): void {
     this.skipSpaces();
-    if (!this.atLineEnd()) throw UNUSUAL;
+    if (!this.atLineEnd()) throw NEEDS_FULL_PARSER;
     this.skipBlankLines();
   }
 

@@ -3,7 +3,7 @@ import { Fault, type Schema, shapeOf, writeNumber } from "../../src/plugin/index
 import { type Collection, type Entry, isCollection, localTag, type Node, resolved } from "./nodes.js";
 import { readPlain } from "./scalars.js";
 
-/** A key is its text as typed, but where numbers are declared it has the model's spelling: `0x10` is 16. */
+/** A key is its text as typed, but where numbers are declared it has our own spelling: `0x10` is 16. */
 export function keyOf({ start, key }: Entry, holder: Schema): string {
   const node = resolved(key as Node);
   if (isCollection(node)) {

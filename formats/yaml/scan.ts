@@ -4,7 +4,7 @@
  * unusual or wrong it gives up, and otherwise it gives exactly the nodes that `compose` would.
  */
 import { claimItem, tooDeep } from "../../src/plugin/index.js";
-import { Cursor, UNUSUAL } from "./cursor.js";
+import { Cursor, NEEDS_FULL_PARSER } from "./cursor.js";
 import {
   type Alias,
   type Collection,
@@ -21,7 +21,7 @@ export function scan(text: string, maxDepth: number): Document | undefined {
   try {
     return new Scanner(text, maxDepth).document();
   } catch (error) {
-    if (error === UNUSUAL) return undefined;
+    if (error === NEEDS_FULL_PARSER) return undefined;
     throw error;
   }
 }
@@ -45,7 +45,7 @@ class Scanner extends Cursor {
     const start = this.offset;
     if (this.indent === 0 && this.text.startsWith("---\n", start)) this.offset += 3;
     const root = this.entry(start, undefined, -1);
-    if (this.indent >= 0) throw UNUSUAL;
+    if (this.indent >= 0) throw NEEDS_FULL_PARSER;
     return { root, aliases: this.aliases };
   }
 
@@ -72,7 +72,7 @@ class Scanner extends Cursor {
       value = this.sameLine(column, tag, key === undefined && lead === indicatorEnd);
     }
     if (value.kind === "alias") {
-      if (lead !== indicatorEnd) throw UNUSUAL;
+      if (lead !== indicatorEnd) throw NEEDS_FULL_PARSER;
     } else if (anchor && !this.anchors.get(anchor)) this.anchors.set(anchor, value);
     return { start, key, lead, value };
   }
@@ -106,7 +106,7 @@ class Scanner extends Cursor {
       claimItem(entries.length);
       entries.push(entry);
     } while (this.indent === column && (!isList || this.atDash()));
-    if (this.indent > column) throw UNUSUAL;
+    if (this.indent > column) throw NEEDS_FULL_PARSER;
     this.depth--;
     // A grown array has room to spare, which its copy does not.
     return {
@@ -121,7 +121,7 @@ class Scanner extends Cursor {
 
   private pair(key: Scalar, column: number): Entry {
     const isKey = this.text[this.offset] === ":" && this.isBlank(++this.offset);
-    if (!isKey || key.end - key.start > LONGEST_KEY) throw UNUSUAL;
+    if (!isKey || key.end - key.start > LONGEST_KEY) throw NEEDS_FULL_PARSER;
     return this.entry(key.start, key, column);
   }
 
@@ -136,7 +136,7 @@ class Scanner extends Cursor {
       entries.push(this.flowEntry(kind === "map"));
       const next = this.skipSpaces();
       if (next === ",") this.offset++;
-      else if (next !== close) throw UNUSUAL;
+      else if (next !== close) throw NEEDS_FULL_PARSER;
     }
     this.depth--;
     return { kind, start, end: ++this.offset, tag, style: "flow", entries: entries.slice() };
@@ -155,7 +155,7 @@ class Scanner extends Cursor {
   private alias(): Alias {
     const start = this.offset;
     const target = this.anchors.get(this.take(NAME).slice(1));
-    if (!target) throw UNUSUAL;
+    if (!target) throw NEEDS_FULL_PARSER;
     const alias: Alias = { kind: "alias", start, end: this.offset, tag: undefined, target };
     this.aliases.push(alias);
     return alias;

@@ -1,9 +1,9 @@
 import { childOf, type Schema, type TextPlugin } from "../../src/plugin/index.js";
 import { withTemplate } from "../template/index.js";
-import { SERDE_LAYOUT, writeFlow, writeKey, writePair } from "./write.js";
+import { SERDE_STYLE, writeFlow, writeKey, writePair } from "./write.js";
 
 export function withComments<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin {
-  const indentAt = (depth: number): string => " ".repeat(depth * SERDE_LAYOUT.mapIndent);
+  const indentAt = (depth: number): string => " ".repeat(depth * SERDE_STYLE.mapIndent);
   const key = (name: string, holder: Schema): string => `${writeKey(name, holder, false)}:`;
   return withTemplate(plugin, {
     mark: "#",
@@ -12,7 +12,7 @@ export function withComments<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin {
     indentAt,
     key,
     line: (name, value, holder) => `${key(name, holder)} ${writeFlow(value, childOf(holder, name))}`,
-    pair: (name, value, holder, indent) => writePair(name, value, holder, indent.length, SERDE_LAYOUT),
+    pair: (name, value, holder, indent) => writePair(name, value, holder, indent.length, SERDE_STYLE),
     group: (trail, lines, holder) =>
       trail.length === 0 ? lines : `${indentAt(trail.length - 1)}${key(trail.at(-1) as string, holder)}\n${lines}`,
   });

@@ -12,7 +12,7 @@ import {
 import { LONGEST_KEY } from "./nodes.js";
 import { blockLines, chomping, fitsBlock, readPlain, spellNumber, spellString } from "./scalars.js";
 
-export interface Layout {
+export interface BlockStyle {
   /** How far a map is indented under its key. */
   readonly mapIndent: number;
   /** How far a list's dashes are indented under its key. */
@@ -29,19 +29,19 @@ export interface Example {
   /** The space inside the brackets, if the collection is to have brackets. */
   paddingFor(value: Tree): string | undefined;
   /** True if this list of pairs is to be a map with compound keys, as Rust needs it. */
-  keysPairs(value: Tree): boolean;
+  writesPairsAsMap(value: Tree): boolean;
   spell(scalar: Tree, inFlow: boolean): string | undefined;
 }
 
-export const SERDE_LAYOUT: Layout = { mapIndent: 2, listIndent: 0, blockScalars: true };
+export const SERDE_STYLE: BlockStyle = { mapIndent: 2, listIndent: 0, blockScalars: true };
 
 /** The column of the entry that holds the whole document, whose children start at 0. */
 export const ROOT = -1;
 
 export function stringify(tree: Tree, { schema }: Context): string {
   const variant = asVariant(tree, schema);
-  if (!variant && hasEntries(tree)) return `${writeEntries(tree, schema, 0, SERDE_LAYOUT)}\n`;
-  return `${writeValue(tree, schema, ROOT, false, SERDE_LAYOUT).slice(1)}\n`;
+  if (!variant && hasEntries(tree)) return `${writeEntries(tree, schema, 0, SERDE_STYLE)}\n`;
+  return `${writeValue(tree, schema, ROOT, false, SERDE_STYLE).slice(1)}\n`;
 }
 
 export function hasEntries(value: Tree): value is Tree[] | Table {
@@ -56,26 +56,27 @@ export function writeEntries(
   value: Tree[] | Table,
   schema: Schema,
   column: number,
-  layout: Layout,
+  style: BlockStyle,
   like?: Example,
 ): string {
   let entries: string[];
   if (!Array.isArray(value)) {
-    entries = Object.keys(value).map((key) => writePair(key, value[key] as Tree, schema, column, layout, like));
-  } else if (like?.keysPairs(value)) entries = value.map((pair) => writeCompoundPair(pair, schema, column, layout));
+    entries = Object.keys(value).map((key) => writePair(key, value[key] as Tree, schema, column, style, like));
+  } else if (like?.writesPairsAsMap(value))
+    entries = value.map((pair) => writeCompoundPair(pair, schema, column, style));
   else {
     entries = value.map((item, index) =>
-      writeItem(item, childOf(schema, index), column, layout, like?.inner(index, item)),
+      writeItem(item, childOf(schema, index), column, style, like?.inner(index, item)),
     );
   }
   return entries.join(newLine(column));
 }
 
-export function writeItem(value: Tree, schema: Schema, column: number, layout: Layout, like?: Example): string {
+export function writeItem(value: Tree, schema: Schema, column: number, style: BlockStyle, like?: Example): string {
   const isBlock =
     hasEntries(value) && !asVariant(value, schema) && !like?.tagFor(value) && like?.paddingFor(value) === undefined;
-  if (isBlock) return `- ${writeEntries(value, schema, column + 2, layout, like)}`;
-  return `-${writeValue(value, schema, column, false, layout, like)}`;
+  if (isBlock) return `- ${writeEntries(value, schema, column + 2, style, like)}`;
+  return `-${writeValue(value, schema, column, false, style, like)}`;
 }
 
 /** Here `like` is an example of the map that holds the pair. */
@@ -84,19 +85,19 @@ export function writePair(
   value: Tree,
   holder: Schema,
   column: number,
-  layout: Layout,
+  style: BlockStyle,
   like?: Example,
 ): string {
   const name = writeKey(key, holder, false);
   const lead = isLong(name) ? `? ${name}${newLine(column)}` : name;
-  return `${lead}:${writeValue(value, childOf(holder, key), column, true, layout, like?.inner(key, value))}`;
+  return `${lead}:${writeValue(value, childOf(holder, key), column, true, style, like?.inner(key, value))}`;
 }
 
 /** A key after `?`, and its value after `:`. Each is laid out as an item is after its dash. */
-export function writeCompoundPair(pair: Tree, holder: Schema, column: number, layout: Layout): string {
+export function writeCompoundPair(pair: Tree, holder: Schema, column: number, style: BlockStyle): string {
   const types = childOf(holder, 0);
   const [key, value] = (pair as Tree[]).map((part, index) =>
-    writeItem(part, childOf(types, index), column, layout).slice(1),
+    writeItem(part, childOf(types, index), column, style).slice(1),
   );
   return `?${key}${newLine(column)}:${value}`;
 }
@@ -107,14 +108,14 @@ function writeValue(
   schema: Schema,
   column: number,
   keyed: boolean,
-  layout: Layout,
+  style: BlockStyle,
   like?: Example,
 ): string {
   const variant = asVariant(value, schema);
   if (variant) {
-    return ` ${variant.tag}${writeContent(variant.payload, variant.schema, column, keyed, layout, like?.payload(variant.name))}`;
+    return ` ${variant.tag}${writeContent(variant.payload, variant.schema, column, keyed, style, like?.payload(variant.name))}`;
   }
-  const [tag, content] = [like?.tagFor(value), writeContent(value, schema, column, keyed, layout, like)];
+  const [tag, content] = [like?.tagFor(value), writeContent(value, schema, column, keyed, style, like)];
   return tag ? ` ${tag}${content}` : content;
 }
 
@@ -124,17 +125,17 @@ export function writeContent(
   schema: Schema,
   column: number,
   keyed: boolean,
-  layout: Layout,
+  style: BlockStyle,
   like?: Example,
 ): string {
   if (hasEntries(value)) {
     if (like?.paddingFor(value) !== undefined) return ` ${writeFlowContent(value, schema, like)}`;
-    const indent = Array.isArray(value) && !like?.keysPairs(value) ? layout.listIndent : layout.mapIndent;
+    const indent = Array.isArray(value) && !like?.writesPairsAsMap(value) ? style.listIndent : style.mapIndent;
     const inner = column === ROOT ? 0 : column + (keyed ? indent : 2);
-    return newLine(inner) + writeEntries(value, schema, inner, layout, like);
+    return newLine(inner) + writeEntries(value, schema, inner, style, like);
   }
-  if (typeof value === "string" && layout.blockScalars && suitsLiteral(value)) {
-    return ` |${chomping(value)}${blockLines(value, Math.max(column, 0) + layout.mapIndent)}`;
+  if (typeof value === "string" && style.blockScalars && suitsLiteral(value)) {
+    return ` |${chomping(value)}${blockLines(value, Math.max(column, 0) + style.mapIndent)}`;
   }
   return ` ${like?.spell(value, false) ?? writeLeaf(value, schema, false)}`;
 }
@@ -160,7 +161,7 @@ export function writeFlowContent(value: Tree, schema: Schema, like?: Example): s
   if (!Array.isArray(value)) {
     return `{${padded(Object.entries(value).map(([key, item]) => writeFlowPair(key, item, schema, like)))}}`;
   }
-  if (like?.keysPairs(value)) return `{${padded(value.map((pair) => writeFlowCompoundPair(pair, schema)))}}`;
+  if (like?.writesPairsAsMap(value)) return `{${padded(value.map((pair) => writeFlowCompoundPair(pair, schema)))}}`;
   return `[${padded(value.map((item, index) => writeFlow(item, childOf(schema, index), like?.inner(index, item))))}]`;
 }
 

@@ -18,12 +18,12 @@ export function align(before: readonly string[], after: readonly string[]): Inde
 
 /** Pairs the nth copy of each item with its nth copy, in the order of `after`. */
 export function pairEqual(before: readonly string[], after: readonly string[]): IndexPair[] {
-  const places = new Map<string, number[]>();
-  for (let index = before.length - 1; index >= 0; index--) addTo(places, before[index] as string, index);
+  const indexes = new Map<string, number[]>();
+  for (let index = before.length - 1; index >= 0; index--) addTo(indexes, before[index] as string, index);
   const pairs: IndexPair[] = [];
   for (const [index, item] of after.entries()) {
-    const place = places.get(item)?.pop();
-    if (place !== undefined) pairs.push([place, index]);
+    const oldIndex = indexes.get(item)?.pop();
+    if (oldIndex !== undefined) pairs.push([oldIndex, index]);
   }
   return pairs;
 }

@@ -70,13 +70,13 @@ function tableChange(
 
 /** A `Map`'s order is part of its value. These keys must go to the end for the text to have it. */
 function movedKeys(before: Table, after: Table): Set<string> {
-  const places = new Map(Object.keys(before).map((key, index) => [key, index]));
+  const indexes = new Map(Object.keys(before).map((key, index) => [key, index]));
   // An object sorts its index-like keys itself, so their order says nothing.
   const keys = Object.keys(after).filter((key) => !/^(?:0|[1-9]\d*)$/.test(key));
   const firstMoved = keys.findIndex(
-    (key, index) => (places.get(key) ?? -2) < (places.get(keys[index - 1] as string) ?? -1),
+    (key, index) => (indexes.get(key) ?? -2) < (indexes.get(keys[index - 1] as string) ?? -1),
   );
-  return new Set(firstMoved < 0 ? [] : keys.slice(firstMoved).filter((key) => places.has(key)));
+  return new Set(firstMoved < 0 ? [] : keys.slice(firstMoved).filter((key) => indexes.has(key)));
 }
 
 function listChange(
@@ -124,9 +124,9 @@ export function arrange(
     if (from !== undefined) pairs.push([from, index]);
   }
   let [old, next] = [0, 0];
-  for (const [oldStayer, nextStayer] of [...longestRising(pairs), [before.length, after.length] as const]) {
-    while (old < oldStayer) removed.add(old++);
-    for (; next < nextStayer; next++) {
+  for (const [keptFrom, keptTo] of [...longestRising(pairs), [before.length, after.length] as const]) {
+    while (old < keptFrom) removed.add(old++);
+    for (; next < keptTo; next++) {
       const [value, from] = [after[next] as Tree, origins[next]];
       addTo(inserted, old, from === undefined ? { value } : { value, from, change: compare(from, value, next) });
     }

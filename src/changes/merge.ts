@@ -76,11 +76,11 @@ export function addsUnknownKey(schema: Schema, patch: TreePatch, { base, ours, t
   if (tags.some((tag) => treeAt(ours, tag) !== treeAt(theirs, tag))) return false;
   let [holder, isUnknown] = [schema, false];
   for (const [index, key] of path.entries()) {
-    const [shape, place] = [shapeOf(holder), path.slice(0, index + 1)];
+    const [shape, keyPath] = [shapeOf(holder), path.slice(0, index + 1)];
     isUnknown ||= shape.kind === "struct" && !shape.fields.has(key as string);
-    if (treeAt(ours, place) === undefined) {
-      const hasHolder = isKeyed(treeAt(ours, place.slice(0, -1)));
-      return isUnknown && hasHolder && !reorders && value !== undefined && treeAt(base, place) === undefined;
+    if (treeAt(ours, keyPath) === undefined) {
+      const hasHolder = isKeyed(treeAt(ours, keyPath.slice(0, -1)));
+      return isUnknown && hasHolder && !reorders && value !== undefined && treeAt(base, keyPath) === undefined;
     }
     holder = childOf(holder, String(key));
   }

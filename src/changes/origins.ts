@@ -20,6 +20,7 @@ export interface Ends {
 const COMPARED_ITEM_BYTES = 200;
 
 /**
+ * Finds the old index of each new item.
  * `normal` gives an old item as the program would write it. `known` has the old indexes of the items that are still
  * the same objects, by their new ones.
  */
@@ -64,18 +65,18 @@ export function originsOf(
   const others = olds.filter((_, index) => !unclaimed.has(index));
   // Where the heap has no room for this search, their places must do.
   claim((left, right) => unlessFaulty(() => pairSimilar(left, right, others)) ?? []);
-  claimByPlace(origins, unclaimed, before.length);
+  claimByPosition(origins, unclaimed, before.length);
   return origins;
 }
 
-/** Equal items then change places too. It is false if the move of one item explains the new order as well. */
+/** True if the new list is the old one reversed, and moving a single item would not give the same order. */
 function isReversal(olds: Tree[], news: Tree[]): boolean {
   if (!news.every((item, index) => fingerprint(item) === fingerprint(olds.at(-1 - index) as Tree))) return false;
   const contents = olds.map(fingerprint);
   return align(contents, contents.toReversed()).length < olds.length - 1;
 }
 
-/** Among equal items, an edit in place must not be mistaken for a removal and an insertion. */
+/** Pairs equal items that keep their order. Equal indexes win a tie, or an edit would pass for a removal and an insertion. */
 function pairUnmoved(olds: string[], news: string[]): IndexPair[] {
   const aligned = align(olds, news);
   if (olds.length !== news.length) return aligned;
@@ -87,7 +88,7 @@ function pairUnmoved(olds: string[], news: string[]): IndexPair[] {
  * An item that is like no other has replaced the one that stood between the same neighbours, or at the same index.
  * Where fewer stand than stood, nothing tells which are gone, and a guess could give one the tag of another.
  */
-function claimByPlace(origins: Origins, unclaimed: Set<number>, oldLength: number): void {
+function claimByPosition(origins: Origins, unclaimed: Set<number>, oldLength: number): void {
   for (let start = 0, end = 0; start < origins.length; start = ++end) {
     while (end < origins.length && origins[end] === undefined) end++;
     const [first, past] = [(origins[start - 1] ?? -1) + 1, origins[end] ?? oldLength];

@@ -113,9 +113,9 @@ export function* patchesBetween(
     return;
   }
   for (const id of new Set([...change.removed, ...change.changed.keys(), ...change.added])) {
-    const [item, place] = [getKey(news, id), [...path, keys.has(id) ? (keys.get(id) as Tree) : id]];
-    if (item === undefined) yield { path: place, value: item };
-    else yield* patchesBetween(childOf(holder, id), getKey(olds, id), item, place);
+    const [item, keyPath] = [getKey(news, id), [...path, keys.has(id) ? (keys.get(id) as Tree) : id]];
+    if (item === undefined) yield { path: keyPath, value: item };
+    else yield* patchesBetween(childOf(holder, id), getKey(olds, id), item, keyPath);
   }
   // A key that has moved is both removed and added.
   if (change.added.some((id) => change.removed.has(id))) yield { path, value: after, reorders: true };

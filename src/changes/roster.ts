@@ -28,7 +28,7 @@ export interface Rosters {
 const IDENTITY = Symbol("disk-file item");
 class Identity {}
 
-/** Only a value that has just been loaded is given hidden properties. Other objects stand for themselves. */
+/** Records the identity of each list item. Only a value that has just been loaded is given hidden properties. */
 export function rosterOf(storedSchema: Schema, root: unknown, isJustLoaded: boolean): Roster | undefined {
   // What a schema's transform has made may hold itself.
   const holders = new Set<object>();
@@ -110,13 +110,13 @@ export function rostersAt(rosters: Rosters | undefined, from: string | number, t
 export function knownOrigins(rosters: Rosters | undefined, oldLength: number, newLength: number): Map<number, number> {
   const known = new Map<number, number>();
   if (!rosters) return known;
-  const places = new Map<object | undefined, number>();
-  for (let index = oldLength - 1; index >= 0; index--) places.set(rosters.before.inner?.get(index)?.identity, index);
-  places.delete(undefined);
+  const indexes = new Map<object | undefined, number>();
+  for (let index = oldLength - 1; index >= 0; index--) indexes.set(rosters.before.inner?.get(index)?.identity, index);
+  indexes.delete(undefined);
   for (let index = 0; index < newLength; index++) {
     const identity = rosters.after.inner?.get(index)?.identity;
-    if (places.has(identity)) known.set(index, places.get(identity) as number);
-    places.delete(identity);
+    if (indexes.has(identity)) known.set(index, indexes.get(identity) as number);
+    indexes.delete(identity);
   }
   return known;
 }

@@ -6,7 +6,7 @@ import { fingerprint } from "./fingerprint.js";
  * last with the same keys, else the last of its kind. It gives that sibling's index.
  */
 export function siblingFinder(siblings: readonly Tree[]): (item: Tree) => number | undefined {
-  const finders = [fingerprint, outlineOf, kindOf].map((describe) => {
+  const finders = [fingerprint, structureOf, kindOf].map((describe) => {
     let indexes: Map<string, number> | undefined;
     return (item: Tree): number | undefined => {
       indexes ??= new Map(siblings.map((sibling, index) => [describe(sibling), index]));
@@ -16,7 +16,7 @@ export function siblingFinder(siblings: readonly Tree[]): (item: Tree) => number
   return (item) => finders.reduce<number | undefined>((found, find) => found ?? find(item), undefined);
 }
 
-function outlineOf(tree: Tree): string {
+function structureOf(tree: Tree): string {
   if (isTable(tree)) return `{${Object.keys(tree).sort()}}`;
   if (Number.isInteger(tree)) return "whole number";
   return Array.isArray(tree) ? `[${tree.map(kindOf)}]` : kindOf(tree);

@@ -15,7 +15,7 @@ const MAX_TEXT = 500;
 /** The least that the features of one item take. */
 const FEATURES_BYTES = 1500;
 
-/** `others` are the old items that are accounted for. */
+/** Pairs old items with the new ones that resemble them. `others` are the old items that are paired already. */
 export function pairSimilar(olds: Tree[], news: Tree[], others: Tree[]): IndexPair[] {
   claimHeap(olds.length * FEATURES_BYTES);
   const pairs: IndexPair[] = [];
@@ -46,7 +46,7 @@ export function sureMatchTest(olds: readonly Tree[]): (item: Tree, from: number)
   };
 }
 
-/** Numbers are left out, as items take over each other's places and counts. In XML and FLTK they are text too. */
+/** The texts that may name an item. Numbers, which are text in XML and FLTK, are left out since items get renumbered. */
 function namesIn(item: Tree): Set<string> {
   const names = new Set<string>();
   visitScalars(item, "", (key, value) => {

@@ -94,12 +94,19 @@ export {
   WholeFloat,
 } from "../schema/tree.js";
 export { mayHoldKey, memberNamed, payloadOf, variantName } from "../schema/union.js";
-export { type Block, type BlockEdit, climb, removalTops, spliceBlocks, withCaptions } from "../text/blocks.js";
+export {
+  type Block,
+  type BlockEdit,
+  removalTops,
+  spliceBlocks,
+  startOfLinesAbove,
+  withLeadingComments,
+} from "../text/blocks.js";
 export { commentedOut } from "../text/commented-out.js";
 export { type DelimitedEdit, type ListSyntax, spliceList } from "../text/delimited/index.js";
 export type { ListEdit } from "../text/list-edit.js";
 export type { OutlineChild, OutlineNode, OutlineParts } from "../text/outline.js";
-export { applySplices, gather, lineEnd, lineStart, type Span, type Splice } from "../text/splice.js";
+export { applySplices, lineEnd, lineStart, type Span, type Splice, spliceAndJoin } from "../text/splice.js";
 export { isCollection, scalarText } from "../text/untyped.js";
 export { type Context, floatIn } from "./context.js";
 export {

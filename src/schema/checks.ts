@@ -70,7 +70,7 @@ export function scalarCheck(schema: ScalarSchema | LiteralSchema): (value: unkno
   }
 }
 
-/** A subclass would come back as its base, so it does not count. The same built-in of another realm does. */
+/** True for a direct instance of a built-in class, of any realm. A subclass would be loaded as its base. */
 export function isExactly<T>(builtin: { prototype: T; name: string }, value: unknown): value is T {
   if (typeof value !== "object" || value === null) return false;
   const prototype: object | null = Object.getPrototypeOf(value);

@@ -25,7 +25,7 @@ import { payloadOf, requireMember, unionOf, variantName } from "./union.js";
 /** serde's `rename_all`. */
 export type KeyStyle = "snake_case" | "kebab-case";
 
-export interface Layout {
+export interface StorageRules {
   readonly keys?: KeyStyle | undefined;
   /** Fields are known by their place: in a tree, or in `"bytes"` that say nothing of their kind either. */
   readonly positional?: "tree" | "bytes" | undefined;
@@ -37,8 +37,8 @@ export interface Layout {
 const derived = new Map<string, WeakMap<Schema, Schema>>();
 
 /** Returns the function that gives a schema as it is stored. One that is stored already is given back. */
-export function storedSchemas(layout: Layout): (schema: Schema) => Schema {
-  const name = `${layout.keys} ${layout.positional} ${layout.packsArrays}`;
+export function storedSchemas(rules: StorageRules): (schema: Schema) => Schema {
+  const name = `${rules.keys} ${rules.positional} ${rules.packsArrays}`;
   const done = derived.get(name) ?? new WeakMap<Schema, Schema>();
   derived.set(name, done);
   return (root) => {
@@ -47,7 +47,7 @@ export function storedSchemas(layout: Layout): (schema: Schema) => Schema {
     // Only what ends well is remembered: a failure leaves half-built schemas.
     const started = new Map<Schema, Schema>();
     const stored = (schema: Schema): Schema =>
-      done.get(schema) ?? started.get(schema) ?? derive(schema, layout, stored, (made) => started.set(schema, made));
+      done.get(schema) ?? started.get(schema) ?? derive(schema, rules, stored, (made) => started.set(schema, made));
     const result = stored(root);
     for (const [schema, made] of started) done.set(schema, made).set(made, made);
     return result;
@@ -57,14 +57,14 @@ export function storedSchemas(layout: Layout): (schema: Schema) => Schema {
 type Stored = (schema: Schema) => Schema;
 
 /** `start` gets the new schema before its parts are made, which ties the knot of a recursive type. */
-function derive(schema: Schema, layout: Layout, stored: Stored, start: (made: Schema) => void): Schema {
-  const { keys, positional } = layout;
+function derive(schema: Schema, rules: StorageRules, stored: Stored, start: (made: Schema) => void): Schema {
+  const { keys, positional } = rules;
   const withStoredParts = (outer: Schema): Schema => mapParts(outer, stored, start);
   const asVariants = (union: UnionSchema, onStart = start): Schema =>
     mapParts(indexed(union), () => membersAsVariants(union, stored), onStart);
   switch (schema.kind) {
     case "standard":
-      requireKnownFields(schema, layout);
+      requireKnownFields(schema, rules);
       return withStoredParts(schema);
     case "struct": {
       const struct = positional ? withoutObserved(schema) : schema;
@@ -88,7 +88,7 @@ function derive(schema: Schema, layout: Layout, stored: Stored, start: (made: Sc
         return mapParts(schema, (union) => asVariants(union as UnionSchema, () => {}), start);
       return withStoredParts(schema);
     case "custom":
-      return withStoredParts((layout.packsArrays && schema.asBytes) || schema);
+      return withStoredParts((rules.packsArrays && schema.asBytes) || schema);
     case "literal":
       return positional === "bytes" ? withStoredParts(literalByIndex(schema)) : schema;
     case "date":
@@ -150,7 +150,7 @@ function withoutObserved(struct: StructSchema): StructSchema {
   return without(struct, observed);
 }
 
-function requireKnownFields({ inner }: StandardType, { keys, positional }: Layout): void {
+function requireKnownFields({ inner }: StandardType, { keys, positional }: StorageRules): void {
   if (positional) {
     const reason = "a Standard Schema does not give the layout that a format without field names needs";
     throw new Fault("UNSUPPORTED", `${reason}. Use a class or t.* as the type, and the schema as validate`);
@@ -161,7 +161,7 @@ function requireKnownFields({ inner }: StandardType, { keys, positional }: Layou
   }
 }
 
-/** Its `inner` is yet to be made. */
+/** A union stored as variants, for formats without field names. The caller fills in `inner`. */
 function indexed(union: UnionSchema): CustomSchema {
   const { tag, members } = union;
   const withTagField = new Set(members.filter((member) => tag && !(member as StructSchema).hasImpliedTag).map(tagOf));

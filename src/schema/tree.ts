@@ -28,7 +28,7 @@ export interface Table {
   [key: string]: Tree;
 }
 
-/** What a format holds natively. The model converts or refuses the rest, so the format never sees it. */
+/** What a format holds natively. The encoder converts or refuses the rest, so the format never sees it. */
 export interface Traits {
   readonly null: boolean;
   /** It holds `ABSENT`. */

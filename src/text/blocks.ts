@@ -26,7 +26,7 @@ export function spliceBlocks<Item>(text: string, blocks: readonly Block[], edit:
   const splices: Splice[] = [];
   let gaps: Span[] = [];
   let isFirst = true;
-  const place = (offset: number, added: string): void => {
+  const startBlock = (offset: number, added: string): void => {
     const lead = isFirst || gaps.length > 0 ? "" : separator;
     for (const span of surplusIn(text, gaps, isFirst, false)) splices.push({ ...span, text: "" });
     if (lead + added !== "") splices.push({ start: offset, end: offset, text: lead + added });
@@ -37,14 +37,14 @@ export function spliceBlocks<Item>(text: string, blocks: readonly Block[], edit:
   for (let index = 0; index <= blocks.length; index++) {
     for (const item of edit.inserted.get(index) ?? []) {
       const origin = blocks[edit.originOf?.(item) ?? -1];
-      place(offset, (origin ? text.slice(origin.top, origin.start) : "") + edit.render(item));
+      startBlock(offset, (origin ? text.slice(origin.top, origin.start) : "") + edit.render(item));
     }
     const block = blocks[index];
     if (!block) break;
     const top = tops.get(index) ?? block.top;
     if (index > 0 || top > offset) gaps.push({ start: offset, end: top });
     if (edit.removed.has(index)) splices.push({ start: top, end: block.end, text: "" });
-    else place(top, "");
+    else startBlock(top, "");
     offset = block.end;
   }
   for (const span of surplusIn(text, gaps, isFirst, true)) splices.push({ ...span, text: "" });
@@ -55,14 +55,14 @@ export function spliceBlocks<Item>(text: string, blocks: readonly Block[], edit:
  * Makes blocks of items that are whole lines. Each gets the lines right above it that match `comment`, none of which
  * may start before `floor`, or the item's own. Comments that start the text head the file, unless another item has its own too.
  */
-export function withCaptions(
+export function withLeadingComments(
   text: string,
   items: readonly (Span & { floor?: number })[],
   floor: number,
   comment: RegExp,
 ): Block[] {
   const blocks = items.map(({ start, end, floor: own }, index) => {
-    return { top: climb(text, start, comment, own ?? items[index - 1]?.end ?? floor), start, end };
+    return { top: startOfLinesAbove(text, start, comment, own ?? items[index - 1]?.end ?? floor), start, end };
   });
   const [first, ...rest] = blocks;
   if (first?.top === 0 && rest.every(({ top, start }) => top === start)) first.top = first.start;
@@ -70,7 +70,7 @@ export function withCaptions(
 }
 
 /** The start of the run of lines that match `pattern` and end at the line start `offset`. */
-export function climb(text: string, offset: number, pattern: RegExp, floor = 0): number {
+export function startOfLinesAbove(text: string, offset: number, pattern: RegExp, floor = 0): number {
   let start = offset;
   while (start > floor) {
     const previous = lineStart(text, start - 1);
@@ -90,13 +90,13 @@ export function removalTops<Item>(text: string, blocks: readonly Block[], edit: 
   let groupRemains = false;
   for (let index = blocks.length - 1; index >= 0; index--) {
     const block = blocks[index] as Block;
-    const captionStart = pastCommentedOut(text, block);
+    const commentStart = pastCommentedOut(text, block);
     if (!edit.removed.has(index) || moved.has(index)) groupRemains = true;
-    else tops.set(index, edit.isKeyed || groupRemains ? block.start : captionStart);
+    else tops.set(index, edit.isKeyed || groupRemains ? block.start : commentStart);
     const previousEnd = blocks[index - 1]?.end ?? block.top;
     const isApart =
       /\n[ \t]*\n/.test(text.slice(previousEnd - 1, block.top)) && text.slice(previousEnd, block.top) !== separator;
-    if (isApart || text.slice(captionStart, block.start).trim() !== "") groupRemains = false;
+    if (isApart || text.slice(commentStart, block.start).trim() !== "") groupRemains = false;
   }
   return tops;
 }

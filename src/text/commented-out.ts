@@ -1,4 +1,4 @@
-/** Tells a comment that holds data, which a person has switched off, from one that holds prose. */
+/** Tells a comment that holds data, which a person has disabled, from one that holds prose. */
 
 const MARK = /^\s*(?:#+|\/[/*]|<!--|;)\s*/;
 

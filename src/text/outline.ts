@@ -152,7 +152,7 @@ export class Outline {
     return nodes;
   }
 
-  /** It goes on from the last item that was asked for, so that asking for each in order takes one pass. */
+  /** The item at `index`. The search resumes at the last item found, so that asking for each in order takes one pass. */
   #itemOf(list: OutlineNode, index: number): OutlineNode | undefined {
     let cursor = this.#cursors.get(list);
     if (!cursor || index < cursor.index) cursor = { items: list.children()[Symbol.iterator](), index, item: undefined };

@@ -24,7 +24,7 @@ export function applySplices(text: string, splices: readonly Splice[], part?: Sp
 }
 
 /** The new text of an item that moves, and that lies in `parts` with other text between them. */
-export function gather(text: string, splices: readonly Splice[], parts: readonly Span[]): string {
+export function spliceAndJoin(text: string, splices: readonly Splice[], parts: readonly Span[]): string {
   const gaps = parts.slice(1).map(({ start }, index) => ({ start: (parts[index] as Span).end, end: start, text: "" }));
   return applySplices(text, [...splices, ...gaps], { start: parts[0]?.start ?? 0, end: parts.at(-1)?.end ?? 0 });
 }

@@ -19,7 +19,7 @@ export interface DecodedText {
 }
 
 /** Not a literal: the bundler would print it raw, and one such character makes the whole file slower to load. */
-const MARK = String.fromCharCode(0xfeff);
+const BOM = String.fromCharCode(0xfeff);
 
 export function decodeText(input: Uint8Array, verbatim = false): DecodedText {
   const bytes = asBuffer(input);
@@ -27,9 +27,9 @@ export function decodeText(input: Uint8Array, verbatim = false): DecodedText {
     throw corrupt("it holds only NUL bytes, as a power cut leaves them");
   }
   const encoding = detectEncoding(bytes, verbatim);
-  const marked = encoding === "utf-8" ? decodeUtf8(bytes) : decodeUtf16(bytes, encoding);
-  const hasMark = marked.startsWith(MARK);
-  const original = hasMark ? marked.slice(1) : marked;
+  const withBom = encoding === "utf-8" ? decodeUtf8(bytes) : decodeUtf16(bytes, encoding);
+  const hasMark = withBom.startsWith(BOM);
+  const original = hasMark ? withBom.slice(1) : withBom;
   const text = verbatim || !original.includes("\r") ? original : withNewlines(original);
   return { text, original, encoding, hasMark };
 }
@@ -98,9 +98,9 @@ function notUnicode(reason: string, validPart: string): Fault {
 
 /** Encodes `text` as `model` was: the same encoding, mark and line ends. */
 export function encodeLike(model: DecodedText, text: string): Uint8Array {
-  const marked = (model.hasMark ? MARK : "") + restoreLineEnds(model, text);
-  if (model.encoding === "utf-8") return Buffer.from(marked);
-  const bytes = Buffer.from(marked, "utf16le");
+  const withBom = (model.hasMark ? BOM : "") + restoreLineEnds(model, text);
+  if (model.encoding === "utf-8") return Buffer.from(withBom);
+  const bytes = Buffer.from(withBom, "utf16le");
   return model.encoding === "utf-16be" ? bytes.swap16() : bytes;
 }
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { spliceBlocks, withCaptions } from "../../src/text/blocks.js";
+import { spliceBlocks, withLeadingComments } from "../../src/text/blocks.js";
 import { applySplices } from "../../src/text/splice.js";
 
 /** The items are the lines that start with a capital. An inserted letter that the list has is that item, moved. */
@@ -14,7 +14,7 @@ function edited(text, removed, inserted = {}, options = {}) {
     render: (letter) => lines[indexes.get(letter)]?.[0] ?? `${letter}\n`,
     ...options,
   };
-  return applySplices(text, spliceBlocks(text, withCaptions(text, spans, 0, /^#/), edit));
+  return applySplices(text, spliceBlocks(text, withLeadingComments(text, spans, 0, /^#/), edit));
 }
 
 describe("a list of blocks", () => {

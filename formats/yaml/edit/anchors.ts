@@ -21,7 +21,7 @@ export class Anchors {
     for (const node of this.within(entry)) this.altered.set(node, undefined);
   }
 
-  recall(entry: Entry): void {
+  restore(entry: Entry): void {
     if (this.altered.size > 0) for (const node of this.within(entry)) this.altered.delete(node);
   }
 

@@ -12,22 +12,22 @@ import type { EntrySite, Source } from "./source.js";
 const ANCHOR_OR_ALIAS = /[\s,:[{][&*]/;
 
 /** `undefined` if the text might mean something else in its new place. */
-export function copyAnchor(source: Source, place: EntrySite, target: Scalar | Collection): Splice[] | undefined {
+export function copyAnchor(source: Source, site: EntrySite, target: Scalar | Collection): Splice[] | undefined {
   const { text } = source;
   const content = text.slice(target.start, target.end);
   if (isEmpty(target) || isBlockScalar(lastWithin(target))) return undefined;
   if (isCollection(target) && ANCHOR_OR_ALIAS.test(` ${content}`)) return undefined;
   const tag = target.tag ? ` ${text.slice(target.tag.start, target.tag.end)}` : "";
   if (isCollection(target) && target.style === "block") {
-    return place.inFlow ? undefined : copyBlock(source, place, target, tag);
+    return site.inFlow ? undefined : copyBlock(source, site, target, tag);
   }
-  if (content.includes("\n") || (target.kind === "plain" && !fitsPlain(content, place.inFlow))) return undefined;
-  const { start, end } = place.entry.value;
+  if (content.includes("\n") || (target.kind === "plain" && !fitsPlain(content, site.inFlow))) return undefined;
+  const { start, end } = site.entry.value;
   return [{ start, end, text: `${tag} ${content}`.slice(1) }];
 }
 
 function copyBlock(source: Source, { entry, column }: EntrySite, block: Collection, tag: string): Splice[] {
-  const { text, layout } = source;
+  const { text, style } = source;
   const alias = entry.value;
   const end = lineEnd(text, alias.end);
   const oldMargin = new RegExp(`\\n(?!\\n) {0,${source.columnOf(block.start)}}`, "g");
@@ -37,7 +37,7 @@ function copyBlock(source: Source, { entry, column }: EntrySite, block: Collecti
   if (!entry.key && tag === "" && end === alias.end) {
     return [{ start: alias.start, end, text: linesAt(source.columnOf(alias.start)) }];
   }
-  const margin = column + (!entry.key ? 2 : block.kind === "list" ? layout.listIndent : layout.mapIndent);
+  const margin = column + (!entry.key ? 2 : block.kind === "list" ? style.listIndent : style.mapIndent);
   let { start } = alias;
   while (text[start - 1] === " ") start--;
   const head = text[start - 1] === "\n" ? text.slice(start, alias.start) + tag.slice(1) : tag;

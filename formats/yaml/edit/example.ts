@@ -70,7 +70,7 @@ export class NodeExample implements Example {
     return text[node.start + 1] === " " ? " " : "";
   }
 
-  keysPairs(value: Tree): boolean {
+  writesPairsAsMap(value: Tree): boolean {
     const { node, schema } = this;
     const isMap = shapeOf(schema).kind === "map";
     return node.kind === "map" && (isMap || hasCompoundKeys(node, schema)) && arePairs(value, isMap);

@@ -105,58 +105,58 @@ class YamlEditor {
   }
 
   /** With no change to make, it still has to find the aliases of anchors that were altered above. */
-  visit(place: EntrySite, change: Change | undefined): void {
-    const node = place.entry.value;
+  visit(site: EntrySite, change: Change | undefined): void {
+    const node = site.entry.value;
     if (!change && this.anchors.altered.size === 0) return;
     if (node.kind === "alias") {
-      this.visitAlias(place, node.target, change);
+      this.visitAlias(site, node.target, change);
       return;
     }
     if (change) this.anchors.alter(node, change.value);
-    const variant = variantOf(node, place.schema, this.context);
-    if (variant === undefined) this.visitContent(place, change);
-    else if (change && (change.kind !== "table" || !change.changed.has(variant))) this.replace(place, change.value);
+    const variant = variantOf(node, site.schema, this.context);
+    if (variant === undefined) this.visitContent(site, change);
+    else if (change && (change.kind !== "table" || !change.changed.has(variant))) this.replace(site, change.value);
     else {
-      const payload = { ...place, schema: childOf(place.schema, variant), isPayload: true };
+      const payload = { ...site, schema: childOf(site.schema, variant), isPayload: true };
       this.visitContent(payload, change?.changed.get(variant));
     }
   }
 
   /** An alias stays only if its anchor will hold the value that it must have. */
-  private visitAlias(place: EntrySite, target: Scalar | Collection, change: Change | undefined): void {
+  private visitAlias(site: EntrySite, target: Scalar | Collection, change: Change | undefined): void {
     if (!change && !this.anchors.altered.has(target)) return;
-    const wanted = change ? change.value : read(target, place.schema, this.context);
+    const wanted = change ? change.value : read(target, site.schema, this.context);
     if (isSameTree(this.anchors.altered.get(target), wanted)) return;
-    const copy = change?.kind === "replace" ? undefined : copyAnchor(this.source, place, target);
+    const copy = change?.kind === "replace" ? undefined : copyAnchor(this.source, site, target);
     if (copy) this.copies.push(...copy);
-    else replace(this.source, place, wanted);
+    else replace(this.source, site, wanted);
   }
 
-  private visitContent(place: EntrySite, change: Change | undefined): void {
-    const node = place.entry.value;
+  private visitContent(site: EntrySite, change: Change | undefined): void {
+    const node = site.entry.value;
     const { splices } = this.source;
     const earlier = splices.length;
     let rearrangement: Rearrangement | undefined;
-    if (node.kind === "map" && hasCompoundKeys(node, place.schema)) {
-      const isDeclared = shapeOf(place.schema).kind === "map";
+    if (node.kind === "map" && hasCompoundKeys(node, site.schema)) {
+      const isDeclared = shapeOf(site.schema).kind === "map";
       const fits = !change || (change.kind === "list" && arePairs(change.value, isDeclared));
-      if (fits) rearrangement = this.visitList(node, place.schema, change as ListChange | undefined);
+      if (fits) rearrangement = this.visitList(node, site.schema, change as ListChange | undefined);
     } else if (node.kind === "list" && (!change || change.kind === "list")) {
-      rearrangement = this.visitList(node, place.schema, change);
+      rearrangement = this.visitList(node, site.schema, change);
     } else if (node.kind === "map" && (!change || change.kind === "table")) {
-      rearrangement = this.visitMap(node, place.schema, change);
+      rearrangement = this.visitMap(node, site.schema, change);
     } else if (!change) return;
 
-    if (rearrangement && canRearrange(this.source, place, rearrangement)) {
+    if (rearrangement && canRearrange(this.source, site, rearrangement)) {
       if (rearrangement.removed.size + rearrangement.inserted.size === 0) return;
       const isSpare = change !== undefined && this.spare.has(change.value);
-      const mayBeBlank = place.column === ROOT ? place.mayBeBlank : isSpare || readEmpty(place.schema) !== null;
+      const mayBeBlank = site.column === ROOT ? site.mayBeBlank : isSpare || readEmpty(site.schema) !== null;
       const inner = splices.splice(earlier);
-      for (const splice of rearrange(this.source, { ...place, mayBeBlank }, rearrangement, inner)) splices.push(splice);
+      for (const splice of rearrange(this.source, { ...site, mayBeBlank }, rearrangement, inner)) splices.push(splice);
     } else {
       // The splices within the old value go with it.
       splices.length = earlier;
-      this.replace(place, change ? change.value : readContentOf(node, place.schema, this.context));
+      this.replace(site, change ? change.value : readContentOf(node, site.schema, this.context));
     }
   }
 
@@ -165,10 +165,10 @@ class YamlEditor {
     const { entries } = list;
     const visitItem = (index: number, inner: Change | undefined): void => {
       const entry = entries[index] as Entry;
-      this.anchors.recall(entry);
-      const place = this.source.placeIn(list, entry, childOf(schema, index));
-      if (list.kind === "list") this.visit(place, inner);
-      else this.visitPair(place, inner);
+      this.anchors.restore(entry);
+      const site = this.source.siteIn(list, entry, childOf(schema, index));
+      if (list.kind === "list") this.visit(site, inner);
+      else this.visitPair(site, inner);
     };
     if (change?.removed.size) for (const entry of entries) this.anchors.forget(entry);
     const inserted = new Map<number, Addition[]>();
@@ -191,13 +191,13 @@ class YamlEditor {
   }
 
   /** An entry of a map with compound keys, which the tree holds as a list of two. */
-  private visitPair(place: EntrySite, change: Change | undefined): void {
+  private visitPair(site: EntrySite, change: Change | undefined): void {
     const changeAt = (index: number): Change | undefined => {
       if (change?.kind === "list" && change.removed.size === 0) return change.changed.get(index);
       return change && { kind: "replace", value: (change.value as Tree[])[index] as Tree };
     };
-    this.visit({ ...this.source.placeOfKey(place), schema: childOf(place.schema, 0) }, changeAt(0));
-    this.visit({ ...place, schema: childOf(place.schema, 1) }, changeAt(1));
+    this.visit({ ...this.source.siteOfKey(site), schema: childOf(site.schema, 0) }, changeAt(0));
+    this.visit({ ...site, schema: childOf(site.schema, 1) }, changeAt(1));
   }
 
   private visitMap(map: Collection, schema: Schema, change: TableChange | undefined): Rearrangement {
@@ -208,13 +208,13 @@ class YamlEditor {
     let overriding: Addition[] = [];
     const visitEntry = (entry: Entry, key: string, inner: Change | undefined): void => {
       this.visitKey(entry, schema, map.style !== "block");
-      this.visit(this.source.placeIn(map, entry, childOf(schema, key)), inner);
+      this.visit(this.source.siteIn(map, entry, childOf(schema, key)), inner);
     };
     for (const [index, entry] of map.entries.entries()) {
       if (isMerge(entry)) {
         const { keepsMerge, overrides } = planMerge(map, entry, schema, change, this.anchors, this.context);
         if (keepsMerge) {
-          this.visitMerge(this.source.placeIn(map, entry, schema));
+          this.visitMerge(this.source.siteIn(map, entry, schema));
           overriding = overrides;
         } else {
           removed.add(index);
@@ -234,7 +234,7 @@ class YamlEditor {
       const from = origins.get(key);
       if (from === undefined) return { key, value: change?.value[key] as Tree };
       const entry = map.entries[from] as Entry;
-      this.anchors.recall(entry);
+      this.anchors.restore(entry);
       return this.move(from, () => visitEntry(entry, key, change?.moved.get(key)));
     });
     if (overriding.length + appended.length > 0) inserted.set(map.entries.length, [...overriding, ...appended]);
@@ -248,16 +248,16 @@ class YamlEditor {
   }
 
   /** The aliases that a `<<` names are settled by `planMerge`. A map written in their place may hold others. */
-  private visitMerge(place: EntrySite): void {
-    const node = place.entry.value;
-    if (node.kind === "map") this.visit(place, undefined);
+  private visitMerge(site: EntrySite): void {
+    const node = site.entry.value;
+    if (node.kind === "map") this.visit(site, undefined);
     if (node.kind !== "list") return;
-    for (const entry of node.entries) this.visitMerge(this.source.placeIn(node, entry, place.schema));
+    for (const entry of node.entries) this.visitMerge(this.source.siteIn(node, entry, site.schema));
   }
 
-  private replace(place: EntrySite, value: Tree): void {
-    const node = place.entry.value;
+  private replace(site: EntrySite, value: Tree): void {
+    const node = site.entry.value;
     if (isCollection(node)) for (const entry of node.entries) this.anchors.forget(entry);
-    replace(this.source, place, value);
+    replace(this.source, site, value);
   }
 }

@@ -11,11 +11,11 @@ import {
   spliceBlocks,
   spliceList,
   type Tree,
-  withCaptions,
+  withLeadingComments,
 } from "../../../src/plugin/index.js";
 import { type Collection, type Entry, headerOf, isBlockScalar, lastWithin } from "../nodes.js";
 import {
-  type Layout,
+  type BlockStyle,
   ROOT,
   writeCompoundPair,
   writeFlow,
@@ -47,25 +47,25 @@ export interface Rearrangement {
 }
 
 /** False where the collection's text gives nothing to build on, so that it has to be replaced whole. */
-export function canRearrange(source: Source, place: EntrySite, { removed, inserted }: Rearrangement): boolean {
-  const node = place.entry.value as Collection;
+export function canRearrange(source: Source, site: EntrySite, { removed, inserted }: Rearrangement): boolean {
+  const node = site.entry.value as Collection;
   if (removed.size + inserted.size === 0) return true;
   if (node.style === "block") {
     return removed.size < node.entries.length || inserted.size > 0 || startsLine(source.text, node.start);
   }
   // `[]` is the only way to write an empty list, so it shows no liking for brackets.
-  return node.style === "flow" && (place.inFlow || node.end - node.start > 2);
+  return node.style === "flow" && (site.inFlow || node.end - node.start > 2);
 }
 
 /** `inner` are the splices within the entries that stay. The result includes them. */
-export function rearrange(source: Source, place: EntrySite, rearrangement: Rearrangement, inner: Splice[]): Splice[] {
-  const node = place.entry.value as Collection;
+export function rearrange(source: Source, site: EntrySite, rearrangement: Rearrangement, inner: Splice[]): Splice[] {
+  const node = site.entry.value as Collection;
   const edit: ListEdit<Addition> = {
     ...rearrangement,
     originOf: (addition) => ("from" in addition ? addition.from : undefined),
     isKeyed: node.kind === "map",
   };
-  return node.style === "block" ? inBlock(source, place, edit, inner) : inner.concat(inFlow(source, place, edit));
+  return node.style === "block" ? inBlock(source, site, edit, inner) : inner.concat(inFlow(source, site, edit));
 }
 
 function inFlow(source: Source, { entry, schema }: EntrySite, edit: ListEdit<Addition>): Splice[] {
@@ -83,21 +83,21 @@ function inFlow(source: Source, { entry, schema }: EntrySite, edit: ListEdit<Add
   return spliceList(source.text, list, { ...edit, render }, { lineComment: "#" });
 }
 
-function inBlock(source: Source, place: EntrySite, edit: ListEdit<Addition>, inner: Splice[]): Splice[] {
+function inBlock(source: Source, site: EntrySite, edit: ListEdit<Addition>, inner: Splice[]): Splice[] {
   const { text } = source;
-  const { schema } = place;
-  const node = place.entry.value as Collection;
+  const { schema } = site;
+  const node = site.entry.value as Collection;
   const column = source.columnOf(node.start);
   const margin = " ".repeat(column);
-  const blocks = blocksOf(source, place);
+  const blocks = blocksOf(source, site);
   const [first, last] = [blocks[0] as Block, blocks.at(-1) as Block];
   const example = source.exampleOf(node, schema);
 
-  const layouts = new Map<Addition, Layout>();
+  const styles = new Map<Addition, BlockStyle>();
   for (const [index, additions] of edit.inserted) {
     const next = edit.removed.has(index) ? blocks[index]?.end : blocks[index - 1]?.end;
-    const layout = source.layoutBefore(next ?? first.top, column);
-    for (const addition of additions) layouts.set(addition, layout);
+    const style = source.styleBefore(next ?? first.top, column);
+    for (const addition of additions) styles.set(addition, style);
   }
   const render = (addition: Addition): string => {
     if ("from" in addition) {
@@ -105,15 +105,15 @@ function inBlock(source: Source, place: EntrySite, edit: ListEdit<Addition>, inn
       return margin + applySplices(text, addition.splices, span);
     }
     const { key, value } = addition;
-    const layout = layouts.get(addition) as Layout;
-    if (typeof key === "string") return `${margin}${writePair(key, value, schema, column, layout, example)}\n`;
-    if (node.kind === "map") return `${margin}${writeCompoundPair(value, schema, column, layout)}\n`;
-    return `${margin}${writeItem(value, childOf(schema, key), column, layout, example.inner(key, value))}\n`;
+    const style = styles.get(addition) as BlockStyle;
+    if (typeof key === "string") return `${margin}${writePair(key, value, schema, column, style, example)}\n`;
+    if (node.kind === "map") return `${margin}${writeCompoundPair(value, schema, column, style)}\n`;
+    return `${margin}${writeItem(value, childOf(schema, key), column, style, example.inner(key, value))}\n`;
   };
   const splices = spliceBlocks(text, blocks, { ...edit, render });
 
   if (edit.removed.size === blocks.length && edit.inserted.size === 0) {
-    return splices.concat(emptyMark(source, place, splices));
+    return splices.concat(emptyMark(source, site, splices));
   }
   if (startsLine(text, node.start) || !(edit.removed.has(0) || edit.inserted.has(0))) return inner.concat(splices);
   // In `- key: value`, whichever entry now comes first takes the place after the dash.
@@ -140,7 +140,7 @@ function blocksOf(source: Source, { entry, column: outer }: EntrySite): Block[] 
   });
   const lead = entry.lead as number;
   const floor = outer === ROOT && lead === start ? 0 : Math.min(lineEnd(text, lead) + 1, start);
-  const blocks = withCaptions(text, spans, startsLine(text, start) ? floor : start, /^[ \t]*#/);
+  const blocks = withLeadingComments(text, spans, startsLine(text, start) ? floor : start, /^[ \t]*#/);
   // The comments below a `---` head the file, just as those on its first line do.
   const [first, ...rest] = blocks as [Block, ...Block[]];
   const headsFile = outer === ROOT && first.top === floor && rest.every(({ top, start }) => top === start);

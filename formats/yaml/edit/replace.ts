@@ -34,33 +34,33 @@ interface Parts {
   readonly body: Span;
 }
 
-export function replace(source: Source, place: EntrySite, whole: Tree): void {
-  const { entry, inFlow } = place;
+export function replace(source: Source, site: EntrySite, whole: Tree): void {
+  const { entry, inFlow } = site;
   const old = entry.value;
-  const variant = place.isPayload ? undefined : asVariant(whole, place.schema);
-  const [value, schema] = variant ? [variant.payload, variant.schema] : [whole, place.schema];
+  const variant = site.isPayload ? undefined : asVariant(whole, site.schema);
+  const [value, schema] = variant ? [variant.payload, variant.schema] : [whole, site.schema];
   // A collection is written like the one that it replaces, and the value of an alias like its anchor.
-  const example = hasEntries(whole) || old.kind === "alias" ? source.exampleOf(old, place.schema) : undefined;
+  const example = hasEntries(whole) || old.kind === "alias" ? source.exampleOf(old, site.schema) : undefined;
   const like = variant ? example?.payload(variant.name) : example;
   const name = variant?.tag ?? (old.kind === "alias" ? like?.tagFor(value) : undefined);
   const tag = name ? ` ${name}` : "";
-  const parts = partsOf(source, place);
+  const parts = partsOf(source, site);
 
   let { start } = parts.head;
-  if (old.tag && (variant || !keepsTag(place, value))) {
+  if (old.tag && (variant || !keepsTag(site, value))) {
     if (/^[ \t]*$/.test(source.text.slice(old.tag.end, start))) start = old.tag.start;
     else source.splice(old.tag.start, old.tag.end, "");
   }
-  const gap = gapBefore(source, place, start);
+  const gap = gapBefore(source, site, start);
 
-  let styled = typeof value === "string" ? inStyleOf(source, { ...place, schema }, value) : undefined;
+  let styled = typeof value === "string" ? inStyleOf(source, { ...site, schema }, value) : undefined;
   if (typeof value === "number" && staysFloat(old, schema)) styled = spellNumber(value, true);
   if (inFlow) {
     source.splice(start, old.end, gap + `${tag} ${styled ?? writeFlowContent(value, schema, like)}`.slice(1));
     return;
   }
 
-  const layout = source.layoutBefore(parts.body.end + 1, place.column);
+  const style = source.styleBefore(parts.body.end + 1, site.column);
   let text: string;
   if (styled !== undefined) text = `${tag} ${styled}`;
   else if (
@@ -70,12 +70,12 @@ export function replace(source: Source, place: EntrySite, whole: Tree): void {
     entry.lead !== undefined &&
     startsBlock(source, start, gap)
   ) {
-    text = ` ${writeEntries(value, schema, source.columnOf(start) + gap.length, layout, like)}`;
+    text = ` ${writeEntries(value, schema, source.columnOf(start) + gap.length, style, like)}`;
   } else {
     // Comments left between the key and an old block would end up inside a block scalar.
     const hasComments = parts.body.start > lineEnd(source.text, parts.head.end);
-    const fitting = hasComments && typeof value === "string" ? { ...layout, blockScalars: false } : layout;
-    text = tag + writeContent(value, schema, place.column, entry.key !== undefined, fitting, like);
+    const fitting = hasComments && typeof value === "string" ? { ...style, blockScalars: false } : style;
+    text = tag + writeContent(value, schema, site.column, entry.key !== undefined, fitting, like);
   }
 
   const head = text.slice(0, lineEnd(text, 0));
@@ -126,14 +126,14 @@ function keepsTag({ entry, schema, isPayload }: EntrySite, value: Tree): boolean
 }
 
 /** The text in the old scalar's style, if that style can hold it. */
-function inStyleOf(source: Source, place: EntrySite, text: string): string | undefined {
-  const old = place.entry.value;
+function inStyleOf(source: Source, site: EntrySite, text: string): string | undefined {
+  const old = site.entry.value;
   if (old.kind === "double") return doubleQuoted(text);
   if (old.kind === "single") return singleQuoted(text);
-  if (isBlockScalar(old)) return asBlock(source, old, place.column, text);
-  if (old.kind !== "plain" || old.text === "" || !fitsPlain(text, place.inFlow)) return undefined;
+  if (isBlockScalar(old)) return asBlock(source, old, site.column, text);
+  if (old.kind !== "plain" || old.text === "" || !fitsPlain(text, site.inFlow)) return undefined;
   // A person who wrote `version: 1.10` has no reader that needs quotes there.
-  return isLookalike(old.text) && isText(place.schema) && readPlain(text) !== null && text !== "<<" ? text : undefined;
+  return isLookalike(old.text) && isText(site.schema) && readPlain(text) !== null && text !== "<<" ? text : undefined;
 }
 
 function asBlock(source: Source, old: Scalar, column: number, text: string): string | undefined {
@@ -149,7 +149,7 @@ function asBlock(source: Source, old: Scalar, column: number, text: string): str
   const firstLine = /\n( *)[^ \n]/.exec(source.text.slice(old.start, end));
   const margin = oldDigit ? Math.max(column, 0) + Number(oldDigit) : firstLine?.[1]?.length;
   if (margin === undefined || (margin === 0 && /^(?:---|\.\.\.)/m.test(text))) {
-    const { blockScalars, mapIndent } = source.layoutBefore(end + 1, column);
+    const { blockScalars, mapIndent } = source.styleBefore(end + 1, column);
     if (!blockScalars || /^\s/.test(text)) return undefined;
     return blockScalar(header[0] as string, text, Math.max(column, 0) + mapIndent);
   }

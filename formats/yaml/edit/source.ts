@@ -1,7 +1,7 @@
 /** The text under edit: what its lines look like, and the splices gathered so far. */
 import type { Context, Schema, Splice } from "../../../src/plugin/index.js";
 import { type Collection, columnOf, type Entry, endOfLines, isCollection, type Node } from "../nodes.js";
-import { type Example, type Layout, SERDE_LAYOUT } from "../write.js";
+import { type BlockStyle, type Example, SERDE_STYLE } from "../write.js";
 import { NodeExample } from "./example.js";
 
 /** An entry, with what its surroundings allow. */
@@ -21,16 +21,16 @@ export class Source {
   /** It always ends with a line break. */
   readonly text: string;
   readonly splices: Splice[] = [];
-  readonly layout: Layout;
+  readonly style: BlockStyle;
   private readonly context: Context;
 
   constructor(text: string, root: Node, isEnded: boolean, context: Context) {
     this.context = context;
     this.text = text;
     const [mapIndent, listIndent] = [this.indentOf("map", root), this.indentOf("list", root)];
-    this.layout = {
-      mapIndent: mapIndent ?? (listIndent || SERDE_LAYOUT.mapIndent),
-      listIndent: listIndent ?? mapIndent ?? SERDE_LAYOUT.mapIndent,
+    this.style = {
+      mapIndent: mapIndent ?? (listIndent || SERDE_STYLE.mapIndent),
+      listIndent: listIndent ?? mapIndent ?? SERDE_STYLE.mapIndent,
       // A block scalar would swallow a line of stray spaces, and needs a line break to end it.
       blockScalars: isEnded && !/^[ \t]+$/m.test(text),
     };
@@ -44,22 +44,22 @@ export class Source {
     return new NodeExample(this.text, node, schema, this.context);
   }
 
-  placeIn(holder: Collection, entry: Entry, schema: Schema): EntrySite {
+  siteIn(holder: Collection, entry: Entry, schema: Schema): EntrySite {
     const inFlow = holder.style !== "block";
     return { entry, schema, inFlow, column: inFlow ? 0 : this.columnOf(holder.start) };
   }
 
   /** A compound key as a value of its own. With no `?` it must stay on its line, as within brackets. */
-  placeOfKey({ entry, ...place }: EntrySite): EntrySite {
+  siteOfKey({ entry, ...site }: EntrySite): EntrySite {
     const value = entry.key as Node;
     const marks = /\?(?=\s)(?:\s+[!&]\S*)*/y;
     marks.lastIndex = entry.start;
     const isExplicit = marks.test(this.text);
     const lead = isExplicit ? Math.min(marks.lastIndex, value.start) : value.start;
     return {
-      ...place,
+      ...site,
       entry: { start: entry.start, key: undefined, lead, value },
-      inFlow: place.inFlow || !isExplicit,
+      inFlow: site.inFlow || !isExplicit,
     };
   }
 
@@ -68,13 +68,13 @@ export class Source {
   }
 
   /** The file's layout, for new lines of an entry at `column` that go before the line at `offset`. */
-  layoutBefore(offset: number, column: number): Layout {
+  styleBefore(offset: number, column: number): BlockStyle {
     const next = /\n*([ \t]*)/y;
     next.lastIndex = offset;
     const [, indent = ""] = next.exec(this.text) ?? [];
     // A block scalar would swallow an indented comment after it.
     const isSafe = indent.length <= Math.max(column, 0) && !indent.includes("\t");
-    return isSafe ? this.layout : { ...this.layout, blockScalars: false };
+    return isSafe ? this.style : { ...this.style, blockScalars: false };
   }
 
   endOfLines(entry: Entry, column: number): number {

@@ -2,9 +2,9 @@
 import { claimHeap } from "../../convert/heap.js";
 import { type ListEdit, movedIn } from "../list-edit.js";
 import type { Splice } from "../splice.js";
-import { type Arrival, insert, styleOf } from "./arrivals.js";
-import { clearLine, closeBlankLines, closeUp, NO_COMMENTS, takeComments } from "./departures.js";
-import { type DelimitedList, type Gap, gapsIn, isLiveItem, type ListSyntax, linesOf, type Token } from "./tokens.js";
+import { type InsertedItem, insert, styleOf } from "./insert.js";
+import { clearLine, closeBlankLines, NO_COMMENTS, pullBracketIn, takeComments } from "./remove.js";
+import { type DelimitedList, type Gap, gapsIn, isKeptItem, type ListSyntax, linesOf, type Token } from "./tokens.js";
 
 export type { ListSyntax };
 
@@ -33,7 +33,7 @@ export function spliceList<Item>(
   const gaps = gapsIn(text, list, syntax);
   const style = styleOf(text, list, gaps, syntax);
   const items = list.items.map(
-    ({ start, end }, index): Token => ({ kind: "item", text: "", start, end, gone: edit.removed.has(index) }),
+    ({ start, end }, index): Token => ({ kind: "item", text: "", start, end, isRemoved: edit.removed.has(index) }),
   );
   const withItems = (tokensOf: (gap: Gap, index: number) => Token[]): Token[] =>
     gaps.flatMap((gap, index) => tokensOf(gap, index).concat(items[index] ?? []));
@@ -43,7 +43,7 @@ export function spliceList<Item>(
     isSpaced: style.isSpaced,
   });
   const tokens = withItems((gap, index) => {
-    const added = edit.inserted.get(index)?.map((item): Arrival => {
+    const added = edit.inserted.get(index)?.map((item): InsertedItem => {
       const origin = items[edit.originOf?.(item) ?? -1];
       return { text: edit.render(item, style.margin), ...((origin && comments.get(origin)) ?? NO_COMMENTS) };
     });
@@ -52,33 +52,33 @@ export function spliceList<Item>(
   const lines = linesOf(tokens);
   for (const [index, line] of lines.entries()) clearLine(line, index === 0, index === lines.length - 1);
   if (items.length > 1) closeBlankLines(lines);
-  if (tokens.every(({ kind, gone }) => gone || (kind !== "item" && kind !== "comment"))) {
+  if (tokens.every(({ kind, isRemoved }) => isRemoved || (kind !== "item" && kind !== "comment"))) {
     return [{ start: list.open + 1, end: list.close, text: "" }];
   }
-  const lackComma = settleCommas(tokens, style.trailingComma);
-  if (items[0]?.gone) closeUp(tokens, (gaps[0] as Gap).tokens);
-  if (items.at(-1)?.gone) closeUp(tokens.toReversed(), (gaps.at(-1) as Gap).tokens);
+  const lackComma = fixCommas(tokens, style.trailingComma);
+  if (items[0]?.isRemoved) pullBracketIn(tokens, (gaps[0] as Gap).tokens);
+  if (items.at(-1)?.isRemoved) pullBracketIn(tokens.toReversed(), (gaps.at(-1) as Gap).tokens);
   const splices: Splice[] = [];
   for (const token of tokens) {
-    const { start, end, gone } = token;
-    if (gone || start === end) splices.push({ start, end, text: gone ? "" : token.text });
+    const { start, end, isRemoved } = token;
+    if (isRemoved || start === end) splices.push({ start, end, text: isRemoved ? "" : token.text });
     if (lackComma.has(token)) splices.push({ start: end, end, text: "," });
   }
   return splices;
 }
 
 /** Marks the commas that are left over, and returns the items that lack one. */
-function settleCommas(tokens: Token[], trailingComma: boolean): Set<Token> {
+function fixCommas(tokens: Token[], trailingComma: boolean): Set<Token> {
   const lacking = new Set<Token>();
-  const lastLive = tokens.findLast(isLiveItem);
+  const lastKept = tokens.findLast(isKeptItem);
   let waiting: Token | undefined;
   for (const token of tokens) {
-    if (isLiveItem(token) && (token !== lastLive || trailingComma)) {
+    if (isKeptItem(token) && (token !== lastKept || trailingComma)) {
       lacking.add(token);
       waiting = token;
-    } else if (token === lastLive) waiting = undefined;
-    else if (token.kind === "comma" && !token.gone) {
-      token.gone = !(waiting && lacking.delete(waiting));
+    } else if (token === lastKept) waiting = undefined;
+    else if (token.kind === "comma" && !token.isRemoved) {
+      token.isRemoved = !(waiting && lacking.delete(waiting));
     }
   }
   return lacking;

@@ -26,7 +26,7 @@ export interface Token {
   readonly text: string;
   readonly start: number;
   readonly end: number;
-  gone: boolean;
+  isRemoved: boolean;
 }
 
 /** What lies between two items, or between an item and a bracket. */
@@ -46,7 +46,7 @@ export function gapsIn(text: string, { open, close, items }: DelimitedList, synt
       const [kind, next] = tokenAt(text, start, syntax);
       if (next <= start || next > end)
         throw new Fault("UNSUPPORTED", "only spaces, commas and comments may lie between items");
-      tokens.push({ kind, text: text.slice(start, next), start, end: next, gone: false });
+      tokens.push({ kind, text: text.slice(start, next), start, end: next, isRemoved: false });
       start = next;
     }
     return { tokens, end, isFirst: index === 0, isLast: index === items.length };
@@ -79,6 +79,6 @@ export function linesOf(tokens: Token[]): Token[][] {
   return lines;
 }
 
-export const isLiveItem = ({ kind, gone }: Token): boolean => kind === "item" && !gone;
+export const isKeptItem = ({ kind, isRemoved }: Token): boolean => kind === "item" && !isRemoved;
 
 export const isBlank = (line: Token[]): boolean => line.every(({ kind }) => kind === "space" || kind === "break");

@@ -1,9 +1,9 @@
 /** Puts items into a list, in the style of those that it has. */
 import { lineStart } from "../splice.js";
-import type { Comments } from "./departures.js";
+import type { Comments } from "./remove.js";
 import { type DelimitedList, type Gap, isBlank, type ListSyntax, linesOf, spacesAt, type Token } from "./tokens.js";
 
-export interface Arrival extends Comments {
+export interface InsertedItem extends Comments {
   readonly text: string;
 }
 
@@ -47,34 +47,34 @@ export function styleOf(text: string, { open, close }: DelimitedList, gaps: Gap[
   };
 }
 
-/** The gap's tokens with new items among them. `settleCommas` then mends the commas at either end. */
-export function insert(gap: Gap, style: Style, arrivals: Arrival[]): Token[] {
+/** The gap's tokens with new items among them. `fixCommas` then corrects the commas at either end. */
+export function insert(gap: Gap, style: Style, items: InsertedItem[]): Token[] {
   const { tokens } = gap;
-  const needsLines = arrivals.some(({ above, after }) => above.length > 0 || after !== "");
+  const needsLines = items.some(({ above, after }) => above.length > 0 || after !== "");
   const ownLines = has(gap, "break") && (style.oneItemALine || has(gap, "comment") || needsLines);
-  const place = ownLines ? placeForLines(gap) : placeWithinLine(gap);
-  const start = tokens[place]?.start ?? gap.end;
-  const token = (kind: Token["kind"], text: string): Token => ({ kind, text, start, end: start, gone: false });
+  const position = ownLines ? indexForLines(gap) : indexWithinLine(gap);
+  const start = tokens[position]?.start ?? gap.end;
+  const token = (kind: Token["kind"], text: string): Token => ({ kind, text, start, end: start, isRemoved: false });
   const newLine = (margin = style.margin ?? ""): Token[] => [token("break", "\n"), token("space", margin)];
   const blankLine = (): Token[] => (style.isSpaced ? [token("break", "\n")] : []);
   const comment = (text: string): Token[] => (text === "" ? [] : [token("comment", text)]);
   const commaLead = gap.isFirst ? undefined : style.commaLead;
 
-  const added = arrivals.flatMap(({ text, above, before, beforeComma, after }, index) => {
-    const caption = above.flatMap((line) => [...newLine(), token("comment", line)]);
+  const added = items.flatMap(({ text, above, before, beforeComma, after }, index) => {
+    const leading = above.flatMap((line) => [...newLine(), token("comment", line)]);
     const item = [token("item", before + text + beforeComma), ...comment(after)];
     if (ownLines) {
       const lines = [
-        ...caption,
+        ...leading,
         ...(commaLead ? [token("break", "\n"), token("comma", commaLead)] : newLine()),
         ...item,
       ];
       return gap.isFirst ? [...lines, ...blankLine()] : [...blankLine(), ...lines];
     }
     if (needsLines) {
-      const isClosed = gap.isLast && arrivals.at(-1)?.after === "";
-      const end = index < arrivals.length - 1 || isClosed ? [] : newLine(gap.isLast ? style.outerMargin : undefined);
-      return [...caption, ...newLine(), ...item, ...end];
+      const isClosed = gap.isLast && items.at(-1)?.after === "";
+      const end = index < items.length - 1 || isClosed ? [] : newLine(gap.isLast ? style.outerMargin : undefined);
+      return [...leading, ...newLine(), ...item, ...end];
     }
     const separator = [token("comma", ","), ...(style.oneItemALine ? newLine() : [token("space", style.spacing)])];
     if (!gap.isLast) return [...item, ...separator];
@@ -82,19 +82,19 @@ export function insert(gap: Gap, style: Style, arrivals: Arrival[]): Token[] {
     return tokens.length > 0 ? [token("space", " "), ...item] : item;
   });
   // The space after a comma would be left at the end of its line.
-  const lead = tokens[place - 1];
-  if (needsLines && !ownLines && lead?.kind === "space") lead.gone = true;
-  return [...tokens.slice(0, place), ...added, ...tokens.slice(place)];
+  const lead = tokens[position - 1];
+  if (needsLines && !ownLines && lead?.kind === "space") lead.isRemoved = true;
+  return [...tokens.slice(0, position), ...added, ...tokens.slice(position)];
 }
 
 /** Right below the item before, so that a comment above the next one stays with it. */
-function placeForLines({ tokens, isFirst, isLast }: Gap): number {
+function indexForLines({ tokens, isFirst, isLast }: Gap): number {
   const isBreak = ({ kind }: Token): boolean => kind === "break";
   return isFirst && isLast ? tokens.findLastIndex(isBreak) : tokens.findIndex(isBreak);
 }
 
 /** After the comments that follow the item before, and before those that lead to the next. */
-function placeWithinLine({ tokens, isLast }: Gap): number {
+function indexWithinLine({ tokens, isLast }: Gap): number {
   const comma = tokens.findIndex(({ kind }) => kind === "comma");
   if (isLast) return tokens.findLastIndex(({ kind }, index) => kind === "comment" && (comma < 0 || index < comma)) + 1;
   const comment = tokens.findIndex(({ kind }, index) => index > comma && kind === "comment");

@@ -1,6 +1,6 @@
-/** Clears the places of the items that are removed or that move. */
+/** Marks for removal the comments and white space of the items that are removed or that move. */
 import { commentedOut } from "../commented-out.js";
-import { isBlank, isLiveItem, type Token } from "./tokens.js";
+import { isBlank, isKeptItem, type Token } from "./tokens.js";
 
 /** The comments of an item that moves. */
 export interface Comments {
@@ -23,25 +23,26 @@ export function takeComments(
   const taken = new Map<Token, Comments>();
   const headed = rowsOfRemainingGroups(lines, moving, isSpaced);
   for (const [row, line] of lines.entries()) {
-    const places = line.flatMap(({ kind }, index) => (kind === "item" ? [index] : []));
+    const positions = line.flatMap(({ kind }, index) => (kind === "item" ? [index] : []));
     // The comments above a line and at its ends may be about all its items, so they stay while one of those does.
-    const [first, last] = line.some(isLiveItem) ? [] : [places[0], places.at(-1)];
+    const [first, last] = line.some(isKeptItem) ? [] : [positions[0], positions.at(-1)];
     const hasBracket = row === 0 || row === lines.length - 1;
-    for (const place of places) {
-      const item = line[place] as Token;
-      if (!item.gone) continue;
+    for (const position of positions) {
+      const item = line[position] as Token;
+      if (!item.isRemoved) continue;
       const moves = moving.has(item);
-      const above = place === first && (moves || !(isKeyed || headed.has(row))) ? takeCaption(lines, row, moves) : [];
-      let start = place;
-      if (place === first && (moves || !(hasBracket || line.some(isLongComment)))) start = 0;
+      const above =
+        position === first && (moves || !(isKeyed || headed.has(row))) ? takeLeadingComments(lines, row, moves) : [];
+      let start = position;
+      if (position === first && (moves || !(hasBracket || line.some(isLongComment)))) start = 0;
       while (moves && (line[start - 1]?.kind === "comment" || line[start - 1]?.kind === "space")) start--;
       while (line[start]?.kind === "space") start++;
-      const before = take(line.slice(start, place)).trimStart();
+      const before = remove(line.slice(start, position)).trimStart();
 
-      const rest = line.slice(place + 1, endOfBelongings(line, place, place === last));
+      const rest = line.slice(position + 1, endOfItem(line, position, position === last));
       const comma = rest.findIndex(({ kind }) => kind === "comma");
-      const split = comma >= 0 ? comma : place === last && row < lines.length - 1 ? 0 : rest.length;
-      const [beforeComma, after] = [take(rest.slice(0, split)).trimEnd(), take(rest.slice(split)).trimEnd()];
+      const split = comma >= 0 ? comma : position === last && row < lines.length - 1 ? 0 : rest.length;
+      const [beforeComma, after] = [remove(rest.slice(0, split)).trimEnd(), remove(rest.slice(split)).trimEnd()];
       if (moves) taken.set(item, { above, before, beforeComma, after });
     }
   }
@@ -55,25 +56,26 @@ function rowsOfRemainingGroups(lines: Token[][], moving: ReadonlySet<Token>, isS
     const line = lines[row] as Token[];
     const hasItem = line.some(({ kind }) => kind === "item" || kind === "comma");
     const endsGroup = isBlank(line) ? !isSpaced : !hasItem && !commentedOut(textOf(line));
-    if (line.some((token) => isLiveItem(token) || moving.has(token)) || (rows.has(row + 1) && !endsGroup))
+    if (line.some((token) => isKeptItem(token) || moving.has(token)) || (rows.has(row + 1) && !endsGroup))
       rows.add(row);
   }
   return rows;
 }
 
-function takeCaption(lines: Token[][], row: number, moves: boolean): string[] {
-  const caption: string[] = [];
+function takeLeadingComments(lines: Token[][], row: number, moves: boolean): string[] {
+  const leading: string[] = [];
   for (let above = row - 1; above > 0; above--) {
     const line = lines[above] as Token[];
     if (isBlank(line) || line.some(({ kind }) => kind === "item" || kind === "comma")) break;
     if (!moves && commentedOut(textOf(line))) break;
-    caption.push(take(line).trim());
+    leading.push(remove(line).trim());
   }
-  return caption.reverse();
+  return leading.reverse();
 }
 
-function take(tokens: Token[]): string {
-  for (const token of tokens) token.gone = true;
+/** Marks the tokens as removed, and returns their text. */
+function remove(tokens: Token[]): string {
+  for (const token of tokens) token.isRemoved = true;
   return textOf(tokens);
 }
 
@@ -84,7 +86,7 @@ const textOf = (tokens: Token[]): string =>
 const isLongComment = ({ kind, text }: Token): boolean => kind === "comment" && text.includes("\n");
 
 /** The index past an item's comma and its own comments. */
-function endOfBelongings(line: Token[], item: number, ownsLine: boolean): number {
+function endOfItem(line: Token[], item: number, ownsLine: boolean): number {
   let end = item + 1;
   for (let index = end; index < line.length; index++) {
     const token = line[index] as Token;
@@ -99,19 +101,19 @@ function endOfBelongings(line: Token[], item: number, ownsLine: boolean): number
 
 /** Marks the white space that goes with the line's items. The first and last lines also hold a bracket. */
 export function clearLine(line: Token[], isFirst: boolean, isLast: boolean): void {
-  if (!line.some(({ kind, gone }) => kind === "item" && gone)) return;
-  const lastLive = line.findLastIndex(isLiveItem);
-  const isEmptied = lastLive < 0 && !line.some(({ kind, gone }) => kind === "comment" && !gone);
+  if (!line.some(({ kind, isRemoved }) => kind === "item" && isRemoved)) return;
+  const lastKept = line.findLastIndex(isKeptItem);
+  const isEmptied = lastKept < 0 && !line.some(({ kind, isRemoved }) => kind === "comment" && !isRemoved);
   if (isEmptied && isFirst === isLast) {
-    take(line);
+    remove(line);
     return;
   }
   for (let start = 0, end = 0; start < line.length; start = ++end) {
-    while (line[end]?.gone) end++;
+    while (line[end]?.isRemoved) end++;
     if (!line.slice(start, end).some(({ kind }) => kind === "item")) continue;
     // One of the spaces around the item goes too, but never the line's indentation.
-    const space = line[start < lastLive || (start === 1 && !isFirst) ? end : start - 1];
-    if (space?.kind === "space") space.gone = true;
+    const space = line[start < lastKept || (start === 1 && !isFirst) ? end : start - 1];
+    if (space?.kind === "space") space.isRemoved = true;
   }
 }
 
@@ -121,10 +123,10 @@ export function closeBlankLines(lines: Token[][]): void {
   let isHole = false;
   for (const [row, line] of lines.entries()) {
     if (row === 0 || line.length === 0) {
-      if (row > 0 && isHole && previous && isBlank(previous)) for (const token of previous) token.gone = true;
-    } else if (line.every(({ gone }) => gone)) isHole = true;
+      if (row > 0 && isHole && previous && isBlank(previous)) for (const token of previous) token.isRemoved = true;
+    } else if (line.every(({ isRemoved }) => isRemoved)) isHole = true;
     else if (!isHole || !isBlank(line) || (previous && !isBlank(previous))) [previous, isHole] = [line, false];
-    else for (const token of row < lines.length - 1 ? line : (previous ?? [])) token.gone = true;
+    else for (const token of row < lines.length - 1 ? line : (previous ?? [])) token.isRemoved = true;
   }
 }
 
@@ -132,10 +134,10 @@ export function closeBlankLines(lines: Token[][]): void {
  * A bracket that shared its line with an item that has left goes to the nearest one, unless a comment lies between.
  * `tokens` run from the bracket inwards, and `gap` is what lay between it and that item.
  */
-export function closeUp(tokens: Token[], gap: Token[]): void {
-  const nearest = tokens.findIndex(({ kind, gone }) => !gone && kind !== "space" && kind !== "break");
+export function pullBracketIn(tokens: Token[], gap: Token[]): void {
+  const nearest = tokens.findIndex(({ kind, isRemoved }) => !isRemoved && kind !== "space" && kind !== "break");
   if (tokens[nearest]?.kind === "comment" || gap.some(({ kind }) => kind === "break" || kind === "comment")) return;
   const padding = gap.find((token) => token === tokens[0] && token.kind === "space");
-  take(tokens.slice(0, Math.max(nearest, 0)));
-  if (padding) padding.gone = false;
+  remove(tokens.slice(0, Math.max(nearest, 0)));
+  if (padding) padding.isRemoved = false;
 }

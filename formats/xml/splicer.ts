@@ -2,7 +2,7 @@ import { XmlComment, XmlElement, type XmlNode, XmlText } from "@rgrove/parse-xml
 import { applySplices, type Block, lineStart, type Span, type Splice } from "../../src/plugin/index.js";
 import { isBlank } from "./spelling.js";
 import { isStructural } from "./structure.js";
-import { type AttributePlace, type Tags, tagsOf } from "./tags.js";
+import { type AttributeSpan, type Tags, tagsOf } from "./tags.js";
 import { textOf } from "./text.js";
 import { DEFAULT_INDENT } from "./write.js";
 
@@ -10,7 +10,7 @@ import { DEFAULT_INDENT } from "./write.js";
 export type Markup = (lead: string) => string;
 
 /** Adds and removes nodes in the layout of their neighbours. It knows where things are, not what they mean. */
-export class Layout {
+export class Splicer {
   /** One level of the document's indentation. */
   readonly indent: string;
   readonly text: string;
@@ -71,7 +71,7 @@ export class Layout {
     let top = element.start;
     for (let above = index - 2; this.leadOf(element) && isGap(siblings[above + 1], /^[ \t]*\n[ \t]*$/); above -= 2) {
       const comment = siblings[above];
-      // Markup that a person has switched off is about no other element.
+      // Markup that a person has commented out is about no other element.
       if (!(comment instanceof XmlComment) || !this.leadOf(comment) || /<\w/.test(comment.content)) break;
       top = comment.start;
     }
@@ -208,8 +208,8 @@ export class Layout {
     this.#splices.push({ start, end, text });
   }
 
-  #attribute(element: XmlElement, name: string): AttributePlace {
-    return this.#tagsOf(element).attributes.get(name) as AttributePlace;
+  #attribute(element: XmlElement, name: string): AttributeSpan {
+    return this.#tagsOf(element).attributes.get(name) as AttributeSpan;
   }
 
   #tagsOf(element: XmlElement): Tags {
