@@ -124,6 +124,11 @@ function requireRoom(bytes: number): void {
     collectGarbage(heap.room);
     heap = measure();
     const isFull = account.floor > heap.room * REFUSE_ABOVE;
+    if (excess() > 0 && !isFull && account.floor > heap.room * ALWAYS_ALLOWED) {
+      // That may only have ended a collection under way, which keeps what the program has dropped since its start.
+      collectGarbage(heap.room);
+      heap = measure();
+    }
     if (isFull) rest = { until: start + (process.uptime() - start) * 10, refuses: excess() > 0 };
   }
   if (excess() > 0) throw heapIsFull();
