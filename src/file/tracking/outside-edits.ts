@@ -94,8 +94,9 @@ export class OutsideEdits {
     }
     for (const [id, { patch }] of this.#places) {
       // A list that this process has changed since may still hold their item.
-      const isScalar = typeof patch.value !== "object" || patch.value === null;
-      if (isScalar && !survivesIn(current, patch)) this.#places.delete(id);
+      const { value } = patch;
+      const hasParts = Array.isArray(value) ? value.length > 0 : typeof value === "object" && value !== null;
+      if (!hasParts && !survivesIn(current, patch)) this.#places.delete(id);
     }
   }
 

@@ -1,6 +1,6 @@
 /** The rule of a save's base, case by case. `model.test.ts` tries the cases together. */
 import { randomUUID } from "node:crypto";
-import { readFileSync, statSync, utimesSync } from "node:fs";
+import { readFileSync, rmSync, statSync, utimesSync } from "node:fs";
 import { produce } from "immer";
 import { describe, expect, it, vi } from "vitest";
 import { encrypted } from "../../../formats/encrypted.js";
@@ -300,6 +300,16 @@ it("another process's append waits while saveEach rewrites the log", async () =>
   );
   await other.ended;
   expect(await log.load()).toEqual(["kept", "new"]);
+});
+
+it("a log that someone removed has nothing of theirs to keep", () => {
+  const warnings = collectWarnings();
+  const log = fileOf(t.array(t.u8), jsonl());
+  log.saveSync([1]);
+  rmSync(log.path());
+  log.appendSync(2);
+  log.saveSync([3]);
+  expect([log.loadSync(), warnings]).toEqual([[3], []]);
 });
 
 it("saveEach keeps what a person wrote meanwhile in a copy", async () => {
