@@ -274,6 +274,8 @@ describe("with a framework", () => {
     plant(file, "port = 2\n");
     await soon(() => store.getState()).toMatchObject({ port: 2, tags: ["a"], token: "FOREIGN" });
     await link.flush();
-    expect([textOf(file), complaints.mock.calls]).toEqual(['port = 2\ntags = ["a"]\n', []]);
+    // Node prints its own warnings there too, also late ones of other tests.
+    const ofRedux = complaints.mock.calls.filter(([text]) => !String(text).startsWith("(node:"));
+    expect([textOf(file), ofRedux]).toEqual(['port = 2\ntags = ["a"]\n', []]);
   });
 });
