@@ -8,6 +8,8 @@ import {
   changeBetween,
   childOf,
   type Edit,
+  type Insertion,
+  type ItemChanges,
   type ListSyntax,
   lineEnd,
   lineStart,
@@ -21,7 +23,7 @@ import {
   type Tree,
 } from "../../src/plugin/index.js";
 import { withoutComments } from "./comments.js";
-import { type InsertedItem, type ItemChanges, itemChanges } from "./item-changes.js";
+import { itemChanges } from "./item-changes.js";
 import { read, readKeys, typedRoot, valueSchema } from "./read.js";
 import { isName, spellField } from "./spell.js";
 import { type Document, type Extensions, type Group, isGroup, type Node } from "./syntax.js";
@@ -138,14 +140,14 @@ class RonEditor {
     }
     // Empty brackets show no style to follow.
     if (!group.name && group.end - group.open === 2) return false;
-    const changes = itemChanges(group, schema, change, this.extensions);
-    if (changes) this.editItems(group, site, changes);
+    const keys = readKeys(group, schema, this.extensions);
+    const changes = itemChanges(group, keys, schema, change);
+    if (changes) this.editItems(group, keys, site, changes);
     return changes !== undefined;
   }
 
-  private editItems(group: Group, site: Site, { changed, removed, inserted }: ItemChanges): void {
+  private editItems(group: Group, keys: Tree[], site: Site, { changed, removed, inserted }: ItemChanges): void {
     const { open, end, items } = group;
-    const keys = readKeys(group, site.schema, this.extensions);
     const inline = this.lineAt(open).end >= end;
     const siteAt = (index: number): Site => ({
       node: items[index] as Node,
@@ -163,7 +165,7 @@ class RonEditor {
     const findSibling = siblingFinder(siblings);
     const indexes = new Map([...inserted].flatMap(([index, list]) => list.map((item, step) => [item, index + step])));
 
-    const render = (item: InsertedItem, margin: string | undefined): string => {
+    const render = (item: Insertion, margin: string | undefined): string => {
       const { key, value, from } = item;
       if (from !== undefined) return this.edited(siteAt(from), item.change, spans[from] as Span);
       const newline = margin === undefined ? "" : `\n${margin}`;
@@ -173,8 +175,7 @@ class RonEditor {
       return lead + this.write(value, this.typesUnder(site, key, indexes.get(item) as number), newline);
     };
     const list = { open, close: end - 1, items: spans };
-    const originOf = ({ from }: InsertedItem): number | undefined => from;
-    for (const splice of spliceList(this.text, list, { removed, inserted, render, originOf, isKeyed }, this.syntax)) {
+    for (const splice of spliceList(this.text, list, { removed, inserted, render, isKeyed }, this.syntax)) {
       this.splices.push(splice);
     }
   }
@@ -193,7 +194,7 @@ class RonEditor {
 
   /** A copy of a sibling's text, changed to hold `value`. It has that one's names, brackets and layout. */
   private like(sibling: Site, old: Tree, value: Tree): string {
-    const change = changeBetween(sibling.schema, old, value, () => undefined);
+    const change = changeBetween(sibling.schema, old, value);
     return withoutComments(this.edited(sibling, change, sibling.node));
   }
 

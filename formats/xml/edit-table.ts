@@ -84,7 +84,7 @@ class TableEditor {
         return this.#editor.part(this.#element, field.parts[0] as Part, site, change);
       // With no type, one element is no list until it gets a second.
       if (shapeOf(site.schema).kind !== "any" || value.length < 2 || site.before === null) return false;
-      listChange = changeBetween(site.schema, [site.before], value, () => undefined);
+      listChange = changeBetween(site.schema, [site.before], value);
     }
     const lists =
       listChange?.kind === "list" ? editRepeated(this.#editor, this.#element, key, field, site, listChange) : undefined;

@@ -154,11 +154,7 @@ class PairEditor {
   #valueText([, kind, value]: NewPair, old: OldPair | undefined): string {
     if (old?.value.name !== kind) return this.#newElement(kind, value);
     const site = this.#siteOf(kind, old.index);
-    return this.#editor.copy(
-      old.value,
-      site,
-      changeBetween(site.schema, site.before, value, () => undefined),
-    );
+    return this.#editor.copy(old.value, site, changeBetween(site.schema, site.before, value));
   }
 
   #newElement(name: string, value: Tree): string {

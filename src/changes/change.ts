@@ -6,6 +6,14 @@ export type Change = Replacement | TableChange | ListChange;
 export interface Replacement {
   readonly kind: "replace";
   readonly value: Tree;
+  /** For a `Map` that replaces a `Map` or a table: the changes within the values of the keys that both have. */
+  readonly entries?: ReadonlyMap<Tree, EntryChange> | undefined;
+}
+
+export interface EntryChange {
+  /** The entry in the old text's outline: its key if that is text, and otherwise its index. */
+  readonly oldKey: string | number;
+  readonly change: Change;
 }
 
 export interface TableChange {
@@ -20,27 +28,45 @@ export interface TableChange {
   readonly moved: ReadonlyMap<string, Change | undefined>;
 }
 
-/** Every index is one of the old list. An item that moved is both removed and inserted. */
-export interface ListChange {
-  readonly kind: "list";
-  readonly before: readonly Tree[];
-  /** The whole new list. */
-  readonly value: Tree[];
+/** Every index is one of the old items. An item that moved is both removed and inserted. */
+export interface ItemChanges {
   /** The changes within items that stay where they are. */
   readonly changed: ReadonlyMap<number, Change>;
   readonly removed: ReadonlySet<number>;
   /** Items to insert before an index, in order. The old length stands for the end. */
   readonly inserted: ReadonlyMap<number, readonly Insertion[]>;
+}
+
+export interface ListChange extends ItemChanges {
+  readonly kind: "list";
+  readonly before: readonly Tree[];
+  /** The whole new list. */
+  readonly value: Tree[];
   /** The items that were known by their identity. The others were told by their content, which may be wrong. */
   readonly known?: ReadonlySet<number> | undefined;
 }
 
 export interface Insertion {
+  /** Its key, if it is an entry of a table or a map. */
+  readonly key?: Tree;
   readonly value: Tree;
   /** The index that it had, unless it is new. */
   readonly from?: number | undefined;
   /** How it differs from what it was there. */
   readonly change?: Change | undefined;
+}
+
+/** A table's change as changes to the entries of its text, which has these keys in this order. */
+export function byIndex(keys: readonly Tree[], { value, changed, removed, added, moved }: TableChange): ItemChanges {
+  const indexes = new Map(keys.map((key, index) => [key, index]));
+  const appended = added.map(
+    (key): Insertion => ({ key, value: value[key] as Tree, from: indexes.get(key), change: moved.get(key) }),
+  );
+  return {
+    changed: new Map(Array.from(changed, ([key, inner]) => [indexes.get(key) as number, inner])),
+    removed: new Set(Array.from(removed, (key) => indexes.get(key) as number)),
+    inserted: new Map(appended.length > 0 ? [[keys.length, appended]] : []),
+  };
 }
 
 /** Each item of the new list, with the index that it had and what changed in it. */

@@ -2,25 +2,25 @@ import { claimItem } from "../convert/heap.js";
 import type { Trail } from "../errors.js";
 import { whenNull } from "../schema/absence.js";
 import { childOf, type Schema, shapeOf } from "../schema/schema.js";
-import { ABSENT, isTable, type Table, type Tree } from "../schema/tree.js";
-import { addTo, type IndexPair, longestRising } from "./align.js";
-import type { Change, Insertion, ListChange } from "./change.js";
+import { ABSENT, isKeyed, isTable, type Table, type Tree } from "../schema/tree.js";
+import { addTo, type IndexPair, longestRising, pairEqual } from "./align.js";
+import type { Change, EntryChange, Insertion, ListChange } from "./change.js";
 import { fingerprint } from "./fingerprint.js";
 import { commonEnds, type Origins, originsOf } from "./origins.js";
-import { knownOrigins, type Rosters, rostersAt } from "./roster.js";
+import { knownOrigins, type Rosters, rostersAt, rostersOfEntry } from "./roster.js";
 
 /** What a stored tree becomes by being loaded and saved, or `undefined` if it does not fit the type. */
 export type Normalise = (schema: Schema, stored: Tree) => Tree | undefined;
 
 /**
  * How `after` differs in meaning from `before`, which was parsed from a file. Another spelling of the
- * same value, such as `"8080"` for a number, is no change.
+ * same value, such as `"8080"` for a number, is no change. Trees that were made from values need no `normalise`.
  */
 export function changeBetween(
   schema: Schema,
   before: Tree,
   after: Tree,
-  normalise: Normalise,
+  normalise: Normalise = () => undefined,
   rosters?: Rosters,
 ): Change | undefined {
   if (Object.is(before, after)) return undefined;
@@ -31,7 +31,28 @@ export function changeBetween(
   const wanted = fingerprint(after);
   if (fingerprint(before) === wanted) return undefined;
   const normal = normalise(schema, before);
-  return normal !== undefined && fingerprint(normal) === wanted ? undefined : { kind: "replace", value: after };
+  if (normal !== undefined && fingerprint(normal) === wanted) return undefined;
+  if (!(after instanceof Map) || !isKeyed(before)) return { kind: "replace", value: after };
+  return { kind: "replace", value: after, entries: entryChanges(schema, before, after, normalise, rosters) };
+}
+
+function entryChanges(
+  schema: Schema,
+  before: Table | Map<Tree, Tree>,
+  after: Map<Tree, Tree>,
+  normalise: Normalise,
+  rosters?: Rosters,
+): Map<Tree, EntryChange> {
+  const [olds, news] = [before instanceof Map ? [...before] : Object.entries(before), [...after]];
+  const contentOfKey = ([key]: [Tree, Tree]): string => fingerprint(key);
+  const changes = new Map<Tree, EntryChange>();
+  for (const [from, index] of pairEqual(olds.map(contentOfKey), news.map(contentOfKey))) {
+    const [[, old], [key, item]] = [olds[from] as [Tree, Tree], news[index] as [Tree, Tree]];
+    const name = typeof key === "string" ? key : undefined;
+    const change = changeBetween(childOf(schema, name ?? ""), old, item, normalise, rostersOfEntry(rosters, key));
+    if (change) changes.set(key, { oldKey: name ?? from, change });
+  }
+  return changes;
 }
 
 function switchesVariant(schema: Schema, before: Table, after: Table): boolean {

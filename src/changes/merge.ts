@@ -2,9 +2,9 @@
 
 import { deepCopy } from "../schema/copy.js";
 import { childOf, type Schema, shapeOf } from "../schema/schema.js";
-import type { Tree } from "../schema/tree.js";
+import { isKeyed, type Tree } from "../schema/tree.js";
 import { fingerprint } from "./fingerprint.js";
-import { applyPatch, isKeyed, isSameTree, type Path, patchesBetween, type TreePatch, treeAt } from "./patch.js";
+import { applyPatch, isSameTree, type Path, patchesBetween, type TreePatch, treeAt } from "./patch.js";
 
 export interface Sides {
   /** What both started from. */

@@ -10,8 +10,8 @@ import {
   type UnionSchema,
   unwrap,
 } from "../schema/schema.js";
-import { getKey, isTable, setKey, type Table, type Tree } from "../schema/tree.js";
-import { changeBetween, type Normalise } from "./diff.js";
+import { getKey, isKeyed, setKey, type Table, type Tree } from "../schema/tree.js";
+import { changeBetween } from "./diff.js";
 import { fingerprint } from "./fingerprint.js";
 
 /** A `Map`'s keys may be of any type. */
@@ -73,10 +73,6 @@ export function isSameTree(first: Tree | undefined, second: Tree | undefined): b
   return first === undefined || second === undefined ? first === second : fingerprint(first) === fingerprint(second);
 }
 
-export function isKeyed(tree: unknown): tree is Table | Map<Tree, Tree> {
-  return tree instanceof Map || isTable(tree);
-}
-
 /** The diff of two trees that were made from values, down to each thing that changed. */
 export function* patchesBetween(
   schema: Schema,
@@ -107,7 +103,7 @@ export function* patchesBetween(
     return;
   }
   const holder: Schema = after instanceof Map ? { kind: "map", key: ANY, value: childOf(type, "") } : type;
-  const change = changeBetween(holder, olds, news, AS_IT_IS);
+  const change = changeBetween(holder, olds, news);
   if (change?.kind !== "table") {
     if (before === undefined) yield { path, value: after, addsEmpty: true };
     return;
@@ -121,12 +117,9 @@ export function* patchesBetween(
   if (change.added.some((id) => change.removed.has(id))) yield { path, value: after, reorders: true };
 }
 
-/** Such trees have one spelling for each value. */
-const AS_IT_IS: Normalise = () => undefined;
-
 /** Unlike `isSameTree`, this knows which tables are maps, whose order counts. */
 export function differ(schema: Schema, before: Tree, after: Tree): boolean {
-  return changeBetween(schema, before, after, AS_IT_IS) !== undefined;
+  return changeBetween(schema, before, after) !== undefined;
 }
 
 /** Notes in `keys` what a `Map`'s keys have become. */

@@ -4,7 +4,7 @@ import { unlessFaulty } from "../errors.js";
 import { convert } from "../schema/checks.js";
 import { someSchema } from "../schema/parts.js";
 import { childOf, type Fields, keyFor, nameOf, type Schema, shapeOf, unionIn, unwrap } from "../schema/schema.js";
-import { getKey, isTable, type Tree } from "../schema/tree.js";
+import { getKey, isKeyed, isTable, type Table, type Tree } from "../schema/tree.js";
 import { fingerprint } from "./fingerprint.js";
 
 /** Which objects the lists in a value held at one time. It has the shape of the value's tree, where that has lists. */
@@ -106,6 +106,11 @@ export function rostersAt(rosters: Rosters | undefined, from: string | number, t
   return before?.inner && after?.inner ? { before, after } : undefined;
 }
 
+/** The rosters of a `Map`'s value. A key that is an object has no text to go by, so its value has none. */
+export function rostersOfEntry(rosters: Rosters | undefined, key: Tree): Rosters | undefined {
+  return typeof key === "object" ? undefined : rostersAt(rosters, String(key));
+}
+
 /** For each item of a list that is still the same object: its old index, by its new one. */
 export function knownOrigins(rosters: Rosters | undefined, oldLength: number, newLength: number): Map<number, number> {
   const known = new Map<number, number>();
@@ -134,10 +139,15 @@ export function rosterOver(
   if (roster && Array.isArray(base) && current !== undefined && fingerprint(base) === fingerprint(current))
     return roster;
   const inner = new Map(otherwise?.inner);
-  if (isTable(base) && isTable(current)) {
-    for (const [key, part] of roster?.inner ?? []) {
-      inner.set(key, rosterOver(part, getKey(base, String(key)), getKey(current, String(key)), inner.get(key)));
+  if (roster?.inner && isKeyed(base) && isKeyed(current)) {
+    const [olds, news] = [byRosterKey(base), byRosterKey(current)];
+    for (const [key, part] of roster.inner) {
+      inner.set(key, rosterOver(part, getKey(olds, String(key)), getKey(news, String(key)), inner.get(key)));
     }
   }
   return { identity: roster?.identity ?? otherwise?.identity, inner };
+}
+
+function byRosterKey(tree: Table | Map<Tree, Tree>): Table {
+  return tree instanceof Map ? Object.fromEntries([...tree].filter(([key]) => typeof key !== "object")) : tree;
 }

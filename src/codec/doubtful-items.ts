@@ -13,7 +13,9 @@ export function hasDoubtfulItem(whole: Change, outlineOf: () => Outline, isLoade
   return visit(whole, []);
 
   function visit(change: Change | undefined, trail: readonly (string | number)[]): boolean {
-    if (!change || change.kind === "replace") return false;
+    if (!change) return false;
+    if (change.kind === "replace")
+      return [...(change.entries?.values() ?? [])].some((entry) => visit(entry.change, [...trail, entry.oldKey]));
     if (change.kind === "table")
       return [...change.changed, ...change.moved].some(([key, inner]) => visit(inner, [...trail, key]));
     const survivors = survivorsOf(change);

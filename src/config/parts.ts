@@ -1,6 +1,7 @@
 /** What a variable can reach below a field: an item or an entry that a weaker layer has, and a field of a union's member. */
 import { originsOf } from "../changes/origins.js";
-import { isKeyed, isSameTree, mergesByKey, type Path, patchesBetween, tagKeyOf, treeAt } from "../changes/patch.js";
+import { isSameTree, mergesByKey, type Path, patchesBetween, tagKeyOf, treeAt } from "../changes/patch.js";
+
 import type { Definition } from "../file/definition.js";
 import type { Field } from "../layers/fields.js";
 import { trailOf } from "../layers/keys.js";
@@ -17,7 +18,7 @@ import {
   type UnionSchema,
   unwrap,
 } from "../schema/schema.js";
-import { isTable, type Tree } from "../schema/tree.js";
+import { isKeyed, isTable, type Tree } from "../schema/tree.js";
 import { readPart } from "./given.js";
 
 export interface Part {

@@ -1,7 +1,8 @@
 /** A save never writes a secret that another layer gave, under whatever key or copy. It leaves that out, and warns. */
 
 import { fingerprint } from "../changes/fingerprint.js";
-import { isKeyed, isSameTree, type Path, treeAt } from "../changes/patch.js";
+import { isSameTree, type Path, treeAt } from "../changes/patch.js";
+
 import type { Codec } from "../codec/codec.js";
 import type { Snapshot } from "../codec/snapshot.js";
 import { Fault, unlessFaulty, warn } from "../errors.js";
@@ -13,7 +14,7 @@ import { type Layer, layersAt, nameOfLayer } from "../layers/layer.js";
 import { defaultsOf } from "../layers/partial.js";
 import { hasSecret } from "../schema/parts.js";
 import { childOf, type Schema, shapeOf, unionIn } from "../schema/schema.js";
-import type { Tree } from "../schema/tree.js";
+import { isKeyed, type Tree } from "../schema/tree.js";
 import { readFile } from "../storage/read.js";
 import type { Task } from "../storage/tasks/task.js";
 

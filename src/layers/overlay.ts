@@ -1,11 +1,12 @@
 /** Lays the trees of layers over one another. */
 import { withPatches } from "../changes/merge.js";
-import { isKeyed, type Path, treeAt } from "../changes/patch.js";
+import { type Path, treeAt } from "../changes/patch.js";
+
 import { unlessFaulty } from "../errors.js";
 import type { Definition } from "../file/definition.js";
 import { lacksFieldNames } from "../plugin/contract.js";
 import { childOf, type Schema, shapeOf } from "../schema/schema.js";
-import type { Tree } from "../schema/tree.js";
+import { isKeyed, type Tree } from "../schema/tree.js";
 import type { Layer } from "./layer.js";
 import { defaultsOf } from "./partial.js";
 

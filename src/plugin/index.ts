@@ -21,7 +21,15 @@ export {
   Values,
 } from "../binary/slices.js";
 export { addTo, pairEqual } from "../changes/align.js";
-export { type Change, type Insertion, type ListChange, survivorsOf, type TableChange } from "../changes/change.js";
+export {
+  byIndex,
+  type Change,
+  type Insertion,
+  type ItemChanges,
+  type ListChange,
+  survivorsOf,
+  type TableChange,
+} from "../changes/change.js";
 export { arrange, changeBetween } from "../changes/diff.js";
 export { fingerprint } from "../changes/fingerprint.js";
 export { isSameTree, treeAt } from "../changes/patch.js";

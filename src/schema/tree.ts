@@ -85,6 +85,10 @@ export function isTable(value: unknown): value is Table {
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+export function isKeyed(tree: unknown): tree is Table | Map<Tree, Tree> {
+  return tree instanceof Map || isTable(tree);
+}
+
 /** `Date`, even while a test's fake timers have put a subclass in its place. Extend this one. */
 export const RealDate = new Date(0).constructor as DateConstructor;
 

@@ -6,7 +6,7 @@ import { fingerprint } from "../../changes/fingerprint.js";
 import { childrenOf, fitsReversal, mayBeUnrecognised, mayBeWrongTwin } from "../../changes/guesses.js";
 import { originsOf } from "../../changes/origins.js";
 import { isSameTree } from "../../changes/patch.js";
-import { knownOrigins, type Rosters, rostersAt } from "../../changes/roster.js";
+import { knownOrigins, type Rosters, rostersAt, rostersOfEntry } from "../../changes/roster.js";
 import type { TextPlugin } from "../../plugin/contract.js";
 import { someSchema } from "../../schema/parts.js";
 import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../../schema/schema.js";
@@ -136,14 +136,14 @@ export function respell(coding: Coding, document: Document, wanted: Tree, { isWr
     return holder.kind !== "map" || converter.isPassedOver(childOf(holder, key), item);
   }
 
-  function map(schema: Schema, { stored, loaded, wanted }: Sides<Map<Tree, Tree>>): Tree {
+  function map(schema: Schema, { stored, loaded, wanted, rosters }: Sides<Map<Tree, Tree>>): Tree {
     const byContent = (of: Map<Tree, Tree>): Map<string, Tree> =>
       new Map(Array.from(of, ([key, item]) => [fingerprint(key), item]));
     const [olds, reads] = [byContent(stored), byContent(loaded)];
     const made = new Map<Tree, Tree>();
     for (const [key, item] of wanted) {
       const id = fingerprint(key);
-      made.set(key, below(schema, id, olds.get(id), reads.get(id), item));
+      made.set(key, below(schema, id, olds.get(id), reads.get(id), item, rostersOfEntry(rosters, key)));
       olds.delete(id);
     }
     for (const [key, old] of stored) {

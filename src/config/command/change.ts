@@ -1,7 +1,8 @@
 /** `config set` and `config unset`: one key of the user's file, which may hold wrong values. */
 
 import { withPatches } from "../../changes/merge.js";
-import { isKeyed, type Path, treeAt } from "../../changes/patch.js";
+import { type Path, treeAt } from "../../changes/patch.js";
+
 import { type Fault, issueOf } from "../../errors.js";
 import type { Definition } from "../../file/definition.js";
 import { twins } from "../../file/operation.js";
@@ -27,7 +28,7 @@ import { lacksFieldNames, type TextPlugin } from "../../plugin/contract.js";
 import { asType } from "../../schema/analyse.js";
 import { mapParts } from "../../schema/parts.js";
 import { ANY, type Schema, TRANSPARENT, unwrap } from "../../schema/schema.js";
-import type { Tree } from "../../schema/tree.js";
+import { isKeyed, type Tree } from "../../schema/tree.js";
 import type { Task } from "../../storage/tasks/task.js";
 import { createIfMissing } from "../editor.js";
 import { loadQuietly } from "../files.js";

@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { ron } from "../../../formats/ron/index.js";
 import { t } from "../../../src/index.js";
 import { editorOf, expectItemsKeepTheirText } from "../../support/editing.js";
+import { codesOf, collectWarnings, copiesOf, fileOf, plant, textOf } from "../../support/files.js";
 
 const edited = editorOf(ron());
 const Unknown = t.object({});
@@ -106,4 +107,33 @@ describe("RON: a value that is set and then deleted", () => {
       expect(edited(Type, between, (value) => delete (value.group ?? value).a)).toBe(text);
     },
   );
+});
+
+describe.each([
+  ["text", t.string, "k", '"k"'],
+  ["a number", t.u8, 7, "7"],
+])("RON: a list in a map whose key is %s", (_name, keyType, key, keyText) => {
+  const type = t.object({ jobs: t.map(keyType, t.array(t.object({ step: t.u8, run: t.string }))), n: t.u8 });
+  const textWith = (n, ...items) =>
+    `(n: ${n}, jobs: {${keyText}: [\n${items.map((item) => `  ${item}\n`).join("")}]})\n`;
+  const items = ['(step: 1, run: "x"), // first', '(step: 2, run: "x", own: Fast), // second'];
+
+  it.each([1, 2])("knows a renumbered item by its identity, while the file's n is %d", (n) => {
+    const warnings = collectWarnings();
+    const file = plant(fileOf(type, ron(), { writes: "changes" }), textWith(1, ...items));
+    const value = file.loadSync();
+    plant(file, textWith(n, ...items));
+    value.jobs.get(key).shift();
+    value.jobs.get(key)[0].step = 1;
+    file.saveSync(value);
+    expect([textOf(file), warnings]).toEqual([textWith(n, '(step: 1, run: "x", own: Fast), // second'), []]);
+  });
+
+  it("keeps a copy and warns when a copied item may be either", () => {
+    const warnings = collectWarnings();
+    const text = textWith(1, '(step: 1, run: "x"), // first', '(step: 1, run: "x"), // second');
+    const file = plant(fileOf(type, ron()), text);
+    file.updateSync(({ jobs }) => void jobs.set(key, [{ step: 1, run: "x" }]));
+    expect([codesOf(warnings), copiesOf(file)]).toEqual([["REWRITTEN"], [["edited", text]]]);
+  });
 });
