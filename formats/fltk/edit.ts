@@ -111,7 +111,7 @@ class PrefsEditor {
     const firstBlocks = items
       .map(([, member]) => blocksOf(member))
       .map((all) => ({ ...(all[0] as Block), end: (all.at(-1) as Block).end }));
-    const tops = removalTops(this.#text, firstBlocks, { ...change, originOf: ({ from }) => from });
+    const tops = removalTops(this.#text, firstBlocks, change);
     const add = (insertions: readonly Insertion[] = []): void => {
       const members = insertions.map(({ value, from, change: inner }) => {
         const [item, key] = [items[from ?? -1], next++];

@@ -1,19 +1,16 @@
 /** Changes values in JSON text, and leaves every other character as it is. */
 import {
   applySplices,
+  byIndex,
   type Change,
-  type DelimitedEdit,
   type Edit,
   type Insertion,
   isCollection,
-  type ListChange,
   type ListSyntax,
   type ParsedText,
   type Splice,
   siblingFinder,
   spliceList,
-  type TableChange,
-  type Tree,
 } from "../../src/plugin/index.js";
 import { type Entry, entriesAt } from "./outline.js";
 import { type JsonStyle, nativeStyle, write, writeEntry, writeExactly } from "./write.js";
@@ -73,64 +70,25 @@ function splicesFor(site: Site, change: Change): Splice[] {
       itemChange,
     );
   };
-  const changed: ReadonlyMap<string | number, Change> = change.changed;
-  const inner = items.flatMap((item) => within(item, changed.get(item.key)));
-  if (change.removed.size + (change.kind === "table" ? change.added.length : change.inserted.size) === 0) return inner;
-
-  const holder: Holder = {
-    text,
-    items,
-    style,
-    moved: (index, itemChange) => applySplices(text, within(items[index] as Entry, itemChange), items[index]),
+  const isKeyed = change.kind === "table";
+  const keys = items.map(({ key }) => key);
+  const { changed, removed, inserted } = isKeyed ? byIndex(keys, change) : change;
+  const siblingOf = siblingFinder(isKeyed ? [] : change.before);
+  const render = ({ key, value, from, change: inner }: Insertion, margin: string | undefined): string => {
+    if (from !== undefined) return applySplices(text, within(items[from] as Entry, inner), items[from]);
+    if (isKeyed) return writeEntry(key as string, value, style, margin);
+    const sibling = isCollection(value) ? items.at(siblingOf(value) ?? -1) : undefined;
+    return writeExactly(value, styleLike(text, sibling, style), margin);
   };
   const list = { open: start, close: end - 1, items };
   const syntax: ListSyntax = { ...COMMENTS, indent: style.indent, spacing: style.spacing };
-  return inner.concat(
-    change.kind === "table"
-      ? spliceList(text, list, tableEdit(holder, change), syntax)
-      : spliceList(text, list, listEdit(holder, change), syntax),
-  );
-}
-
-/** An object or a list whose entries come, go or move. */
-interface Holder {
-  readonly text: string;
-  readonly items: readonly Entry[];
-  readonly style: JsonStyle;
-  /** An entry's text, once it is changed. */
-  moved(index: number, change: Change | undefined): string;
-}
-
-function tableEdit(holder: Holder, { value, removed, added, moved }: TableChange): DelimitedEdit<string> {
-  const indexes = new Map(holder.items.map(({ key }, index) => [key, index]));
-  return {
-    isKeyed: true,
-    removed: new Set(Array.from(removed, (key) => indexes.get(key) as number)),
-    inserted: new Map(added.length > 0 ? [[holder.items.length, added]] : []),
-    originOf: (key) => indexes.get(key),
-    render: (key, margin) =>
-      moved.has(key)
-        ? holder.moved(indexes.get(key) as number, moved.get(key))
-        : writeEntry(key, value[key] as Tree, holder.style, margin),
-  };
-}
-
-function listEdit(holder: Holder, { before, removed, inserted }: ListChange): DelimitedEdit<Insertion> {
-  const siblingOf = siblingFinder(before);
-  return {
-    removed,
-    inserted,
-    originOf: ({ from }) => from,
-    render({ value, from, change }, margin) {
-      if (from !== undefined) return holder.moved(from, change);
-      const sibling = isCollection(value) ? holder.items.at(siblingOf(value) ?? -1) : undefined;
-      return writeExactly(value, styleLike(holder, sibling), margin);
-    },
-  };
+  return [...changed]
+    .flatMap(([index, inner]) => within(items[index] as Entry, inner))
+    .concat(spliceList(text, list, { removed, inserted, isKeyed, render }, syntax));
 }
 
 /** Where a new item's sibling is a collection on one line, it is written so too. */
-function styleLike({ text, style }: Holder, sibling: Entry | undefined): JsonStyle {
+function styleLike(text: string, sibling: Entry | undefined, style: JsonStyle): JsonStyle {
   const model = sibling ? text.slice(sibling.start, sibling.end) : "";
   if (!COLLECTION_ON_ONE_LINE.test(model)) return style;
   return { ...style, indent: "", padding: model.startsWith("{ ") ? " " : "" };

@@ -3,7 +3,6 @@ import {
   addTo,
   type Change,
   childOf,
-  type DelimitedEdit,
   isTable,
   type ListChange,
   type Schema,
@@ -119,14 +118,7 @@ function spliceItems(
   const items =
     holder.kind === "inline list" ? holder.items : holder.pairs.map(({ keyStart, end }) => ({ start: keyStart, end }));
   const list = { open: holder.start, close: holder.end - 1, items };
-  const isKeyed = holder.kind === "inline table";
-  const edit: DelimitedEdit<ItemText> = {
-    removed,
-    inserted,
-    isKeyed,
-    originOf: ({ from }) => from,
-    render: ({ text }) => text,
-  };
+  const edit = { removed, inserted, isKeyed: holder.kind === "inline table", render: ({ text }: ItemText) => text };
   for (const { start, end, text } of spliceList(lines.text, list, edit, { lineComment: "#", indent: "    " })) {
     lines.splice(start, end, text);
   }

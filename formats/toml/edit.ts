@@ -134,7 +134,7 @@ function editTableList(lines: Lines, { items }: TableList, change: ListChange, {
     }));
     return lines.movedText(parts, (own) => editItem(own, from, inner));
   };
-  lines.spliceSections(blocks, { removed, inserted, originOf: ({ from }) => from, render, separator: "\n" });
+  lines.spliceSections(blocks, { removed, inserted, render, separator: "\n" });
 }
 
 function replace(lines: Lines, node: Node, value: Tree, { schema, path, key }: TableSite): void {

@@ -3,6 +3,7 @@ import {
   type Block,
   type BlockEdit,
   commentedOut,
+  type Insertion,
   lineEnd,
   lineStart,
   type Span,
@@ -56,7 +57,7 @@ export class Lines {
     return spliceAndJoin(this.text, own.#allSplices(), parts);
   }
 
-  spliceSections<Item>(blocks: readonly Block[], edit: BlockEdit<Item>): void {
+  spliceSections(blocks: readonly Block[], edit: BlockEdit<Insertion>): void {
     for (const splice of spliceBlocks(this.text, blocks, edit)) this.#followingSections.push(splice);
   }
 

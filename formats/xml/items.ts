@@ -54,7 +54,7 @@ export function rearrange(splicer: Splicer, lists: readonly ItemList[], fields: 
 
 /** `blocks` are the items with their comments, and with whatever else goes with them. */
 export function removeItems(splicer: Splicer, items: readonly XmlElement[], change: ListChange, blocks: Block[]): void {
-  const tops = removalTops(splicer.text, blocks, { ...change, originOf: ({ from }) => from });
+  const tops = removalTops(splicer.text, blocks, change);
   for (const index of change.removed) {
     const block = blocks[index] as Block;
     splicer.removeItem(items[index] as XmlElement, { ...block, top: tops.get(index) ?? block.top });
@@ -75,7 +75,7 @@ function rearrangeLines(splicer: Splicer, { items, change, render }: ItemList, b
       splicer.text.slice(block.start, origin.start) + render(item, lead) + splicer.text.slice(origin.end, block.end)
     );
   };
-  splicer.add(spliceBlocks(splicer.text, blocks, { ...change, originOf: ({ from }) => from, render: lineOf }));
+  splicer.add(spliceBlocks(splicer.text, blocks, { ...change, render: lineOf }));
 }
 
 /** Each place keeps the text and the other elements around it, and gets the item that now has its index. */

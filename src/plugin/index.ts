@@ -111,7 +111,7 @@ export {
   withLeadingComments,
 } from "../text/blocks.js";
 export { commentedOut } from "../text/commented-out.js";
-export { type DelimitedEdit, type ListSyntax, spliceList } from "../text/delimited/index.js";
+export { type ListSyntax, spliceList } from "../text/delimited/index.js";
 export type { ListEdit } from "../text/list-edit.js";
 export type { OutlineChild, OutlineNode, OutlineParts } from "../text/outline.js";
 export { applySplices, lineEnd, lineStart, type Span, type Splice, spliceAndJoin } from "../text/splice.js";

@@ -1,6 +1,6 @@
 /** Removes, adds and moves items that no commas part: lines, runs of lines, or elements. */
 import { commentedOut } from "./commented-out.js";
-import { type ListEdit, movedIn } from "./list-edit.js";
+import { type ListEdit, type ListItem, movedIn } from "./list-edit.js";
 import { lineEnd, lineStart, type Span, type Splice } from "./splice.js";
 
 /** An item with the comments beside it. Those above it lie from `top` up to `start`. */
@@ -8,7 +8,7 @@ export interface Block extends Span {
   readonly top: number;
 }
 
-export interface BlockEdit<Item> extends ListEdit<Item> {
+export interface BlockEdit<Item extends ListItem> extends ListEdit<Item> {
   /** An item's text, as from a block's `start` to its `end`. */
   render(item: Item): string;
   /** What parts two blocks, for a list that does not show it. Default: nothing. */
@@ -19,7 +19,11 @@ export interface BlockEdit<Item> extends ListEdit<Item> {
  * The splices for a list of at least one block. None touches a block that stays. Whatever lies between the blocks
  * stays too, but for the blank lines that would pile up.
  */
-export function spliceBlocks<Item>(text: string, blocks: readonly Block[], edit: BlockEdit<Item>): Splice[] {
+export function spliceBlocks<Item extends ListItem>(
+  text: string,
+  blocks: readonly Block[],
+  edit: BlockEdit<Item>,
+): Splice[] {
   if (edit.removed.size + edit.inserted.size === 0) return [];
   const tops = removalTops(text, blocks, edit);
   const separator = usualGap(text, blocks) ?? edit.separator ?? "";
@@ -36,7 +40,7 @@ export function spliceBlocks<Item>(text: string, blocks: readonly Block[], edit:
   let offset = (blocks[0] as Block).top;
   for (let index = 0; index <= blocks.length; index++) {
     for (const item of edit.inserted.get(index) ?? []) {
-      const origin = blocks[edit.originOf?.(item) ?? -1];
+      const origin = blocks[item.from ?? -1];
       startBlock(offset, (origin ? text.slice(origin.top, origin.start) : "") + edit.render(item));
     }
     const block = blocks[index];
@@ -84,7 +88,7 @@ export function startOfLinesAbove(text: string, offset: number, pattern: RegExp,
  * For each block that is removed for good, by its index, where the text starts that goes with it. The comment above it
  * stays if it may head a group: if an item below it remains, with no other comment or unusual blank line between.
  */
-export function removalTops<Item>(text: string, blocks: readonly Block[], edit: ListEdit<Item>): Map<number, number> {
+export function removalTops(text: string, blocks: readonly Block[], edit: ListEdit): Map<number, number> {
   const [moved, separator] = [movedIn(edit), usualGap(text, blocks)];
   const tops = new Map<number, number>();
   let groupRemains = false;

@@ -7,11 +7,11 @@ function edited(text, removed, inserted = {}, options = {}) {
   const lines = [...text.matchAll(/^[A-Z].*\n/gm)];
   const spans = lines.map(({ 0: line, index }) => ({ start: index, end: index + line.length }));
   const indexes = new Map(lines.map(([line], index) => [line[0], index]));
+  const itemOf = (letter) => ({ letter, from: indexes.get(letter) });
   const edit = {
     removed: new Set(removed),
-    inserted: new Map(Object.entries(inserted).map(([index, letters]) => [Number(index), [...letters]])),
-    originOf: (letter) => indexes.get(letter),
-    render: (letter) => lines[indexes.get(letter)]?.[0] ?? `${letter}\n`,
+    inserted: new Map(Object.entries(inserted).map(([index, letters]) => [Number(index), [...letters].map(itemOf)])),
+    render: ({ letter, from }) => lines[from]?.[0] ?? `${letter}\n`,
     ...options,
   };
   return applySplices(text, spliceBlocks(text, withLeadingComments(text, spans, 0, /^#/), edit));

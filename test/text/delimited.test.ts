@@ -17,10 +17,14 @@ function edited(text, removed, inserted = {}, render = String, isKeyed = false) 
     end: index + item.length,
   }));
   const list = { open: text.indexOf("["), close: text.lastIndexOf("]"), items };
-  const insertions = new Map(Object.entries(inserted).map(([index, added]) => [Number(index), added]));
   const indexes = new Map(items.map(({ start, end }, index) => [text.slice(start, end), index]));
-  const originOf = (item) => indexes.get(String(item));
-  const edit = { removed: new Set(removed), inserted: insertions, render, originOf, isKeyed };
+  const itemOf = (value) => ({ value, from: indexes.get(String(value)) });
+  const edit = {
+    removed: new Set(removed),
+    inserted: new Map(Object.entries(inserted).map(([index, added]) => [Number(index), added.map(itemOf)])),
+    render: ({ value }, margin) => render(value, margin),
+    isKeyed,
+  };
   return applySplices(text, spliceList(text, list, edit, SYNTAX));
 }
 

@@ -29,6 +29,7 @@ import type { EntrySite, Source } from "./source.js";
 export type Addition = NewEntry | MovedEntry;
 
 interface NewEntry {
+  readonly from?: undefined;
   /** Its key, or its index in a list. An index in a map is that of a pair with a compound key. */
   readonly key: string | number;
   readonly value: Tree;
@@ -60,11 +61,7 @@ export function canRearrange(source: Source, site: EntrySite, { removed, inserte
 /** `inner` are the splices within the entries that stay. The result includes them. */
 export function rearrange(source: Source, site: EntrySite, rearrangement: Rearrangement, inner: Splice[]): Splice[] {
   const node = site.entry.value as Collection;
-  const edit: ListEdit<Addition> = {
-    ...rearrangement,
-    originOf: (addition) => ("from" in addition ? addition.from : undefined),
-    isKeyed: node.kind === "map",
-  };
+  const edit: ListEdit<Addition> = { ...rearrangement, isKeyed: node.kind === "map" };
   return node.style === "block" ? inBlock(source, site, edit, inner) : inner.concat(inFlow(source, site, edit));
 }
 
@@ -73,7 +70,7 @@ function inFlow(source: Source, { entry, schema }: EntrySite, edit: ListEdit<Add
   const items = node.entries.map(({ start, value }) => ({ start, end: value.end }));
   const example = source.exampleOf(node, schema);
   const render = (addition: Addition): string => {
-    if ("from" in addition) return applySplices(source.text, addition.splices, items[addition.from]);
+    if (addition.from !== undefined) return applySplices(source.text, addition.splices, items[addition.from]);
     const { key, value } = addition;
     if (typeof key === "string") return writeFlowPair(key, value, schema, example);
     if (node.kind === "map") return writeFlowCompoundPair(value, schema);
@@ -100,7 +97,7 @@ function inBlock(source: Source, site: EntrySite, edit: ListEdit<Addition>, inne
     for (const addition of additions) styles.set(addition, style);
   }
   const render = (addition: Addition): string => {
-    if ("from" in addition) {
+    if (addition.from !== undefined) {
       const span = { start: (node.entries[addition.from] as Entry).start, end: (blocks[addition.from] as Block).end };
       return margin + applySplices(text, addition.splices, span);
     }

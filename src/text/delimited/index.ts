@@ -1,6 +1,6 @@
 /** Removes, adds and moves the items of a bracketed, comma-separated list, in the style that the list has. */
 import { claimHeap } from "../../convert/heap.js";
-import { type ListEdit, movedIn } from "../list-edit.js";
+import { type ListEdit, type ListItem, movedIn } from "../list-edit.js";
 import type { Splice } from "../splice.js";
 import { type InsertedItem, insert, styleOf } from "./insert.js";
 import { clearLine, closeBlankLines, NO_COMMENTS, pullBracketIn, takeComments } from "./remove.js";
@@ -8,7 +8,7 @@ import { type DelimitedList, type Gap, gapsIn, isKeptItem, type ListSyntax, line
 
 export type { ListSyntax };
 
-export interface DelimitedEdit<Item> extends ListEdit<Item> {
+interface DelimitedEdit<Item extends ListItem> extends ListEdit<Item> {
   /** An item's text, with no comma. `margin` is its line's indentation, or `undefined` in a list of one line. */
   render(item: Item, margin: string | undefined): string;
 }
@@ -22,7 +22,7 @@ const ITEM_BYTES = 600;
  * those before its comma, and those above it that head no other item. One that moves keeps all of them. Empty brackets
  * show no style, so a caller that wants more than `[1, 2]` from `[]` replaces them itself.
  */
-export function spliceList<Item>(
+export function spliceList<Item extends ListItem>(
   text: string,
   list: DelimitedList,
   edit: DelimitedEdit<Item>,
@@ -44,7 +44,7 @@ export function spliceList<Item>(
   });
   const tokens = withItems((gap, index) => {
     const added = edit.inserted.get(index)?.map((item): InsertedItem => {
-      const origin = items[edit.originOf?.(item) ?? -1];
+      const origin = items[item.from ?? -1];
       return { text: edit.render(item, style.margin), ...((origin && comments.get(origin)) ?? NO_COMMENTS) };
     });
     return added?.length ? insert(gap, style, added) : gap.tokens;
