@@ -23,7 +23,6 @@ import {
   type Value,
 } from "./syntax.js";
 import { writeInline, writeValue } from "./write.js";
-import { writeInlineLike } from "./write-like.js";
 
 /** `indent` is given for the value of a pair that has its own line, and so may take several. */
 export function editValue(lines: Lines, node: Value, change: Change, schema: Schema, indent?: string): void {
@@ -65,7 +64,7 @@ function editList(lines: Lines, list: InlineList, change: ListChange, schema: Sc
       if (from !== undefined) return moved(lines, items[from] as Value, from, inner, type);
       // A declared date has a string's text where its siblings have.
       const sibling = items.at(siblingOf(value) ?? -1);
-      return { text: writeInlineLike({ text: lines.text, node: sibling }, value, type) };
+      return { text: writeInline(value, type, sibling && { text: lines.text, node: sibling }) };
     });
     inserted.set(index, texts);
   }

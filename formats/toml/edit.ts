@@ -29,8 +29,16 @@ import {
   sectionsOf,
   type TableList,
 } from "./syntax.js";
-import { fitsSections, isOrdered, NO_INDENTS, splitKeys, topLevel, writePair, writeSections } from "./write.js";
-import { writePairLike, writeSectionsLike } from "./write-like.js";
+import {
+  fitsSections,
+  isOrdered,
+  NO_INDENTS,
+  type SplitKeys,
+  splitKeys,
+  topLevel,
+  writePair,
+  writeSections,
+} from "./write.js";
 
 /** What a node is, and what it is called. */
 interface TableSite {
@@ -126,7 +134,7 @@ function editTableList(lines: Lines, { items }: TableList, change: ListChange, {
     if (from === undefined) {
       const sibling = items.at(siblingOf(value) ?? -1) as OpenTable;
       const indents = lines.indentsOf(sibling.section as Section);
-      return writeSectionsLike({ text: lines.text, node: sibling }, path, [value], schema, indents);
+      return writeSections(path, [value], schema, indents, { text: lines.text, node: sibling });
     }
     const parts = (runs[from] as Block[]).map(({ top, start, end }, run) => ({
       start: run > 0 ? lines.aboveBlanks(top) : start,
@@ -153,13 +161,8 @@ function remove(lines: Lines, node: Node): void {
   for (const section of sectionsOf(node)) lines.removeSection(section);
 }
 
-/** Which of the keys that go to the end of a table become pairs, and which sections. */
-interface AppendedKeys {
-  readonly pairs: string[];
-  readonly sections: string[];
-}
-
-function appendedKeysOf(table: OpenTable, value: Table, keys: string[], schema: Schema): AppendedKeys {
+/** Splits the keys that go to the end of a table. */
+function appendedKeysOf(table: OpenTable, value: Table, keys: string[], schema: Schema): SplitKeys {
   const hasSubsections = sectionsOf(table).length > (table.section ? 1 : 0);
   const isInline = !hasSubsections && (!table.section || holdsInlineTables(table, schema));
   return isInline ? { pairs: keys, sections: [] } : splitKeys(value, keys, schema);
@@ -170,7 +173,7 @@ function takeMovedKeys(
   lines: Lines,
   table: OpenTable,
   change: TableChange,
-  appended: AppendedKeys,
+  appended: SplitKeys,
   site: TableSite,
 ): Map<string, string> {
   const pairBlocks = site.section && lines.pairBlocks(site.section);
@@ -199,20 +202,18 @@ function append(
   lines: Lines,
   table: OpenTable,
   value: Table,
-  { pairs, sections }: AppendedKeys,
+  { pairs, sections }: SplitKeys,
   movedTexts: ReadonlyMap<string, string> | undefined,
   site: TableSite,
 ): void {
   const { kind } = shapeOf(site.schema);
   // Only a dictionary's values are all of one type.
-  const model = {
-    text: lines.text,
-    node: kind === "record" || kind === "map" ? [...table.children.values()].at(-1) : undefined,
-  };
+  const sibling = kind === "record" || kind === "map" ? [...table.children.values()].at(-1) : undefined;
+  const like = sibling && { text: lines.text, node: sibling };
   const writePairs = (indent: string): string => {
     const texts = pairs.map((key) => {
       const child = siteOf(site, key);
-      return movedTexts?.get(key) ?? writePairLike(model, child.key, value[key] as Tree, child.schema, indent);
+      return movedTexts?.get(key) ?? writePair(child.key, value[key] as Tree, child.schema, indent, like);
     });
     return texts.join("");
   };
@@ -223,7 +224,7 @@ function append(
   const indents = subsection ? lines.indentsOf(subsection) : NO_INDENTS;
   for (const key of sections) {
     const { path, schema } = siteOf(site, key);
-    const text = movedTexts?.get(key) ?? writeSectionsLike(model, path, value[key] as Tree, schema, indents);
+    const text = movedTexts?.get(key) ?? writeSections(path, value[key] as Tree, schema, indents, like);
     lines.addSectionsBelow(existing.at(-1) as Section, text);
   }
 }

@@ -64,8 +64,8 @@ export function syntaxOf(text: string): Syntax {
   return new SyntaxScanner(text).document();
 }
 
-export function childAt(node: Node | undefined, key: string | number): Node | undefined {
-  if (!node || node.kind === "scalar") return undefined;
+export function childAt(node: Node, key: string | number): Node | undefined {
+  if (node.kind === "scalar") return undefined;
   return "children" in node ? node.children.get(String(key)) : node.items[Number(key)];
 }
 

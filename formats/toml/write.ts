@@ -1,8 +1,12 @@
-/** The layout of whole documents, and of the parts that an edit adds. */
+/**
+ * The layout of whole documents, and of the parts that an edit adds. A part that is given an example, `like`, gets its
+ * quotes, kinds of number and date, braces and dotted keys.
+ */
 import {
   type Context,
   childOf,
   describeValue,
+  isCollection,
   isTable,
   type Schema,
   shapeOf,
@@ -10,7 +14,14 @@ import {
   type Tree,
   valueFault,
 } from "../../src/plugin/index.js";
-import { writeKey, writeMultilineString, writeScalar } from "./scalars.js";
+import { writeKey, writeMultilineString, writeScalar, writeScalarLike } from "./scalars.js";
+import { childAt, isValue, type Node, pairsOf } from "./syntax.js";
+
+/** A value in the file that a new one is to look like. */
+interface Example {
+  readonly text: string;
+  readonly node: Node;
+}
 
 /** What goes before each header, and before each pair. */
 export interface Indents {
@@ -24,9 +35,7 @@ export const NO_INDENTS: Indents = { header: "", pair: "" };
 const LIST_WIDTH = 80;
 
 export function writeDocument(tree: Tree, { schema }: Context): string {
-  const blocks: string[] = [];
-  addTable(blocks, "", topLevel(tree), schema, NO_INDENTS, "");
-  return blocks.join("\n");
+  return writeSections("", topLevel(tree), schema, NO_INDENTS);
 }
 
 export function topLevel(tree: Tree): Table {
@@ -45,60 +54,64 @@ export function isOrdered(schema: Schema): boolean {
   return shapeOf(schema).kind === "map";
 }
 
+/** Which keys of a table are written as pairs, and which as sections. */
+export interface SplitKeys {
+  readonly pairs: string[];
+  readonly sections: string[];
+}
+
 /** Sections must follow all pairs. So where order counts, a table that comes before a pair is written as a pair too. */
-export function splitKeys(table: Table, keys: string[], schema: Schema): { pairs: string[]; sections: string[] } {
-  const isPair = (key: string): boolean => !fitsSections(table[key] as Tree);
+export function splitKeys(table: Table, keys: string[], schema: Schema, like?: Example): SplitKeys {
+  const isPair = (key: string): boolean => {
+    const sibling = like && childAt(like.node, key);
+    return !fitsSections(table[key] as Tree) || (sibling !== undefined && pairsOf(sibling).length > 0);
+  };
   if (keys.every(isPair)) return { pairs: keys, sections: [] };
   if (!isOrdered(schema)) return { pairs: keys.filter(isPair), sections: keys.filter((key) => !isPair(key)) };
   const count = keys.findLastIndex(isPair) + 1;
   return { pairs: keys.slice(0, count), sections: keys.slice(count) };
 }
 
-/** A value that `fitsSections`, under the header `path`. */
-export function writeSections(path: string, tree: Tree, schema: Schema, indents: Indents): string {
+/** A value that `fitsSections`, under the header `path`. The top level's path is empty. */
+export function writeSections(path: string, tree: Tree, schema: Schema, indents: Indents, like?: Example): string {
   const blocks: string[] = [];
-  addSections(blocks, path, tree, schema, indents);
+  addSections(path, tree, schema, like);
   return blocks.join("\n");
-}
 
-function addSections(blocks: string[], path: string, tree: Tree, schema: Schema, indents: Indents): void {
-  if (!Array.isArray(tree)) {
-    addTable(blocks, path, tree as Table, schema, indents, `${indents.header}[${path}]\n`);
-    return;
+  function addSections(path: string, tree: Tree, schema: Schema, like: Example | undefined): void {
+    if (Array.isArray(tree)) {
+      const sibling = like?.node.kind === "table list" ? within(like, 0) : like;
+      for (const [index, item] of tree.entries()) addTable(path, item as Table, childOf(schema, index), sibling, true);
+    } else addTable(path, tree as Table, schema, like, false);
   }
-  const header = `${indents.header}[[${path}]]\n`;
-  for (const [index, item] of tree.entries()) {
-    addTable(blocks, path, item as Table, childOf(schema, index), indents, header, true);
-  }
-}
 
-function addTable(
-  blocks: string[],
-  path: string,
-  table: Table,
-  schema: Schema,
-  indents: Indents,
-  header: string,
-  isItem = false,
-): void {
-  const { pairs, sections } = splitKeys(table, Object.keys(table), schema);
-  // Deeper headers imply a table that holds only tables.
-  if (isItem || pairs.length > 0 || (sections.length === 0 && header !== "")) {
-    // Joining gives one flat string. Kept as parts, a long document would keep the collector busy.
-    const parts = [header];
-    for (const key of pairs) {
-      parts.push(writePair(writeKey(key), table[key] as Tree, childOf(schema, key), indents.pair));
+  function addTable(path: string, table: Table, schema: Schema, like: Example | undefined, isItem: boolean): void {
+    const { pairs, sections } = splitKeys(table, Object.keys(table), schema, like);
+    // Deeper headers imply a table that holds only tables.
+    if (isItem || pairs.length > 0 || (sections.length === 0 && path !== "")) {
+      // Joining gives one flat string. Kept as parts, a long document would keep the collector busy.
+      const parts = path === "" ? [] : [indents.header, isItem ? `[[${path}]]\n` : `[${path}]\n`];
+      for (const key of pairs) {
+        parts.push(writePair(writeKey(key), table[key] as Tree, childOf(schema, key), indents.pair, within(like, key)));
+      }
+      blocks.push(parts.join(""));
     }
-    blocks.push(parts.join(""));
-  }
-  for (const key of sections) {
-    const inner = path ? `${path}.${writeKey(key)}` : writeKey(key);
-    addSections(blocks, inner, table[key] as Tree, childOf(schema, key), indents);
+    for (const key of sections) {
+      const inner = path ? `${path}.${writeKey(key)}` : writeKey(key);
+      addSections(inner, table[key] as Tree, childOf(schema, key), within(like, key));
+    }
   }
 }
 
-export function writePair(writtenKey: string, tree: Tree, schema: Schema, indent: string): string {
-  return `${indent}${writtenKey} = ${writeValue(tree, schema, indent)}\n`;
+export function writePair(writtenKey: string, tree: Tree, schema: Schema, indent: string, like?: Example): string {
+  if (like?.node.kind === "table" && !like.node.section && isTable(tree) && Object.keys(tree).length > 0) {
+    const dotted = Object.entries(tree).map(([key, item]) =>
+      writePair(`${writtenKey}.${writeKey(key)}`, item, childOf(schema, key), indent, within(like, key)),
+    );
+    return dotted.join("");
+  }
+  const isOneLine = sourceOf(like)?.includes("\n") === false && !(typeof tree === "string" && tree.includes("\n"));
+  return `${indent}${writtenKey} = ${isOneLine ? writeInline(tree, schema, like) : writeValue(tree, schema, indent)}\n`;
 }
 
 /** A value for a pair that has its line to itself, and so may take several. */
@@ -113,12 +126,30 @@ export function writeValue(tree: Tree, schema: Schema, indent: string): string {
 }
 
 /** A value on one line. */
-export function writeInline(tree: Tree, schema: Schema): string {
-  if (Array.isArray(tree))
-    return `[${tree.map((item, index) => writeInline(item, childOf(schema, index))).join(", ")}]`;
-  if (!isTable(tree)) return writeScalar(tree, schema);
-  const pairs = Object.entries(tree).map(
-    ([key, item]) => `${writeKey(key)} = ${writeInline(item, childOf(schema, key))}`,
-  );
-  return pairs.length > 0 ? `{ ${pairs.join(", ")} }` : "{}";
+export function writeInline(tree: Tree, schema: Schema, like?: Example): string {
+  const source = sourceOf(like);
+  if (!isCollection(tree))
+    return source === undefined ? writeScalar(tree, schema) : writeScalarLike(source, tree, schema);
+  const write = (key: string | number, item: Tree): string =>
+    writeInline(item, childOf(schema, key), source === undefined ? undefined : within(like, key));
+  const items = Array.isArray(tree)
+    ? tree.map((item, index) => write(index, item))
+    : Object.entries(tree).map(([key, item]) => `${writeKey(key)} = ${write(key, item)}`);
+  const [open, close] = Array.isArray(tree) ? ["[", "]"] : ["{", "}"];
+  const showsStyle = source?.[0] === open && !/[\n\]}]/.test(source.charAt(1));
+  const padding = items.length > 0 && (showsStyle ? source[1] === " " : open === "{") ? " " : "";
+  return open + padding + items.join(", ") + padding + close;
+}
+
+/** The example's text, if it is what follows an `=`. */
+function sourceOf(like: Example | undefined): string | undefined {
+  return like && isValue(like.node) ? like.text.slice(like.node.start, like.node.end) : undefined;
+}
+
+/** The example for a key or an item. An item past the end of the example's list follows its last. */
+function within(like: Example | undefined, key: string | number): Example | undefined {
+  if (!like) return undefined;
+  const last = typeof key === "number" && "items" in like.node ? like.node.items.at(-1) : undefined;
+  const node = childAt(like.node, key) ?? last;
+  return node && { text: like.text, node };
 }
