@@ -1,10 +1,10 @@
 import { checkFormatOptions, type Format, type Rule } from "../../src/plugin/index.js";
+import { type CommentStyle, withDocs } from "../template/docs.js";
 import { editPrefs } from "./edit.js";
 import { mendCuts } from "./mend.js";
 import { outline } from "./outline.js";
 import { readPrefs } from "./read.js";
 import { type Group, scan } from "./scan.js";
-import { withComments } from "./template.js";
 import { writeHeader, writePrefs } from "./write.js";
 
 /** Options for {@link fltk}. They fill the header of a new file; FLTK itself never reads them. */
@@ -22,7 +22,7 @@ export interface FltkOptions {
 export function fltk(options: FltkOptions = {}): Format {
   checkFormatOptions("fltk", options, { vendor: HEADER_TEXT, application: HEADER_TEXT });
   const header = writeHeader(options.vendor ?? "unknown", options.application ?? "unknown");
-  return withComments<Group>({
+  return withDocs<Group>(COMMENTS, {
     kind: "text",
     name: "FLTK",
     extension: "prefs",
@@ -52,3 +52,6 @@ const HEADER_TEXT: Rule = [
   "one line of text, of at most 250 characters",
   (text) => typeof text === "string" && /^\P{Cc}{0,250}$/u.test(text),
 ];
+
+/** FLTK reads 1,023 bytes of a line, and would take the rest for an entry. */
+const COMMENTS: CommentStyle = { comment: (line) => `; ${line.replace(/.{250}(?=.)/gu, "$&\n; ")}` };

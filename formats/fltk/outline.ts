@@ -2,6 +2,7 @@ import {
   type Context,
   childOf,
   claimItem,
+  guidingSchema,
   type OutlineNode,
   type OutlineParts,
   type ParsedText,
@@ -12,8 +13,7 @@ import { isList, itemsOf } from "./read.js";
 import { type Group, isGroup, LIST_MARK, type Member } from "./scan.js";
 
 export function outline({ text, syntax }: ParsedText<Group>, context: Context): OutlineParts {
-  const schema = (context.migrating && context.currentSchema) || context.schema;
-  return { root: nodeOf(syntax, schema, context), comments: () => commentsOf(text) };
+  return { root: nodeOf(syntax, guidingSchema(context), context), comments: () => commentsOf(text) };
 }
 
 function nodeOf(member: Member, schema: Schema, context: Context): OutlineNode {

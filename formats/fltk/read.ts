@@ -2,6 +2,7 @@ import {
   type Context,
   childOf,
   claimItem,
+  guidingSchema,
   type ParsedText,
   type Schema,
   setKey,
@@ -14,10 +15,9 @@ import { unescapeValue } from "./escapes.js";
 import { type Group, isGroup, type Member, scan } from "./scan.js";
 
 export function readPrefs(text: string, context: Context, source?: ParsedText<Group>): Tree | undefined {
-  const { schema, maxDepth, migrating, currentSchema } = context;
-  const root = source?.syntax ?? scan(text, maxDepth);
+  const root = source?.syntax ?? scan(text, context.maxDepth);
   const holdsOnlyComments = root.sections.length === 1 && root.members.size === 0;
-  return holdsOnlyComments ? undefined : readGroup(root, (migrating && currentSchema) || schema);
+  return holdsOnlyComments ? undefined : readGroup(root, guidingSchema(context));
 
   function readGroup(group: Group, type: Schema): Tree {
     if (isList(group, type, context)) return itemsOf(group).map(([, item], index) => readMember(item, type, index));

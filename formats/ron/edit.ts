@@ -24,7 +24,7 @@ import {
 } from "../../src/plugin/index.js";
 import { withoutComments } from "./comments.js";
 import { itemChanges } from "./item-changes.js";
-import { read, readKeys, typedRoot, valueSchema } from "./read.js";
+import { itemSchema, read, readKeys, typedRoot } from "./read.js";
 import { isName, spellField } from "./spell.js";
 import { type Document, type Extensions, type Group, isGroup, type Node } from "./syntax.js";
 import { isFloat, typeShownBy, type UnknownFields } from "./unknown-fields.js";
@@ -181,7 +181,7 @@ class RonEditor {
   }
 
   private typesUnder({ schema, shown }: Site, key: Tree | undefined, index: number): Pick<Site, "schema" | "shown"> {
-    const under = (holder: Schema): Schema => (key === undefined ? childOf(holder, index) : valueSchema(holder, key));
+    const under = (holder: Schema): Schema => itemSchema(holder, key, index);
     const isUnknown = schema.kind === "struct" && typeof key === "string" && under(schema) === ANY;
     return { schema: under(schema), shown: isUnknown ? this.unknownFields.typeOf(schema, key) : shown && under(shown) };
   }

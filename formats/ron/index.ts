@@ -7,12 +7,13 @@ import {
   type NoOptions,
   type Tree,
 } from "../../src/plugin/index.js";
+import { withTemplate } from "../template/index.js";
 import { edit } from "./edit.js";
 import { disambiguate } from "./migration.js";
 import { outline } from "./outline.js";
 import { read, typedRoot } from "./read.js";
 import { type Document, parseDocument } from "./syntax.js";
-import { withComments } from "./template.js";
+import { TEMPLATE } from "./template.js";
 import { UnknownFields } from "./unknown-fields.js";
 import { Writer } from "./write.js";
 
@@ -23,7 +24,7 @@ import { Writer } from "./write.js";
 export function ron(options: NoOptions = {}): Format {
   checkFormatOptions("ron", options);
   const unknownFields = new UnknownFields();
-  return withComments<Document>({
+  return withTemplate<Document>(TEMPLATE, {
     kind: "text",
     name: "RON",
     extension: "ron",

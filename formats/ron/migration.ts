@@ -2,8 +2,8 @@
  * A migration reads with no type, but `A(x: 1)` may be a variant or a named struct, and `(1)` a newtype or
  * a tuple. Most of an old file has the shape of the current type, so that settles such cases.
  */
-import { childOf, claimItem } from "../../src/plugin/index.js";
-import { readKeys, valueSchema } from "./read.js";
+import { claimItem } from "../../src/plugin/index.js";
+import { itemSchema, readKeys } from "./read.js";
 import { type Extensions, type Group, isGroup, type Node } from "./syntax.js";
 import { innermost, isTuple, payloadOf, type TypedNode, variantName } from "./wrappers.js";
 
@@ -19,13 +19,9 @@ export function disambiguate(typed: TypedNode, extensions: Extensions): Node {
   }
 
   const keys = readKeys(node, schema, extensions);
-  const items = node.items.map((item, index) => {
-    const key = keys[index];
-    return disambiguate(
-      { node: item, schema: key === undefined ? childOf(schema, index) : valueSchema(schema, key) },
-      extensions,
-    );
-  });
+  const items = node.items.map((item, index) =>
+    disambiguate({ node: item, schema: itemSchema(schema, keys[index], index) }, extensions),
+  );
   const group: Group = { ...node, items };
   if (node.kind === "tuple" && isTuple(schema)) return { ...group, kind: "list", name: undefined };
   if (node.kind === "struct") return { ...group, name: undefined };

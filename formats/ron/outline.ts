@@ -1,22 +1,22 @@
 /** The marks are what a Rust program sees in a document, and neither its tree nor our type shows. */
 import {
   type Context,
-  childOf,
   claimItem,
+  guidingSchema,
   type OutlineChild,
   type OutlineNode,
   type OutlineParts,
   type ParsedText,
   type Schema,
 } from "../../src/plugin/index.js";
-import { readKeys, typedRoot, valueSchema } from "./read.js";
+import { itemSchema, readKeys, typedRoot } from "./read.js";
 import { type Document, type Group, isGroup, type Node } from "./syntax.js";
 import { isFloat } from "./unknown-fields.js";
 import { innermost, payloadOf, type TypedNode, variantName } from "./wrappers.js";
 
 export function outline({ text, syntax }: ParsedText<Document>, context: Context): OutlineParts {
   const { extensions } = syntax;
-  const root = typedRoot(syntax, (context.migrating && context.currentSchema) || context.schema);
+  const root = typedRoot(syntax, guidingSchema(context));
   return { root: root && nodeOf(root, syntax.root as Node, ""), comments: () => syntax.comments };
 
   /** A group's name and brackets mark what it holds, so that one which is emptied may change them. */
@@ -40,7 +40,7 @@ export function outline({ text, syntax }: ParsedText<Document>, context: Context
     const keys = readKeys(group, schema, extensions);
     return group.items.map((node, index) => {
       const key = keys[index];
-      const typed = { node, schema: key === undefined ? childOf(schema, index) : valueSchema(schema, key) };
+      const typed = { node, schema: itemSchema(schema, key, index) };
       return [typeof key === "string" ? key : index, nodeOf(typed, group.keys[index] ?? node, brackets)];
     });
   }

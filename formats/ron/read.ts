@@ -134,6 +134,11 @@ export function readKeys({ kind, keys }: Group, schema: Schema, reading: Reading
   return keys.map((node) => read({ node, schema: schema.kind === "map" ? schema.key : ANY }, reading));
 }
 
+/** The type of a group's item. `key` is `undefined` in a list or a tuple. */
+export function itemSchema(holder: Schema, key: Tree | undefined, index: number): Schema {
+  return key === undefined ? childOf(holder, index) : valueSchema(holder, key);
+}
+
 export function valueSchema(schema: Schema, key: Tree): Schema {
   if (schema.kind === "map") return schema.value;
   return typeof key === "string" ? childOf(schema, key) : ANY;

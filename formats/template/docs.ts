@@ -27,7 +27,7 @@ export interface CommentStyle {
 const LONGEST_DOCUMENTED = 2 ** 22;
 
 /** The same format, whose new files have those comments. */
-export function withDocs(plugin: TextPlugin, style: CommentStyle): TextPlugin {
+export function withDocs<Syntax>(style: CommentStyle, plugin: TextPlugin<Syntax>): TextPlugin {
   return {
     ...plugin,
     stringify(tree, context) {

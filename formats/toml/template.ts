@@ -1,18 +1,16 @@
-import { childOf, type TextPlugin } from "../../src/plugin/index.js";
-import { withTemplate } from "../template/index.js";
+import { childOf } from "../../src/plugin/index.js";
+import type { TemplateStyle } from "../template/write.js";
 import { writeKey } from "./scalars.js";
 import { writeInline, writePair } from "./write.js";
 
-export function withComments<Syntax>(plugin: TextPlugin<Syntax>): TextPlugin {
-  return withTemplate(plugin, {
-    mark: "#",
-    groupsLast: true,
-    comment: (line) => `# ${line}`,
-    schemaLine: (url) => `#:schema ${url}`,
-    indentAt: () => "",
-    key: (key) => `${writeKey(key)} =`,
-    line: (key, value, holder) => `${writeKey(key)} = ${writeInline(value, childOf(holder, key))}`,
-    pair: (key, value, holder, indent) => writePair(writeKey(key), value, childOf(holder, key), indent).trim(),
-    group: (trail, lines) => (trail.length === 0 ? lines : `[${trail.map(writeKey).join(".")}]\n${lines}`),
-  });
-}
+export const TEMPLATE: TemplateStyle = {
+  mark: "#",
+  groupsLast: true,
+  comment: (line) => `# ${line}`,
+  schemaLine: (url) => `#:schema ${url}`,
+  indentAt: () => "",
+  key: (key) => `${writeKey(key)} =`,
+  line: (key, value, holder) => `${writeKey(key)} = ${writeInline(value, childOf(holder, key))}`,
+  pair: (key, value, holder, indent) => writePair(writeKey(key), value, childOf(holder, key), indent).trim(),
+  group: (trail, lines) => (trail.length === 0 ? lines : `[${trail.map(writeKey).join(".")}]\n${lines}`),
+};

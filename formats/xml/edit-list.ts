@@ -11,6 +11,7 @@ import {
   type Tree,
 } from "../../src/plugin/index.js";
 import type { ElementEditor, Site } from "./editor.js";
+import type { Guide } from "./guide.js";
 import { type ItemList, rearrange } from "./items.js";
 import { ENTRY, ITEM } from "./spelling.js";
 import { type Field, keyOf, type Part } from "./structure.js";
@@ -35,7 +36,7 @@ export function editRepeated(
   const needsMark = isNullAlone || site.guide.needsListMark(length);
   const [first] = parts;
   if (!first) {
-    const guideAt = (index: number): Site["guide"] => site.guide.item(index);
+    const guideAt = (index: number): Guide => site.guide.item(index);
     splicer.insertAfter(marks[0] as XmlNode, (lead) => writer.items(writer.tag(key), change.value, lead, guideAt));
   } else if (needsMark && marks.length === 0 && (isNullAlone || length !== parts.length)) {
     splicer.insertAbove(first, (lead) => writer.listMark(key, lead));

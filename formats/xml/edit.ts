@@ -14,7 +14,7 @@ import { editNested } from "./edit-list.js";
 import { editTable } from "./edit-table.js";
 import type { ElementEditor, Site } from "./editor.js";
 import { declaresLegacyEncoding } from "./encoding.js";
-import { guideToNewFile, SiblingGuide } from "./guide.js";
+import { Guide, guideToNewFile } from "./guide.js";
 import { escapeAttribute, escapeOwnText, isBlank, NIL, NIL_NAMESPACE, TEXT } from "./spelling.js";
 import { Splicer } from "./splicer.js";
 import { type Content, contentOf, holdsData, isStructural, type Part } from "./structure.js";
@@ -34,7 +34,7 @@ export function editXml(
   const writer = new Writer(splicer.indent, declaresLegacyEncoding(text));
   // A migration takes a file in exactly our layout at its word, so that one keeps every mark.
   const isOurLayout = text.startsWith(DECLARATION) && !guideToNewFile(schema) && writeXml(root.name, before) === text;
-  const guide = new SiblingGuide(text, isOurLayout ? ANY : schema, [root]);
+  const guide = new Guide(text, isOurLayout ? ANY : schema, [root]);
   new ValueEditor(splicer, writer).element(root, { schema, before, guide }, change);
   if (writer.wroteNil && !("xmlns:xsi" in root.attributes)) splicer.addAttribute(root, NIL_NAMESPACE);
   return splicer.result();

@@ -1,7 +1,7 @@
 /** What the parts of the editor share. */
 import type { XmlElement } from "@rgrove/parse-xml";
 import type { Change, Schema, Tree } from "../../src/plugin/index.js";
-import type { SiblingGuide } from "./guide.js";
+import type { Guide } from "./guide.js";
 import type { Splicer } from "./splicer.js";
 import type { Part } from "./structure.js";
 import type { Writer } from "./write.js";
@@ -20,5 +20,5 @@ export interface ElementEditor {
 export interface Site {
   readonly schema: Schema;
   readonly before: Tree;
-  readonly guide: SiblingGuide;
+  readonly guide: Guide;
 }

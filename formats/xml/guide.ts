@@ -4,11 +4,10 @@ import { childOf, declaresAny, type Schema, shapeOf } from "../../src/plugin/ind
 import { ENTRY } from "./spelling.js";
 import { contentOf, expectedForm, fieldsOf, impliesText, isStructural, needsObjectMark } from "./structure.js";
 import { tagsOf } from "./tags.js";
-import type { Guide } from "./write.js";
 
 /** The guide to a new file. Only a type that declares attributes needs one. */
 export function guideToNewFile(schema: Schema): Guide | undefined {
-  return declaresAny(schema, "attribute") ? new SiblingGuide("", schema, []) : undefined;
+  return declaresAny(schema, "attribute") ? new Guide("", schema, []) : undefined;
 }
 
 /** How the examples hold one key. */
@@ -18,18 +17,18 @@ interface Usage {
   readonly elements: XmlElement[];
 }
 
-export class SiblingGuide implements Guide {
+export class Guide {
   readonly #text: string;
   readonly #schema: Schema;
   /** Elements that hold values of the same sort, the most alike first. */
   readonly #examples: readonly XmlElement[];
-  readonly #fallback: SiblingGuide | undefined;
-  readonly #fields = new Map<string, SiblingGuide>();
+  readonly #fallback: Guide | undefined;
+  readonly #fields = new Map<string, Guide>();
   #usages: Map<string, Usage> | undefined;
-  #items: SiblingGuide | undefined;
-  #nested: SiblingGuide | undefined;
+  #items: Guide | undefined;
+  #nested: Guide | undefined;
 
-  constructor(text: string, schema: Schema, examples: readonly XmlElement[], fallback?: SiblingGuide) {
+  constructor(text: string, schema: Schema, examples: readonly XmlElement[], fallback?: Guide) {
     this.#text = text;
     this.#schema = schema;
     this.#examples = examples;
@@ -37,19 +36,19 @@ export class SiblingGuide implements Guide {
   }
 
   /** The same guide, with one example before all others. */
-  preferring(example: XmlElement | undefined): SiblingGuide {
-    return example ? new SiblingGuide(this.#text, this.#schema, [example], this) : this;
+  preferring(example: XmlElement | undefined): Guide {
+    return example ? new Guide(this.#text, this.#schema, [example], this) : this;
   }
 
   /** The same guide, with other examples. */
-  among(examples: readonly XmlElement[]): SiblingGuide {
-    return new SiblingGuide(this.#text, this.#schema, examples);
+  among(examples: readonly XmlElement[]): Guide {
+    return new Guide(this.#text, this.#schema, examples);
   }
 
-  field(key: string): SiblingGuide {
+  field(key: string): Guide {
     const guide =
       this.#fields.get(key) ??
-      new SiblingGuide(
+      new Guide(
         this.#text,
         childOf(this.#schema, key),
         this.#ownUsage(key)?.elements ?? [],
@@ -60,29 +59,32 @@ export class SiblingGuide implements Guide {
   }
 
   /** The guide to an item of a list that is repeated elements, which this guide's examples then are. */
-  repeated(index: number): SiblingGuide {
+  repeated(index: number): Guide {
     if (this.#items && shapeOf(this.#schema).kind !== "tuple") return this.#items;
     const schema = childOf(this.#schema, index);
-    this.#items = new SiblingGuide(this.#text, schema, this.#examples, this.#fallback?.repeated(index));
+    this.#items = new Guide(this.#text, schema, this.#examples, this.#fallback?.repeated(index));
     return this.#items;
   }
 
   /** The same for a new item, which is written first of all like the example at its index, as a copy must be. */
-  item(index: number): SiblingGuide {
+  item(index: number): Guide {
     return this.repeated(index).preferring(this.#examples[index]);
   }
 
-  nested(index: number): SiblingGuide {
+  /** The guide to an item of a list that is the whole content of an element. */
+  nested(index: number): Guide {
     const content = !this.#nested && this.#examples[0] && contentOf(this.#examples[0], this.#schema);
     this.#nested ??= this.among(content && content.form === "list" ? content.items : []);
     return this.#nested.item(index);
   }
 
+  /** The element's name, as its siblings have it. */
   get name(): string | undefined {
     const name = this.#examples[0]?.name ?? this.#fallback?.name;
     return name === ENTRY ? undefined : name;
   }
 
+  /** The `xmlns` attributes that its siblings have. */
   get namespaces(): string {
     const [example] = this.#examples;
     if (!example) return this.#fallback?.namespaces ?? "";
@@ -112,6 +114,7 @@ export class SiblingGuide implements Guide {
     return usages.some(({ elements }) => elements.length > 0) ? undefined : usages.find(({ quote }) => quote)?.quote;
   }
 
+  /** The quote to use, if siblings have this key as an attribute. */
   quoteFor(key: string): string | undefined {
     const usage = this.#ownUsage(key);
     return usage ? usage.quote : this.#fallback?.quoteFor(key);

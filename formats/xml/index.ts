@@ -1,5 +1,6 @@
 import type { XmlElement } from "@rgrove/parse-xml";
 import { checkFormatOptions, type Format } from "../../src/plugin/index.js";
+import { type CommentStyle, withDocs } from "../template/docs.js";
 import { parseRoot } from "./document.js";
 import { editXml } from "./edit.js";
 import { transcodeLegacy } from "./encoding.js";
@@ -7,7 +8,6 @@ import { guideToNewFile } from "./guide.js";
 import { mayHaveMarks, outline } from "./outline.js";
 import { readXml } from "./read.js";
 import { isPlainName } from "./spelling.js";
-import { withComments } from "./template.js";
 import { writeXml } from "./write.js";
 
 /** Options for {@link xml}. */
@@ -24,7 +24,7 @@ export function xml(options: XmlOptions = {}): Format {
   const isRoot = (name: unknown): boolean => typeof name === "string" && isPlainName(name);
   checkFormatOptions("xml", options, { root: ['an element name with no prefix, such as "settings"', isRoot] });
   const { root = "data" } = options;
-  return withComments<XmlElement | undefined>({
+  return withDocs<XmlElement | undefined>(COMMENTS, {
     kind: "text",
     name: "XML",
     extension: "xml",
@@ -48,3 +48,6 @@ export function xml(options: XmlOptions = {}): Format {
     edit: (source, edit, context) => editXml(source, edit, context, root),
   });
 }
+
+/** Two hyphens would end the comment. */
+const COMMENTS: CommentStyle = { comment: (line) => `<!-- ${line.replace(/-(?=-)/g, "- ")} -->`, lineStart: /^ *</ };

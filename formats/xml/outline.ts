@@ -4,6 +4,7 @@ import {
   type Context,
   childOf,
   claimItem,
+  guidingSchema,
   type OutlineChild,
   type OutlineNode,
   type OutlineParts,
@@ -22,7 +23,7 @@ export function mayHaveMarks(text: string): boolean {
 
 export function outline({ text, syntax: root }: ParsedText<XmlElement | undefined>, context: Context): OutlineParts {
   return {
-    root: root && nodeOf(root, (context.migrating && context.currentSchema) || context.schema, root),
+    root: root && nodeOf(root, guidingSchema(context), root),
     comments: () => (root ? commentsIn(root.parent as XmlDocument) : []),
     keysLeaveComments: true,
   };

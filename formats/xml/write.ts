@@ -1,4 +1,5 @@
 import { ANY, isCollection, scalarText, type Table, type Tree, under } from "../../src/plugin/index.js";
+import type { Guide } from "./guide.js";
 import {
   ENTRY,
   escapeAttribute,
@@ -34,27 +35,6 @@ export function writeRoot(root: string, tree: Tree, guide?: Guide): string {
 export interface Tag {
   readonly name: string;
   readonly attributes?: string;
-}
-
-/** How a new value fits its type, and a document that is being edited. */
-export interface Guide {
-  field(key: string): Guide;
-  /** For an item of a list that is repeated elements, and for one of a list that an element holds. */
-  item(index: number): Guide;
-  nested(index: number): Guide;
-  /** The element's name and its `xmlns` attributes, as its siblings have them. */
-  readonly name: string | undefined;
-  readonly namespaces: string;
-  readonly isOneLine: boolean;
-  readonly emptyEnd: string;
-  /** The quote to use, if siblings have this key as an attribute. */
-  quoteFor(key: string): string | undefined;
-  declaresAttribute(key: string): boolean;
-  /** The quote to use for any new key, if siblings have attributes and no elements. */
-  readonly usualQuote: string | undefined;
-  readonly impliesText: boolean;
-  needsListMark(length: number): boolean;
-  needsObjectMark(keys: readonly string[]): boolean;
 }
 
 /**

@@ -1,11 +1,12 @@
 import { checkFormatOptions, type Format, fitsInDigits, type NoOptions } from "../../src/plugin/index.js";
+import { withTemplate } from "../template/index.js";
 import { parseDocument } from "./document.js";
 import { doubts } from "./doubts.js";
 import { edit } from "./edit/index.js";
 import type { Document } from "./nodes.js";
 import { outline } from "./outline.js";
 import { parse } from "./read.js";
-import { withComments } from "./template.js";
+import { TEMPLATE } from "./template.js";
 import { stringify } from "./write.js";
 
 /**
@@ -14,7 +15,7 @@ import { stringify } from "./write.js";
  */
 export function yaml(options: NoOptions = {}): Format {
   checkFormatOptions("yaml", options);
-  return withComments<Document>({
+  return withTemplate<Document>(TEMPLATE, {
     kind: "text",
     name: "YAML",
     extension: "yml",

@@ -3,6 +3,7 @@ import {
   type Context,
   childOf,
   claimItem,
+  guidingSchema,
   lineEnd,
   type OutlineChild,
   type OutlineNode,
@@ -32,7 +33,7 @@ import { mergedEntries, variantOf } from "./read.js";
 const CORE_TAG = /^!$|(?:^!!|:)(?:str|int|float|bool|null|map|seq)$/;
 
 export function outline({ text, syntax: { root } }: ParsedText<Document>, context: Context): OutlineParts {
-  const schema = (context.migrating && context.currentSchema) || context.schema;
+  const schema = guidingSchema(context);
   return {
     root: root && { ...nodeOf(root, schema, false), body: { start: 0, end: text.length } },
     comments: () => commentsOf(text, root),

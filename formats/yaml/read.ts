@@ -7,6 +7,7 @@ import {
   claimItem,
   Fault,
   fingerprint,
+  guidingSchema,
   type ParsedText,
   REQUIRED,
   repeatedKeyAt,
@@ -40,8 +41,7 @@ import { type Primitive, readPlain, spellNumber } from "./scalars.js";
 export function parse(text: string, context: Context, source?: ParsedText<Document>): Tree | undefined {
   const document = source?.syntax ?? parseDocument(text, context.maxDepth);
   checkExpansion(document, context.maxBytes);
-  const schema = (context.migrating && context.currentSchema) || context.schema;
-  return document.root && read(document.root.value, schema, context);
+  return document.root && read(document.root.value, guidingSchema(context), context);
 }
 
 export function read(node: Node, schema: Schema, context: Context, depth = 0): Tree {

@@ -9,6 +9,7 @@ import {
   type Tree,
   writeNumber,
 } from "../../src/plugin/index.js";
+import type { Example } from "./example.js";
 import { LONGEST_KEY } from "./nodes.js";
 import { blockLines, chomping, fitsBlock, readPlain, spellNumber, spellString } from "./scalars.js";
 
@@ -19,18 +20,6 @@ export interface BlockStyle {
   readonly listIndent: number;
   /** Whether text of several lines may be a block scalar. */
   readonly blockScalars: boolean;
-}
-
-/** A value in the file that a new one is to look like. Each answer is `undefined` where it shows no way. */
-export interface Example {
-  inner(key: string | number, value: Tree): Example | undefined;
-  payload(variant: string): Example | undefined;
-  tagFor(value: Tree): string | undefined;
-  /** The space inside the brackets, if the collection is to have brackets. */
-  paddingFor(value: Tree): string | undefined;
-  /** True if this list of pairs is to be a map with compound keys, as Rust needs it. */
-  writesPairsAsMap(value: Tree): boolean;
-  spell(scalar: Tree, inFlow: boolean): string | undefined;
 }
 
 export const SERDE_STYLE: BlockStyle = { mapIndent: 2, listIndent: 0, blockScalars: true };

@@ -25,3 +25,8 @@ export interface Context {
 export function floatIn({ marksFloats }: Context, value: number): number {
   return marksFloats && Number.isSafeInteger(value) ? (new WholeFloat(value) as unknown as number) : value;
 }
+
+/** The type that settles what a text leaves open. While an older version is read, the current type is the best guess. */
+export function guidingSchema({ schema, migrating, currentSchema }: Context): Schema {
+  return (migrating && currentSchema) || schema;
+}

@@ -116,7 +116,7 @@ export type { ListEdit } from "../text/list-edit.js";
 export type { OutlineChild, OutlineNode, OutlineParts } from "../text/outline.js";
 export { applySplices, lineEnd, lineStart, type Span, type Splice, spliceAndJoin } from "../text/splice.js";
 export { isCollection, scalarText } from "../text/untyped.js";
-export { type Context, floatIn } from "./context.js";
+export { type Context, floatIn, guidingSchema } from "./context.js";
 export {
   asFormat,
   type DirectCodec,

@@ -18,6 +18,7 @@ import {
   type Tree,
 } from "../../../src/plugin/index.js";
 import { parseDocument } from "../document.js";
+import { arePairs } from "../example.js";
 import { hasCompoundKeys, keyOf } from "../keys.js";
 import {
   type Collection,
@@ -34,7 +35,6 @@ import { read, readContentOf, readEmpty, variantOf } from "../read.js";
 import { ROOT, stringify, writeKey } from "../write.js";
 import { Anchors } from "./anchors.js";
 import { copyAnchor } from "./copy.js";
-import { arePairs } from "./example.js";
 import { planMerge } from "./merges.js";
 import { type Addition, canRearrange, type MovedEntry, type Rearrangement, rearrange } from "./rearrange.js";
 import { replace } from "./replace.js";

@@ -1,5 +1,6 @@
 /** Puts a new value in the place of an old one. The key, the anchor and the comments around it stay. */
 import { isTable, lineEnd, lineStart, type Span, shapeOf, type Tree } from "../../../src/plugin/index.js";
+import { staysFloat } from "../example.js";
 import {
   coreType,
   headerOf,
@@ -23,7 +24,6 @@ import {
   spellNumber,
 } from "../scalars.js";
 import { asVariant, hasEntries, newLine, ROOT, writeContent, writeEntries, writeFlowContent } from "../write.js";
-import { staysFloat } from "./example.js";
 import type { EntrySite, Source } from "./source.js";
 
 /** A value's text has two parts, since a comment may lie between them. */

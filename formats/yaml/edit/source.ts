@@ -1,8 +1,8 @@
 /** The text under edit: what its lines look like, and the splices gathered so far. */
 import type { Context, Schema, Splice } from "../../../src/plugin/index.js";
+import { Example } from "../example.js";
 import { type Collection, columnOf, type Entry, endOfLines, isCollection, type Node } from "../nodes.js";
-import { type BlockStyle, type Example, SERDE_STYLE } from "../write.js";
-import { NodeExample } from "./example.js";
+import { type BlockStyle, SERDE_STYLE } from "../write.js";
 
 /** An entry, with what its surroundings allow. */
 export interface EntrySite {
@@ -41,7 +41,7 @@ export class Source {
   }
 
   exampleOf(node: Node, schema: Schema): Example {
-    return new NodeExample(this.text, node, schema, this.context);
+    return new Example(this.text, node, schema, this.context);
   }
 
   siteIn(holder: Collection, entry: Entry, schema: Schema): EntrySite {

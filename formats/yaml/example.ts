@@ -9,14 +9,14 @@ import {
   shapeOf,
   siblingFinder,
   type Tree,
-} from "../../../src/plugin/index.js";
-import { hasCompoundKeys } from "../keys.js";
-import { type Collection, type Entry, isCollection, isEmpty, type Node, resolved, type Scalar } from "../nodes.js";
-import { mergedEntries, read, variantOf } from "../read.js";
-import { doubleQuoted, fitsPlain, readPlain, singleQuoted, spellNumber, spellString } from "../scalars.js";
-import type { Example } from "../write.js";
+} from "../../src/plugin/index.js";
+import { hasCompoundKeys } from "./keys.js";
+import { type Collection, type Entry, isCollection, isEmpty, type Node, resolved, type Scalar } from "./nodes.js";
+import { mergedEntries, read, variantOf } from "./read.js";
+import { doubleQuoted, fitsPlain, readPlain, singleQuoted, spellNumber, spellString } from "./scalars.js";
 
-export class NodeExample implements Example {
+/** A value in the file that a new one is to look like. Each answer is `undefined` where it shows no way. */
+export class Example {
   private readonly text: string;
   private readonly node: Scalar | Collection;
   private readonly schema: Schema;
@@ -24,7 +24,7 @@ export class NodeExample implements Example {
   private readonly variant: string | undefined;
   private entries: Map<string, Entry> | undefined;
   private findSibling: ((item: Tree) => number | undefined) | undefined;
-  private readonly children = new Map<Node, NodeExample>();
+  private readonly children = new Map<Node, Example>();
 
   constructor(text: string, node: Node, schema: Schema, context: Context) {
     this.text = text;
@@ -63,6 +63,7 @@ export class NodeExample implements Example {
     return tag && this.variant === undefined && this.holds(value) ? this.text.slice(tag.start, tag.end) : undefined;
   }
 
+  /** The space inside the brackets, if the collection is to have brackets. */
   paddingFor(value: Tree): string | undefined {
     const { node, text } = this;
     if (!isCollection(node) || node.style !== "flow" || node.entries.length === 0) return undefined;
@@ -70,6 +71,7 @@ export class NodeExample implements Example {
     return text[node.start + 1] === " " ? " " : "";
   }
 
+  /** True if this list of pairs is to be a map with compound keys, as Rust needs it. */
   writesPairsAsMap(value: Tree): boolean {
     const { node, schema } = this;
     const isMap = shapeOf(schema).kind === "map";
@@ -105,8 +107,7 @@ export class NodeExample implements Example {
   private child(entry: Entry | undefined, key: string | number): Example | undefined {
     if (!entry) return undefined;
     const { value } = entry;
-    const known =
-      this.children.get(value) ?? new NodeExample(this.text, value, childOf(this.schema, key), this.context);
+    const known = this.children.get(value) ?? new Example(this.text, value, childOf(this.schema, key), this.context);
     this.children.set(value, known);
     return known;
   }
