@@ -1,10 +1,10 @@
 import {
   childOf,
+  childrenOf,
   isCollection,
   type Schema,
   scalarText,
   shapeOf,
-  type Table,
   type Tree,
   under,
   valueFault,
@@ -16,8 +16,6 @@ import { LIST_MARK } from "./scan.js";
 const MAX_NAME_BYTES = 127;
 const FIRST_LINE_BYTES = 60;
 const NEXT_LINE_BYTES = 80;
-
-type Collection = Tree[] | Table;
 
 /** A key of a table or an index of a list, with its value. */
 export type Pair = readonly [string | number, Tree];
@@ -31,14 +29,14 @@ export function writePrefs(tree: Tree, schema: Schema): string {
   throw valueFault("UNSUPPORTED", "is a single value, and an FLTK file holds named ones. Put it in an object");
 }
 
-function writeGroup(path: string, value: Collection, schema: Schema): string {
+function writeGroup(path: string, value: Tree, schema: Schema): string {
   return (
-    groupHeader(path) + (Array.isArray(value) ? `${LIST_MARK}\n` : "") + writeMembers(path, pairsOf(value), schema)
+    groupHeader(path) + (Array.isArray(value) ? `${LIST_MARK}\n` : "") + writeMembers(path, childrenOf(value), schema)
   );
 }
 
 /** The text for members of the group that is open. Entries go before groups, except where order is data. */
-export function writeMembers(path: string, pairs: readonly Pair[], schema: Schema): string {
+export function writeMembers(path: string, pairs: Iterable<Pair>, schema: Schema): string {
   let [text, groups] = ["", ""];
   for (const [key, value] of pairs) {
     try {
@@ -98,8 +96,4 @@ function entryText(value: Tree): string {
 
 export function keepsOrder(schema: Schema): boolean {
   return shapeOf(schema).kind === "map";
-}
-
-function pairsOf(value: Collection): Pair[] {
-  return Array.isArray(value) ? [...value.entries()] : Object.entries(value);
 }

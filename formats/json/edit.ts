@@ -5,6 +5,7 @@ import {
   type Change,
   type Edit,
   type Insertion,
+  indentBefore,
   isCollection,
   type ListSyntax,
   type ParsedText,
@@ -30,7 +31,7 @@ export function edit(source: ParsedText<Entry>, { before, after, change, mayBeBl
   if (mayBeBlank && isBelowCommentedValue(source)) return text.slice(0, root.start);
   const colon = /"( ?: ?)/.exec(text.slice(root.start, root.end))?.[1] ?? nativeStyle(indent).colon;
   const style = { indent, colon, spacing: colon.endsWith(" ") ? " " : "", padding: "" };
-  const site = { text, entry: root, style, margin: marginOf(text, root) ?? "", startsLine: true };
+  const site = { text, entry: root, style, margin: indentBefore(text, root.start) ?? "", startsLine: true };
   return applySplices(text, splicesFor(site, change));
 }
 
@@ -64,7 +65,7 @@ function splicesFor(site: Site, change: Change): Splice[] {
   const style = styleWithin(site, items);
   const within = (item: Entry, itemChange: Change | undefined): Splice[] => {
     if (!itemChange) return [];
-    const own = marginOf(text, item);
+    const own = indentBefore(text, item.start);
     return splicesFor(
       { text, entry: item, style, margin: own ?? site.margin, startsLine: own !== undefined },
       itemChange,
@@ -96,13 +97,6 @@ function styleLike(text: string, sibling: Entry | undefined, style: JsonStyle): 
 
 /** Takes the indentation from the step between a collection and its first item. */
 function styleWithin({ text, style, margin }: Site, [first]: Entry[]): JsonStyle {
-  const inner = first && marginOf(text, first);
+  const inner = first && indentBefore(text, first.start);
   return inner?.startsWith(margin) && inner !== margin ? { ...style, indent: inner.slice(margin.length) } : style;
-}
-
-/** The indentation before an entry that starts its line. */
-function marginOf(text: string, { start }: Entry): string | undefined {
-  let offset = start;
-  while (text[offset - 1] === " " || text[offset - 1] === "\t") offset--;
-  return text[offset - 1] === "\n" ? text.slice(offset, start) : undefined;
 }

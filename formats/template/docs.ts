@@ -2,8 +2,8 @@
 import {
   applySplices,
   childOf,
+  childrenOf,
   declaresAny,
-  isTable,
   lineStart,
   ParsedText,
   type Schema,
@@ -68,8 +68,7 @@ export function docLines(doc: string | undefined, indent: string, style: Comment
 function* docsIn(schema: Schema, tree: Tree, trail: Trail): Iterable<{ trail: Trail; doc: string }> {
   const shape = shapeOf(schema);
   if (!declaresAny(shape, "doc")) return;
-  const entries = Array.isArray(tree) ? tree.entries() : isTable(tree) ? Object.entries(tree) : [];
-  for (const [key, item] of entries) {
+  for (const [key, item] of childrenOf(tree)) {
     const doc = shape.kind === "struct" && shape.attributes?.get(key as string)?.doc;
     if (doc) yield { trail: [...trail, key], doc };
     yield* docsIn(childOf(shape, key), item, [...trail, key]);

@@ -85,7 +85,7 @@ export class Lines {
   /** Puts sections where the header of a removed one stood. */
   addSectionsInstead(removed: Section, sections: string): void {
     const start = lineStart(this.text, removed.start);
-    const blanks = this.text.slice(startOfLinesAbove(this.text, start, BLANK), start);
+    const blanks = this.text.slice(this.aboveBlanks(start), start);
     this.#leadingSections.push({ start, end: start, text: blanks + sections });
   }
 
@@ -96,11 +96,7 @@ export class Lines {
   removeSection(section: Section): void {
     this.#removed.add(section);
     for (const line of [{ keyStart: section.start, end: section.end }, ...section.pairs]) {
-      this.splice(
-        startOfLinesAbove(this.text, lineStart(this.text, line.keyStart), BLANK),
-        this.#nextLine(line.end),
-        "",
-      );
+      this.splice(this.aboveBlanks(lineStart(this.text, line.keyStart)), this.#nextLine(line.end), "");
     }
   }
 
@@ -166,7 +162,7 @@ export class Lines {
       floor,
       startOfLinesAbove(this.text, lineStart(this.text, next.start), LEADING_COMMENT),
     );
-    const start = startOfLinesAbove(this.text, commentStart, BLANK);
+    const start = this.aboveBlanks(commentStart);
     return { start, end: start, text: start === 0 && !this.#removed.has(next) ? `${lines}\n` : `\n${lines}` };
   }
 

@@ -1,5 +1,13 @@
 import { XmlComment, XmlElement, type XmlNode, XmlText } from "@rgrove/parse-xml";
-import { applySplices, type Block, lineStart, type Span, type Splice } from "../../src/plugin/index.js";
+import {
+  applySplices,
+  type Block,
+  indentBefore,
+  lineStart,
+  type Span,
+  type Splice,
+  skip,
+} from "../../src/plugin/index.js";
 import { isBlank } from "./spelling.js";
 import { isStructural } from "./structure.js";
 import { type AttributeSpan, type Tags, tagsOf } from "./tags.js";
@@ -87,10 +95,9 @@ export class Splicer {
   /** The same as whole lines, if it has them to itself. */
   linesOf(element: XmlElement): Block | undefined {
     const { top, start, end } = this.blockOf(element);
-    const rest = /[ \t]*\n/y;
-    rest.lastIndex = end;
-    if (!this.leadOf(element) || !rest.test(this.text)) return undefined;
-    return { top: lineStart(this.text, top), start: lineStart(this.text, start), end: rest.lastIndex };
+    const nextLine = skip(/[ \t]*\n/y, this.text, end);
+    if (!this.leadOf(element) || nextLine === end) return undefined;
+    return { top: lineStart(this.text, top), start: lineStart(this.text, start), end: nextLine };
   }
 
   /** `markup`, among the comments of the element that it stands for. */
@@ -102,9 +109,8 @@ export class Splicer {
   /** Empty unless the node starts its line, and the white space around it is no part of a value. */
   leadOf(node: XmlNode): string {
     if (node.parent instanceof XmlElement && this.#isMixed(node.parent)) return "";
-    let start = node.start;
-    while (this.text[start - 1] === " " || this.text[start - 1] === "\t") start--;
-    return start === 0 || this.text[start - 1] === "\n" ? `\n${this.text.slice(start, node.start)}` : "";
+    const indent = indentBefore(this.text, node.start);
+    return indent === undefined ? "" : `\n${indent}`;
   }
 
   insertBefore(node: XmlNode, markup: Markup): void {
@@ -123,9 +129,7 @@ export class Splicer {
   insertAfter(node: XmlNode, markup: Markup): void {
     const lead = this.leadOf(node);
     const end = node instanceof XmlElement ? this.blockOf(node).end : node.end;
-    const rest = /[ \t]*(?=\n)/y;
-    rest.lastIndex = end;
-    this.#insert(lead && rest.test(this.text) ? rest.lastIndex : end, markup(lead));
+    this.#insert(lead ? skip(/[ \t]*(?=\n)/y, this.text, end) : end, markup(lead));
   }
 
   /** Adds to the end of an element's content, once for each element. */
@@ -157,8 +161,7 @@ export class Splicer {
 
   #removeSpan(node: XmlNode, span: Span): void {
     const lead = this.leadOf(node);
-    let { end } = span;
-    while (lead && (this.text[end] === " " || this.text[end] === "\t")) end++;
+    const end = lead ? skip(/[ \t]*/y, this.text, span.end) : span.end;
     const hasLinesToItself = lead !== "" && (this.text[end] === "\n" || this.text.startsWith("</", end));
     this.#replace(hasLinesToItself ? lineStart(this.text, span.start) - 1 : span.start, end, "");
   }

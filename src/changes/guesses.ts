@@ -1,5 +1,5 @@
 /** Items that are not known by their identity are told apart by their content. Where their text holds more than that, a wrong guess loses it. */
-import { isTable, type Tree } from "../schema/tree.js";
+import type { Tree } from "../schema/tree.js";
 import { addTo } from "./align.js";
 import { fingerprint } from "./fingerprint.js";
 import type { Origins } from "./origins.js";
@@ -78,9 +78,4 @@ function goneByGap(oldLength: number, survivors: ReadonlySet<number | undefined>
 function keepsOrder(origins: Origins): boolean {
   const kept = origins.filter((from) => from !== undefined);
   return kept.every((from, index) => from > (kept[index - 1] ?? -1));
-}
-
-/** The items of a list or a table, by their indexes or keys. */
-export function childrenOf(tree: Tree): Iterable<[string | number, Tree]> {
-  return Array.isArray(tree) ? tree.entries() : isTable(tree) ? Object.entries(tree) : [];
 }

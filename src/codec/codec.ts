@@ -3,7 +3,7 @@ import { type Roster, type Rosters, rosterOver } from "../changes/roster.js";
 import { chargeTo, HeapAccount } from "../convert/heap.js";
 import { isWrongValue, type Trail, unlessFaulty } from "../errors.js";
 import { lacksFieldNames, type Plugin, type TextPlugin } from "../plugin/contract.js";
-import { explainEncoding } from "../schema/checks.js";
+import { explainEncoding } from "../schema/explain-encoding.js";
 import { someSchema } from "../schema/parts.js";
 import { plainStruct, type Schema } from "../schema/schema.js";
 import type { StandardSchema } from "../schema/standard-schema.js";

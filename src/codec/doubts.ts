@@ -3,7 +3,7 @@
 import { Fault, warn } from "../errors.js";
 import type { Doubt } from "../plugin/contract.js";
 import { isTable, type Tree } from "../schema/tree.js";
-import { positionAt } from "../text/text.js";
+import { positionAt } from "../text/offsets.js";
 import type { Document } from "./document.js";
 
 /** A drive in double quotes, and before the quotes end an escape that makes a control character. A line break that ends a path is meant. */

@@ -1,8 +1,7 @@
 /** Checks that an edit has kept what other readers see in a text, and its tree does not show. */
 import { type Change, survivorsOf } from "../changes/change.js";
 import { fingerprint } from "../changes/fingerprint.js";
-import { childrenOf } from "../changes/guesses.js";
-import { getKey, type Table, type Tree } from "../schema/tree.js";
+import { childrenOf, getKey, type Table, type Tree } from "../schema/tree.js";
 import type { OutlineNode } from "../text/outline.js";
 
 type Node = OutlineNode | undefined;

@@ -6,7 +6,7 @@ import { changeBetween, firstDifference } from "../changes/diff.js";
 import { namesFor } from "../convert/trails.js";
 import { Fault, tooLarge, unlessFaulty } from "../errors.js";
 import type { Plugin, TextPlugin } from "../plugin/contract.js";
-import { explainEncoding } from "../schema/checks.js";
+import { explainEncoding } from "../schema/explain-encoding.js";
 import type { Tree } from "../schema/tree.js";
 import type { Task } from "../storage/tasks/task.js";
 import { type Coding, resaved } from "./coding.js";

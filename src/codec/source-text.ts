@@ -5,9 +5,10 @@ import type { Context } from "../plugin/context.js";
 import type { Doubt, TextPlugin } from "../plugin/contract.js";
 import { type Edit, ParsedText } from "../plugin/editing.js";
 import type { Tree } from "../schema/tree.js";
+import { positionAt } from "../text/offsets.js";
 import type { OutlineNode } from "../text/outline.js";
 import type { DecodedText } from "../text/text.js";
-import { decodeText, encodeLike, positionAt } from "../text/text.js";
+import { decodeText, encodeLike } from "../text/text.js";
 import { hasDoubtfulItem } from "./doubtful-items.js";
 import { keepsMarks } from "./marks.js";
 

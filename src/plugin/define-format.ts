@@ -1,6 +1,6 @@
 import { Fault, invalidOptions } from "../errors.js";
 import type { Traits, Tree } from "../schema/tree.js";
-import { offsetAt } from "../text/text.js";
+import { offsetAt } from "../text/offsets.js";
 import { asFormat, type Format } from "./contract.js";
 
 /** A text format of your own. */

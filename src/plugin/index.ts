@@ -89,6 +89,7 @@ export {
 export { asBuffer, readDate, readNonFinite, readNumber, writeNumber } from "../schema/spellings.js";
 export {
   ABSENT,
+  childrenOf,
   getKey,
   IN_MEMORY,
   isPlainDate,
@@ -113,8 +114,9 @@ export {
 export { commentedOut } from "../text/commented-out.js";
 export { type ListSyntax, spliceList } from "../text/delimited/index.js";
 export type { ListEdit } from "../text/list-edit.js";
+export { indentBefore, lineEnd, lineStart, skip, startsLine } from "../text/offsets.js";
 export type { OutlineChild, OutlineNode, OutlineParts } from "../text/outline.js";
-export { applySplices, lineEnd, lineStart, type Span, type Splice, spliceAndJoin } from "../text/splice.js";
+export { applySplices, type Span, type Splice, spliceAndJoin } from "../text/splice.js";
 export { isCollection, scalarText } from "../text/untyped.js";
 export { type Context, floatIn, guidingSchema } from "./context.js";
 export {

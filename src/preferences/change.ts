@@ -3,8 +3,8 @@
 import { applyPatch, type Patch } from "../changes/patch.js";
 import { Fault, under, underAll, valueFault } from "../errors.js";
 import type { Definition } from "../file/definition.js";
-import { explainEncoding } from "../schema/checks.js";
 import { deepCopy } from "../schema/copy.js";
+import { explainEncoding } from "../schema/explain-encoding.js";
 import { type Fields, type Schema, shapeOf, TRANSPARENT, unwrap } from "../schema/schema.js";
 import { memberHolding } from "../schema/union.js";
 import { type Entry, entryAt, isGroup, isIndex, openKind, type Path } from "./entry.js";

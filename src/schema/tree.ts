@@ -89,6 +89,11 @@ export function isKeyed(tree: unknown): tree is Table | Map<Tree, Tree> {
   return tree instanceof Map || isTable(tree);
 }
 
+/** The items of a list or a table, by their indexes or keys. Anything else has none. */
+export function childrenOf(tree: Tree): Iterable<[string | number, Tree]> {
+  return Array.isArray(tree) ? tree.entries() : isTable(tree) ? Object.entries(tree) : [];
+}
+
 /** `Date`, even while a test's fake timers have put a subclass in its place. Extend this one. */
 export const RealDate = new Date(0).constructor as DateConstructor;
 

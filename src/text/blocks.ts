@@ -1,7 +1,8 @@
 /** Removes, adds and moves items that no commas part: lines, runs of lines, or elements. */
 import { commentedOut } from "./commented-out.js";
 import { type ListEdit, type ListItem, movedIn } from "./list-edit.js";
-import { lineEnd, lineStart, type Span, type Splice } from "./splice.js";
+import { lineEnd, lineStart } from "./offsets.js";
+import type { Span, Splice } from "./splice.js";
 
 /** An item with the comments beside it. Those above it lie from `top` up to `start`. */
 export interface Block extends Span {

@@ -1,7 +1,8 @@
 /** Where each value of a text stands, and what the text says of it beyond its tree. Each format makes its own. */
 import { claimEntry } from "../convert/heap.js";
 import type { Trail } from "../errors.js";
-import { lineStart, type Span } from "./splice.js";
+import { skip, startsLine } from "./offsets.js";
+import type { Span } from "./splice.js";
 
 /** One value of the tree. Its parts are worked out when they are asked for, so a large text pays only for those. */
 export interface OutlineNode {
@@ -91,7 +92,9 @@ export class Outline {
     const table = this.nodeAt(trail);
     const body = table ? (table.body ?? table.spans()[0]) : { start: 0, end: trail.length > 0 ? 0 : this.#text.length };
     const inner = new Set(table && spansOfKeys(table).flatMap((span) => this.commentsIn(span)));
-    return body ? this.commentsIn(body).filter((comment) => !inner.has(comment) && this.#startsLine(comment)) : [];
+    return body
+      ? this.commentsIn(body).filter((comment) => !inner.has(comment) && startsLine(this.#text, comment.start))
+      : [];
   }
 
   /** True for a value such as a save puts below a text of only comments: it has none itself, and ends the text. */
@@ -119,27 +122,19 @@ export class Outline {
     return this.#parts.keysLeaveComments ? span : this.#withBeside(span);
   }
 
-  #startsLine({ start }: Span): boolean {
-    return this.#text.slice(lineStart(this.#text, start), start).trim() === "";
-  }
-
   #withAbove(span: Span): Span {
     let { start } = span;
     for (let index = this.#countBefore(start) - 1; index >= 0; index--) {
       const comment = this.comments[index] as Span;
-      GAP_BELOW_COMMENT.lastIndex = comment.end;
-      GAP_BELOW_COMMENT.test(this.#text);
-      if (GAP_BELOW_COMMENT.lastIndex !== start || !this.#startsLine(comment)) break;
+      if (skip(GAP_BELOW_COMMENT, this.#text, comment.end) !== start || !startsLine(this.#text, comment.start)) break;
       start = comment.start;
     }
     return { start, end: span.end };
   }
 
   #withBeside({ start, end }: Span): Span {
-    BEFORE_COMMENT.lastIndex = end;
-    BEFORE_COMMENT.test(this.#text);
     const next = this.comments[this.#countBefore(end)];
-    return { start, end: next?.start === BEFORE_COMMENT.lastIndex ? next.end : end };
+    return { start, end: next?.start === skip(BEFORE_COMMENT, this.#text, end) ? next.end : end };
   }
 
   /** The root, and then the node for each key of `trail`, as far as the text has them. */

@@ -28,14 +28,3 @@ export function spliceAndJoin(text: string, splices: readonly Splice[], parts: r
   const gaps = parts.slice(1).map(({ start }, index) => ({ start: (parts[index] as Span).end, end: start, text: "" }));
   return applySplices(text, [...splices, ...gaps], { start: parts[0]?.start ?? 0, end: parts.at(-1)?.end ?? 0 });
 }
-
-/** The offset at which the line that holds `offset` starts. */
-export function lineStart(text: string, offset: number): number {
-  return offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;
-}
-
-/** The offset of that line's `\n`, or the end of the text. */
-export function lineEnd(text: string, offset: number): number {
-  const end = text.indexOf("\n", offset);
-  return end < 0 ? text.length : end;
-}

@@ -1,9 +1,10 @@
-/** Between bytes and text: encodings, line ends and positions, for every text format. */
+/** Between bytes and text: encodings and line ends, for every text format. */
 
 import { align } from "../changes/align.js";
 import { claimHeap } from "../convert/heap.js";
 import { corrupt, Fault, unlessFaulty } from "../errors.js";
 import { asBuffer } from "../schema/spellings.js";
+import { positionAt } from "./offsets.js";
 
 const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
 
@@ -124,25 +125,4 @@ function restoreLineEnds(model: DecodedText, text: string): string {
     return index === lines.length - 1 ? line : line + (ends[origin] ?? usual);
   });
   return ended.join("");
-}
-
-export function positionAt(text: string, offset: number): { line: number; column: number } {
-  const end = Math.min(offset, text.length);
-  let [line, start] = [1, 0];
-  for (let found = text.indexOf("\n"); found >= 0 && found < end; found = text.indexOf("\n", start)) {
-    line++;
-    start = found + 1;
-  }
-  return { line, column: end - start + 1 };
-}
-
-/** The offset of a line and column, for parsers that report those. */
-export function offsetAt(text: string, line: number, column: number): number {
-  let start = 0;
-  for (let passed = 1; passed < line; passed++) {
-    const end = text.indexOf("\n", start);
-    if (end < 0) break;
-    start = end + 1;
-  }
-  return start + column - 1;
 }

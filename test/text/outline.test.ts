@@ -9,7 +9,7 @@ import { yaml } from "../../formats/yaml/index.js";
 import { t } from "../../src/index.js";
 import { ParsedText } from "../../src/plugin/editing.js";
 import { ANY } from "../../src/schema/schema.js";
-import { lineEnd } from "../../src/text/splice.js";
+import { lineEnd } from "../../src/text/offsets.js";
 import { fileOf, plant, textOf } from "../support/files.js";
 
 const DOCUMENTS = [

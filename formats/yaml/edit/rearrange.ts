@@ -8,8 +8,10 @@ import {
   lineStart,
   type Span,
   type Splice,
+  skip,
   spliceBlocks,
   spliceList,
+  startsLine,
   type Tree,
   withLeadingComments,
 } from "../../../src/plugin/index.js";
@@ -151,11 +153,6 @@ function swallowsBlanks(text: string, entries: readonly Entry[], { start, end }:
   return scalars.length > 0 && /\n[ \t]+\n/.test(text.slice(start, end));
 }
 
-/** False for a block that starts on the line of its dash, as in `- key: value`. */
-function startsLine(text: string, offset: number): boolean {
-  return text.slice(lineStart(text, offset), offset).trim() === "";
-}
-
 /** Brackets would break the file for a person who takes the `#` from a comment that is left below them. */
 function emptyMark(source: Source, { entry, column, mayBeBlank }: EntrySite, removals: Splice[]): Splice[] {
   const { text } = source;
@@ -170,9 +167,4 @@ function emptyMark(source: Source, { entry, column, mayBeBlank }: EntrySite, rem
   const start = node.kind === "list" ? lineEnd(text, lead) : lead;
   const left = applySplices(text, removals, { start, end: source.endOfLines(entry, column) });
   return mayBeBlank && left.includes("#") ? [] : [{ start: lead, end: lead, text: ` ${brackets}` }];
-}
-
-function skip(pattern: RegExp, text: string, offset: number): number {
-  pattern.lastIndex = offset;
-  return pattern.test(text) ? pattern.lastIndex : offset;
 }

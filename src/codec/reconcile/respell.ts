@@ -3,14 +3,14 @@
  * spellings, and what the load passed over. The diff then finds only what the program changed.
  */
 import { fingerprint } from "../../changes/fingerprint.js";
-import { childrenOf, fitsReversal, mayBeUnrecognised, mayBeWrongTwin } from "../../changes/guesses.js";
+import { fitsReversal, mayBeUnrecognised, mayBeWrongTwin } from "../../changes/guesses.js";
 import { originsOf } from "../../changes/origins.js";
 import { isSameTree } from "../../changes/patch.js";
 import { knownOrigins, type Rosters, rostersAt, rostersOfEntry } from "../../changes/roster.js";
 import type { TextPlugin } from "../../plugin/contract.js";
 import { someSchema } from "../../schema/parts.js";
 import { childOf, type Schema, type StructSchema, shapeOf, spellingIn, unionIn } from "../../schema/schema.js";
-import { ABSENT, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../../schema/tree.js";
+import { ABSENT, childrenOf, getKey, isTable, setKey, type Table, type Traits, type Tree } from "../../schema/tree.js";
 import { type Coding, resaved } from "../coding.js";
 import { type Document, loadedTreeOf } from "../document.js";
 import type { Policy } from "./policy.js";

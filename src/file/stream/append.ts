@@ -1,7 +1,7 @@
 /** Adding items to a log, in a time that does not depend on its size. */
 
 import { Fault, under, warn } from "../../errors.js";
-import { explainEncoding } from "../../schema/checks.js";
+import { explainEncoding } from "../../schema/explain-encoding.js";
 import { appendTo, TAIL_BYTES } from "../../storage/append.js";
 import { keepCopy } from "../../storage/backups/copies.js";
 import { requireGzip } from "../../storage/gzip/gunzip.js";

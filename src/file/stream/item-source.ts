@@ -1,5 +1,5 @@
 import { Fault, under } from "../../errors.js";
-import { explainEncoding } from "../../schema/checks.js";
+import { explainEncoding } from "../../schema/explain-encoding.js";
 import { timers } from "../../storage/tasks/host.js";
 import { isPromise } from "../../storage/tasks/task.js";
 import type { Progress, StreamOptions } from "../api.js";

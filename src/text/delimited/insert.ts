@@ -1,5 +1,5 @@
 /** Puts items into a list, in the style of those that it has. */
-import { lineStart } from "../splice.js";
+import { lineStart } from "../offsets.js";
 import type { Comments } from "./remove.js";
 import { type DelimitedList, type Gap, isBlank, type ListSyntax, linesOf, spacesAt, type Token } from "./tokens.js";
 
