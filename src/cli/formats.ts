@@ -26,7 +26,7 @@ export const FORMAT_NAMES = [...SELF_DESCRIBING.keys(), "bincode", "postcard"];
 /** Beside our own extensions, those that other programs give. */
 const NAME_BY_EXTENSION = new Map([
   ...FORMAT_BY_EXTENSION,
-  ...Object.entries({ yaml: "yaml", jsonc: "json", ndjson: "jsonl", msgpack: "messagepack", pkl: "pickle" }),
+  ...Object.entries({ jsonc: "json", ndjson: "jsonl", msgpack: "messagepack", pkl: "pickle" }),
   // Postcard has this extension too, but no header to show.
   ["bin", "bincode"],
 ]);

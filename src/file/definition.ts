@@ -1,6 +1,7 @@
 import { Codec } from "../codec/codec.js";
 import { Versions } from "../codec/versions.js";
 import { invalidOptions } from "../errors.js";
+import { withDot } from "../location/extensions.js";
 import { absolutePath, endingFor, locationAt } from "../location/given-path.js";
 import { expand, type Location, projectLocation } from "../location/location.js";
 import { checkName } from "../location/names.js";
@@ -196,7 +197,7 @@ export class Definition {
     const followsFormat = format && endingFor(path, this.plugin.extension) && !endingFor(path, format.extension);
     const extension = changes.extension ?? (followsFormat ? format.extension : ending);
     if (changes.name !== undefined) checkName("name", name);
-    return { path: inside(this.location.basePath(), name + extension.replace(/^\.?(?=.)/, ".")) };
+    return { path: inside(this.location.basePath(), name + withDot(extension)) };
   }
 }
 
@@ -219,6 +220,6 @@ function backupStore(option: FileOptions["backups"]): BackupStore | undefined {
     keep: keep ?? (maxAge === undefined ? 3 : Number.POSITIVE_INFINITY),
     maxAge: maxAge ?? Number.POSITIVE_INFINITY,
     directory: () => directory && expand(directory),
-    extension: extension.replace(/^\.?/, "."),
+    extension: withDot(extension),
   });
 }

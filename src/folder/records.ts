@@ -4,6 +4,7 @@ import { Fault, invalidOptions } from "../errors.js";
 import { Definition } from "../file/definition.js";
 import { exists, filesBeside } from "../file/inspect.js";
 import type { FileOptions } from "../file/options.js";
+import { withDot } from "../location/extensions.js";
 import { checkDirectory } from "../location/location.js";
 import { flawIn, MAX_NAME_BYTES } from "../location/names.js";
 import { inside } from "../storage/siblings.js";
@@ -90,7 +91,7 @@ function templatePath(options: Partial<FileOptions>, path: string | undefined): 
   if (path === undefined) return {};
   checkDirectory("path", path);
   const extension = String(options.extension ?? options.format?.extension ?? "");
-  return { path: inside(path, TEMPLATE + extension.replace(/^\.?(?=.)/, ".")), gzip: options.gzip };
+  return { path: inside(path, TEMPLATE + withDot(extension)), gzip: options.gzip };
 }
 
 function endingOf({ options, location }: Definition): string {

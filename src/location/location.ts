@@ -1,5 +1,6 @@
 import { Fault, invalidOptions } from "../errors.js";
 import { Dir } from "./dir.js";
+import { withDot } from "./extensions.js";
 import { homeDirectory, linuxName, macName, projectFolder } from "./layouts.js";
 import { checkName } from "./names.js";
 
@@ -49,7 +50,7 @@ export function projectLocation(options: LocationOptions, formatExtension: strin
   if (typeof below !== "string") throw invalidOptions('subdirs must be a string such as "a/b"');
   if (typeof extension !== "string") throw invalidOptions("extension must be a string");
   const subdirs = below === "" ? [] : below.split(/[/\\]/).map((part) => checkName("a part of subdirs", part));
-  const suffix = (extension === "" ? "" : extension.replace(/^\.?/, ".")) + (gzip ? ".gz" : "");
+  const suffix = withDot(extension) + (gzip ? ".gz" : "");
 
   function projectPath(): string {
     if (root !== undefined) return resolve(expand(root), project);

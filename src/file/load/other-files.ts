@@ -41,7 +41,8 @@ function describeOtherFormat({ location, options, plugin }: Definition, path: st
       // The thread pool would take longer to answer than the system does.
       if (found === path || !runNow(tolerate(statsOf(found)))?.isFile()) continue;
       const gzip = found.endsWith(".gz") === Boolean(options.gzip) ? "" : `, gzip: ${!options.gzip}`;
-      const entry = `{ format: ${/\.(?:sealed|enc)/.test(ending) || other === "bin" ? "theOldFormat" : `${format}()`}${gzip} }`;
+      const call = /\.(?:sealed|enc)/.test(ending) || other === "bin" ? "theOldFormat" : `${format}()`;
+      const entry = `{ format: ${call}${other === "yaml" ? ', extension: "yaml"' : ""}${gzip} }`;
       return `${found} does. To take that over, add formerly: [${entry}]. If it is unrelated, add formerly: []`;
     }
   }

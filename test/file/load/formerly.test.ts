@@ -68,6 +68,15 @@ describe("a change of format with no formerly", () => {
     expect(warnings[0].message).toContain(`${old.path()} does. To take that over, add formerly: ${entry}`);
   });
 
+  it("knows YAML under its longer extension", () => {
+    const [warnings, old] = [collectWarnings(), fileOf(Game, yaml(), { extension: "yaml" })];
+    old.saveSync(atLevel(5));
+    const file = old.with({ format: toml() });
+    file.loadOrDefaultSync();
+    expect(warnings[0].message).toContain('formerly: [{ format: yaml(), extension: "yaml" }]');
+    expect(file.with({ formerly: [{ format: yaml(), extension: "yaml" }] }).loadSync().level).toBe(5);
+  });
+
   it("is quiet with an empty list, under every name", () => {
     const warnings = collectWarnings();
     const old = fileOf(Game, toml());
