@@ -2,7 +2,6 @@
 import { follow } from "./links.js";
 import { namesIn, statsOf } from "./read.js";
 import { inside } from "./siblings.js";
-import { uptime } from "./tasks/host.js";
 import { call, failedWith, type Task, tolerate } from "./tasks/task.js";
 
 const { basename, dirname, isAbsolute } = process.getBuiltinModule("node:path");
@@ -16,7 +15,7 @@ export function* spellingsOf(path: string): Task<string[]> {
   const isLink = real !== path && (yield* tolerate(statsOf(path, "lstat")))?.isSymbolicLink();
   const spellings = [path, real, ...(isLink ? [yield* inRealFolder(path)] : [])];
   // Where nothing shows whether case counts, waiting for another file does less harm than overtaking this one.
-  const folded = (yield* ignoresCaseBeside(real, existing)) === false ? [] : spellings.map(foldCase);
+  const folded = (yield* ignoresCaseAt(existing)) === false ? [] : spellings.map(foldCase);
   return [...new Set([...spellings, ...folded])];
 }
 
@@ -30,7 +29,7 @@ export function* isSameName(first: string, second: string): Task<boolean> {
 /** One string for all the paths that lead to a file. */
 export function* canonicalPath(path: string): Task<string> {
   const { real, existing } = yield* resolveLinks(path);
-  return (yield* ignoresCaseBeside(real, existing)) ? foldCase(real) : real;
+  return (yield* ignoresCaseAt(existing)) ? foldCase(real) : real;
 }
 
 /** Whether the file system at `path` is known to take names in any case. */
@@ -65,18 +64,6 @@ export function* inRealFolder(path: string): Task<string> {
   return inside((yield* resolveLinks(dirname(path))).real, basename(path));
 }
 
-/** The answer holds for a whole folder. It is kept only briefly, as another disk may be mounted there. */
-let lastAsked: { folder: string; answer: boolean; until: number } | undefined;
-const ANSWER_MS = 1000;
-
-function* ignoresCaseBeside(real: string, existing: string): Task<boolean | undefined> {
-  const folder = dirname(real);
-  if (lastAsked?.folder === folder && uptime() < lastAsked.until) return lastAsked.answer;
-  const answer = yield* ignoresCaseAt(existing);
-  if (answer !== undefined && real === existing) lastAsked = { folder, answer, until: uptime() + ANSWER_MS };
-  return answer;
-}
-
 /** Tries the nearest name in another case. It gives `undefined` if the file system has no name to try. */
 function* ignoresCaseAt(existing: string): Task<boolean | undefined> {
   const [folder, name] = [dirname(existing), basename(existing)];
@@ -85,8 +72,10 @@ function* ignoresCaseAt(existing: string): Task<boolean | undefined> {
   if (!own || (own.isDirectory() && own.dev !== (yield* tolerate(statsOf(folder)))?.dev)) return undefined;
   const respelt = name.replace(/[a-z]/i, (letter) => (letter < "a" ? letter.toLowerCase() : letter.toUpperCase()));
   if (respelt === name) return yield* ignoresCaseAt(folder);
-  if (!(yield* tolerate(statsOf(inside(folder, respelt), "lstat")))) return false;
-  // Inode numbers would not do: FUSE gives each spelling its own, and hard links share one.
+  const other = yield* tolerate(statsOf(inside(folder, respelt), "lstat"));
+  if (!other) return false;
+  if (other.ino === own.ino && own.nlink === 1) return true;
+  // FUSE gives each spelling an inode number of its own, and hard links share one.
   const names = (yield* tolerate(namesIn(folder))) ?? [];
   return !(names.includes(name) && names.includes(respelt));
 }
