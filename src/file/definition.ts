@@ -5,7 +5,7 @@ import { withDot } from "../location/extensions.js";
 import { absolutePath, endingFor, locationAt } from "../location/given-path.js";
 import { expand, type Location, projectLocation } from "../location/location.js";
 import { checkName } from "../location/names.js";
-import type { Format, Plugin } from "../plugin/contract.js";
+import type { Envelope, Format, Plugin } from "../plugin/contract.js";
 import { analyse } from "../schema/analyse.js";
 import { deepCopy } from "../schema/copy.js";
 import { hasSecret } from "../schema/parts.js";
@@ -35,7 +35,7 @@ export class Definition {
   /** The last of `formers`, where a person may have written `.yaml` for `.yml`. */
   readonly misnamed: Definition | undefined;
   /** The definition that `formerly` was given for. Another one that `with` made of it may be a mere export. */
-  readonly #heir: Definition;
+  readonly #formerlyOwner: Definition;
   readonly maxBytes: number;
   readonly lockTimeout: number;
   /** What `handleOf` has made of it. */
@@ -46,7 +46,7 @@ export class Definition {
   #gzipTwin: Definition | undefined;
 
   /** `original` has the same options but for the name, so it has checked them, and its parts serve here too. */
-  constructor(type: object, given: FileOptions, heir?: Definition, original?: Definition) {
+  constructor(type: object, given: FileOptions, formerlyOwner?: Definition, original?: Definition) {
     if (!original) checkFileOptions(given);
     const added = addsGzipSuffix(given) ? ".gz" : "";
     const path = given.path === undefined ? undefined : absolutePath(given.path).replace(/(?<!\.gz)$/, added);
@@ -67,7 +67,7 @@ export class Definition {
     this.backups = original?.backups ?? backupStore(options.backups);
     this.maxBytes = limits?.maxBytes ?? 256 * 2 ** 20;
     this.lockTimeout = lockTimeout;
-    this.#heir = heir ?? this;
+    this.#formerlyOwner = formerlyOwner ?? this;
     if (original) this.#codecOwner = original.#codecOwner ?? original;
     const mayBeMisnamed = extension === "yml" && options.extension === undefined && path === undefined;
     this.misnamed = mayBeMisnamed ? this.with({ extension: "yaml", formerly: undefined }) : undefined;
@@ -76,10 +76,10 @@ export class Definition {
   }
 
   /** False for an export, which has only been handed this former file by `with`. */
-  succeeds(former: Definition): boolean {
-    const { location, formers } = this.#heir;
-    const isHeirs = formers.some(({ location: { suffix } }) => suffix === former.location.suffix);
-    return location.suffix === this.location.suffix || !isHeirs;
+  mayRetire(former: Definition): boolean {
+    const { location, formers } = this.#formerlyOwner;
+    const isInherited = formers.some(({ location: { suffix } }) => suffix === former.location.suffix);
+    return location.suffix === this.location.suffix || !isInherited;
   }
 
   /** Made at first use, since a class does not exist yet when `defineFile` runs. */
@@ -110,6 +110,11 @@ export class Definition {
   /** The file itself is text, which a person may have edited. */
   get isPlainText(): boolean {
     return this.plugin.kind === "text" && !this.plugin.envelopes && !this.gzip;
+  }
+
+  /** The envelope that encrypts the file, if it has one. */
+  get cipher(): Envelope | undefined {
+    return this.plugin.envelopes?.findLast(({ conceals }) => conceals);
   }
 
   /** A save must not undo someone else's edit in silence. */
@@ -165,7 +170,7 @@ export class Definition {
     const derived = new Definition(
       type,
       { ...this.options, ...inherited, ...changes, ...this.#placeWith(changes) },
-      "formerly" in changes ? undefined : this.#heir,
+      "formerly" in changes ? undefined : this.#formerlyOwner,
     );
     if (type === this.type && derived.plugin === this.plugin && changed.every((key) => NAMING.has(key)))
       derived.#codecOwner = this.#codecOwner ?? this;
@@ -177,7 +182,7 @@ export class Definition {
     const options = { ...this.options };
     options.name = name;
     if (options.formerly) options.formerly = this.formerlyAnywhere;
-    return new Definition(this.type, options, this.#heir, this);
+    return new Definition(this.type, options, this.#formerlyOwner, this);
   }
 
   /** A given path follows a change of name, format or gzip, as a path that is put together does. */

@@ -9,10 +9,9 @@ import { rename } from "../storage/replace.js";
 import { siblingOf } from "../storage/siblings.js";
 import { isSameName } from "../storage/spellings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
-import { convert } from "./conversion/convert.js";
-import type { Definition } from "./definition.js";
+import { convert, storesAlike } from "./conversion/convert.js";
+import { encryptBackups, type Move } from "./conversion/encrypt-copies.js";
 import { decodeStored, unlessUnreadable } from "./load/decode.js";
-import { cipherOf, encryptBackups, type Handover } from "./save/retire.js";
 import { warnOnFailure } from "./save/safety-copies.js";
 
 const { dirname } = process.getBuiltinModule("node:path");
@@ -21,20 +20,15 @@ const { dirname } = process.getBuiltinModule("node:path");
  * `replaceFile` is given if the file keeps its name, as in a change of key. It runs once the new backups are safe,
  * and before an old one goes, so a failure leaves the file with all the backups that it had.
  */
-export function* moveBackups(
-  handover: Handover,
-  converts: boolean,
-  replaceFile: Task<unknown> | undefined,
-): Task<void> {
-  const { from, to, access } = handover;
+export function* moveBackups(move: Move, encrypts: boolean, replaceFile: Task<unknown> | undefined): Task<void> {
+  const { from, to, access } = move;
   const [source, destination] = [from.file.backups, to.file.backups];
   const olds = source ? yield* source.list(from.path) : [];
   const present = destination ? yield* destination.list(to.path) : [];
   const sharesPlace = olds[0] !== undefined && (yield* isAmong(olds[0], present));
-  const isAlike = storesAlike(from.file, to.file);
   const moving =
-    source && destination && !(sharesPlace && isAlike)
-      ? yield* contentsOf(olds, source, handover)
+    source && destination && !(sharesPlace && storesAlike(from.file, to.file))
+      ? yield* contentsOf(olds, source, move)
       : new Map<Backup, Content>();
   // One that cannot be put into the new format is not ours to destroy.
   const stranded = olds.filter((backup) => !moving.has(backup));
@@ -61,7 +55,6 @@ export function* moveBackups(
   }
 
   function* removeOld(store: BackupStore): Task<void> {
-    const encrypts = converts && cipherOf(to.file) !== undefined;
     if (aside && stranded.length === 0) yield* removeTree(aside);
     else if (aside)
       warn("FORMER_KEPT", `Some backups of ${from.path} could not be converted. The old history is in ${aside}.`);
@@ -70,7 +63,7 @@ export function* moveBackups(
       for (const { path } of moving.keys()) yield* removeTree(path);
       // A power cut must not bring back what opens with the old key.
       yield* syncDirectory(dirname((olds[0] as Backup).path));
-      if (encrypts) yield* encryptBackups(from, to, access, stranded);
+      if (encrypts) yield* encryptBackups(move, stranded);
     }
   }
   if (!source || olds.length === 0) return;
@@ -86,7 +79,7 @@ function* isAmong({ path, time }: Backup, backups: readonly Backup[]): Task<bool
 }
 
 /** Oldest first, as `to` must hold them. */
-function* contentsOf(backups: Backup[], store: BackupStore, { from, to }: Handover): Task<Map<Backup, Content>> {
+function* contentsOf(backups: Backup[], store: BackupStore, { from, to }: Move): Task<Map<Backup, Content>> {
   const contents = new Map<Backup, Content>();
   function* converted(content: Content): Task<Content> {
     const loaded = yield* decodeStored(from.file, yield* collect(content));
@@ -109,11 +102,4 @@ function* undo(store: BackupStore, path: string, before: Backup[], aside: string
     for (const backup of yield* store.list(path))
       if (!before.some((old) => old.path === backup.path)) yield* removeTree(backup.path);
   }
-}
-
-/** Two calls of `toml()` give two objects. Only a binary format's options and an envelope's change what it can read. */
-export function storesAlike(from: Definition, to: Definition): boolean {
-  const isSameText = from.isPlainText && to.isPlainText && from.plugin.name === to.plugin.name;
-  const isSameFormat = isSameText || (from.plugin === to.plugin && Boolean(from.gzip) === Boolean(to.gzip));
-  return isSameFormat && from.options.versionKey === to.options.versionKey && from.options.keys === to.options.keys;
 }

@@ -8,23 +8,22 @@ import { siblingOf } from "../storage/siblings.js";
 import { isSameName } from "../storage/spellings.js";
 import { findTarget } from "../storage/target.js";
 import { call, type Task, tolerate } from "../storage/tasks/task.js";
-import { type Converted, convert, warnOfLosses } from "./conversion/convert.js";
+import { type Converted, convert, storesAlike, warnOfLosses } from "./conversion/convert.js";
+import {
+  encryptCopies,
+  type FileAtPath,
+  keepEncrypted,
+  namesElsewhere,
+  warnOfPlainText,
+} from "./conversion/encrypt-copies.js";
 import { fitUnknownKeys } from "./conversion/fit.js";
 import type { Definition } from "./definition.js";
 import { findFormers } from "./load/formerly.js";
 import { load } from "./load/load.js";
 import { throwNotFound, warnOfCompressedName } from "./load/other-files.js";
-import { moveBackups, storesAlike } from "./move-backups.js";
+import { moveBackups } from "./move-backups.js";
 import { readExisting, type Site, siteOf } from "./save/existing-file.js";
-import {
-  cipherOf,
-  encryptCopies,
-  keepEncrypted,
-  namesElsewhere,
-  type Place,
-  retire,
-  warnOfPlainText,
-} from "./save/retire.js";
+import { retire } from "./save/retire.js";
 import { reasonToSetAside, warnOfCopy, warnOnFailure } from "./save/safety-copies.js";
 import { underLock } from "./save/update.js";
 import { baseOf } from "./tracking/base.js";
@@ -46,14 +45,14 @@ export function* move(from: Definition, fromPath: string, to: Definition, toPath
 }
 
 /** The file is safe under its new name before it loses its old one, so a crash can leave two but never none. */
-function* moveLocked(from: Place, to: Place): Task<void> {
+function* moveLocked(from: FileAtPath, to: FileAtPath): Task<void> {
   const target = yield* findTarget(from.path, to.file.options);
   const formers = yield* findFormers(from.file, from.path);
   const source = siteOf(from.file, from.path, target, formers);
   const access =
     target.stats || !formers[0] ? target.access : (yield* findTarget(formers[0].path, to.file.options)).access;
   const converts = !storesAlike(from.file, to.file) || !target.stats;
-  const encrypts = converts && cipherOf(to.file) !== undefined;
+  const encrypts = converts && to.file.cipher !== undefined;
   const converted = converts ? yield* convertFile(from, to.file) : undefined;
   const bytes = converted?.bytes;
   const content = bytes ? contentOf(bytes) : contentAt(from.path);
@@ -71,24 +70,24 @@ function* moveLocked(from: Place, to: Place): Task<void> {
   }
   const earlierCopies = encrypts || staysPut ? [] : yield* copiesBeside(from.path);
   if (converted) yield* keepWhatConvertingLoses(source, to, converted);
-  yield* moveBackups({ from, to, access }, converts, staysPut ? replace(target, content, true) : undefined);
+  yield* moveBackups({ from, to, access }, encrypts, staysPut ? replace(target, content, true) : undefined);
   const moved = bytes ? revisionOf(bytes) : source.history.last;
   if (moved && moved.size >= 0) historyOf(to.file, to.path).wrote({ size: moved.size, content: moved.content });
 
   function* tidy(): Task<void> {
-    if (encrypts) yield* encryptCopies(from, to, access);
+    if (encrypts) yield* encryptCopies({ from, to, access });
     for (const { copy, suffix } of earlierCopies) yield* tolerate(rename(copy, siblingOf(to.path, suffix)));
     yield* retire(from.file, formers, encrypts ? to : from);
     if (target.stats && !staysPut) yield* removeTree(from.path);
     if (!staysPut) source.history.wrote(revisionOf(undefined));
     yield* syncDirectory(dirname(from.path));
-    if (encrypts) yield* warnOfPlainText(from, to, exposed);
+    if (encrypts) yield* warnOfPlainText({ from, to, access }, exposed);
   }
   // With a new key in force, an error would make the caller go on with the old one.
   yield* staysPut ? warnOnFailure("FORMER_KEPT", "tidy up beside", from.path, tidy()) : tidy();
 }
 
-function* convertFile({ file, path }: Place, to: Definition): Task<Converted> {
+function* convertFile({ file, path }: FileAtPath, to: Definition): Task<Converted> {
   const loaded = yield* load(file, path);
   const { reader, stored, losses: earlier = [] } = baseOf(file, path, loaded).baseline as Baseline;
   const { value, losses } = fitUnknownKeys(to, loaded);
@@ -96,13 +95,13 @@ function* convertFile({ file, path }: Place, to: Definition): Task<Converted> {
 }
 
 /** A former file that stood in for a missing one is renamed aside in any case. */
-function* keepWhatConvertingLoses(source: Site, to: Place, { losses }: Converted): Task<void> {
+function* keepWhatConvertingLoses(source: Site, to: FileAtPath, { losses }: Converted): Task<void> {
   const { file, path, target } = source;
   const old = yield* readExisting(source);
   const label = old && (reasonToSetAside(file, old) ?? (losses.length > 0 ? "edited" : undefined));
   let copy: string | undefined;
   if (old && label) {
-    copy = cipherOf(to.file)
+    copy = to.file.cipher
       ? yield* keepEncrypted(old.stored, label, { from: source, to, access: target.access })
       : yield* keepCopy(path, label, contentOf(old.stored), target.access);
   }

@@ -50,15 +50,21 @@ export function* documentOf({ reader, stored }: Source): Task<Document | undefin
 export function* convert(to: Definition, value: unknown, source: Source): Task<Converted> {
   const [document, whole] = [yield* documentOf(source), to.codec.capture(value)];
   const snapshot = to.options.writes === "changes" ? to.codec.withoutDefaults(whole, { document }) : whole;
-  const isEdit = editsTextOf(source, to);
+  // An edit of the source's text loses nothing.
+  const isEdit = source.reader.plugin.name === to.plugin.name && hasSameKeys(source.reader, to) && keepsText(to);
   const edited = yield* render(to, snapshot, isEdit ? document : undefined);
   return yield* completeConversion(to, edited, { ...source, document, isEdit });
 }
 
-/** Whether the new file can be an edit of the source's text, which then loses nothing. */
-function editsTextOf({ reader: { plugin, options } }: Source, to: Definition): boolean {
-  const hasSameKeys = options.keys === to.options.keys && options.versionKey === to.options.versionKey;
-  return plugin.name === to.plugin.name && hasSameKeys && keepsText(to);
+/** Two calls of `toml()` give two objects. Only a binary format's options and an envelope's change what it can read. */
+export function storesAlike(from: Definition, to: Definition): boolean {
+  const isSameText = from.isPlainText && to.isPlainText && from.plugin.name === to.plugin.name;
+  const isSameFormat = isSameText || (from.plugin === to.plugin && Boolean(from.gzip) === Boolean(to.gzip));
+  return isSameFormat && hasSameKeys(from, to);
+}
+
+function hasSameKeys({ options: one }: Definition, { options: other }: Definition): boolean {
+  return one.keys === other.keys && one.versionKey === other.versionKey;
 }
 
 /** Gives the new content the floats of the old, and finds what it still lacks. */

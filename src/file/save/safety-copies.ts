@@ -8,11 +8,11 @@ import { gunzip } from "../../storage/gzip/gunzip.js";
 import { type Content, contentOf, isSameRead } from "../../storage/read.js";
 import { isInReadOnlyFolder } from "../../storage/target.js";
 import { failedWith, type Task, tolerate } from "../../storage/tasks/task.js";
+import { keepEncrypted } from "../conversion/encrypt-copies.js";
 import type { Definition } from "../definition.js";
 import { unlessUnreadable } from "../load/decode.js";
 import type { Base } from "../tracking/base.js";
 import type { Existing, Site } from "./existing-file.js";
-import { cipherOf, keepEncrypted } from "./retire.js";
 
 /** What the new content loses of the old. */
 export interface Losses {
@@ -45,7 +45,7 @@ export function* keepExisting(site: Site, old: Existing, { isLossy, overwrites, 
  */
 function* keepConcealed(site: Site, stored: Uint8Array, base: Base | undefined): Task<string | undefined> {
   const { file, path, target } = site;
-  const cipher = cipherOf(file);
+  const { cipher } = file;
   if (!cipher) return undefined;
   const baseline = base?.kind === "assumed" ? undefined : base?.baseline;
   const reader = baseline && isSameRead(stored, baseline.stored) ? baseline.reader : undefined;
