@@ -29,6 +29,8 @@ export function* isSameName(first: string, second: string): Task<boolean> {
 /** One string for all the paths that lead to a file. */
 export function* canonicalPath(path: string): Task<string> {
   const { real, existing } = yield* resolveLinks(path);
+  // Where case counts, this one look is enough, and a loop over many files takes it for each.
+  if (!(yield* tolerate(statsOf(inOtherCase(existing), "lstat")))) return real;
   return (yield* ignoresCaseAt(existing)) ? foldCase(real) : real;
 }
 
@@ -66,16 +68,21 @@ export function* inRealFolder(path: string): Task<string> {
 
 /** Tries the nearest name in another case. It gives `undefined` if the file system has no name to try. */
 function* ignoresCaseAt(existing: string): Task<boolean | undefined> {
-  const [folder, name] = [dirname(existing), basename(existing)];
+  const [folder, respelt] = [dirname(existing), inOtherCase(existing)];
   const own = folder === existing ? undefined : yield* tolerate(statsOf(existing, "lstat"));
   // The name of a mount point belongs to the file system above it.
   if (!own || (own.isDirectory() && own.dev !== (yield* tolerate(statsOf(folder)))?.dev)) return undefined;
-  const respelt = name.replace(/[a-z]/i, (letter) => (letter < "a" ? letter.toLowerCase() : letter.toUpperCase()));
-  if (respelt === name) return yield* ignoresCaseAt(folder);
-  const other = yield* tolerate(statsOf(inside(folder, respelt), "lstat"));
+  if (respelt === existing) return yield* ignoresCaseAt(folder);
+  const other = yield* tolerate(statsOf(respelt, "lstat"));
   if (!other) return false;
   if (other.ino === own.ino && own.nlink === 1) return true;
   // FUSE gives each spelling an inode number of its own, and hard links share one.
   const names = (yield* tolerate(namesIn(folder))) ?? [];
-  return !(names.includes(name) && names.includes(respelt));
+  return !(names.includes(basename(existing)) && names.includes(basename(respelt)));
+}
+
+/** The path with the first letter of its last name in the other case. */
+function inOtherCase(path: string): string {
+  const flip = (letter: string): string => (letter < "a" ? letter.toLowerCase() : letter.toUpperCase());
+  return path.replace(/[a-z](?=[^/\\]*$)/i, flip);
 }
