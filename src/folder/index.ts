@@ -2,14 +2,11 @@ import { DiskError, invalidOptions, publicError, unlessFaulty } from "../errors.
 import type { DiskFile } from "../file/api.js";
 import type { Definition } from "../file/definition.js";
 import { handleOf } from "../file/handle.js";
-import { inNaturalOrder } from "../file/inspect.js";
 import type { FileOptions } from "../file/options.js";
 import { checkOptions, FUNCTION } from "../rules.js";
 import { isType } from "../schema/declarations.js";
 import type { StandardSchema } from "../schema/standard-schema.js";
 import type { TypeLike } from "../schema/types.js";
-import { runInTurn, runInTurnNow } from "../storage/tasks/queue.js";
-import type { Task } from "../storage/tasks/task.js";
 import type { Folder, FolderOptions } from "./api.js";
 import { bindToFile, METHODS } from "./methods.js";
 import { Records } from "./records.js";
@@ -28,20 +25,15 @@ export function openFolder<T>(type: TypeLike<T> | StandardSchema<T>, options: Fo
 export function openFolder(type: object, options: object): Folder<unknown> {
   if (!isType(type)) throw invalidOptions("the first argument must be a class, a t.* type or a Standard Schema");
   const records = new Records(type, options as FileOptions);
-  const { location, lockTimeout } = records.template;
+  const { template } = records;
 
-  function rethrow(error: unknown): never {
-    throw publicError(
-      error,
-      "use the folder",
-      unlessFaulty(() => location.basePath()),
-    );
-  }
+  /** For what happens before a key's own file is known. */
   function guarded<Result>(action: () => Result): Result {
     try {
       return action();
     } catch (error) {
-      return rethrow(error);
+      const path = unlessFaulty(() => template.location.basePath());
+      throw publicError(error, "use the folder", path);
     }
   }
   const definitionOf = (key: string): Definition => guarded(() => records.fileOf(key));
@@ -51,18 +43,14 @@ export function openFolder(type: object, options: object): Folder<unknown> {
     bindToFile(definition, value);
     return handleOf(definition);
   }
-  function* listKeys(): Task<string[]> {
-    return inNaturalOrder(new Set((yield* records.list()).values()));
-  }
-  const listing = () => ({ paths: [], folder: location.basePath(), intent: "read", lockTimeout }) as const;
 
   const folder: Folder<unknown> = {
     get: async (key) => await METHODS.get(definitionOf(key)),
     getSync: (key) => METHODS.getSync(definitionOf(key)),
     has: async (key) => (await METHODS.has(definitionOf(key))) as boolean,
     hasSync: (key) => METHODS.hasSync(definitionOf(key)) as boolean,
-    keys: async () => await guarded(() => runInTurn(listing(), listKeys)).catch(rethrow),
-    keysSync: () => guarded(() => runInTurnNow(listing(), listKeys)),
+    keys: () => METHODS.keys(template, records),
+    keysSync: () => METHODS.keysSync(template, records),
     set: async (key, value) => await fileTaking(key, value).saveAtomic(value),
     setSync: (key, value) => fileTaking(key, value).saveAtomicSync(value),
     create: async (key, value) => await METHODS.create(definitionOf(key), value),

@@ -1,10 +1,11 @@
-/** What a folder does to one key's file, beyond what a handle does. */
+/** What a folder does beyond what a handle does. */
 
 import { Fault } from "../errors.js";
 import type { Metadata } from "../file/api.js";
 import type { Definition } from "../file/definition.js";
 import { loader } from "../file/handle.js";
 import { exists } from "../file/inspect.js";
+import { withPath } from "../file/load/decode.js";
 import { findFormers } from "../file/load/formerly.js";
 import { load } from "../file/load/load.js";
 import { warnOfOtherFormat } from "../file/load/other-files.js";
@@ -14,10 +15,15 @@ import { noteSave } from "../file/tracking/base.js";
 import { historyOf } from "../file/tracking/history.js";
 import { adopt } from "../file/tracking/origin.js";
 import type { Task } from "../storage/tasks/task.js";
+import type { Records } from "./records.js";
 
 export const METHODS = {
   ...twins("get", "load", loader(loadIfThere)),
   ...twins("has", "look for", loader(isThere)),
+  ...twins("keys", "list", ({ location }, _path, records: Records) => {
+    const folder = location.basePath();
+    return { intent: "read", paths: [], folder, task: () => withPath(folder, records.keys()) };
+  }),
   ...twins("create", "create", (file, path, value: unknown) => {
     const snapshot = file.codec.capture(value);
     function* task(): Task<Metadata> {

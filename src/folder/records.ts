@@ -2,7 +2,7 @@
 
 import { Fault, invalidOptions } from "../errors.js";
 import { Definition } from "../file/definition.js";
-import { exists, filesBeside } from "../file/inspect.js";
+import { exists, filesBeside, inNaturalOrder } from "../file/inspect.js";
 import type { FileOptions } from "../file/options.js";
 import { withDot } from "../location/extensions.js";
 import { checkDirectory } from "../location/location.js";
@@ -60,6 +60,10 @@ export class Records {
       ...placeOf(this.template.formers[index] as Definition),
     }));
     return this.template.with({ ...placeOf(this.template), ...(formerly && { formerly }) });
+  }
+
+  *keys(): Task<string[]> {
+    return inNaturalOrder(new Set((yield* this.list()).values()));
   }
 
   /** Each file's path, with its key. A key may have a former file too. */
