@@ -3,14 +3,13 @@
 import { Fault, unlessFaulty } from "../errors.js";
 import { BOOLEAN, checkOptions } from "../rules.js";
 import type { Backup } from "../storage/backups/store.js";
-import { treeSize } from "../storage/remove.js";
 import { monitored } from "../storage/tasks/progress.js";
 import type { Task } from "../storage/tasks/task.js";
 import type { DiskFile, Metadata, UpdateOptions } from "./api.js";
 import { listBackups, removeBackups, restore } from "./backups.js";
 import { fromBytes, fromText, loadFrom, toBytes, toText } from "./convert.js";
 import type { Definition } from "./definition.js";
-import { exists, fileVersion, list, readBytes, readText, sizeOf } from "./inspect.js";
+import { exists, fileVersion, list, readBytes, readText, sizeOf, treeSize } from "./inspect.js";
 import { withPath } from "./load/decode.js";
 import { load, loadOrDefault, loadShared } from "./load/load.js";
 import { move } from "./move.js";

@@ -5,7 +5,7 @@ import { globMatcher } from "../location/glob.js";
 import { flawIn } from "../location/names.js";
 import { gunzip } from "../storage/gzip/gunzip.js";
 import { requireReachable } from "../storage/links.js";
-import { entriesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from "../storage/read.js";
+import { entriesIn, namesIn, readFile, readRange, requireFile, statsOf, withOpenFile } from "../storage/read.js";
 import { inside, isSibling } from "../storage/siblings.js";
 import { type Task, tolerate } from "../storage/tasks/task.js";
 import { decodeText } from "../text/text.js";
@@ -21,6 +21,17 @@ export function* exists(path: string): Task<boolean> {
 
 export function* sizeOf(file: Definition, path: string): Task<number> {
   return requireFile((yield* statsOf(path)) ?? (yield* throwNotFound(file, path))).size;
+}
+
+/** The bytes of all files in and below a folder. Links in it are not followed. */
+export function* treeSize(folder: string): Task<number> {
+  let size = 0;
+  for (const name of yield* namesIn(folder)) {
+    const path = inside(folder, name);
+    const stats = yield* statsOf(path, "lstat");
+    size += stats?.isDirectory() ? yield* treeSize(path) : stats?.isFile() ? stats.size : 0;
+  }
+  return size;
 }
 
 export function* fileVersion(file: Definition, path: string): Task<number> {

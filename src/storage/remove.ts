@@ -30,14 +30,3 @@ export function* removeTree(path: string): Task<number> {
 export function removeIfEmpty(folder: string): Task<void> {
   return tolerate(callOnce("rmdir", folder));
 }
-
-/** The bytes of all files in and below a folder. Links in it are not followed. */
-export function* treeSize(folder: string): Task<number> {
-  let size = 0;
-  for (const name of yield* namesIn(folder)) {
-    const path = inside(folder, name);
-    const stats = yield* statsOf(path, "lstat");
-    size += stats?.isDirectory() ? yield* treeSize(path) : stats?.isFile() ? stats.size : 0;
-  }
-  return size;
-}

@@ -111,6 +111,20 @@ function lacksHardLinks(error: unknown): boolean {
   return failedWith(error, "EPERM", "EACCES", "ENOTSUP", "ENOSYS", "EINVAL", "EISDIR", "EXDEV");
 }
 
+/** Makes a file durable as it is: whoever wrote it may not have. */
+export function* syncFile(path: string): Task<void> {
+  // Windows syncs only what is open for writing. Elsewhere, that would wake the file's watchers.
+  const descriptor = yield* process.platform === "win32"
+    ? whileWritable(path, call("open", path, constants.O_RDWR))
+    : call("open", path, constants.O_RDONLY);
+  try {
+    yield* call("fsync", descriptor);
+  } finally {
+    yield* close(descriptor);
+  }
+  yield* syncDirectory(dirname(path));
+}
+
 export function rename(from: string, to: string): Task<void> {
   return process.platform === "win32" ? renameOnWindows(from, to) : call("rename", from, to);
 }

@@ -3,8 +3,7 @@
 import { warn } from "../../errors.js";
 import { isSweepDue, sweep } from "../../storage/leftovers.js";
 import { type Content, contentOf } from "../../storage/read.js";
-import { replace, replaceOrOverwrite } from "../../storage/replace.js";
-import { syncFile } from "../../storage/settle.js";
+import { replace, replaceOrOverwrite, syncFile } from "../../storage/replace.js";
 import { reportProgress } from "../../storage/tasks/progress.js";
 import { type Task, tolerate } from "../../storage/tasks/task.js";
 import type { Written } from "./content.js";

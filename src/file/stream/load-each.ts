@@ -1,5 +1,6 @@
 import { Fault, isDamage, publicError, under } from "../../errors.js";
-import { chunksOf, gunzipChunks } from "../../storage/chunks.js";
+import { chunksOf } from "../../storage/chunks.js";
+import { gunzipChunks } from "../../storage/gzip/gunzip-chunks.js";
 import { openToRead } from "../../storage/read.js";
 import { runInTurn } from "../../storage/tasks/queue.js";
 import type { Task } from "../../storage/tasks/task.js";

@@ -1,5 +1,5 @@
 import { timers } from "./host.js";
-import { type Claimant, leaveSlot, takeSlot } from "./slots.js";
+import { leaveSlot, type SlotUser, takeSlot } from "./slots.js";
 import {
   attempt,
   callLater,
@@ -26,7 +26,7 @@ const SLICE_BYTES = 1 << 20;
 const stillInUse = new Map<unknown, Promise<unknown>>();
 
 /** The async driver: takes a task's steps on the thread pool, until it ends or `hurry` takes it over. */
-export class Job implements Claimant {
+export class Job implements SlotUser {
   state: "new" | "running" | "pooled" | "parked" | "done" = "new";
   #task: Task<unknown> | undefined;
   #pooled: { step: Step; result: Promise<unknown> } | undefined;

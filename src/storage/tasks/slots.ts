@@ -6,7 +6,7 @@
 const SLOTS = 32;
 
 /** First come, first served. An array's `shift` would take time in proportion to its length. */
-class Line<Item> {
+class Queue<Item> {
   readonly items = new Set<Item>();
   /** It also sees what is added later, as long as it is not run to its end. */
   readonly #cursor = this.items.values();
@@ -18,27 +18,27 @@ class Line<Item> {
   }
 }
 
-export interface Claimant {
-  /** Called when a slot has become free, and is now the claimant's. */
+export interface SlotUser {
+  /** Called when a slot has become free, and is now this user's. */
   onSlot(): void;
 }
 
-const holders = new Set<Claimant>();
-/** Those that have begun go first, since they may hold a lock. */
-const [begun, unbegun] = [new Line<Claimant>(), new Line<Claimant>()];
+const holders = new Set<SlotUser>();
+/** Those that have started go first, since they may hold a lock. */
+const [started, unstarted] = [new Queue<SlotUser>(), new Queue<SlotUser>()];
 
-/** If it gives false, the claimant is in line. */
-export function takeSlot(claimant: Claimant, hasBegun: boolean): boolean {
-  if (holders.size < SLOTS) holders.add(claimant);
-  else if (!holders.has(claimant)) (hasBegun ? begun : unbegun).items.add(claimant);
-  return holders.has(claimant);
+/** Gives false if the user has to wait, and puts it in the queue. */
+export function takeSlot(user: SlotUser, hasStarted: boolean): boolean {
+  if (holders.size < SLOTS) holders.add(user);
+  else if (!holders.has(user)) (hasStarted ? started : unstarted).items.add(user);
+  return holders.has(user);
 }
 
-/** Gives up the slot, or the place in line. */
-export function leaveSlot(claimant: Claimant): void {
-  begun.items.delete(claimant);
-  unbegun.items.delete(claimant);
-  const next = holders.delete(claimant) && (begun.next() ?? unbegun.next());
+/** Gives up the slot, or the place in the queue. */
+export function leaveSlot(user: SlotUser): void {
+  started.items.delete(user);
+  unstarted.items.delete(user);
+  const next = holders.delete(user) && (started.next() ?? unstarted.next());
   if (!next) return;
   holders.add(next);
   Promise.resolve().then(() => next.onSlot());
