@@ -57,7 +57,7 @@ export function editPairs(
   const wanted = kinds.map(
     (kind, index): NewPair => [keys[index] as Tree, kind, values.get(kind)?.next().value as Tree],
   );
-  new PairEditor(editor, site, pairs).edit(wanted, origins);
+  rearrangePairs(editor, site, pairs, wanted, origins);
   for (const name of names) {
     const [items, marks = []] = [getKey(after, name), fields.get(name)?.marks];
     const needsMark = Array.isArray(items) && site.guide.field(name).needsListMark(items.length);
@@ -103,47 +103,42 @@ function itemsOf(table: Table, name: string): Tree[] {
   return Array.isArray(items) ? items : items === undefined ? [] : [items];
 }
 
-class PairEditor {
-  readonly #editor: ElementEditor;
-  readonly #site: Site;
-  readonly #pairs: readonly OldPair[];
-
-  constructor(editor: ElementEditor, site: Site, pairs: readonly OldPair[]) {
-    this.#editor = editor;
-    this.#site = site;
-    this.#pairs = pairs;
+function rearrangePairs(
+  editor: ElementEditor,
+  site: Site,
+  pairs: readonly OldPair[],
+  wanted: NewPair[],
+  origins: (number | undefined)[],
+): void {
+  const { splicer } = editor;
+  const first = pairs[0] as OldPair;
+  const lead = splicer.leadOf(first.key);
+  const change = arrange(itemsOf(site.before as Table, KEY), wanted, origins, (_, value) => ({
+    kind: "replace",
+    value,
+  }));
+  for (const [index, { value }] of change.changed) {
+    const old = pairs[index] as OldPair;
+    splicer.add([{ start: old.value.start, end: old.value.end, text: valueText(value as NewPair, old) }]);
+  }
+  const blocks = pairs.map(({ key, value }) => ({ ...splicer.blockOf(key), end: splicer.blockOf(value).end }));
+  removeItems(
+    splicer,
+    pairs.map(({ key }) => key),
+    change,
+    blocks,
+  );
+  for (const [index, insertions] of change.inserted) {
+    const markup = (): string =>
+      insertions.map(({ value, from }) => pairText(value as NewPair, pairs[from ?? -1])).join("");
+    const previous = pairs[index - 1];
+    if (previous) splicer.insertAfter(previous.value, markup);
+    else splicer.insertAbove(first.key, markup);
   }
 
-  edit(wanted: NewPair[], origins: readonly (number | undefined)[]): void {
-    const [{ splicer }, pairs] = [this.#editor, this.#pairs];
-    const change = arrange(itemsOf(this.#site.before as Table, KEY), wanted, origins, (_, value) => ({
-      kind: "replace",
-      value,
-    }));
-    for (const [index, { value }] of change.changed) {
-      const old = pairs[index] as OldPair;
-      splicer.add([{ start: old.value.start, end: old.value.end, text: this.#valueText(value as NewPair, old) }]);
-    }
-    const blocks = pairs.map(({ key, value }) => ({ ...splicer.blockOf(key), end: splicer.blockOf(value).end }));
-    removeItems(
-      splicer,
-      pairs.map(({ key }) => key),
-      change,
-      blocks,
-    );
-    for (const [index, insertions] of change.inserted) {
-      const markup = (): string =>
-        insertions.map(({ value, from }) => this.#pairText(value as NewPair, pairs[from ?? -1])).join("");
-      const previous = pairs[index - 1];
-      if (previous) splicer.insertAfter(previous.value, markup);
-      else splicer.insertAbove((pairs[0] as OldPair).key, markup);
-    }
-  }
-
-  #pairText(pair: NewPair, old: OldPair | undefined): string {
-    const [{ splicer }, first, value] = [this.#editor, this.#pairs[0] as OldPair, this.#valueText(pair, old)];
-    const lead = splicer.leadOf(first.key);
-    if (!old) return lead + this.#newElement(KEY, pair[0]) + splicer.leadOf(first.value) + value;
+  function pairText(pair: NewPair, old: OldPair | undefined): string {
+    const value = valueText(pair, old);
+    if (!old) return lead + newElement(KEY, pair[0]) + splicer.leadOf(first.value) + value;
     const [{ top }, { end }] = [splicer.blockOf(old.key), splicer.blockOf(old.value)];
     return (
       lead +
@@ -151,20 +146,19 @@ class PairEditor {
     );
   }
 
-  #valueText([, kind, value]: NewPair, old: OldPair | undefined): string {
-    if (old?.value.name !== kind) return this.#newElement(kind, value);
-    const site = this.#siteOf(kind, old.index);
-    return this.#editor.copy(old.value, site, changeBetween(site.schema, site.before, value));
+  function valueText([, kind, value]: NewPair, old: OldPair | undefined): string {
+    if (old?.value.name !== kind) return newElement(kind, value);
+    const own = siteOf(kind, old.index);
+    return editor.copy(old.value, own, changeBetween(own.schema, own.before, value));
   }
 
-  #newElement(name: string, value: Tree): string {
-    const lead = this.#editor.splicer.leadOf((this.#pairs[0] as OldPair).key);
-    return this.#editor.writer.element({ name }, value, lead, this.#siteOf(name, 0).guide).slice(lead.length);
+  function newElement(name: string, value: Tree): string {
+    return editor.writer.element({ name }, value, lead, siteOf(name, 0).guide).slice(lead.length);
   }
 
-  #siteOf(name: string, index: number): Site {
-    const [schema, guide] = [childOf(this.#site.schema, name), this.#site.guide.field(name)];
-    const before = itemsOf(this.#site.before as Table, name)[index] as Tree;
+  function siteOf(name: string, index: number): Site {
+    const [schema, guide] = [childOf(site.schema, name), site.guide.field(name)];
+    const before = itemsOf(site.before as Table, name)[index] as Tree;
     return expectedForm(schema) === "list"
       ? { schema: childOf(schema, index), guide: guide.repeated(index), before }
       : { schema, guide, before };
