@@ -5,6 +5,7 @@ import {
   checkFormatOptions,
   childOf,
   type Format,
+  isOrdered,
   isTable,
   type NoOptions,
   RealDate,
@@ -15,7 +16,7 @@ import {
   type Tree,
 } from "../src/plugin/index.js";
 import { tomlPlugin } from "./toml/plugin.js";
-import { fitsSections, isOrdered, topLevel, writeDocument, writeInline } from "./toml/write.js";
+import { fitsSections, topLevel, writeDocument, writeInline } from "./toml/write.js";
 
 /**
  * TOML in the layout of `@iarna/toml`: indented subtables, `[ 1, 2 ]` and `10_000`. It reads and edits

@@ -5,6 +5,7 @@ import {
   childOf,
   type Insertion,
   isCollection,
+  isOrdered,
   type ListChange,
   type ParsedText,
   removalTops,
@@ -16,7 +17,7 @@ import {
 } from "../../src/plugin/index.js";
 import { itemsOf } from "./read.js";
 import { type Entry, type Group, groupsIn, headerLength, isGroup, type Member, type Span, scan } from "./scan.js";
-import { groupHeader, keepsOrder, type Pair, pathOf, writeEntry, writeMembers, writePrefs } from "./write.js";
+import { groupHeader, type Pair, pathOf, writeEntry, writeMembers, writePrefs } from "./write.js";
 
 export function editPrefs(source: ParsedText<Group>, change: Change, schema: Schema, header: string): string {
   const original = source.text;
@@ -90,14 +91,14 @@ class PrefsEditor {
         movedTexts.set(name, this.#takeMoved(site, [name, member], name, inner));
         if (!movedTexts.get(name)) this.#remove(member);
         // In a Map, whatever follows a member that goes to the end must go there too.
-        restMoves ||= keepsOrder(schema) && !added.has(name);
+        restMoves ||= isOrdered(schema) && !added.has(name);
         added.add(name);
       }
     }
     const members = Object.entries(change.value)
       .filter(([name]) => added.has(name))
       .map((pair) => movedTexts.get(pair[0]) ?? written(site, pair));
-    if (keepsOrder(schema)) this.#appendInOrder(site, members);
+    if (isOrdered(schema)) this.#appendInOrder(site, members);
     else this.#add(site, members, this.#endOfEntries(group), this.#endOfAll(group));
   }
 

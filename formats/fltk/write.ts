@@ -2,9 +2,9 @@ import {
   childOf,
   childrenOf,
   isCollection,
+  isOrdered,
   type Schema,
   scalarText,
-  shapeOf,
   type Tree,
   under,
   valueFault,
@@ -44,7 +44,7 @@ export function writeMembers(path: string, pairs: Iterable<Pair>, schema: Schema
         groups += writeGroup(pathOf(path, key), value, childOf(schema, key));
         continue;
       }
-      if (groups !== "" && keepsOrder(schema)) [text, groups] = [text + groups + groupHeader(path), ""];
+      if (groups !== "" && isOrdered(schema)) [text, groups] = [text + groups + groupHeader(path), ""];
       text += writeEntry(checkEntryName(String(key)), value);
     } catch (error) {
       throw under(key, error);
@@ -92,8 +92,4 @@ function unfitName(kind: "entry" | "group", rule: string): Error {
 
 function entryText(value: Tree): string {
   return scalarText(typeof value === "boolean" ? Number(value) : value);
-}
-
-export function keepsOrder(schema: Schema): boolean {
-  return shapeOf(schema).kind === "map";
 }

@@ -3,6 +3,7 @@ import {
   ANY,
   ByteWriter,
   childOf,
+  isTuple,
   type MapSchema,
   type Schema,
   shapeOf,
@@ -40,10 +41,10 @@ function writeValue(writer: ByteWriter, tree: Tree, schema: Schema): void {
 }
 
 function writeSequence(writer: ByteWriter, items: readonly Tree[], shape: Schema): void {
-  const isTuple = shape.kind === "tuple" || (shape.kind === "array" && shape.length !== undefined);
+  const asTuple = isTuple(shape);
   // A set is a list too, since Python could not hash every item and would not keep their order.
-  if (!isTuple) writer.u8(op.EMPTY_LIST);
-  if (!isTuple && items.length === 0) return;
+  if (!asTuple) writer.u8(op.EMPTY_LIST);
+  if (!asTuple && items.length === 0) return;
   writer.u8(op.MARK);
   let index = 0;
   try {
@@ -51,7 +52,7 @@ function writeSequence(writer: ByteWriter, items: readonly Tree[], shape: Schema
   } catch (error) {
     throw under(index, error);
   }
-  writer.u8(isTuple ? op.TUPLE : op.APPENDS);
+  writer.u8(asTuple ? op.TUPLE : op.APPENDS);
 }
 
 function writeTable(writer: ByteWriter, table: Table, shape: Schema): void {

@@ -1,9 +1,16 @@
 /** Turns a change to a value into changes to the items of its brackets. */
-import { arrange, byIndex, type Change, type ItemChanges, type Schema, type Tree } from "../../src/plugin/index.js";
+import {
+  arrange,
+  byIndex,
+  type Change,
+  type ItemChanges,
+  isTuple,
+  type Schema,
+  type Tree,
+} from "../../src/plugin/index.js";
 import { keyIdentity } from "./read.js";
 import { isName } from "./spell.js";
 import type { Group } from "./syntax.js";
-import { isTuple } from "./wrappers.js";
 
 /** `keys` are the group's, as they are read. Gives `undefined` if its brackets cannot hold the new value. */
 export function itemChanges(group: Group, keys: Tree[], schema: Schema, change: Change): ItemChanges | undefined {

@@ -2,10 +2,10 @@
  * A migration reads with no type, but `A(x: 1)` may be a variant or a named struct, and `(1)` a newtype or
  * a tuple. Most of an old file has the shape of the current type, so that settles such cases.
  */
-import { claimItem } from "../../src/plugin/index.js";
+import { claimItem, isTuple } from "../../src/plugin/index.js";
 import { itemSchema, readKeys } from "./read.js";
 import { type Extensions, type Group, isGroup, type Node } from "./syntax.js";
-import { innermost, isTuple, payloadOf, type TypedNode, variantName } from "./wrappers.js";
+import { innermost, payloadOf, type TypedNode, variantName } from "./wrappers.js";
 
 /** A node that means, with no type, what `typed` means with its own. */
 export function disambiguate(typed: TypedNode, extensions: Extensions): Node {

@@ -1,5 +1,5 @@
 /** Finds a value inside the brackets that leave no trace in a tree: `Some(x)`, a newtype's and a variant's. */
-import { ANY, type Schema, unwrap } from "../../src/plugin/index.js";
+import { ANY, isTuple, type Schema, unwrap } from "../../src/plugin/index.js";
 import type { Word } from "./scanner.js";
 import type { Extensions, Group, Node } from "./syntax.js";
 
@@ -70,10 +70,6 @@ export function hasParentheses(type: Schema): boolean {
   const schema = unwrap(type, ["custom", "standard"]);
   if (schema.kind === "union") return hasParentheses(schema.common);
   return schema.kind === "struct" || schema.kind === "unit" || isTuple(schema);
-}
-
-export function isTuple(schema: Schema): boolean {
-  return schema.kind === "tuple" || (schema.kind === "array" && schema.length !== undefined);
 }
 
 export function onlyItem(node: Node): Node | undefined {

@@ -7,6 +7,7 @@ import {
   Fault,
   isSameTree,
   isTable,
+  isTuple,
   type OptionSchema,
   plainStruct,
   type Schema,
@@ -21,7 +22,7 @@ import { keyIdentity, read, valueSchema } from "./read.js";
 import { spellChar, spellField, spellFloat, spellString, spellVariant } from "./spell.js";
 import { type Extensions, type Node, parseDocument } from "./syntax.js";
 import type { UnknownFields } from "./unknown-fields.js";
-import { hasParentheses, isTuple } from "./wrappers.js";
+import { hasParentheses } from "./wrappers.js";
 
 export const INDENT = "    ";
 

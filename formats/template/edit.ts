@@ -9,9 +9,9 @@ import {
   lineEnd,
   lineStart,
   ParsedText,
+  replacingAllKeys,
   type Splice,
   type StructSchema,
-  type Table,
   type TableChange,
   type TextPlugin,
   type Tree,
@@ -31,7 +31,7 @@ export function editTemplate(
 ): string {
   const usual = (given: ParsedText, request: Edit): string => plugin.edit?.(given, request, context) as string;
   const [top, { before = {}, after }] = [groupOf(context.schema), edit];
-  const change = edit.before === undefined && isTable(after) ? allAdded(after) : edit.change;
+  const change = edit.before === undefined && isTable(after) ? replacingAllKeys([], after) : edit.change;
   if (!top || !isTable(before) || change.kind !== "table" || !source.text.includes(style.mark))
     return usual(source, edit);
 
@@ -48,10 +48,6 @@ export function editTemplate(
     before: parsed,
     change: parsed === undefined ? { kind: "replace", value: after } : rest,
   });
-}
-
-function allAdded(value: Table): TableChange {
-  return { kind: "table", value, added: Object.keys(value), changed: new Map(), removed: new Set(), moved: new Map() };
 }
 
 /** Puts a key in the place of its commented line, or that line in the place of the key. */

@@ -6,9 +6,11 @@ import {
   childOf,
   type Edit,
   type Insertion,
+  isOrdered,
   isTable,
   type ListChange,
   type ParsedText,
+  replacingAllKeys,
   type Schema,
   shapeOf,
   siblingFinder,
@@ -29,16 +31,7 @@ import {
   sectionsOf,
   type TableList,
 } from "./syntax.js";
-import {
-  fitsSections,
-  isOrdered,
-  NO_INDENTS,
-  type SplitKeys,
-  splitKeys,
-  topLevel,
-  writePair,
-  writeSections,
-} from "./write.js";
+import { fitsSections, NO_INDENTS, type SplitKeys, splitKeys, topLevel, writePair, writeSections } from "./write.js";
 
 /** What a node is, and what it is called. */
 interface TableSite {
@@ -64,7 +57,9 @@ export function editDocument(
 }
 
 function editTable(lines: Lines, table: OpenTable, anyChange: Change, outer: TableSite): void {
-  const change = anyChange.kind === "table" ? anyChange : replaceAllKeys(table, anyChange.value as Table);
+  // A table that is replaced by another keeps its header.
+  const change =
+    anyChange.kind === "table" ? anyChange : replacingAllKeys(table.children.keys(), anyChange.value as Table);
   const site = pairsOf(table).length > 0 ? outer : { ...outer, key: "", section: table.section };
   const rewritten = keysToRewrite(table, change, site.schema);
   const appended = rewritten.size > 0 ? appendedKeysOf(table, change.value, [...rewritten], site.schema) : undefined;
@@ -77,12 +72,6 @@ function editTable(lines: Lines, table: OpenTable, anyChange: Change, outer: Tab
     else if (inner) editChild(lines, child, inner, siteOf(site, key));
   }
   if (appended) append(lines, table, change.value, appended, movedTexts, site);
-}
-
-/** A table that is replaced by another keeps its header. */
-function replaceAllKeys(table: OpenTable, value: Table): TableChange {
-  const removed = new Set(table.children.keys());
-  return { kind: "table", value, changed: new Map(), removed, added: Object.keys(value), moved: new Map() };
 }
 
 /** The keys that cannot be edited where they stand: new ones, and sections that must become pairs. */

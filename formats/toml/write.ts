@@ -7,9 +7,9 @@ import {
   childOf,
   describeValue,
   isCollection,
+  isOrdered,
   isTable,
   type Schema,
-  shapeOf,
   type Table,
   type Tree,
   valueFault,
@@ -47,11 +47,6 @@ export function topLevel(tree: Tree): Table {
 /** True for what headers can write: a table, or a list of nothing but tables. */
 export function fitsSections(tree: Tree): boolean {
   return Array.isArray(tree) ? tree.length > 0 && tree.every(isTable) : isTable(tree);
-}
-
-/** The order of a `Map`'s keys is part of its value. */
-export function isOrdered(schema: Schema): boolean {
-  return shapeOf(schema).kind === "map";
 }
 
 /** Which keys of a table are written as pairs, and which as sections. */

@@ -4,6 +4,7 @@ import {
   type Change,
   changeBetween,
   childOf,
+  isOrdered,
   scalarText,
   shapeOf,
   type Table,
@@ -92,7 +93,7 @@ export function editTable(
   /** A new key is an attribute if it is declared so, if siblings have it so, or if the element has only attributes. */
   function addAttribute(key: string, value = table[key] as Tree): boolean {
     // The order of a `Map` would change, since attributes are read first.
-    const own = shapeOf(schema).kind === "map" ? guide.among([]) : guide.among([element]);
+    const own = isOrdered(schema) ? guide.among([]) : guide.among([element]);
     const attribute = writer.attribute(element.name, key, value, guide, own.usualQuote);
     if (attribute) splicer.addAttribute(element, attribute);
     return Boolean(attribute);

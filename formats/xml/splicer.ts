@@ -15,7 +15,7 @@ import { textOf } from "./text.js";
 import { DEFAULT_INDENT } from "./write.js";
 
 /** Writes nodes, each preceded by `lead`: a line break and its indentation, or nothing to stay on one line. */
-export type Markup = (lead: string) => string;
+type Markup = (lead: string) => string;
 
 /** Adds and removes nodes in the layout of their neighbours. It knows where things are, not what they mean. */
 export class Splicer {

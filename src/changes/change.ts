@@ -56,6 +56,12 @@ export interface Insertion {
   readonly change?: Change | undefined;
 }
 
+/** The change that removes all of a table's old keys, and adds all those of `value`. */
+export function replacingAllKeys(oldKeys: Iterable<string>, value: Table): TableChange {
+  const [removed, added] = [new Set(oldKeys), Object.keys(value)];
+  return { kind: "table", value, changed: new Map(), removed, added, moved: new Map() };
+}
+
 /** A table's change as changes to the entries of its text, which has these keys in this order. */
 export function byIndex(keys: readonly Tree[], { value, changed, removed, added, moved }: TableChange): ItemChanges {
   const indexes = new Map(keys.map((key, index) => [key, index]));

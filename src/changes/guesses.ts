@@ -5,7 +5,7 @@ import { fingerprint } from "./fingerprint.js";
 import type { Origins } from "./origins.js";
 
 /** What the text of an old item holds beyond its content. It is empty if there is nothing. */
-export type Extra = (index: number) => string;
+type Extra = (index: number) => string;
 
 /** True if an item that is gone or has moved may as well have been an equal one, whose extra is another. */
 export function mayBeWrongTwin(

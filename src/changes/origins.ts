@@ -11,7 +11,7 @@ import { pairSimilar } from "./similar.js";
 export type Origins = (number | undefined)[];
 
 /** How many items at the start of two lists are identical, and how many more at their end. */
-export interface Ends {
+interface Ends {
   readonly head: number;
   readonly tail: number;
 }

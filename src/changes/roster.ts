@@ -3,7 +3,17 @@ import { claimEntry } from "../convert/heap.js";
 import { unlessFaulty } from "../errors.js";
 import { convert } from "../schema/checks.js";
 import { someSchema } from "../schema/parts.js";
-import { childOf, type Fields, keyFor, nameOf, type Schema, shapeOf, unionIn, unwrap } from "../schema/schema.js";
+import {
+  childOf,
+  type Fields,
+  keyFor,
+  nameOf,
+  type Schema,
+  shapeOf,
+  TRANSPARENT,
+  unionIn,
+  unwrap,
+} from "../schema/schema.js";
 import { getKey, isKeyed, isTable, type Table, type Tree } from "../schema/tree.js";
 import { fingerprint } from "./fingerprint.js";
 
@@ -81,7 +91,7 @@ const MAY_BE_LIST = new Set(["array", "set", "any"]);
 /** The parts of a value, under the keys that they have in its tree. */
 function* partsOf(schema: Schema, value: object): Iterable<readonly [string | number, unknown]> {
   const [shape, fields] = [shapeOf(schema), value as Fields];
-  const type = unwrap(schema, ["option", "newtype"]);
+  const type = unwrap(schema, TRANSPARENT);
   if (type.kind === "custom") {
     const stored =
       someSchema(type.inner, ({ kind }) => MAY_BE_LIST.has(kind)) && unlessFaulty(() => convert(type, "encode", value));

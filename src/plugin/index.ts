@@ -27,6 +27,7 @@ export {
   type Insertion,
   type ItemChanges,
   type ListChange,
+  replacingAllKeys,
   survivorsOf,
   type TableChange,
 } from "../changes/change.js";
@@ -71,6 +72,8 @@ export {
   compiler,
   type Fields,
   type IntegerSchema,
+  isOrdered,
+  isTuple,
   type MapSchema,
   nameOf,
   type OptionSchema,

@@ -3,7 +3,7 @@ import type { FieldAttributes, Schema } from "./schema.js";
 import { unionOf } from "./union.js";
 
 /** `key` is the part's place, where it has a fixed one: a field's name, a variant's name or a tuple's index. */
-export type PartMapper = (part: Schema, key?: string | number) => Schema;
+type PartMapper = (part: Schema, key?: string | number) => Schema;
 
 /**
  * A copy of the schema in which `map` has replaced each type directly inside it. A schema with no parts is given back.

@@ -195,6 +195,16 @@ export function shapeOf(schema: Schema): Schema {
   return shape.kind === "union" ? shapeOf(shape.common) : shape;
 }
 
+/** True for a `Map`, the order of whose keys is part of its value. */
+export function isOrdered(schema: Schema): boolean {
+  return shapeOf(schema).kind === "map";
+}
+
+/** True for a tuple, and for an array of a fixed length, which Rust stores as one. */
+export function isTuple(schema: Schema): boolean {
+  return schema.kind === "tuple" || (schema.kind === "array" && schema.length !== undefined);
+}
+
 /** The union that a schema is, below its wrappers, if it is one. */
 export function unionIn(schema: Schema): UnionSchema | undefined {
   const type = unwrap(schema);

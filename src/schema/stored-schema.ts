@@ -25,7 +25,7 @@ import { payloadOf, requireMember, unionOf, variantName } from "./union.js";
 /** serde's `rename_all`. */
 export type KeyStyle = "snake_case" | "kebab-case";
 
-export interface StorageRules {
+interface StorageRules {
   readonly keys?: KeyStyle | undefined;
   /** Fields are known by their place: in a tree, or in `"bytes"` that say nothing of their kind either. */
   readonly positional?: "tree" | "bytes" | undefined;

@@ -15,7 +15,7 @@ import {
   type Tree,
   withLeadingComments,
 } from "../../../src/plugin/index.js";
-import { type Collection, type Entry, headerOf, isBlockScalar, lastWithin } from "../nodes.js";
+import { type Collection, type Entry, endOfLines, headerOf, isBlockScalar, lastWithin } from "../nodes.js";
 import {
   type BlockStyle,
   ROOT,
@@ -131,7 +131,7 @@ function blocksOf(source: Source, { entry, column: outer }: EntrySite): Block[] 
   // Blank lines then go with the entry above them, lest they come to follow a scalar that takes them for its own.
   const takesBlanks = swallowsBlanks(text, entries, { start, end: skip(BLANK_LINES, text, lineEnd(text, end) + 1) });
   const spans = entries.map((each) => {
-    const end = source.endOfLines(each, column);
+    const end = endOfLines(text, each, column);
     return {
       start: startsLine(text, each.start) ? lineStart(text, each.start) : each.start,
       end: takesBlanks ? skip(BLANK_LINES, text, end) : end,
@@ -165,6 +165,6 @@ function emptyMark(source: Source, { entry, column, mayBeBlank }: EntrySite, rem
     return [{ start, end: start, text: `${brackets}\n` }];
   }
   const start = node.kind === "list" ? lineEnd(text, lead) : lead;
-  const left = applySplices(text, removals, { start, end: source.endOfLines(entry, column) });
+  const left = applySplices(text, removals, { start, end: endOfLines(text, entry, column) });
   return mayBeBlank && left.includes("#") ? [] : [{ start: lead, end: lead, text: ` ${brackets}` }];
 }

@@ -1,7 +1,7 @@
 /** The text under edit: what its lines look like, and the splices gathered so far. */
 import type { Context, Schema, Splice } from "../../../src/plugin/index.js";
 import { Example } from "../example.js";
-import { type Collection, columnOf, type Entry, endOfLines, isCollection, type Node } from "../nodes.js";
+import { type Collection, columnOf, type Entry, isCollection, type Node } from "../nodes.js";
 import { type BlockStyle, SERDE_STYLE } from "../write.js";
 
 /** An entry, with what its surroundings allow. */
@@ -75,10 +75,6 @@ export class Source {
     // A block scalar would swallow an indented comment after it.
     const isSafe = indent.length <= Math.max(column, 0) && !indent.includes("\t");
     return isSafe ? this.style : { ...this.style, blockScalars: false };
-  }
-
-  endOfLines(entry: Entry, column: number): number {
-    return endOfLines(this.text, entry, column);
   }
 
   /** How far the first block of this kind is indented under its key. */
