@@ -3,7 +3,6 @@ import {
   type Context,
   checkFormatOptions,
   claimItem,
-  doubt,
   Fault,
   type Format,
   type ItemType,
@@ -11,6 +10,7 @@ import {
   LongTree,
   lineEnd,
   type NoOptions,
+  needsFullParse,
   type OutlineChild,
   type OutlineParts,
   type Pace,
@@ -67,7 +67,7 @@ function* slicesOf(bytes: Uint8Array, context: Context, pace: Pace, items?: Item
   do {
     yield records?.run(1) ?? runOfLines(cursor, context, runBytes);
   } while (cursor.take(NEWLINE));
-  if (cursor.peek() !== END) throw doubt();
+  if (cursor.peek() !== END) throw needsFullParse();
 }
 
 function offsetInBytes(bytes: Uint8Array, [index, ...trail]: Trail): number {
@@ -84,7 +84,7 @@ function runOfLines(cursor: Cursor, context: Context, runBytes: number): Tree[] 
   const end = found < 0 ? cursor.bytes.length : found;
   const text = cursor.textUpTo(end);
   // At the end of a line it is only a space, but elsewhere it ends one.
-  if (text.includes("\r") && /\r[^\n]/.test(text)) throw doubt();
+  if (text.includes("\r") && /\r[^\n]/.test(text)) throw needsFullParse();
   cursor.offset = end;
   return parseLines(text, context);
 }

@@ -1,4 +1,4 @@
-import { asBuffer, claimHeap, doubt } from "../../src/plugin/index.js";
+import { asBuffer, claimHeap, needsFullParse } from "../../src/plugin/index.js";
 import { BACKSLASH, NEWLINE, QUOTE, RETURN, SPACE, TAB } from "./scanner.js";
 
 const { isAscii, isUtf8 } = process.getBuiltinModule("node:buffer");
@@ -88,7 +88,7 @@ export class Cursor {
   textUpTo(end: number): string {
     const bytes = this.bytes.subarray(this.offset, end);
     const isPlain = isAscii(bytes);
-    if (!isPlain && !isUtf8(bytes)) throw doubt();
+    if (!isPlain && !isUtf8(bytes)) throw needsFullParse();
     claimHeap(bytes.length * (isPlain ? 2 : 4));
     return bytes.toString(isPlain ? "latin1" : "utf8");
   }

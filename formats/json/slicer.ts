@@ -4,9 +4,9 @@
  */
 import {
   deeper,
-  doubt,
   type ItemType,
   LongItem,
+  needsFullParse,
   type Pace,
   type Slice,
   type Slices,
@@ -46,11 +46,11 @@ export function offsetAt(cursor: Cursor, trail: Trail): number {
 }
 
 function takeKey(cursor: Cursor): string {
-  if (cursor.peek() !== QUOTE) throw doubt();
+  if (cursor.peek() !== QUOTE) throw needsFullParse();
   const end = endOfString(cursor.bytes, cursor.offset) + 1;
   const key = parseNatively(cursor.textUpTo(end));
   cursor.offset = end;
-  if (typeof key !== "string" || !cursor.take(COLON)) throw doubt();
+  if (typeof key !== "string" || !cursor.take(COLON)) throw needsFullParse();
   return key;
 }
 
@@ -75,13 +75,13 @@ class Slicer {
 
   *document(depth: number, items: ItemType | undefined): Iterable<Slice> {
     yield* this.collection(depth, items);
-    if (this.cursor.peek() !== END) throw doubt();
+    if (this.cursor.peek() !== END) throw needsFullParse();
   }
 
   private *collection(depth: number, items: ItemType | undefined): Iterable<Slice> {
     const { cursor } = this;
     const isList = cursor.take(OPEN_LIST);
-    if (!isList && !cursor.take(OPEN_TABLE)) throw doubt();
+    if (!isList && !cursor.take(OPEN_TABLE)) throw needsFullParse();
     const closer = isList ? CLOSE_LIST : CLOSE_TABLE;
     const itemDepth = deeper(this.limits, depth);
     const records = isList && items ? new Records(cursor, items, this.limits) : undefined;
@@ -90,7 +90,7 @@ class Slicer {
       const comma = cursor.offset - 1;
       const next = cursor.peek();
       // A run with no item would parse, and hide a comma too many.
-      if (next === COMMA || (next === closer && !isFirst)) throw doubt();
+      if (next === COMMA || (next === closer && !isFirst)) throw needsFullParse();
       const { offset } = cursor;
       // The sibling of a long item is probably long too, and finding that out would be a second pass over it.
       let slice: Slice | undefined = wasLong ? this.longItem(isList, depth) : undefined;
@@ -101,11 +101,11 @@ class Slicer {
         this.credits[depth] = credit + (slice ? 1 : -1);
       }
       slice ??= this.runUpTo(this.endOfRun(itemDepth), isList, depth) ?? this.longItem(isList, depth);
-      if (!slice) throw doubt();
+      if (!slice) throw needsFullParse();
       yield slice;
       wasLong = slice instanceof LongItem && cursor.offset - offset > this.limits.runBytes;
       if (cursor.take(closer)) return;
-      if (!cursor.take(COMMA)) throw doubt();
+      if (!cursor.take(COMMA)) throw needsFullParse();
     }
   }
 
@@ -165,7 +165,7 @@ class Slicer {
         break;
       }
     }
-    throw doubt();
+    throw needsFullParse();
   }
 
   /** Gives `undefined` if what lies before `end` is not a whole number of items. */

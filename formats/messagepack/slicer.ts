@@ -2,9 +2,9 @@ import {
   type Context,
   claimItem,
   deeper,
-  doubt,
   isLikelyLong,
   LongItem,
+  needsFullParse,
   type Pace,
   type Slice,
   type Slices,
@@ -43,7 +43,7 @@ class Slicer extends MessagePackReader {
     const marker = this.input.u8();
     const size = this.sizeAfter(marker);
     // A union is read whole, as only then is its member known.
-    if (size === undefined || place.union) throw doubt();
+    if (size === undefined || place.union) throw needsFullParse();
     const isList = (marker & 0xf0) === Marker.FIXARRAY || marker === Marker.ARRAY16 || marker === Marker.ARRAY32;
     const holder = isList ? "list" : place.shape.kind === "map" ? "map" : "table";
     const itemDepth = deeper(this.context, depth);
@@ -64,7 +64,7 @@ class Slicer extends MessagePackReader {
       claimItem();
       const index = cursor.index++;
       const key = holder === "list" ? index : holder === "map" ? this.value(place.key, depth) : this.stringKey();
-      if (key === undefined) throw doubt();
+      if (key === undefined) throw needsFullParse();
       const child =
         holder === "list" ? place.itemAt(index) : holder === "map" ? place.value : place.under(key as string);
       if (!child.union && this.isLongNext(share)) {
@@ -105,7 +105,7 @@ interface Cursor {
 
 function add(run: Tree[] | Table | Map<Tree, Tree>, key: Tree, item: Tree): void {
   if (Array.isArray(run)) run.push(item);
-  else if (run instanceof Map ? run.has(key) : Object.hasOwn(run, key as string)) throw doubt();
+  else if (run instanceof Map ? run.has(key) : Object.hasOwn(run, key as string)) throw needsFullParse();
   else if (run instanceof Map) run.set(key, item);
   else setKey(run, key as string, item);
 }

@@ -8,10 +8,10 @@ import {
   claimItem,
   convert,
   deeper,
-  doubt,
   type Fields,
   isLikelyLong,
   Joiner,
+  needsFullParse,
   type Schema,
   type Steps,
   type StructSchema,
@@ -94,7 +94,7 @@ export class LongReader {
       left -= items.length;
       yield;
     } while (left > 0);
-    if (joiner.size < count && schema.kind !== "set") throw doubt();
+    if (joiner.size < count && schema.kind !== "set") throw needsFullParse();
     return joiner.finish();
   }
 }

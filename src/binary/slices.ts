@@ -93,7 +93,7 @@ export class LongTree {
   /** The same table after one more entry. */
   withFirst(key: string, item: Tree): LongTree {
     const { kind, keys = [], size, runs } = this;
-    if (kind !== "table" || keys.includes(key) || isIndex(String(keys[0]))) throw doubt();
+    if (kind !== "table" || keys.includes(key) || isIndex(String(keys[0]))) throw needsFullParse();
     function* withItem(): Iterable<Tree[]> {
       yield [item];
       yield* runs;
@@ -111,7 +111,7 @@ export function isLikelyLong(size: number, share: number, runBytes: number): boo
 }
 
 /** For whatever slices cannot settle. No user sees it: the document is then read whole, which finds the mistake. */
-export function doubt(): Fault {
+export function needsFullParse(): Fault {
   return new Fault("PARSE", "it cannot be read in slices");
 }
 
@@ -157,7 +157,7 @@ export class Joiner {
     if (whole instanceof Set && run instanceof Set) this.#addToSet(whole, run);
     else if (whole instanceof Map && run instanceof Map) this.#addToMap(whole, run);
     else if (isTable(whole) && isTable(run)) this.#addToTable(whole, run);
-    else throw doubt();
+    else throw needsFullParse();
   }
 
   finish(): unknown {
@@ -176,14 +176,14 @@ export class Joiner {
   #addToMap(whole: Map<unknown, unknown>, run: Map<unknown, unknown>): void {
     for (const [key, item] of run) {
       claimEntry(this.size++);
-      if (whole.set(key, item).size < this.size) throw doubt();
+      if (whole.set(key, item).size < this.size) throw needsFullParse();
     }
   }
 
   #addToTable(whole: Table, run: Table): void {
     for (const key of Object.keys(run)) {
       claimEntry(this.size++);
-      if (Object.hasOwn(whole, key)) throw doubt();
+      if (Object.hasOwn(whole, key)) throw needsFullParse();
       setKey(whole, key, run[key] as Tree);
     }
   }

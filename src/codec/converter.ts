@@ -1,4 +1,4 @@
-import { doubt, type LongTree } from "../binary/slices.js";
+import { type LongTree, needsFullParse } from "../binary/slices.js";
 import type { Normalise } from "../changes/diff.js";
 import { decoders } from "../convert/decode.js";
 import { encoders } from "../convert/encode.js";
@@ -147,7 +147,7 @@ export class Converter {
   /** Decoders for stored schemas. They may consume their trees, and throw where a load would warn. */
   quietDecoders(intercept?: Source["intercept"]): DecoderOf {
     const onDoubt = (): never => {
-      throw doubt();
+      throw needsFullParse();
     };
     return decoders({ ...this.#rules, consumesTree: true, onDoubt, intercept });
   }

@@ -5,10 +5,10 @@
 
 import {
   callsForWhole,
-  doubt,
   Joiner,
   LONG_BYTES,
   LongItem,
+  needsFullParse,
   type Pace,
   RUN_BYTES,
   type Slice,
@@ -62,11 +62,11 @@ export function* readLong(
 function* stepsOf(coding: Coding, payload: Uint8Array, pace: Pace): Steps<unknown> {
   const { plugin, context, converter, direct, start } = coding;
   if (direct?.decodeInSteps) return yield* direct.decodeInSteps(payload, start?.(), pace);
-  if (plugin.kind === "direct" || !plugin.slices) throw doubt();
+  if (plugin.kind === "direct" || !plugin.slices) throw needsFullParse();
   const decoders = { ofRun: converter.quietDecoders(), ofHolder: converter.quietDecoders(takeDecoded) };
   const slices = plugin.slices(payload, context, pace);
   const tree = yield* join((items) => unstamped(coding, slices(items)), context.schema, 0, decoders);
-  if (strayKeys(context.schema, tree, () => true).length > 0) throw doubt();
+  if (strayKeys(context.schema, tree, () => true).length > 0) throw needsFullParse();
   return decoders.ofHolder(context.schema)(tree, 0, start?.());
 }
 
@@ -87,9 +87,9 @@ function* unstamped({ context: { versionKey: key }, versions }: Coding, slices: 
   let version: number | undefined;
   for (const slice of slices) {
     const run = slice instanceof LongItem ? (slice.runOf(null) as Tree) : (slice as Tree);
-    if (version !== undefined && isTable(run) && Object.hasOwn(run, key)) throw doubt();
+    if (version !== undefined && isTable(run) && Object.hasOwn(run, key)) throw needsFullParse();
     version ??= versions.statedIn(run, key) ?? 1;
-    if (version !== versions.current) throw doubt();
+    if (version !== versions.current) throw needsFullParse();
     yield slice instanceof LongItem ? slice : (versions.unstamp(run, key) as Tree);
   }
 }
@@ -141,7 +141,7 @@ function requireKeysInOrder(run: object, lastKey: number): number {
   const keys = Object.keys(run);
   if (keys.length === 0) return lastKey;
   const rank = (key = ""): number => (`${Number(key) >>> 0}` === key ? Number(key) : Number.POSITIVE_INFINITY);
-  if (rank(keys[0]) < lastKey) throw doubt();
+  if (rank(keys[0]) < lastKey) throw needsFullParse();
   return rank(keys.at(-1));
 }
 
@@ -158,6 +158,6 @@ function takeDecoded(schema: Schema, usual: Decoder): Decoder {
   return (stored, depth, inherited) => {
     if (!(stored instanceof Decoded)) return usual(stored, depth, inherited);
     if (stored.schema === schema || (stored.schema.kind === "any" && schema.kind === "any")) return stored.value;
-    throw doubt();
+    throw needsFullParse();
   };
 }

@@ -1,4 +1,4 @@
-import { doubt, type LongTree } from "../binary/slices.js";
+import { type LongTree, needsFullParse } from "../binary/slices.js";
 import { Fault, invalidOptions, under, valueFault } from "../errors.js";
 import { lacksFieldNames, type Plugin } from "../plugin/contract.js";
 import { type Schema, shapeOf } from "../schema/schema.js";
@@ -89,7 +89,7 @@ export class Versions {
   stampLong(tree: LongTree, key: string | undefined): LongTree {
     if (key === undefined) return tree;
     if (this.steps.size > 0) return tree.withFirst(key, this.current);
-    if (tree.keys?.includes(key)) throw doubt();
+    if (tree.keys?.includes(key)) throw needsFullParse();
     return tree;
   }
 

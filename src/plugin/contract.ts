@@ -3,7 +3,7 @@ import { invalidOptions, type Trail } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
 import type { Traits, Tree } from "../schema/tree.js";
 import type { Context } from "./context.js";
-import type { Editor, ParsedText } from "./editing.js";
+import type { EditableFormat, ParsedText } from "./editing.js";
 
 /** A file format, as `json()` or `defineFormat()` returns it. */
 export interface Format {
@@ -40,7 +40,7 @@ interface TreePlugin extends PluginBase {
 }
 
 /** Gets its text decoded, with no byte-order mark and with `\n` for every line end. */
-export interface TextPlugin<Syntax = unknown> extends TreePlugin, Editor<Syntax> {
+export interface TextPlugin<Syntax = unknown> extends TreePlugin, EditableFormat<Syntax> {
   readonly kind: "text";
   /**
    * Gives `undefined` for a document with no value in it. A fault's `offset` becomes its line and column. A format that

@@ -6,7 +6,7 @@ import { Outline, type OutlineParts } from "../text/outline.js";
 import type { Context } from "./context.js";
 
 /** `Syntax` is the format's own record of a text, such as a syntax tree. */
-export interface Editor<Syntax = unknown> {
+export interface EditableFormat<Syntax = unknown> {
   /** Makes the syntax that the other methods share. */
   syntaxOf?(text: string, context: Context): Syntax;
   /** With no outline, an error about a value has no line. */
@@ -39,12 +39,12 @@ export class RefusedEdit extends Fault {}
 /** A text with its syntax and its outline, each of which is made at most once, when it is first needed. */
 export class ParsedText<Syntax = unknown> {
   readonly text: string;
-  readonly #format: Editor<Syntax>;
+  readonly #format: EditableFormat<Syntax>;
   readonly #context: Context;
   #syntax: { value: Syntax } | undefined;
   #outline: Outline | undefined;
 
-  constructor(format: Editor<Syntax>, text: string, context: Context) {
+  constructor(format: EditableFormat<Syntax>, text: string, context: Context) {
     this.text = text;
     this.#format = format;
     this.#context = context;

@@ -5,13 +5,13 @@ export { ByteReader, brokenOff } from "../binary/byte-reader.js";
 export { ByteWriter } from "../binary/byte-writer.js";
 export {
   callsForWhole,
-  doubt,
   type ItemType,
   isLikelyLong,
   Joiner,
   LONG_BYTES,
   LongItem,
   LongTree,
+  needsFullParse,
   type Pace,
   RUN_BYTES,
   type Slice,
