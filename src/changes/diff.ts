@@ -2,7 +2,7 @@ import { claimItem } from "../convert/heap.js";
 import type { Trail } from "../errors.js";
 import { whenNull } from "../schema/absence.js";
 import { childOf, type Schema, shapeOf } from "../schema/schema.js";
-import { ABSENT, isKeyed, isTable, type Table, type Tree } from "../schema/tree.js";
+import { ABSENT, isIndex, isKeyed, isTable, type Table, type Tree } from "../schema/tree.js";
 import { addTo, type IndexPair, longestRising, pairEqual } from "./align.js";
 import type { Change, EntryChange, Insertion, ListChange } from "./change.js";
 import { fingerprint } from "./fingerprint.js";
@@ -93,7 +93,7 @@ function tableChange(
 function movedKeys(before: Table, after: Table): Set<string> {
   const indexes = new Map(Object.keys(before).map((key, index) => [key, index]));
   // An object sorts its index-like keys itself, so their order says nothing.
-  const keys = Object.keys(after).filter((key) => !/^(?:0|[1-9]\d*)$/.test(key));
+  const keys = Object.keys(after).filter((key) => !isIndex(key));
   const firstMoved = keys.findIndex(
     (key, index) => (indexes.get(key) ?? -2) < (indexes.get(keys[index - 1] as string) ?? -1),
   );

@@ -102,3 +102,13 @@ describe("beside a default that cannot be saved", () => {
     expect(edited(typeWith(-1, t.u8), '{"fontSize":3 /* mine */}', change, json()).isCopied).toBe(false);
   });
 });
+
+describe("a Map whose keys are numbers too large for an object to sort", () => {
+  it("keeps its new order in a file with comments", () => {
+    const moveToEnd = (map) => map.delete("5000000000") && map.set("5000000000", 1);
+    expect(edited(t.map(t.string, t.u8), "'5000000000': 1 # a\n'6000000000': 2 # b\n", moveToEnd)).toEqual({
+      text: "'6000000000': 2 # b\n'5000000000': 1 # a\n",
+      isCopied: false,
+    });
+  });
+});
