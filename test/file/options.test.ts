@@ -16,6 +16,14 @@ const Counts = t.record(t.u8);
 describe("gzip with no suffix", () => {
   const gzip = { suffix: false };
 
+  it("says how to compress a plain file of that name, and that works", () => {
+    const plain = fileOf(t.u8, json());
+    plain.saveSync(200);
+    expect(errorOf(() => plain.with({ gzip }).loadSync()).message).toContain("moveTo can then compress it");
+    plain.moveToSync({ gzip });
+    expect(plain.with({ gzip }).loadSync()).toBe(200);
+  });
+
   it.each([json(), messagepack()])("is what the error for a gzipped $name file asks for", (format) => {
     const plain = fileOf(Counts, format, { extension: "sav" });
     plant(plain, gzipSync(plain.toBytes({ level: 4 })));

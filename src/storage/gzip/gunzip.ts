@@ -63,7 +63,7 @@ export function requireGzip(start: Uint8Array): void {
   const advice =
     start.length < 3
       ? "Restore it, or remove it"
-      : "If it was unpacked, take .gz off its name, and load it without gzip. Otherwise restore it, or remove it";
+      : "If it is not compressed, take .gz off its name if it has that, and load it without gzip. moveTo can then compress it. Otherwise restore it, or remove it";
   throw new Fault("CORRUPT", `it does not start as gzip data does. ${advice}`);
 }
 
