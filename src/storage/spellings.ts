@@ -75,7 +75,7 @@ function* ignoresCaseAt(existing: string): Task<boolean | undefined> {
   if (respelt === existing) return yield* ignoresCaseAt(folder);
   const other = yield* tolerate(statsOf(respelt, "lstat"));
   if (!other) return false;
-  if (other.ino === own.ino && own.nlink === 1) return true;
+  if (other.ino === own.ino && (own.nlink === 1 || own.isDirectory())) return true;
   // FUSE gives each spelling an inode number of its own, and hard links share one.
   const names = (yield* tolerate(namesIn(folder))) ?? [];
   return !(names.includes(basename(existing)) && names.includes(basename(respelt)));

@@ -6,6 +6,8 @@ import { describe, expect, it } from "vitest";
 import { json } from "../../formats/json/index.js";
 import { sealed } from "../../formats/sealed/index.js";
 import { t } from "../../src/index.js";
+import { canonicalPath } from "../../src/storage/spellings.js";
+import { runNow } from "../../src/storage/tasks/task.js";
 import { seeded } from "../support/conformance.js";
 import { collectWarnings, fileOf, scratch } from "../support/files.js";
 import { SimulatedDisk } from "../support/simulated-disk.js";
@@ -123,6 +125,18 @@ describe("an update that is waiting", () => {
     await updated;
     expect([file.loadSync(), other.loadSync()]).toEqual([[1], [2, 3]]);
   });
+});
+
+it("follows the disk's case rule as it is now, and does not list a folder to learn it", () => {
+  const [file, disk, calls] = [listFile(), new SimulatedDisk(), []];
+  const canonical = () => runNow(canonicalPath(file.with({ name: "Data" }).path()));
+  disk.use(() => {
+    file.with({ name: "Data" }).saveSync([0]);
+    expect(canonical()).toMatch(/Data\.json$/);
+    Object.assign(disk, { ignoresCase: true, beforeCall: (name) => calls.push(name) });
+    expect(canonical()).toMatch(/data\.json$/);
+  });
+  expect(calls).not.toContain("readdir");
 });
 
 it("no path is looked up while operations come for one path only", async () => {

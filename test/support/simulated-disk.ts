@@ -203,7 +203,17 @@ function persist(node) {
 function statsOf({ ino, mode, data, entries }) {
   const owner = { uid: process.geteuid?.(), gid: process.getegid?.() };
   const kind = { isFile: () => !entries, isDirectory: () => Boolean(entries), isSymbolicLink: () => false };
-  return { ino, dev: 1, mode, size: data?.length ?? 0, mtimeMs: Date.now(), ctimeMs: Date.now(), ...owner, ...kind };
+  return {
+    ino,
+    dev: 1,
+    nlink: 1,
+    mode,
+    size: data?.length ?? 0,
+    mtimeMs: Date.now(),
+    ctimeMs: Date.now(),
+    ...owner,
+    ...kind,
+  };
 }
 
 function statesOf(node) {
