@@ -53,21 +53,21 @@ function decoderFor(schema: Schema, source: Source, compile: DecoderOf): Decoder
       const item = compile(schema.item);
       const floatBits = source.consumesTree && schema.item.kind === "float" ? schema.item.bits : undefined;
       return (stored, depth) => {
-        const list = listIn(schema, stored, schema.length);
+        const list = listIn(source, schema, stored, schema.length);
         const itemDepth = deeper(source, depth);
         return floatBits && areFloats(list, floatBits) ? list : decodeItems(list, itemDepth, item, source.consumesTree);
       };
     }
     case "set": {
       const item = compile(schema.item);
-      return (stored, depth) => setOf(decodeItems(listIn(schema, stored), deeper(source, depth), item));
+      return (stored, depth) => setOf(decodeItems(listIn(source, schema, stored), deeper(source, depth), item));
     }
     case "tuple": {
       const items = schema.items.map(compile);
       return (stored, depth) => {
         let index = 0;
         const next: Decoder = (item, itemDepth) => (items[index++] as Decoder)(item, itemDepth);
-        return decodeItems(listIn(schema, stored, items.length), deeper(source, depth), next);
+        return decodeItems(listIn(source, schema, stored, items.length), deeper(source, depth), next);
       };
     }
     case "record": {
@@ -100,12 +100,13 @@ function decodeAny(source: Source, stored: unknown, depth: number): unknown {
   return stored instanceof Uint8Array ? new Uint8Array(stored) : deepCopy(stored);
 }
 
-function listIn(schema: Schema, stored: unknown, length?: number): readonly unknown[] {
-  // Other programs store a list of bytes as bytes, and a migration may hand over a `Set`.
-  if (stored instanceof Uint8Array) claimList(stored.length);
+function listIn({ traits, live }: Source, schema: Schema, stored: unknown, length?: number): readonly unknown[] {
+  // Other programs store a list of bytes as bytes, and a migration may hand over a `Set`. A clone has neither.
+  const isBytes = stored instanceof Uint8Array && (live || !traits.lossless);
+  if (isBytes) claimList(stored.length);
   const list = Array.isArray(stored)
     ? stored
-    : stored instanceof Uint8Array || stored instanceof Set || isExactly(Set, stored)
+    : isBytes || stored instanceof Set || isExactly(Set, stored)
       ? [...stored]
       : undefined;
   if (list && (length === undefined || list.length === length)) return list;

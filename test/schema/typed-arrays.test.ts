@@ -66,3 +66,8 @@ it("spells an f32 with the fewest digits that come back", () => {
   });
   fc.assert(property, seeded(5000));
 });
+
+it("clones bytes beside a typed array in one union", () => {
+  const file = fileOf(t.object({ data: t.union(t.typedArray(BigUint64Array), t.bytes) }), json());
+  expect(file.clone({ data: new Uint8Array(8) })).toEqual({ data: new Uint8Array(8) });
+});
