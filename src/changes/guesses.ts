@@ -75,7 +75,7 @@ function goneByGap(oldLength: number, survivors: ReadonlySet<number | undefined>
   return gaps;
 }
 
-function keepsOrder(origins: Origins): boolean {
+export function keepsOrder(origins: Origins): boolean {
   const kept = origins.filter((from) => from !== undefined);
   return kept.every((from, index) => from > (kept[index - 1] ?? -1));
 }

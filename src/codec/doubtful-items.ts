@@ -1,15 +1,26 @@
 /** An item that is not known by its identity is told by its content. This finds where a comment or a mark hangs on that. */
+import { addTo } from "../changes/align.js";
 import { type Change, type Insertion, type ListChange, survivorsOf } from "../changes/change.js";
-import { mayBeUnrecognised, mayBeWrongTwin } from "../changes/guesses.js";
+import { keepsOrder, mayBeUnrecognised, mayBeWrongTwin } from "../changes/guesses.js";
 import { sureMatchTest } from "../changes/similar.js";
 import type { Outline, OutlineNode } from "../text/outline.js";
 import { isCollection } from "../text/untyped.js";
+
+export interface EditFacts {
+  readonly isLoadedValue: boolean;
+  /** How many comments the edited text has. */
+  commentsLeft(): number;
+}
 
 /**
  * True if an item may have been taken for another, and so have lost its comments or marks. With `isLoadedValue`, the
  * program has changed the value in place, so an object that is like none of the old ones is new.
  */
-export function hasDoubtfulItem(whole: Change, outlineOf: () => Outline, isLoadedValue: boolean): boolean {
+export function hasDoubtfulItem(
+  whole: Change,
+  outlineOf: () => Outline,
+  { isLoadedValue, commentsLeft }: EditFacts,
+): boolean {
   return visit(whole, []);
 
   function visit(change: Change | undefined, trail: readonly (string | number)[]): boolean {
@@ -33,7 +44,11 @@ export function hasDoubtfulItem(whole: Change, outlineOf: () => Outline, isLoade
     if (origins.every((from) => from !== undefined && known?.has(from))) return false;
     let notes: readonly string[] | undefined;
     const notesOf = (index: number): string => {
-      notes ??= notesOfItems(outlineOf(), trail);
+      notes ??= notesOfItems(
+        outlineOf(),
+        trail,
+        () => keepsOrder(origins) && commentsLeft() === outlineOf().comments.length,
+      );
       return notes[index] ?? "";
     };
     const kept = new Set(origins);
@@ -57,11 +72,22 @@ export function hasDoubtfulItem(whole: Change, outlineOf: () => Outline, isLoade
 }
 
 /** For each item of a list, its comments and marks as text to compare. Marks that any new item gets too count for none. */
-function notesOfItems(outline: Outline, trail: readonly (string | number)[]): string[] {
+function notesOfItems(outline: Outline, trail: readonly (string | number)[], keepsHeading: () => boolean): string[] {
   const items = Array.from(outline.nodeAt(trail)?.children() ?? [], ([, item]) => item);
-  const marks = items.map(marksIn);
-  const areUsual = marks.every((each) => each === marks[0]) && !items.some(hasOwnMark);
-  return items.map((item, index) => outline.commentsOf(item).join("\n") + (areUsual ? "" : marks[index]));
+  const areUsual = !items.some(hasOwnMark) && marksAgree(items.filter((item) => [...item.children()].length > 0));
+  const comments = items.map((item) => outline.commentsOf(item));
+  // A heading of the whole list stays at its top, whichever item goes.
+  const isHeading = comments.findLastIndex(({ length }) => length > 0) === 0 && keepsHeading();
+  if (isHeading) comments[0] = outline.commentsOf(items[0] as OutlineNode, "not above");
+  return comments.map((own, index) => own.join("\n") + (areUsual ? "" : marksIn(items[index] as OutlineNode)));
+}
+
+/** True if the nodes have one mark, and so have their parts under each key. The items of their lists count as one key. */
+function marksAgree(nodes: readonly OutlineNode[]): boolean {
+  const byKey = new Map<string | undefined, OutlineNode[]>();
+  for (const node of nodes)
+    for (const [key, child] of node.children()) addTo(byKey, typeof key === "string" ? key : undefined, child);
+  return new Set(nodes.map(({ mark }) => mark?.trim() ?? "")).size <= 1 && [...byKey.values()].every(marksAgree);
 }
 
 function marksIn(node: OutlineNode): string {

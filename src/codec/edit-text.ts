@@ -137,11 +137,16 @@ function editedInPlace(
     mayBeBlank: isTable(after) && needsNoText(coding, after),
   };
   const bytes = bytesOf(coding, { payload: text.edit(edit) });
-  const isInDoubt = text.mayMistakeItems(
-    change,
-    rosters !== undefined && rosters.before.identity === rosters.after.identity,
-  );
-  const document = openDocument(coding, bytes);
+  // It is opened as late as it can be, since a long text's syntax is held until then.
+  let opened: Document | undefined;
+  const isInDoubt = text.mayMistakeItems(change, {
+    isLoadedValue: rosters !== undefined && rosters.before.identity === rosters.after.identity,
+    commentsLeft() {
+      opened ??= openDocument(coding, bytes);
+      return (opened.text as SourceText).commentCount;
+    },
+  });
+  const document = opened ?? openDocument(coding, bytes);
   const read = document.tree && withoutEmptyTables(document.tree, after, tree);
   if (changeTo(coding, read, tree)) return undefined;
   return {

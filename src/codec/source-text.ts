@@ -9,7 +9,7 @@ import { positionAt } from "../text/offsets.js";
 import type { OutlineNode } from "../text/outline.js";
 import type { DecodedText } from "../text/text.js";
 import { decodeText, encodeLike } from "../text/text.js";
-import { hasDoubtfulItem } from "./doubtful-items.js";
+import { type EditFacts, hasDoubtfulItem } from "./doubtful-items.js";
 import { keepsMarks } from "./marks.js";
 
 /** The syntax of a longer text takes too much memory to be kept beside its tree, or between saves. */
@@ -99,8 +99,8 @@ export class SourceText {
   }
 
   /** True if the change may have given an item's comments or marks to another, or dropped them. */
-  mayMistakeItems(change: Change, isLoadedValue: boolean): boolean {
-    const isInDoubt = (source: ParsedText): boolean => hasDoubtfulItem(change, () => source.outline, isLoadedValue);
+  mayMistakeItems(change: Change, facts: EditFacts): boolean {
+    const isInDoubt = (source: ParsedText): boolean => hasDoubtfulItem(change, () => source.outline, facts);
     // `keepsMarksIn` will need the outline too.
     if (this.mayHaveMarks) return isInDoubt(this.#source);
     return this.#lastUse((source) => this.mayHaveNotes && isInDoubt(source));

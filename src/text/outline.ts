@@ -81,9 +81,11 @@ export class Outline {
   }
 
   /** The text of each comment in an item, beside it, and right above it. */
-  commentsOf(item: OutlineNode): string[] {
+  commentsOf(item: OutlineNode, reach: "all" | "not above" = "all"): string[] {
     const spans = this.comments.length > 0 ? [...item.spans(), ...spansOfKeys(item)] : [];
-    const found = new Set(spans.flatMap((span) => this.commentsIn(this.#withAbove(this.#withBeside(span)))));
+    const start = reach === "all" ? 0 : (item.offset ?? 0);
+    const around = spans.flatMap((span) => this.commentsIn(this.#withAbove(this.#withBeside(span))));
+    const found = new Set(around.filter((comment) => comment.start >= start));
     return Array.from(found, ({ start, end }) => this.#text.slice(start, end));
   }
 

@@ -131,10 +131,12 @@ export function describeConformance(label, format, { annotate = undefined, fault
           warnings.length = 0;
           if (!savesOrRefuses(file, first)) return;
           plant(file, annotate(textOf(file), "keep me"));
+          // The new value has none of the old objects, so where items differ in their marks, their match is in doubt.
+          const mayBeInDoubt = format.mayHaveMarks?.(textOf(file)) && hasListOfObjects(first);
           savesOrRefuses(file, second);
-          expect(warnings).toEqual([]);
+          expect(warnings.filter(({ code }) => !mayBeInDoubt || code !== "DISK_FILE_REWRITTEN")).toEqual([]);
           expect(textOf(file)).toContain("keep me");
-          expect(readdirSync(file.basePath())).toHaveLength(1);
+          expect(readdirSync(file.basePath())).toHaveLength(1 + warnings.length);
         });
         fc.assert(property, seeded(300));
       });
@@ -160,4 +162,11 @@ export function expectSurvivesMutation(file, bytes) {
     read(Uint8Array.from(altered));
   });
   fc.assert(property, seeded(1000));
+}
+
+function hasListOfObjects(value) {
+  if (typeof value !== "object" || value === null) return false;
+  const isList = Array.isArray(value) || value instanceof Set || value instanceof Map;
+  const objects = (isList ? [...value] : Object.values(value)).filter((part) => typeof part === "object");
+  return (isList && objects.length > 1) || objects.some(hasListOfObjects);
 }
