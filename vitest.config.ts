@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const TESTS = readdirSync("test", { recursive: true, encoding: "utf8" })
@@ -17,6 +18,8 @@ export default defineConfig(({ mode }) => {
   return {
     test: {
       ...(mode === "stress" && { related: [...STRESS, "test/support/sampling.ts"] }),
+      // Vitest would leave one core idle, which on two cores doubles the time.
+      ...(mode === "quick" && { maxWorkers: availableParallelism() }),
       globalSetup: ["test/support/global-setup.ts"],
       projects: [
         { ...shared, isolate: false },
