@@ -129,8 +129,8 @@ function* currentValue(
   if (target.stats || (history.isOwn && !former)) return undefined;
   const stored = former && (yield* readFile(former.path, former.file.maxStoredBytes));
   const formerDocument = stored && (yield* unlessUnreadable(openStored(former.file, stored)));
-  if (!stored) return { value: yield* unlessUnreadable(peekStored(file, undefined)) };
-  const value = formerDocument && (yield* unlessUnreadable(former.file.codec.peek(formerDocument)));
+  const reading = stored ? formerDocument && former.file.codec.peek(formerDocument) : peekStored(file, undefined);
+  const value = reading && (yield* unlessUnreadable(reading));
   return value === undefined ? undefined : { value, formerDocument };
 }
 

@@ -378,3 +378,13 @@ it.each([json(), toml(), yaml(), ron(), xml()])("a merging save parses $name at 
     ]);
   }
 });
+
+it.each([
+  ["a load has found it missing", (file) => expect(() => file.loadSync()).toThrow(/does not exist/)],
+  ["someone has removed it", (file) => writeOutside(file, FLAT).loadSync() && rmSync(file.path())],
+])("a type with no defaults is saved whole after %s", (_name, prepare) => {
+  const file = fileOf(Flat, json(), { writes: "changes" });
+  prepare(file);
+  file.saveSync({ ...FLAT, width: 2 });
+  expect(file.loadSync()).toEqual({ ...FLAT, width: 2 });
+});
